@@ -1,0 +1,78 @@
+#include "lockstep/syntax/memory.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lockstep/syntax/limits.hpp"
+
+namespace lockstep {
+namespace {
+
+constinit Budget current_budget;
+
+struct Postponed {
+  const void* object;
+  void (*destroy)(const void*);
+};
+
+// Never destroyed, because static terms and trees are freed at exit in any order.
+std::vector<Postponed>& postponed() {
+  static auto* const list = new std::vector<Postponed>;
+  return *list;
+}
+
+void* carve(std::size_t bytes) {
+  constexpr std::size_t chunk_bytes = std::size_t{64} << 10U;
+  static std::byte* next = nullptr;
+  static std::size_t left = 0;
+  if (left < bytes) {
+    next = static_cast<std::byte*>(::operator new(chunk_bytes));
+    left = chunk_bytes;
+  }
+  left -= bytes;
+  return std::exchange(next, next + bytes);
+}
+
+}  // namespace
+
+void* detail::allocate_slowly(std::size_t bytes) {
+  if (pool.available < static_cast<std::ptrdiff_t>(bytes)) {
+    throw LimitExceeded(
+        fmt::format("the run exceeds the memory limit of {} MiB", current_budget.memory / limits::mebibyte));
+  }
+  void* block = bytes > Pool::largest ? ::operator new(bytes) : carve(Pool::list_for(bytes) * Pool::granule);
+  pool.available -= static_cast<std::ptrdiff_t>(bytes);
+  return block;
+}
+
+void detail::postpone(const void* object, void (*destroy)(const void*)) noexcept {
+  postponed().push_back({object, destroy});
+  disposal.waiting = true;
+}
+
+void detail::destroy_postponed() noexcept {
+  disposal.depth = 1;
+  while (!postponed().empty()) {
+    const Postponed next = postponed().back();
+    postponed().pop_back();
+    next.destroy(next.object);
+  }
+  disposal = {};
+}
+
+BudgetScope::BudgetScope(const Budget& budget)
+    : outer_(std::exchange(current_budget, budget)),
+      withheld_(
+          std::max<std::ptrdiff_t>(0, detail::pool.available - static_cast<std::ptrdiff_t>(budget.memory))) {
+  detail::pool.available -= withheld_;
+}
+
+BudgetScope::~BudgetScope() {
+  detail::pool.available += withheld_;
+  current_budget = outer_;
+}
+
+const Budget& BudgetScope::current() { return current_budget; }
+
+}  // namespace lockstep

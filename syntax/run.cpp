@@ -1,0 +1,55 @@
+#include "lockstep/syntax/run.hpp"
+
+#include <algorithm>
+#include <deque>
+
+namespace lockstep {
+
+Tape Tape::endless() const {
+  Tape longer = *this;
+  longer.endless_ = true;
+  return longer;
+}
+
+std::optional<Nat> Tape::take() {
+  if (cells_ && position_ < cells_->numbers.size()) return cells_->numbers[position_++];
+  if (endless_) return Nat(0);
+  return {};
+}
+
+std::span<const Nat> Tape::rest() const {
+  return cells_ ? std::span(cells_->numbers).subspan(position_) : std::span<const Nat>();
+}
+
+std::string Event::to_string() const { return std::string(kind->name) + " " + value.to_string(); }
+
+std::string_view Outcome::kind_name() const {
+  constexpr std::array names{"value", "error", "timeout", "limit", "stalled"};
+  return names.at(static_cast<std::size_t>(kind));
+}
+
+std::string Outcome::to_string() const {
+  std::string words(kind_name());
+  if (!text.empty()) words += (finished() ? " " : ": ") + text;
+  return words;
+}
+
+namespace {
+std::deque<std::string>& probe_names() {
+  static std::deque<std::string> names{"(unnamed)"};
+  return names;
+}
+}  // namespace
+
+Probe::Probe(const std::string& name) {
+  auto& names = probe_names();
+  index_ = static_cast<std::uint32_t>(std::ranges::find(names, name) - names.begin());
+  if (index_ < names.size()) return;
+  if (names.size() == capacity)
+    throw LimitExceeded("the languages exceed the limit of 512 rules, frames and clauses");
+  names.push_back(name);
+}
+
+const std::string& Probe::name() const { return probe_names()[index_]; }
+
+}  // namespace lockstep
