@@ -1,0 +1,31 @@
+// What a rule may ask of the machine.
+#include "lockstep/opsem/forcing.hpp"
+#include "lockstep/opsem/machine.hpp"
+
+namespace lockstep {
+
+Slots& Redex::slots() { return machine_.state_; }
+Tape& Redex::tape() { return machine_.tape_; }
+void Redex::record(const EventKind& kind, Nat value) { machine_.log_.record(kind, std::move(value)); }
+Term Redex::context(const Operator& variable) const { return machine_.context(variable); }
+std::size_t Redex::depth() const { return machine_.depth(); }
+
+Expr Redex::fail(Error error) {
+  error_ = error;
+  return no_step;
+}
+
+Expr Redex::abort(Expr program) {
+  aborts_ = true;
+  return program;
+}
+
+Expr Redex::substitute_eagerly(const Expr& binder, std::size_t body, std::span<const Expr> values) const {
+  const Term& term = binder.term();
+  std::vector<Name> names;
+  for (const std::size_t index : term.op().scope(body)) names.push_back(term.binders()[index]);
+  const Term open = Forcing().force(term[body], binder.substitution(), term.op().bound_in(body));
+  return rules_.substitute()(open, names, values);
+}
+
+}  // namespace lockstep
