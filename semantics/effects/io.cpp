@@ -1,0 +1,34 @@
+#include "lockstep/semantics/effects/io.hpp"
+
+namespace lockstep::gitree {
+
+Tree INPUT() {
+  return Vis(io::input, Unit(), [](Nat n) { return Ret(std::move(n)); });
+}
+
+Tree OUTPUT(Nat n) {
+  return Vis(io::output, std::move(n), [](Unit /*done*/) { return Ret(0); });
+}
+
+Reifiers io::reifiers() {
+  Reifiers reifiers;
+  reifiers.handle<Tapes>(input, [](Unit /*none*/, Tapes& tapes, Log& log) {
+    std::optional<Nat> n = tapes.input.take();
+    if (n) log.record(events::input, *n);
+    return n;
+  });
+  reifiers.handle<Tapes>(output, [](const Nat& n, Tapes& tapes, Log& log) {
+    tapes.output.push_back(n);
+    log.record(events::output, n);
+    return Unit();
+  });
+  return reifiers;
+}
+
+State io::reading(Tape tape) {
+  State state;
+  state.get<Tapes>().input = std::move(tape);
+  return state;
+}
+
+}  // namespace lockstep::gitree

@@ -1,0 +1,104 @@
+// Reifiers give effects their meaning, and with it trees their reductions (sections 4 and 8).
+#pragma once
+
+#include <functional>
+
+#include "lockstep/semantics/gitree/cursor.hpp"
+#include "lockstep/syntax/containers.hpp"
+
+namespace lockstep::gitree {
+
+/// The global state: the product of the states of all reifiers, each found by its type.
+using State = Slots;
+
+/// The state of a reifier that needs none.
+struct Stateless {};
+
+/// The k of Vis op x k, up to the end of the program. It can be kept, and resumed many times.
+template <class Out>
+class Continuation {
+ public:
+  explicit Continuation(Tree vis) : vis_(std::move(vis)) {}
+  Tree operator()(Out answer) const { return vis_.resume(pack(std::move(answer))); }
+
+ private:
+  Tree vis_;
+};
+
+class MissingReifier : public std::logic_error {
+ public:
+  explicit MissingReifier(const OperationName& op)
+      : std::logic_error("the operation `" + std::string(op.name()) + "` has no reifier") {}
+};
+
+/// The global reifier. A reifier is handed only its own state `S`, which starts as `S{}`.
+/// A later reifier for an operation replaces an earlier one.
+class Reifiers {
+ public:
+  /// `reify(In, S&, Log&)` gives the answer, or nothing to refuse. If it refuses, it must change nothing.
+  template <class S, class In, class Out, class F>
+  void handle(const Operation<In, Out>& op, F reify) {
+    entry(op) = [reify](node::Cursor& cursor, State& state, Log& log) {
+      std::optional<Out> answer = reify(unpack<In>(cursor.head().input()), state.get<S>(), log);
+      if (!answer) return false;
+      ++log.ticks;
+      cursor.advance(pack(*std::move(answer)));
+      return true;
+    };
+  }
+
+  /// `reify(In, Continuation<Out>, S&, Log&)` gives the whole next tree, or nothing to refuse.
+  /// The lemmas on homomorphisms, and wp-hom, do not hold for such a reifier.
+  template <class S, class In, class Out, class F>
+  void handle_with_continuation(const Operation<In, Out>& op, F reify) {
+    entry(op) = [reify](node::Cursor& cursor, State& state, Log& log) {
+      std::optional<Tree> next =
+          reify(unpack<In>(cursor.head().input()), Continuation<Out>(cursor.tree()), state.get<S>(), log);
+      if (!next) return false;
+      ++log.ticks;
+      cursor = node::Cursor(*std::move(next));
+      return true;
+    };
+  }
+
+  /// The reifiers of both.
+  friend Reifiers operator+(Reifiers some, const Reifiers& more);
+
+ private:
+  friend class Configuration;
+  using Reify = std::function<bool(node::Cursor&, State&, Log&)>;
+  Reify& entry(const OperationName& op);
+
+  std::vector<Reify> by_operation_;
+};
+
+/// A tree with its state, (α, σ), and what it has done so far. A copy runs on its own.
+class Configuration {
+ public:
+  /// The reifiers must outlive it.
+  Configuration(const Reifiers& reifiers, Tree tree, State state = {})
+      : reifiers_(&reifiers), cursor_(std::move(tree)), state_(std::move(state)) {}
+
+  /// One reduction, which is one tick. False for a value or an error. When a reifier refuses, it is false
+  /// too, and the tree becomes Err(runtime). Throws `MissingReifier`.
+  bool step();
+  /// Reduces to a value or an error. False if that needs more than `fuel` ticks in all: then the log is
+  /// that of the first `fuel`, but the tree and the state may be one step further.
+  bool run(std::uint64_t fuel);
+
+  Tree tree() const { return cursor_.tree(); }
+  /// Enough of the tree for `kind`, `operation` and `to_string`, and all of a value or an error.
+  const Tree& head() const { return cursor_.head(); }
+  State& state() { return state_; }
+  const State& state() const { return state_; }
+  Log& log() { return log_; }
+  const Log& log() const { return log_; }
+
+ private:
+  const Reifiers* reifiers_;
+  node::Cursor cursor_;
+  State state_;
+  Log log_;
+};
+
+}  // namespace lockstep::gitree
