@@ -1,0 +1,231 @@
+#include "lockstep/generators/shrinker.hpp"
+
+#include <algorithm>
+#include <set>
+#include <unordered_set>
+
+#include "lockstep/generators/enumerator.hpp"
+#include "lockstep/syntax/rewrite.hpp"
+
+namespace lockstep {
+namespace {
+
+/// Smaller is simpler. Every accepted edit lowers it, so shrinking ends.
+struct Measure {
+  std::size_t nodes;
+  std::size_t annotations = 0;
+  std::size_t inputs;
+  std::size_t tape;
+  Nat numbers;
+
+  explicit Measure(const Program& program)
+      : nodes(program.term.size()), inputs(count_inputs(program.term)), tape(program.input.rest().size()) {
+    const BudgetScope room_for_the_sum({.number_bits = 2 * limits::number_bits});
+    for_each_subterm(program.term, [&](const Term& node) {
+      if (node.annotation())
+        annotations += (2 * node.annotation().size()) + (node.annotation().is(types::nat) ? 0 : 1);
+      if (!node.is_variable()) numbers = numbers + node.number();
+    });
+    for (const Nat& n : program.input.rest()) numbers = numbers + n;
+  }
+  auto operator<=>(const Measure&) const = default;
+};
+
+std::uint64_t fingerprint(const Term& term, const Tape& tape) {
+  std::uint64_t hash = 0;
+  const auto mix = [&](std::uint64_t word) { hash = Random(hash ^ word).word(); };
+  const auto mix_type = [&](const auto& self, const Type& type) -> void {
+    mix(type.former()->name.size() + (std::uint64_t{256} * static_cast<unsigned char>(type.former()->name[0])));
+    for (std::size_t i = 0; i < type.arity(); ++i) deep([&] { self(self, type[i]); });
+  };
+  for_each_subterm(term, [&](const Term& node) {
+    mix(node.op().id() + (node.number().bits() << 16U));
+    mix(node.number().low_word());
+    if (node.annotation()) mix_type(mix_type, node.annotation());
+  });
+  for (const Nat& n : tape.rest()) mix(n.low_word() + (n.bits() << 48U));
+  return hash;
+}
+
+std::optional<Program> admitted(const Population& population, const Program& like, const Term& term,
+                                const Tape& tape) {
+  const std::optional<Type> type = population.admit(term);
+  if (!type) return {};
+  return Program{rename_captured(term), *type, tape, like.budget};
+}
+
+class Shrinker {
+ public:
+  Shrinker(const Population& population, Program failing, const Shrinking& shrinking)
+      : population_(population),
+        shrinking_(shrinking),
+        edits_(*population.signature, shrinking.evaluate),
+        best_(std::move(failing)),
+        measure_(best_) {}
+
+  Program run() && {
+    descend();
+    search_smaller();
+    wander();
+    blank_unused_binders();
+    return std::move(best_);
+  }
+
+ private:
+  bool exhausted() const { return spent_ >= shrinking_.budget || shrinking_.interrupted(); }
+
+  bool fails(const Program& candidate) {
+    const Judgement judgement = shrinking_.judge(candidate);
+    spent_ += judgement.cost;
+    return judgement.fails;
+  }
+
+  void adopt(Program better) {
+    best_ = std::move(better);
+    measure_ = Measure(best_);
+    shrinking_.improved(best_);
+  }
+
+  /// Adopts the candidate if it is simpler and still fails.
+  bool attempt(const Term& term, const Tape& tape) {
+    if (term.size() > measure_.nodes || Measure({term, {}, tape, {}}) >= measure_) return false;
+    if (!rejected_.insert(fingerprint(term, tape)).second) return false;
+    std::optional<Program> candidate = admitted(population_, best_, term, tape);
+    if (!candidate || !fails(*candidate)) return false;
+    adopt(*std::move(candidate));
+    return true;
+  }
+
+  bool simplify_tape() {
+    bool progress = false;
+    const auto accepted = [&](const Tape& tape) { return !exhausted() && attempt(best_.term, tape); };
+    while (std::ranges::any_of(Edits::simpler_tapes(best_.input), accepted)) progress = true;
+    return progress;
+  }
+
+  /// The tape is left for last, because an edit may need what it still holds.
+  void descend() {
+    for (bool progress = true; progress && !exhausted();) {
+      progress = false;
+      for (std::size_t position = 0; position < best_.term.size() && !exhausted();) {
+        const Program before = best_;
+        const bool changed =
+            edits_.simplify(before, Site(*population_.signature, before.term, position),
+                            [&](const Term& term) { return exhausted() || attempt_with_tapes(term); });
+        progress = progress || changed;
+        if (!changed) ++position;
+      }
+      progress = progress || simplify_tape();
+    }
+  }
+
+  /// An edit that removes an `input` shifts what the others read, so also try without the tape's head.
+  bool attempt_with_tapes(const Term& term) {
+    if (attempt(term, best_.input)) return true;
+    Tape tail = best_.input;
+    const std::size_t inputs = count_inputs(term);
+    return inputs > 0 && inputs < measure_.inputs && tail.take() && attempt(term, tail);
+  }
+
+  void search_smaller() {
+    Population same_operators = population_;
+    std::set<Nat> literals{0, 1};
+    same_operators.only = {"var", "nat"};
+    for_each_subterm(best_.term, [&](const Term& node) {
+      same_operators.only.emplace_back(node.op().name());
+      if (node.op().payload() == Payload::natural && literals.size() < 4) literals.insert(node.number());
+    });
+    constexpr std::size_t largest = 9;
+    Enumerator smaller(same_operators, std::min<std::size_t>(best_.term.size() - 1, largest),
+                       {literals.begin(), literals.end()});
+    const std::size_t stop = spent_ + (shrinking_.budget / 6);
+    for (std::size_t tried = 0; tried < shrinking_.budget && spent_ < stop && !exhausted() && smaller.next();
+         ++tried) {
+      const Program candidate = smaller.program();
+      if (attempt(candidate.term, candidate.input)) return descend();
+    }
+  }
+
+  void wander() {
+    constexpr std::size_t certainly_minimal = 2;
+    constexpr std::size_t slack = 4;
+    Random random(fingerprint(best_.term, best_.input));
+    Program current = best_;
+    std::unordered_set<std::uint64_t> passing;
+    const auto patience = [&] { return std::min(shrinking_.budget, 400 * measure_.nodes * measure_.nodes); };
+    for (std::size_t idle = 0; idle < patience() && measure_.nodes > certainly_minimal && !exhausted();
+         ++idle) {
+      Term term = edits_.perturb(current, random);
+      if (term && random.percent(35)) term = edits_.perturb({term, {}, current.input, {}}, random);
+      if (!term || term.size() > measure_.nodes + slack) continue;
+      if (term.size() > current.term.size() && !random.percent(12)) continue;
+      const Tape tape =
+          count_inputs(term) > current.input.rest().size() ? Enumerator::tapes()[0] : current.input;
+      const std::uint64_t print = fingerprint(term, tape);
+      if (passing.contains(print)) continue;
+      std::optional<Program> candidate = admitted(population_, best_, term, tape);
+      if (!candidate || !fails(*candidate)) {
+        passing.insert(print);
+        continue;
+      }
+      current = *std::move(candidate);
+      if (current.term.size() >= measure_.nodes) continue;
+      adopt(current);
+      descend();
+      current = best_;
+      idle = 0;
+    }
+  }
+
+  void blank_unused_binders() {
+    const auto blanked = [](const auto& self, const Term& term) -> Term {
+      Binders used;
+      for (std::size_t i = 0; i < term.op().arity(); ++i) {
+        std::uint32_t index = term.op().bound_in(i);
+        for (const std::size_t binder : term.op().scope(i)) {
+          if (count_uses(term[i], --index) > 0) used[binder] = term.binders()[binder];
+        }
+      }
+      const Term inner =
+          map_operands(term, [&](const Term& operand, std::size_t /*index*/) { return self(self, operand); });
+      return {term.op(), inner.operands(), used, term.number(), term.annotation()};
+    };
+    if (exhausted() && best_.term.size() > 1000) return;
+    Program plainer = best_;
+    plainer.term = blanked(blanked, best_.term);
+    if (!shrinking_.interrupted() && fails(plainer)) adopt(plainer);
+  }
+
+  const Population& population_;
+  const Shrinking& shrinking_;
+  Edits edits_;
+  Program best_;
+  Measure measure_;
+  std::size_t spent_ = 0;
+  std::unordered_set<std::uint64_t> rejected_;
+};
+
+}  // namespace
+
+Program shrink(const Population& population, Program failing, const Shrinking& shrinking) {
+  return Shrinker(population, std::move(failing), shrinking).run();
+}
+
+std::vector<Program> simpler_programs(const Population& population, const Program& program) {
+  std::vector<Program> simpler;
+  const Measure measure(program);
+  const auto offer = [&](const Term& term, const Tape& tape) {
+    if (Measure({term, {}, tape, {}}) >= measure) return false;
+    if (auto candidate = admitted(population, program, term, tape)) simpler.push_back(*std::move(candidate));
+    return false;
+  };
+  const Edits edits(*population.signature, {});
+  for (std::size_t position = 0; position < program.term.size(); ++position) {
+    edits.simplify(program, Site(*population.signature, program.term, position),
+                   [&](const Term& term) { return offer(term, program.input); });
+  }
+  for (const Tape& tape : Edits::simpler_tapes(program.input)) offer(program.term, tape);
+  return simpler;
+}
+
+}  // namespace lockstep
