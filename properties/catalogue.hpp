@@ -1,0 +1,56 @@
+// All that one program can test: its languages, the laws of the tree library, and the faults.
+#pragma once
+
+#include "lockstep/properties/language.hpp"
+#include "lockstep/properties/laws/laws.hpp"
+
+namespace lockstep {
+
+/// A property of a language, or a law. It points into its catalogue.
+struct Subject {
+  std::string name;  // "iolang/agreement"
+  std::string statement;
+  std::uint64_t default_tests;
+  const Language* language = nullptr;
+  const Property* property = nullptr;
+  std::function<Verdict(Choices&)> law{};
+
+  static Subject of(const Language& language, const Property& property);
+  static Subject of(std::string name, std::string statement, std::function<Verdict(Choices&)> law);
+  std::string_view group() const { return std::string_view(name).substr(0, name.find('/')); }
+};
+
+struct FaultEntry {
+  std::string name;
+  Fault::Part part;
+  std::string description;
+  std::size_t smallest;  // 0 for a fault that only a law shows
+  std::string property;  // with its group
+
+  std::string_view part_name() const;
+};
+
+/// Whatever takes a name throws `std::invalid_argument` for an unknown one, and suggests the nearest.
+class Catalogue {
+ public:
+  /// The paper's languages and then `more`, each of which is validated.
+  explicit Catalogue(std::vector<Language> more = {});
+
+  /// With that fault planted wherever it applies.
+  Catalogue with_fault(std::string_view name) const;
+
+  const std::vector<Language>& languages() const { return languages_; }
+  const Language& language(std::string_view name) const;
+  std::vector<Subject> subjects() const;
+  /// A selector is a group or a property. None selects all.
+  std::vector<Subject> select(const std::vector<std::string>& selectors) const;
+  Subject subject(std::string_view name) const;
+  std::vector<FaultEntry> faults() const;
+  FaultEntry fault(std::string_view name) const;
+
+ private:
+  std::vector<Language> languages_;
+  std::shared_ptr<Model> model_;
+};
+
+}  // namespace lockstep

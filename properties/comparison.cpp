@@ -1,0 +1,109 @@
+#include "lockstep/properties/comparison.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep {
+namespace {
+
+using Kind = Outcome::Kind;
+
+std::size_t common_events(const Trace& left, const Trace& right, Strictness strictness) {
+  const auto same = [&](const Event& a, const Event& b) {
+    return strictness == Strictness::ticks ? a == b : a.same_as(b);
+  };
+  return static_cast<std::size_t>(std::ranges::mismatch(left.events, right.events, same).in1 -
+                                  left.events.begin());
+}
+
+/// The event with that index, or after the last one the outcome.
+std::string line(const Trace& trace, std::size_t index, Strictness strictness) {
+  constexpr std::size_t width = 120;
+  if (index > trace.events.size()) return {};
+  const bool last = index == trace.events.size();
+  const std::string what = abridged(last ? trace.outcome.to_string() : trace.events[index].to_string(), width);
+  if (strictness == Strictness::events) return what;
+  if (!last) return fmt::format("{} at tick {}", what, trace.events[index].tick + 1);
+  return fmt::format("{} after {} tick{}", what, trace.ticks, trace.ticks == 1 ? "" : "s");
+}
+
+}  // namespace
+
+Strictness strictness_of(const Language& language) {
+  return language.agreement == Language::Agreement::tick_for_tick ? Strictness::ticks : Strictness::events;
+}
+
+bool agree(const Trace& left, const Trace& right, Strictness strictness) {
+  if (left.outcome != right.outcome || (strictness == Strictness::ticks && left.ticks != right.ticks))
+    return false;
+  const auto [fewer, more] = std::minmax({left.events.size(), right.events.size()});
+  const bool prefix_will_do = strictness == Strictness::events && left.outcome.kind == Kind::timeout;
+  return common_events(left, right, strictness) == (prefix_will_do ? fewer : more);
+}
+
+Sides side_by_side(std::string left_title, const Trace& left, std::string right_title, const Trace& right,
+                   Strictness strictness) {
+  constexpr std::size_t context = 6;
+  Sides sides{std::move(left_title), std::move(right_title), {}};
+  const std::size_t split = common_events(left, right, strictness);
+  const bool differ = !agree(left, right, strictness);
+  const std::size_t first = split > context + 1 ? split - context : 0;
+  const std::size_t end = std::min(split + context, std::max(left.events.size(), right.events.size())) + 1;
+  const auto skipped = [](std::size_t events) { return fmt::format("… {} events", events); };
+  if (first > 0) sides.rows.push_back({skipped(first), skipped(first)});
+  for (std::size_t i = first; i < end; ++i) {
+    sides.rows.push_back({line(left, i, strictness), line(right, i, strictness), differ && i == split});
+  }
+  const auto rest = [&](const Trace& trace) {
+    if (trace.events.size() < end) return std::string();
+    const std::string ending = line(trace, trace.events.size(), strictness);
+    return trace.events.size() == end ? ending : skipped(trace.events.size() - end) + ", " + ending;
+  };
+  if (std::max(left.events.size(), right.events.size()) >= end) sides.rows.push_back({rest(left), rest(right)});
+  return sides;
+}
+
+std::string first_difference(const Sides& sides) {
+  const auto row = std::ranges::find_if(sides.rows, &Sides::Row::marked);
+  if (row == sides.rows.end()) return {};
+  return fmt::format("the {} has `{}` where the {} has `{}`", sides.left_title, row->left, sides.right_title,
+                     row->right);
+}
+
+std::uint64_t far_more_fuel(std::uint64_t ticks) { return (100 * ticks) + 10'000; }
+
+Comparison::Comparison(const Language& language, const Program& program)
+    : strictness_(strictness_of(language)),
+      machine_(run_machine(language, program)),
+      tree_(run_tree(language, program)) {
+  if (strictness_ == Strictness::ticks) return;
+  const auto refuelled = [&](const Trace& finished) {
+    Program longer = program;
+    longer.budget.fuel = std::max(far_more_fuel(finished.ticks), program.budget.fuel);
+    return longer;
+  };
+  if (machine_.outcome.kind == Kind::timeout && tree_.outcome.finished()) {
+    machine_ = run_machine(language, refuelled(tree_));
+  } else if (tree_.outcome.kind == Kind::timeout && machine_.outcome.finished()) {
+    tree_within_fuel_ = std::exchange(tree_, run_tree(language, refuelled(machine_)));
+  }
+}
+
+const Trace& Comparison::result() const {
+  if (machine_.outcome.kind == Kind::limit) return machine_;
+  return tree_within_fuel_ && tree_.outcome.kind != Kind::limit ? *tree_within_fuel_ : tree_;
+}
+
+Verdict Comparison::verdict() const {
+  if (!differs()) return Verdict::after(reached_limit() ? result().outcome : tree_.outcome, tree_.ticks);
+  Sides both = sides();
+  Verdict verdict =
+      Verdict::failure(first_difference(both), machine_.outcome.kind == Kind::stalled ? "stall" : "mismatch");
+  verdict.sides = std::move(both);
+  return verdict;
+}
+
+}  // namespace lockstep

@@ -1,0 +1,47 @@
+// What it means for two runs to agree, and how to show where they do not.
+#pragma once
+
+#include "lockstep/properties/language.hpp"
+
+namespace lockstep {
+
+enum class Strictness : std::uint8_t {
+  ticks,   // every event at the same tick, and the same ticks in all
+  events,  // the same events in the same order; where both time out, one's are a prefix of the other's
+};
+
+Strictness strictness_of(const Language& language);
+
+/// Neither may have ended in `limit`.
+bool agree(const Trace& left, const Trace& right, Strictness strictness);
+Sides side_by_side(std::string left_title, const Trace& left, std::string right_title, const Trace& right,
+                   Strictness strictness);
+/// A sentence on the marked row.
+std::string first_difference(const Sides& sides);
+
+/// Fuel for an engine that timed out where the other finished in `ticks`.
+std::uint64_t far_more_fuel(std::uint64_t ticks);
+
+/// A program's run on both engines.
+class Comparison {
+ public:
+  Comparison(const Language& language, const Program& program);
+
+  const Trace& machine() const { return machine_; }
+  const Trace& tree() const { return tree_; }
+  /// The result that is reported: a limit if either reached one, else the tree's within the program's fuel.
+  const Trace& result() const;
+
+  bool reached_limit() const { return result().outcome.kind == Outcome::Kind::limit; }
+  bool differs() const { return !reached_limit() && !agree(machine_, tree_, strictness_); }
+  Sides sides() const { return side_by_side("machine", machine_, "tree", tree_, strictness_); }
+  Verdict verdict() const;
+
+ private:
+  Strictness strictness_;
+  Trace machine_;
+  Trace tree_;
+  std::optional<Trace> tree_within_fuel_;  // when `tree_` was given more
+};
+
+}  // namespace lockstep

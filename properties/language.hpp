@@ -1,0 +1,71 @@
+// A language: one signature, two engines, the properties that it claims, and faults that those must catch.
+#pragma once
+
+#include "lockstep/generators/domain.hpp"
+#include "lockstep/generators/idiom.hpp"
+#include "lockstep/opsem/rules.hpp"
+#include "lockstep/properties/verdict.hpp"
+#include "lockstep/semantics/denotation.hpp"
+
+namespace lockstep {
+
+struct Language;
+
+/// A claim about every program of a domain. The check must depend on nothing but its arguments.
+struct Property {
+  std::string name;  // "agreement", without its language
+  std::string statement;
+  std::function<Verdict(const Language&, const Program&)> check;
+  std::uint64_t default_tests = 10'000;
+  Domain domain = Domain::well_typed;
+  bool endless_tape = false;  // the check is given the tape followed by zeros
+};
+
+/// A language with one part of one engine, or one typing rule, replaced.
+struct Fault {
+  enum class Part : std::uint8_t { typing, machine, substitution, combinator, reifier, denotation, glue };
+
+  std::string name;
+  Part part;
+  std::string description;
+  std::size_t smallest;  // the size of the smallest program known to show it
+  std::function<void(Language&)> plant;
+  std::string property = "agreement";  // the one that `faults --hunt` tries
+};
+
+struct Language {
+  enum class Agreement : std::uint8_t { tick_for_tick, up_to_ticks };
+
+  Signature signature;
+  Agreement agreement = Agreement::tick_for_tick;
+  Rules machine{};
+  Denotation denotation{};
+  std::vector<Idiom> idioms{};
+  std::vector<Property> properties{};
+  std::vector<Fault> faults{};
+  std::vector<std::string> includes{};  // the languages whose faults can be planted in this one too
+
+  const std::string& name() const { return signature.name(); }
+  /// A new language that starts with this one's operators and rules, and claims nothing yet.
+  Language extended(std::string new_name) const;
+  /// Throws `std::invalid_argument`, naming the operator, if an engine lacks a rule for one.
+  void validate() const;
+  /// This language with one of its `faults` planted. Throws `std::invalid_argument` for an unknown name.
+  Language with_fault(std::string_view fault) const;
+};
+
+namespace iolang {
+Language language();
+}
+namespace afflang {
+Language language();
+}
+namespace interop {
+Language language();
+}
+
+/// One run on each engine. Neither throws for a limit: it is an outcome.
+Trace run_machine(const Language& language, const Program& program);
+Trace run_tree(const Language& language, const Program& program);
+
+}  // namespace lockstep

@@ -1,0 +1,106 @@
+// From a failing program to the counterexample that is reported.
+#include <algorithm>
+
+#include "lockstep/generators/shrinker.hpp"
+#include "lockstep/opsem/machine.hpp"
+#include "lockstep/properties/comparison.hpp"
+#include "lockstep/properties/trial.hpp"
+#include "lockstep/syntax/printer.hpp"
+#include "lockstep/syntax/rewrite.hpp"
+#include "lockstep/syntax/wire.hpp"
+
+namespace lockstep {
+namespace {
+
+/// Whether the failure took the process down, in which case the engines are best not run here.
+bool is_violent(const Verdict& verdict) {
+  return verdict.kind == "crash" || verdict.kind == "hang" || verdict.kind == "exception";
+}
+
+/// In candidates. A hang costs a timeout, and a crash a new process.
+std::size_t cost_of(const Verdict& verdict, const Program& program) {
+  if (verdict.kind == "hang") return 1'500;
+  if (verdict.kind == "crash") return 150;
+  return 1 + (program.term.size() / 500) + (verdict.ticks / 2'000);
+}
+
+/// The value of a closed term, if that can be written in a program.
+Term value_of(const Language& language, const Term& term, const Tape& tape) {
+  constexpr std::uint64_t fuel = 5'000;
+  Term value;
+  within(case_budget(fuel), [&] {
+    Machine machine(language.machine, term, tape, fuel);
+    machine.run_to_end();
+    if (machine.is_finished()) value = machine.focus().force();
+    return Outcome();
+  });
+  if (!value || value.size() > term.size() || !value.is_closed()) return {};
+  bool writable = true;
+  for_each_subterm(value, [&](const Term& node) { writable = writable && node.op().role() != Role::run_time; });
+  return writable ? value : Term();
+}
+
+/// The tape, with the zeros that a run reads after its end written out.
+Tape written_out(const Language& language, Program program) {
+  const std::span<const Nat> given = program.input.rest();
+  Vector<Nat> numbers(given.begin(), given.end());
+  program.input = program.input.endless();
+  for (const Trace& trace : {run_machine(language, program), run_tree(language, program)}) {
+    const auto reads = static_cast<std::size_t>(std::ranges::count(trace.events, &events::input, &Event::kind));
+    numbers.resize(std::max(numbers.size(), reads));
+  }
+  return Tape(std::move(numbers));
+}
+
+Counterexample::Source source_of(const Subject& subject, const Program& program, std::size_t original_size) {
+  std::vector<std::string> input;
+  for (const Nat& n : program.input.rest()) input.push_back(n.to_string());
+  return {subject.language->name(),
+          print(program.term),
+          to_wire(program.term),
+          input,
+          program.budget.fuel,
+          program.term.size(),
+          original_size,
+          subject.property->domain != Domain::well_typed};
+}
+
+}  // namespace
+
+Counterexample minimise(const Subject& subject, const Program& failing, const Verdict& first,
+                        const Supervision& supervision) {
+  const Language& language = *subject.language;
+  const auto attempt = [&](const Program& program) {
+    return supervision.run([&] { return judge(subject, program); });
+  };
+  Counterexample found;
+  Program program = failing;
+  Verdict verdict = attempt(failing);
+  if (verdict.failed()) {
+    Shrinking shrinking;
+    shrinking.judge = [&](const Program& candidate) {
+      const Verdict other = attempt(candidate);
+      return Judgement{other.failed() && other.kind == verdict.kind, cost_of(other, candidate)};
+    };
+    shrinking.interrupted = [&] { return supervision.stop() != nullptr; };
+    if (!is_violent(verdict))
+      shrinking.evaluate = [&](const Term& term, const Tape& tape) { return value_of(language, term, tape); };
+    program = shrink({&language.signature, subject.property->domain}, failing, shrinking);
+    if (const char* reason = supervision.stop()) found.shrink_note = reason;
+    Verdict last = attempt(program);
+    found.flaky = !last.failed() && found.shrink_note.empty();
+    if (last.failed()) verdict = std::move(last);
+  } else {
+    found.flaky = supervision.stop() == nullptr;
+    verdict = first;
+  }
+  if (!is_violent(verdict) && subject.property->endless_tape) program.input = written_out(language, program);
+  if (!is_violent(verdict) && verdict.sides.rows.empty()) verdict.sides = Comparison(language, program).sides();
+  found.kind = verdict.kind;
+  found.description = verdict.explanation;
+  found.program = source_of(subject, program, failing.term.size());
+  found.sides = verdict.sides;
+  return found;
+}
+
+}  // namespace lockstep

@@ -1,0 +1,88 @@
+// What testing one property gives.
+#pragma once
+
+#include <map>
+
+#include "lockstep/properties/verdict.hpp"
+#include "lockstep/syntax/signature.hpp"
+
+namespace lockstep {
+
+/// Plain counts, so that they can be added in any order, and copied between processes as bytes.
+struct Statistics {
+  /// Bucket k counts the values below 2^k that no earlier bucket does.
+  using Histogram = std::array<std::uint64_t, 20>;
+
+  std::uint64_t tests = 0;
+  std::uint64_t vacuous = 0;
+  std::uint64_t timeouts = 0;
+  std::uint64_t limits = 0;
+  std::uint64_t values = 0;
+  std::uint64_t runtime_errors = 0;
+  std::uint64_t linearity_errors = 0;
+  std::uint64_t total_size = 0;
+  std::uint64_t total_ticks = 0;
+  std::uint64_t parameters = 0;  // binders with a name
+  std::uint64_t parameters_used = 0;
+  Histogram sizes{};
+  Histogram ticks{};
+
+  /// Every count above, with its name in reports.
+  static const std::vector<std::pair<const char*, std::uint64_t Statistics::*>>& counts();
+
+  void record(const Verdict& verdict, std::size_t size);
+  Statistics& operator+=(const Statistics& more);
+  std::uint64_t inconclusive() const { return vacuous + timeouts + limits; }
+  double mean(std::uint64_t total) const {
+    return tests == 0 ? 0 : static_cast<double>(total) / static_cast<double>(tests);
+  }
+};
+
+struct Counterexample {
+  /// As text, so that a stored report gives it back whole.
+  struct Source {
+    std::string language;
+    std::string text;
+    std::string wire;
+    std::vector<std::string> input;
+    std::uint64_t fuel = 0;
+    std::size_t size = 0;
+    std::size_t original_size = 0;
+    bool unchecked = false;
+  };
+
+  std::uint64_t index = 0;  // of the case that failed
+  std::string kind;
+  std::string description;
+  std::optional<Source> program;  // none for a law
+  Sides sides;
+  bool flaky = false;       // it did not fail again
+  std::string shrink_note;  // why shrinking stopped early, if it did
+  std::string replay;
+};
+
+struct Result {
+  enum class Status : std::uint8_t { passed, failed, inconclusive, skipped };
+
+  std::string name;
+  std::string statement;
+  Statistics statistics{};
+  std::map<std::string, std::uint64_t> coverage{};  // hits, by rule, frame and clause
+  double seconds = 0;
+  std::optional<Counterexample> counterexample{};
+  bool skipped = false;
+  bool cut_short = false;  // by an interrupt, or by the clock in an exhaustive search
+  std::string note{};
+
+  /// A property that tested nothing, or gave up on most cases, has not passed.
+  Status status() const;
+};
+
+std::string_view to_string(Result::Status status);
+
+/// The counterexample for people: its program, its tape, both traces, and how to replay it.
+std::string describe(const Counterexample& counterexample);
+/// Two columns, with ">" at the first difference.
+std::string describe(const Sides& sides);
+
+}  // namespace lockstep

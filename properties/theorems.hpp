@@ -1,0 +1,30 @@
+// The theorems that a language can claim. Each works from the language's tables alone.
+#pragma once
+
+#include "lockstep/properties/language.hpp"
+
+namespace lockstep::theorems {
+
+/// The engines have the same events and the same outcome; tick for tick, if the language says so.
+Property agreement();
+/// The same along every path, when `input` may give 0, 1 or 2.
+Property branching();
+/// When the tree reaches a number, the machine reaches it with the same tapes.
+Property adequacy();
+/// The machine never ends in an error, on a tape that does not run out.
+Property progress();
+/// Every state has the program's type. Each run-time form needs a typing rule.
+Property preservation();
+/// The engines agree on closed programs that have no type.
+Property untyped();
+
+// For languages that agree tick for tick, and whose machine keeps no state but the tape.
+
+/// If e → e', then ⟦e⟧ reduces to ⟦e'⟧ in that rule's ticks.
+Property soundness();
+/// ⟦e[e'/x]⟧ρ = ⟦e⟧ρ[x ↦ ⟦e'⟧]
+Property substitution();
+/// ⟦K[e]⟧ = ⟦K⟧(⟦e⟧), and ⟦K⟧ is a homomorphism.
+Property contexts();
+
+}  // namespace lockstep::theorems

@@ -1,0 +1,58 @@
+// What one case says of a property.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "lockstep/syntax/run.hpp"
+
+namespace lockstep {
+
+/// Two runs side by side, around their first difference.
+struct Sides {
+  struct Row {
+    std::string left;
+    std::string right;
+    bool marked = false;  // the first difference
+  };
+  std::string left_title;
+  std::string right_title;
+  std::vector<Row> rows;
+};
+
+struct Verdict {
+  enum class Status : std::uint8_t {
+    held,
+    failed,
+    // These three are inconclusive.
+    vacuous,  // the premise did not hold
+    timeout,  // nothing went wrong within the fuel
+    limit,
+  };
+  Status status = Status::held;
+  std::string explanation{};  // of a failure
+  std::string kind{};         // a failure shrinks only to one of the same kind
+  Sides sides{};              // if empty, a report shows the two engines
+  std::uint64_t ticks = 0;
+  std::optional<Outcome> outcome{};  // for the statistics
+
+  static Verdict holds_if(bool condition, std::string otherwise) {
+    return condition ? Verdict() : failure(std::move(otherwise));
+  }
+  static Verdict failure(std::string explanation, std::string kind = "mismatch") {
+    return {Status::failed, std::move(explanation), std::move(kind)};
+  }
+  static Verdict vacuous() { return {Status::vacuous}; }
+  /// For a run in which nothing went wrong: held, unless it was cut short.
+  static Verdict after(Outcome outcome, std::uint64_t ticks) {
+    Verdict verdict{.ticks = ticks};
+    if (!outcome.finished())
+      verdict.status = outcome.kind == Outcome::Kind::limit ? Status::limit : Status::timeout;
+    verdict.outcome = std::move(outcome);
+    return verdict;
+  }
+
+  bool failed() const { return status == Status::failed; }
+};
+
+}  // namespace lockstep
