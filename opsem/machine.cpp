@@ -180,21 +180,21 @@ Term Machine::rebuild(Forcing& forcing, const Expr& expr, std::size_t turns, con
   return term.with_operands(operands);
 }
 
-Term Machine::plug(Forcing& forcing, Term filling) const {
+Term Machine::plug(Forcing& forcing, Term filling, std::size_t frames) const {
   if (frames_.empty()) return filling;
   std::size_t end = values_.size() - rules_->form(focus_.term().op()).evaluated;
-  for (std::size_t i = frames_.size(); i-- > 0;) {
+  for (std::size_t i = frames_.size(); i-- > 0 && frames-- > 0;) {
     end -= frames_[i].turn;
     filling = rebuild(forcing, frames_[i].expr, frames_[i].turn, values_.data() + end, filling);
   }
   return filling;
 }
 
-Machine::Snapshot Machine::snapshot() const {
+Machine::Snapshot Machine::snapshot(std::size_t frames) const {
   Forcing forcing;
   const std::size_t turns = is_finished() ? 0 : rules_->form(focus_.term().op()).evaluated;
   const Term redex = rebuild(forcing, focus_, turns, values_.data() + (values_.size() - turns), {});
-  return {plug(forcing, redex), redex};
+  return {plug(forcing, redex, frames), redex};
 }
 
 Term Machine::context(const Operator& variable) const {

@@ -29,8 +29,8 @@ class Machine {
     Term program;
     Term redex;  // a node of `program`, by identity
   };
-  /// The state as a plain term, which takes time in its size.
-  Snapshot snapshot() const;
+  /// The state as a plain term, which takes time in its size; or only the part within the innermost `frames`.
+  Snapshot snapshot(std::size_t frames = SIZE_MAX) const;
   /// K, with `variable` 0 as its hole.
   Term context(const Operator& variable) const;
   std::size_t depth() const { return frames_.size(); }
@@ -56,7 +56,7 @@ class Machine {
   bool take_if_value(const Term& operand, const Expr::Substitution& substitution);
   Expr pack_value(const Expr& expr, const Rules::Form& form);
   bool spend(std::uint32_t ticks, std::size_t events_before);
-  Term plug(Forcing& forcing, Term filling) const;
+  Term plug(Forcing& forcing, Term filling, std::size_t frames = SIZE_MAX) const;
   Term rebuild(Forcing& forcing, const Expr& expr, std::size_t turns, const Expr* values,
                const Term& filling) const;
 

@@ -73,6 +73,12 @@ std::string first_difference(const Sides& sides) {
                      row->right);
 }
 
+Verdict mismatch(Sides sides) {
+  Verdict verdict = Verdict::failure(first_difference(sides));
+  verdict.sides = std::move(sides);
+  return verdict;
+}
+
 std::uint64_t far_more_fuel(std::uint64_t ticks) { return (100 * ticks) + 10'000; }
 
 Comparison::Comparison(const Language& language, const Program& program)
@@ -99,10 +105,8 @@ const Trace& Comparison::result() const {
 
 Verdict Comparison::verdict() const {
   if (!differs()) return Verdict::after(reached_limit() ? result().outcome : tree_.outcome, tree_.ticks);
-  Sides both = sides();
-  Verdict verdict =
-      Verdict::failure(first_difference(both), machine_.outcome.kind == Kind::stalled ? "stall" : "mismatch");
-  verdict.sides = std::move(both);
+  Verdict verdict = mismatch(sides());
+  if (machine_.outcome.kind == Kind::stalled) verdict.kind = "stall";
   return verdict;
 }
 

@@ -19,6 +19,9 @@ Sides side_by_side(std::string left_title, const Trace& left, std::string right_
 /// A sentence on the marked row.
 std::string first_difference(const Sides& sides);
 
+/// The failure that the two sides show.
+Verdict mismatch(Sides sides);
+
 /// Fuel for an engine that timed out where the other finished in `ticks`.
 std::uint64_t far_more_fuel(std::uint64_t ticks);
 

@@ -6,106 +6,12 @@
 #include <deque>
 #include <unordered_map>
 
-#include "lockstep/properties/comparison.hpp"
 #include "lockstep/properties/state_key.hpp"
-#include "lockstep/semantics/effects/io.hpp"
+#include "lockstep/properties/walker.hpp"
 #include "lockstep/syntax/printer.hpp"
 
 namespace lockstep {
 namespace {
-
-/// Both engines at the end of one path. Copying it resumes the tree's continuations once more.
-class Walker {
- public:
-  Walker(const Language& language, const Program& program)
-      : language_(&language),
-        type_(program.type),
-        machine_(language.machine, program.term, {}, UINT64_MAX),
-        tree_(language.denotation.reifiers, language.denotation(program.term)) {}
-
-  const Machine& machine() const { return machine_; }
-  bool wants_input() const {
-    return !machine_.is_finished() && machine_.focus().term().op().role() == Role::input;
-  }
-
-  void offer(const Tape& tape) {
-    machine_.tape() = tape;
-    tree_.state().get<gitree::io::Tapes>() = {tape, {}};
-  }
-
-  /// A step of the machine, and what goes with it of the tree. Null at the end.
-  const Rule* step() {
-    machine_.log().events.clear();
-    tree_.log().events.clear();
-    const Rule* rule = machine_.step();
-    if (rule == nullptr) return nullptr;
-    if (strictness() == Strictness::ticks) {
-      while (tree_.log().ticks < machine_.log().ticks && tree_.step()) {
-      }
-      return rule;
-    }
-    const std::uint64_t fuel = far_more_fuel(machine_.log().ticks);
-    while (tree_.log().events.size() < machine_.log().events.size() && tree_.log().ticks < fuel &&
-           tree_.step()) {
-    }
-    return rule;
-  }
-
-  /// How the latest step differs, if it does.
-  std::optional<Sides> step_mismatch() const {
-    const bool in_time = strictness() == Strictness::events || tree_.log().ticks == machine_.log().ticks;
-    const auto same = [&](const Event& a, const Event& b) {
-      return strictness() == Strictness::ticks ? a == b : a.same_as(b);
-    };
-    if (in_time && std::ranges::equal(machine_.log().events, tree_.log().events, same)) return {};
-    Walker rest = *this;
-    const auto [machine, tree] = rest.run_on();
-    return side_by_side("machine", machine, "tree", tree, strictness());
-  }
-
-  /// Runs both a little further, and tells how they differ, if they do.
-  std::optional<Sides> mismatch_ahead() && {
-    const auto [machine, tree] = run_on();
-    if (agree(machine, tree, strictness())) return {};
-    return side_by_side("machine", machine, "tree", tree, strictness());
-  }
-
- private:
-  Strictness strictness() const { return strictness_of(*language_); }
-
-  Trace run_machine_to(std::uint64_t ticks) {
-    bool running = true;
-    while (running && machine_.log().ticks <= ticks) running = machine_.step() != nullptr;
-    Trace trace{machine_.log(), running ? Outcome() : machine_.outcome()};
-    if (!running) return trace;
-    std::erase_if(trace.events, [&](const Event& event) { return event.tick >= ticks; });
-    trace.ticks = ticks;
-    return trace;
-  }
-
-  Trace run_tree_to(std::uint64_t ticks) {
-    gitree::Configuration run = tree_;
-    const bool finished = run.run(ticks);
-    return {run.log(), finished ? language_->denotation.outcome(run, type_) : Outcome()};
-  }
-
-  std::pair<Trace, Trace> run_on() {
-    constexpr std::uint64_t lookahead = 8;
-    const std::uint64_t horizon = machine_.log().ticks + lookahead;
-    Trace machine = run_machine_to(horizon);
-    if (strictness() == Strictness::ticks) return {std::move(machine), run_tree_to(horizon)};
-    Trace tree = run_tree_to(machine.outcome.finished() ? far_more_fuel(machine.ticks)
-                                                        : tree_.log().ticks + (8 * lookahead));
-    if (tree.outcome.finished() && !machine.outcome.finished())
-      machine = run_machine_to(far_more_fuel(tree.ticks));
-    return {std::move(machine), std::move(tree)};
-  }
-
-  const Language* language_;
-  Type type_;
-  Machine machine_;
-  gitree::Configuration tree_;
-};
 
 class Search {
  public:

@@ -5,21 +5,14 @@
 #include "lockstep/opsem/machine.hpp"
 #include "lockstep/properties/comparison.hpp"
 #include "lockstep/properties/trial.hpp"
-#include "lockstep/syntax/printer.hpp"
 #include "lockstep/syntax/rewrite.hpp"
-#include "lockstep/syntax/wire.hpp"
 
 namespace lockstep {
 namespace {
 
-/// Whether the failure took the process down, in which case the engines are best not run here.
-bool is_violent(const Verdict& verdict) {
-  return verdict.kind == "crash" || verdict.kind == "hang" || verdict.kind == "exception";
-}
-
 /// In candidates. A hang costs a timeout, and a crash a new process.
 std::size_t cost_of(const Verdict& verdict, const Program& program) {
-  if (verdict.kind == "hang") return 1'500;
+  if (verdict.kind == "hang") return 600;
   if (verdict.kind == "crash") return 150;
   return 1 + (program.term.size() / 500) + (verdict.ticks / 2'000);
 }
@@ -52,19 +45,6 @@ Tape written_out(const Language& language, Program program) {
   return Tape(std::move(numbers));
 }
 
-Counterexample::Source source_of(const Subject& subject, const Program& program, std::size_t original_size) {
-  std::vector<std::string> input;
-  for (const Nat& n : program.input.rest()) input.push_back(n.to_string());
-  return {subject.language->name(),
-          print(program.term),
-          to_wire(program.term),
-          input,
-          program.budget.fuel,
-          program.term.size(),
-          original_size,
-          subject.property->domain != Domain::well_typed};
-}
-
 }  // namespace
 
 Counterexample minimise(const Subject& subject, const Program& failing, const Verdict& first,
@@ -76,6 +56,7 @@ Counterexample minimise(const Subject& subject, const Program& failing, const Ve
   Counterexample found;
   Program program = failing;
   Verdict verdict = attempt(failing);
+  const auto safe = [&] { return supervision.engines_are_safe && !verdict.is_violent(); };
   if (verdict.failed()) {
     Shrinking shrinking;
     shrinking.judge = [&](const Program& candidate) {
@@ -83,7 +64,7 @@ Counterexample minimise(const Subject& subject, const Program& failing, const Ve
       return Judgement{other.failed() && other.kind == verdict.kind, cost_of(other, candidate)};
     };
     shrinking.interrupted = [&] { return supervision.stop() != nullptr; };
-    if (!is_violent(verdict))
+    if (safe())
       shrinking.evaluate = [&](const Term& term, const Tape& tape) { return value_of(language, term, tape); };
     program = shrink({&language.signature, subject.property->domain}, failing, shrinking);
     if (const char* reason = supervision.stop()) found.shrink_note = reason;
@@ -94,11 +75,13 @@ Counterexample minimise(const Subject& subject, const Program& failing, const Ve
     found.flaky = supervision.stop() == nullptr;
     verdict = first;
   }
-  if (!is_violent(verdict) && subject.property->endless_tape) program.input = written_out(language, program);
-  if (!is_violent(verdict) && verdict.sides.rows.empty()) verdict.sides = Comparison(language, program).sides();
+  if (safe() && subject.property->endless_tape) program.input = written_out(language, program);
+  if (safe() && verdict.sides.rows.empty()) verdict.sides = Comparison(language, program).sides();
   found.kind = verdict.kind;
   found.description = verdict.explanation;
-  found.program = source_of(subject, program, failing.term.size());
+  found.program =
+      Counterexample::Source::of(*subject.language, program, subject.property->domain != Domain::well_typed);
+  found.program->original_size = failing.term.size();
   found.sides = verdict.sides;
   return found;
 }

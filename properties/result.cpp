@@ -5,22 +5,15 @@
 #include <algorithm>
 #include <bit>
 
+#include "lockstep/syntax/printer.hpp"
 #include "lockstep/syntax/text.hpp"
+#include "lockstep/syntax/wire.hpp"
 
 namespace lockstep {
 namespace {
 
 void tally(Statistics::Histogram& histogram, std::uint64_t value) {
   ++histogram[std::min<std::size_t>(std::bit_width(value), histogram.size() - 1)];
-}
-
-std::string indented(std::string_view text, std::string_view margin) {
-  std::string lines(margin);
-  for (const char c : printable(text)) {
-    lines += c;
-    if (c == '\n') lines += margin;
-  }
-  return lines + "\n";
 }
 
 }  // namespace
@@ -65,6 +58,15 @@ Statistics& Statistics::operator+=(const Statistics& more) {
   return *this;
 }
 
+Counterexample::Source Counterexample::Source::of(const Language& language, const Program& program,
+                                                  bool unchecked) {
+  std::vector<std::string> input;
+  for (const Nat& n : program.input.rest()) input.push_back(n.to_string());
+  const std::size_t size = program.term.size();
+  return {language.name(), print(program.term), to_wire(program.term), input, program.budget.fuel, size, size,
+          unchecked};
+}
+
 Result::Status Result::status() const {
   if (counterexample) return Status::failed;
   if (skipped) return Status::skipped;
@@ -103,6 +105,7 @@ std::string describe(const Counterexample& counterexample) {
   text += indented(counterexample.description, "  ");
   if (counterexample.flaky) text += "  flaky: the failure did not repeat when this case was run again alone\n";
   if (!counterexample.shrink_note.empty()) text += "  not fully shrunk: " + counterexample.shrink_note + "\n";
+  if (!counterexample.saved.empty()) text += "  saved: " + counterexample.saved + "\n";
   if (!counterexample.replay.empty()) text += "  replay: " + counterexample.replay + "\n";
   return text;
 }

@@ -3,8 +3,7 @@
 
 #include <map>
 
-#include "lockstep/properties/verdict.hpp"
-#include "lockstep/syntax/signature.hpp"
+#include "lockstep/properties/language.hpp"
 
 namespace lockstep {
 
@@ -49,16 +48,19 @@ struct Counterexample {
     std::size_t size = 0;
     std::size_t original_size = 0;
     bool unchecked = false;
+
+    static Source of(const Language& language, const Program& program, bool unchecked);
   };
 
   std::uint64_t index = 0;  // of the case that failed
-  std::string kind;
-  std::string description;
-  std::optional<Source> program;  // none for a law
-  Sides sides;
-  bool flaky = false;       // it did not fail again
-  std::string shrink_note;  // why shrinking stopped early, if it did
-  std::string replay;
+  std::string kind{};
+  std::string description{};
+  std::optional<Source> program{};  // none for a law
+  Sides sides{};
+  bool flaky = false;         // it did not fail again
+  std::string shrink_note{};  // why shrinking stopped early, if it did
+  std::string replay{};
+  std::string saved{};  // its case file
 };
 
 struct Result {
@@ -66,6 +68,7 @@ struct Result {
 
   std::string name;
   std::string statement;
+  std::uint64_t tests = 0;  // up to the first failure; merged shards have `statistics` of more
   Statistics statistics{};
   std::map<std::string, std::uint64_t> coverage{};  // hits, by rule, frame and clause
   double seconds = 0;

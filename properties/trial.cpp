@@ -137,7 +137,7 @@ Counterexample Trial::minimise_law(std::uint64_t index, const Verdict& first,
   }
   const Verdict& shown = last.failed() ? last : first;
   const char* stopped = supervision.stop();
-  return {index, shown.kind, shown.explanation, {}, {}, flaky, stopped != nullptr ? stopped : "", {}};
+  return {index, shown.kind, shown.explanation, {}, {}, flaky, stopped != nullptr ? stopped : ""};
 }
 
 Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
@@ -160,7 +160,7 @@ Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
 }
 
 Result Trial::result(const Statistics& statistics, const Probe::Hits& hits) const {
-  Result result{subject_.name, subject_.statement, statistics};
+  Result result{subject_.name, subject_.statement, statistics.tests, statistics};
   if (subject_.language == nullptr) return result;
   for (const Probe& probe : probes_of(*subject_.language)) result.coverage[probe.name()] = hits[probe.index()];
   return result;

@@ -3,16 +3,11 @@
 
 #include <atomic>
 
+#include "lockstep/properties/abort.hpp"
 #include "lockstep/properties/cases.hpp"
 #include "lockstep/properties/result.hpp"
 
 namespace lockstep {
-
-/// Ends the whole command, where any other exception from a check is a counterexample.
-class Abort : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
 
 /// The cases first, first + stride, and so on.
 struct Batch {
@@ -36,6 +31,8 @@ struct Supervision {
   std::function<Verdict(const std::function<Verdict()>&)> run = [](const auto& check) { return check(); };
   /// Why shrinking must stop now, or null.
   std::function<const char*()> stop = [] { return nullptr; };
+  /// Whether the engines may be run outside `run` too.
+  bool engines_are_safe = true;
 };
 
 /// A check's verdict, with an exception as a failure and a limit as a limit.

@@ -53,6 +53,8 @@ struct Verdict {
   }
 
   bool failed() const { return status == Status::failed; }
+  /// Whether the failure left no result to compare.
+  bool is_violent() const { return kind == "crash" || kind == "hang" || kind == "exception"; }
 };
 
 }  // namespace lockstep

@@ -18,6 +18,7 @@ inline constexpr std::size_t input_bytes = 64 * mebibyte;    // a file, or a lin
 inline constexpr std::size_t printed_bytes = 16 * mebibyte;  // a type, a term or a value
 inline constexpr std::size_t nesting = 400'000;
 inline constexpr std::size_t term_nodes = 4'000'000;
+inline constexpr std::size_t json_values = 5'000'000;
 inline constexpr std::size_t number_bits = std::size_t{1} << 22U;
 inline constexpr std::size_t run_memory = 512 * mebibyte;
 inline constexpr std::uint64_t default_fuel = 10'000'000;

@@ -109,6 +109,15 @@ std::string printable(std::string_view text) {
   return clean;
 }
 
+std::string indented(std::string_view text, std::string_view margin) {
+  std::string lines(margin);
+  for (const char c : printable(text.substr(0, text.find_last_not_of('\n') + 1))) {
+    lines += c;
+    if (c == '\n') lines += margin;
+  }
+  return lines + "\n";
+}
+
 std::string abridged(std::string_view text, std::size_t most) {
   if (text.size() <= most) return std::string(text);
   std::size_t head = most * 2 / 3;

@@ -28,6 +28,8 @@ std::string_view trim(std::string_view text);
 std::vector<std::string_view> split_words(std::string_view text);
 /// Valid UTF-8 with no control character but newline and tab: fit for a terminal, XML and HTML.
 std::string printable(std::string_view text);
+/// Printable, with `margin` before each line, and one newline at the end.
+std::string indented(std::string_view text, std::string_view margin);
 /// At most about `most` bytes, with "…" in place of the middle.
 std::string abridged(std::string_view text, std::size_t most);
 /// "; did you mean `x`?" for the nearest of `known`, or nothing if none is near.

@@ -39,9 +39,8 @@ void io_reifier(const Model& /*model*/, Specimens& s) {
   reifies(s, "input takes the tape's head", LET(INPUT(), k), head ? std::optional(k(Ret(*head))) : std::nullopt,
           after);
 
-  after = s.resources();
-  after.tapes->output.push_back(n);
-  reifies(s, "output extends its tape", LET(OUTPUT(n), k), k(Ret(0)), after);
+  const Resources written{s.resources().cells, {{s.resources().tapes->input, {n}}}};
+  reifies(s, "output extends its tape", LET(OUTPUT(n), k), k(Ret(0)), written);
 }
 
 void store_reifier(const Model& /*model*/, Specimens& s) {

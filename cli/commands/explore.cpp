@@ -1,0 +1,94 @@
+// lockstep explore: every behaviour of a program, over a set of answers to `input`.
+#include <fmt/core.h>
+
+#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/html/pages.hpp"
+#include "lockstep/cli/json.hpp"
+#include "lockstep/cli/replay.hpp"
+#include "lockstep/cli/reports/graph.hpp"
+#include "lockstep/cli/system/files.hpp"
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+Json json_of(const std::vector<Nat>& tape) {
+  Json numbers = Json::array();
+  for (const Nat& n : tape) numbers.push_back(n.to_string());
+  return numbers;
+}
+
+Json json_of(const Exploration& graph, const Behaviours& behaviours) {
+  Json json = {{"format", 1},
+               {"agree", !graph.mismatch},
+               {"complete", graph.complete()},
+               {"diverges", behaviours.diverges()},
+               {"states", graph.states},
+               {"values", Json::array()},
+               {"errors", Json::array()},
+               {"edges", graph.edges.size()},
+               {"tapes", Json::array()}};
+  for (const auto& [outcome, tape] : behaviours.outcomes) {
+    json[outcome.kind == Outcome::Kind::value ? "values" : "errors"].push_back(outcome.text);
+    json["tapes"].push_back({{"outcome", outcome.to_string()}, {"input", json_of(tape)}});
+  }
+  if (behaviours.silent_loop) json["silent_loop"] = json_of(*behaviours.silent_loop);
+  if (behaviours.io_loop) json["io_loop"] = json_of(*behaviours.io_loop);
+  if (!graph.cut.empty()) json["cut"] = graph.cut;
+  return json;
+}
+
+std::string text_of(const Exploration& graph, const Behaviours& behaviours) {
+  const auto rows = findings(behaviours);
+  std::size_t width = 15;
+  for (const auto& [what, tape] : rows) width = std::max(width, count_characters(what));
+  std::string text = extent(graph) + "\n";
+  if (!rows.empty())
+    text += "\n" + painted(Colour::faint, padded("what can happen", width) + "  shortest tape") + "\n";
+  for (const auto& [what, tape] : rows) text += padded(what, width) + "  " + tape + "\n";
+  return text + (graph.mismatch ? "" : "\nthe machine and the tree match along every edge\n");
+}
+
+}  // namespace
+
+Exit commands::explore(const Call& call) {
+  const Options& options = call.options;
+  require_writable({options.dot, options.html}, options.operands);
+  if (!options.save.empty()) require_folder(options.save);
+  const CaseFile file = CaseFile::load(options.operands[0], options);
+  const Language& language = language_of(call.catalogue, options.operands[0], options);
+  Program program = file.require_program(language);
+  Bounds bounds = options.bounds;
+  if (!options.html.empty()) bounds.labelled = drawn_states;
+  if (!options.dot.empty()) bounds.labelled = bounds.states;
+
+  const Exploration graph = lockstep::explore(language, program, bounds);
+  const Behaviours behaviours(graph);
+  if (!options.dot.empty()) write_file(options.dot, to_dot(graph, behaviours));
+  if (!options.html.empty())
+    write_file(options.html, explore_page(file.name, language, program, graph, behaviours));
+  Json json = options.json ? json_of(graph, behaviours) : Json();
+  if (!options.json) print(text_of(graph, behaviours));
+
+  if (const auto& mismatch = graph.mismatch) {
+    program.input = Tape(Vector<Nat>(mismatch->tape.begin(), mismatch->tape.end()));
+    program.budget.fuel = far_more_fuel(mismatch->steps);
+    const bool branches = std::ranges::count(language.properties, "branching", &Property::name) > 0;
+    const std::string property = language.name() + (branches ? "/branching" : "/agreement");
+    const Counterexample found{.description = mismatch->to_string(),
+                               .program = Counterexample::Source::of(language, program, file.unchecked)};
+    const std::string path = case_text(found.description, property, found.program.value(),
+                                       right_result(call, found.program.value()));
+    json["mismatch"] = {{"description", found.description}, {"input", json_of(mismatch->tape)}, {"case", path}};
+    if (!options.json)
+      print(fmt::format("\n{}\n\n{}\nthe shortest path to it, as a case file:\n\n{}",
+                        painted(Colour::red, "the engines disagree"), describe(mismatch->sides), path));
+    if (!options.save.empty()) tell("saved: " + save_case(call, property, found) + "\n");
+  }
+  if (options.json) print(json_text(json) + "\n");
+  if (graph.mismatch) return Exit::counterexample;
+  return graph.complete() ? Exit::held : Exit::inconclusive;
+}
+
+}  // namespace lockstep::cli

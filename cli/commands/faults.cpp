@@ -1,0 +1,160 @@
+// lockstep faults: the catalogue, and how well the harness does against it.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <list>
+
+#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/json.hpp"
+#include "lockstep/cli/supervisor.hpp"
+#include "lockstep/cli/system/child.hpp"
+#include "lockstep/cli/system/signals.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+constexpr std::size_t name_width = 32;
+
+Json entry_of(const FaultEntry& fault) {
+  return {{"name", fault.name},
+          {"part", fault.part_name()},
+          {"property", fault.property},
+          {"smallest", fault.smallest > 0 ? Json(fault.smallest) : Json()},
+          {"description", fault.description}};
+}
+
+/// The upper one, of an even number. Null for none.
+template <class T>
+Json median(std::vector<T> values) {
+  std::ranges::sort(values);
+  return values.empty() ? Json() : Json(values[values.size() / 2]);
+}
+
+Json hunt(const Call& call, const FaultEntry& fault) {
+  const Options& options = call.options;
+  const Catalogue faulty = call.reference.with_fault(fault.name);
+  const Subject subject = faulty.subject(fault.property);
+  const std::optional<Seconds> time = options.time || options.tests ? options.time : Seconds(1);
+  Supervisor supervisor(options);
+  std::vector<std::uint64_t> cases;
+  std::vector<double> seconds;
+  std::vector<std::size_t> sizes;
+  Json best;
+  for (std::uint64_t run = 0; run < options.seeds && !interrupted(); ++run) {
+    const Result result =
+        supervisor.test(subject, {options.seed.value_or(1) + run, options.size}, {options.tests, time});
+    if (!result.counterexample) continue;
+    cases.push_back(result.tests);
+    seconds.push_back(result.seconds);
+    const auto& program = result.counterexample->program;
+    if (!program) continue;
+    if (sizes.empty() || program->size < std::ranges::min(sizes))
+      best = {{"source", program->text}, {"input", program->input}, {"size", program->size}};
+    sizes.push_back(program->size);
+  }
+  Json score = entry_of(fault);
+  score.update(
+      {{"seeds", options.seeds},
+       {"found", cases.size()},
+       {"median_tests", median(cases)},
+       {"median_seconds", median(seconds)},
+       {"most_seconds", seconds.empty() ? Json() : Json(std::ranges::max(seconds))},
+       {"median_size", median(sizes)},
+       {"shrunk", sizes.size()},
+       {"minimal", std::ranges::count_if(sizes, [&](std::size_t size) { return size <= fault.smallest; })},
+       {"best", best}});
+  return score;
+}
+
+std::string score_row(const Json& score) {
+  const auto number = [&](const char* name) { return score[name].is_null() ? "-" : grouped(score[name]); };
+  const auto milliseconds = [&](const char* name) {
+    return score[name].is_null() ? "-" : fmt::format("{:.0f}", 1000 * score[name].get<double>());
+  };
+  const std::string found = fmt::format("{:>7}", number("found") + "/" + number("seeds"));
+  return fmt::format(
+      "{}{}{:>9}{:>7}{:>9}{:>8}{:>10}{:>9}\n", padded(score["name"].get<std::string>(), name_width),
+      score["found"] == score["seeds"] ? found : painted(Colour::red, found), number("median_tests"),
+      milliseconds("median_seconds"), milliseconds("most_seconds"), number("median_size"), number("smallest"),
+      score["shrunk"] == 0 ? "-" : number("minimal") + "/" + number("shrunk"));
+}
+
+Exit hunt_all(const Call& call, const std::vector<FaultEntry>& faults) {
+  const bool as_text = !call.options.json;
+  defer_interrupts();
+  if (as_text) {
+    print(painted(Colour::faint,
+                  fmt::format("{}{:>7}{:>9}{:>7}{:>9}{:>8}{:>10}{:>9}", padded("fault", name_width), "found",
+                              "cases", "ms", "most ms", "shrunk", "smallest", "minimal")) +
+          "\n");
+  }
+  Json scores = Json::array();
+  std::list<Child> hunters;
+  for (std::size_t started = 0; scores.size() < faults.size() && !interrupted(); hunters.pop_front()) {
+    for (; started < faults.size() && hunters.size() < jobs_of(call.options); ++started) {
+      hunters.emplace_back([&] { return json_text(hunt(call, faults[started])); });
+    }
+    const Child::Ending ending = hunters.front().wait();
+    if (!ending.result)
+      throw Abort(
+          fmt::format("the hunt for {} ended: {}", faults[scores.size()].name, ending.failure.explanation));
+    if (interrupted()) break;
+    scores.push_back(Json::parse(*ending.result));
+    if (as_text) print(score_row(scores.back()));
+    flush();
+  }
+  const auto total = [&](const char* name) {
+    std::uint64_t sum = 0;
+    for (const Json& score : scores) sum += score[name].get<std::uint64_t>();
+    return sum;
+  };
+  if (as_text) {
+    print(
+        fmt::format("\nfound in {} of {}; shrunk to the smallest known size in {} of {}\ncases, ms and shrunk "
+                    "are medians\n",
+                    grouped(total("found")), counted(total("seeds"), "run"), grouped(total("minimal")),
+                    grouped(total("shrunk"))));
+  } else {
+    print(json_text({{"format", 1},
+                     {"runs", total("seeds")},
+                     {"found", total("found")},
+                     {"shrunk", total("shrunk")},
+                     {"minimal", total("minimal")},
+                     {"faults", scores}}) +
+          "\n");
+  }
+  if (interrupted()) return Exit::interrupted;
+  return total("found") == total("seeds") ? Exit::held : Exit::counterexample;
+}
+
+}  // namespace
+
+Exit commands::faults(const Call& call) {
+  std::vector<FaultEntry> faults =
+      call.options.operands.empty() ? call.reference.faults() : std::vector<FaultEntry>();
+  for (const std::string& name : call.options.operands) {
+    const std::size_t before = faults.size();
+    std::ranges::copy_if(call.reference.faults(), std::back_inserter(faults),
+                         [&](const FaultEntry& fault) { return fault.property.starts_with(name + "/"); });
+    if (faults.size() == before) faults.push_back(call.reference.fault(name));
+  }
+  if (call.options.hunt) return hunt_all(call, faults);
+  if (call.options.json) {
+    Json entries = Json::array();
+    for (const FaultEntry& fault : faults) entries.push_back(entry_of(fault));
+    print(json_text({{"format", 1}, {"faults", entries}}) + "\n");
+    return Exit::held;
+  }
+  print(painted(Colour::faint, fmt::format("{}{:<14}{:<22}smallest  what is wrong", padded("fault", name_width),
+                                           "part", "caught by")) +
+        "\n");
+  for (const FaultEntry& fault : faults) {
+    print(fmt::format("{}{:<14}{:<22}{:>8}  {}\n", padded(fault.name + " ", name_width), fault.part_name(),
+                      fault.property, fault.smallest > 0 ? std::to_string(fault.smallest) : "-",
+                      fault.description));
+  }
+  return Exit::held;
+}
+
+}  // namespace lockstep::cli

@@ -1,0 +1,109 @@
+// lockstep merge: the report that one run would have given, from those of its shards.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/encoding.hpp"
+#include "lockstep/cli/reports/report.hpp"
+#include "lockstep/cli/system/files.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+struct Part {
+  std::string path;
+  Report report;
+};
+
+Part read_part(const std::string& path) {
+  const std::string bytes = read_file(path);
+  try {
+    return {path, report_from(Encoding::of(bytes).decode(bytes))};
+  } catch (const std::exception& wrong) {
+    throw Abort(fmt::format("{} is no report of `check --json`: {}", path, wrong.what()));
+  }
+}
+
+void require_same_run(const Part& first, const Part& other) {
+  const Report& a = first.report;
+  const Report& b = other.report;
+  const auto refuse = [&](const std::string& what) {
+    throw Abort(
+        fmt::format("{} and {} are not shards of one run: they differ in {}", first.path, other.path, what));
+  };
+  if (a.seed != b.seed) refuse(fmt::format("the seed: {} and {}", a.seed, b.seed));
+  if (a.shard.count != b.shard.count)
+    refuse(fmt::format("the number of shards: {} and {}", a.shard.count, b.shard.count));
+  if (a.version != b.version)
+    refuse(fmt::format("the release that wrote them: {} and {}", a.version, b.version));
+  if (const std::string setting = first_difference(a.settings, b.settings); !setting.empty())
+    refuse("the option " + setting);
+  if (!std::ranges::equal(a.properties, b.properties, {}, &Result::name, &Result::name))
+    refuse("their properties");
+}
+
+/// By the number of the shard.
+std::map<std::uint64_t, Part> read_shards(const std::vector<std::string>& paths) {
+  std::map<std::uint64_t, Part> shards;
+  for (const std::string& path : paths) {
+    const Part part = read_part(path);
+    if (!shards.empty()) require_same_run(shards.begin()->second, part);
+    const auto [index, count] = part.report.shard;
+    if (const auto [earlier, is_new] = shards.try_emplace(index, part); !is_new) {
+      throw Abort(
+          fmt::format("shard {}/{} is repeated, in {} and in {}", index, count, earlier->second.path, path));
+    }
+  }
+  const std::uint64_t count = shards.begin()->second.report.shard.count;
+  std::vector<std::string> missing;
+  for (std::uint64_t index = 1; index <= count && missing.size() < 20; ++index) {
+    if (!shards.contains(index)) missing.push_back(fmt::format("{}/{}", index, count));
+  }
+  if (!missing.empty())
+    throw Abort(
+        fmt::format("missing {}: {}", counted(count - shards.size(), "shard"), fmt::join(missing, ", ")));
+  return shards;
+}
+
+void add(Result& whole, const Result& part) {
+  whole.tests += part.tests;
+  whole.statistics += part.statistics;
+  whole.seconds += part.seconds;
+  whole.skipped = whole.skipped && part.skipped;
+  whole.cut_short = whole.cut_short || part.cut_short;
+  if (whole.note.empty() || part.cut_short) whole.note = part.note;
+  for (const auto& [probe, hits] : part.coverage) whole.coverage[probe] += hits;
+  // Saved cases are replayed before any is generated.
+  const auto order = [](const Counterexample& found) {
+    return std::pair(found.kind != "regression", found.index);
+  };
+  if (part.counterexample &&
+      (!whole.counterexample || order(*part.counterexample) < order(*whole.counterexample))) {
+    whole.counterexample = part.counterexample;
+  }
+  if (whole.counterexample) whole.tests = whole.counterexample->index + 1;
+}
+
+}  // namespace
+
+Exit commands::merge(const Call& call) {
+  require_writable({call.options.junit, call.options.html}, call.options.operands);
+  const std::map<std::uint64_t, Part> shards = read_shards(call.options.operands);
+  Report whole = shards.at(1).report;
+  whole.shard = {};
+  for (const auto& [index, part] : shards) {
+    for (std::size_t i = 0; index > 1 && i < whole.properties.size(); ++i)
+      add(whole.properties[i], part.report.properties[i]);
+  }
+  // A shard that was interrupted leaves properties that are cut short. Merging itself was not.
+  whole.interrupted = false;
+  if (!call.options.json) {
+    print(table_head(whole));
+    for (const Result& result : whole.properties) print(table_row(result));
+  }
+  return publish(call, whole);
+}
+
+}  // namespace lockstep::cli

@@ -1,0 +1,78 @@
+// lockstep shrink: a user's own failing program, made small. It prints a case file.
+#include <fmt/core.h>
+
+#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/replay.hpp"
+#include "lockstep/cli/system/signals.hpp"
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+/// The properties that the program might fail, the likeliest first.
+std::vector<Subject> candidates(const Call& call, Supervisor& supervisor, const CaseFile& file,
+                                const Language& language) {
+  if (Against* against = supervisor.against()) {
+    if (!against->engine().speaks(language)) return {};
+    return {against->subject(language)};
+  }
+  if (const std::string& name = call.options.property; !name.empty()) {
+    const Subject named =
+        call.catalogue.subject(name.find('/') == std::string::npos ? language.name() + "/" + name : name);
+    if (named.language != &language)
+      throw Abort(fmt::format("{} is no property of {} programs", named.name, language.name()));
+    return {named};
+  }
+  std::vector<Subject> subjects;
+  if (const std::optional<Subject> named = file.subject(call.catalogue, language)) subjects.push_back(*named);
+  for (const Property& property : language.properties) subjects.push_back(Subject::of(language, property));
+  return subjects;
+}
+
+/// Many candidates will diverge, and each spends all its fuel. So it gets little more than the failure needs.
+Program with_less_fuel(Supervisor& supervisor, const Subject& subject, Program program,
+                       const Verdict& failure) {
+  const std::uint64_t given = program.budget.fuel;
+  for (std::uint64_t fuel = 1'000; fuel < given / 4 && failure.kind != "hang"; fuel *= 4) {
+    program.budget.fuel = fuel;
+    if (supervisor.judge(subject, program).kind == failure.kind) return program;
+  }
+  program.budget.fuel = given;
+  return program;
+}
+
+}  // namespace
+
+Exit commands::shrink(const Call& call) {
+  const CaseFile file = CaseFile::load(call.options.operands[0], call.options);
+  const Language& language = language_of(call.catalogue, call.options.operands[0], call.options);
+  const Program program = file.require_program(language);
+  defer_interrupts();
+  Supervisor supervisor(call.options);
+  bool conclusive = false;
+  for (const Subject& subject : candidates(call, supervisor, file, language)) {
+    if (!Population{&language.signature, subject.property->domain}.admit(program.term)) continue;
+    const Verdict verdict = supervisor.judge(subject, program);
+    conclusive = conclusive || verdict.status == Verdict::Status::held;
+    if (!verdict.failed()) continue;
+
+    const Counterexample found =
+        supervisor.shrink(subject, with_less_fuel(supervisor, subject, program, verdict), verdict);
+    const Counterexample::Source source =
+        found.program.value_or(Counterexample::Source::of(language, program, file.unchecked));
+    Counterexample account = found;
+    account.program.reset();
+    const std::string comment =
+        fmt::format("{} fails on this program of {}, shrunk from {}.\n{}", subject.name,
+                    counted(source.size, "node"), grouped(program.term.size()), describe(account));
+    print(case_text(comment, subject.name, source, right_result(call, source)));
+    return interrupted() ? Exit::interrupted : Exit::counterexample;
+  }
+  if (interrupted()) return Exit::interrupted;
+  tell(fmt::format("{}: there is nothing to shrink, because {}\n", printable(file.name),
+                   conclusive ? "the program does not fail" : "no check of the program came to a result"));
+  return conclusive ? Exit::held : Exit::inconclusive;
+}
+
+}  // namespace lockstep::cli

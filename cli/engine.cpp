@@ -1,0 +1,147 @@
+#include "lockstep/cli/engine.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lockstep/cli/system/signals.hpp"
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+constexpr Seconds default_timeout{2};
+constexpr Seconds time_to_start{5};
+
+bool is_violent(const Reply& reply) {
+  return reply.kind == Reply::Kind::crash || reply.kind == Reply::Kind::hang;
+}
+
+}  // namespace
+
+Engine::Engine(const Options& options)
+    : command_(options.against), timeout_(options.timeout.value_or(default_timeout)) {
+  outlive_descendants();
+}
+
+std::uint64_t Engine::send(const std::string& request) {
+  if (!process_) {
+    process_.emplace(command_);
+    lines_ = {};
+    starting_ = true;
+  }
+  process_->send(request_line(next_id_, request));
+  return next_id_++;
+}
+
+void Engine::refuse(std::string_view line, std::string_view cause) {
+  process_->stop();
+  const std::string errors(trim(process_->errors()));
+  process_.reset();
+  throw Abort(fmt::format("the engine `{}` wrote a line that is no reply: {}\nthe line:\n{}{}", command_, cause,
+                          indented(abridged(line, 300), "  "),
+                          errors.empty() ? "" : "its standard error:\n" + indented(errors, "  ")));
+}
+
+Reply Engine::give_up(Reply::Kind kind, Seconds patience) {
+  const int status = process_->stop();
+  std::string account = kind == Reply::Kind::crash
+                            ? describe_ending(status) + " before it answered"
+                            : fmt::format("gave no answer within {:g}s", patience.count());
+  const std::string_view errors = trim(process_->errors());
+  if (!errors.empty()) account += "\nits standard error:\n" + indented(errors, "  ");
+  process_.reset();
+  return {kind, {}, std::string(trim(account))};
+}
+
+Reply Engine::receive(std::uint64_t id, Seconds patience) {
+  const Seconds allowed = patience + (starting_ ? 3 * start_up_ : Seconds(0));
+  const Stopwatch clock;
+  for (bool late = false;;) {
+    if (const std::optional<std::string> line = lines_.next(process_->output())) {
+      if (!std::exchange(starting_, false)) slowest_ = std::max(slowest_, clock.elapsed());
+      try {
+        return read_reply(*line, id);
+      } catch (const std::invalid_argument& wrong) {
+        refuse(*line, wrong.what());
+      }
+    }
+    if (lines_.overflows())
+      refuse(process_->output(),
+             fmt::format("it exceeds the limit of {} MiB", limits::input_bytes / limits::mebibyte));
+    if (late || interrupted()) return give_up(Reply::Kind::hang, patience);
+    late = clock.elapsed() > allowed;  // it gets one more look, in case it was we who were held up
+    if (!process_->exchange()) return give_up(Reply::Kind::crash, patience);
+  }
+}
+
+bool Engine::answers_only_at_the_end(const std::string& request) {
+  Subprocess once(command_);
+  once.send(request_line(0, request));
+  once.finish_input();
+  for (const Stopwatch clock; clock.elapsed() < Seconds(1) && once.output().empty() && once.exchange();) {
+  }
+  return once.output().starts_with('{');
+}
+
+bool Engine::speaks(const Language& language) {
+  if (const auto known = languages_.find(language.name()); known != languages_.end()) return known->second;
+  // More than one, so that an engine that fails on just the first gets a counterexample.
+  Enumerator trivial({&language.signature}, 2);
+  Reply reply;
+  std::string request;
+  for (int tried = 0; tried < 3 && reply.kind != Reply::Kind::hang && trivial.next(); ++tried) {
+    const Stopwatch clock;
+    request = request_fields(language, trivial.program());
+    reply = receive(send(request), std::max(timeout_, time_to_start));
+    start_up_ = std::max(start_up_, clock.elapsed());
+    if (!is_violent(reply) || interrupted())
+      return languages_[language.name()] = reply.kind != Reply::Kind::unsupported;
+  }
+  if (!is_violent(reply)) return true;  // the language has no trivial program
+  if (reply.kind == Reply::Kind::hang && answers_only_at_the_end(request)) {
+    throw Abort(
+        fmt::format("the engine `{}` answers only when its input ends: it must flush each reply", command_));
+  }
+  const bool runs = std::ranges::any_of(languages_, [](const auto& known) { return known.second; });
+  throw Abort(fmt::format("the engine `{}` {}: given a trivial {} program, it {}", command_,
+                          runs ? "must answer `unsupported` for a language that it lacks" : "will not start",
+                          language.name(), reply.detail));
+}
+
+void Engine::prefetch(const std::vector<std::string>& requests) {
+  prefetched_.clear();
+  const std::uint64_t first_id = next_id_;
+  for (const std::string& request : requests) send(request);
+  std::size_t next = 0;
+  for (; next < requests.size() && (next == 0 || !is_violent(prefetched_.back().second)); ++next) {
+    prefetched_.emplace_back(requests[next], receive(first_id + next, timeout_));
+  }
+  if (prefetched_.empty() || !is_violent(prefetched_.back().second)) return;
+
+  // It may have read ahead, so any unanswered request may be the cause. If none is, when it is sent alone,
+  // the first keeps the blame, and will turn out to be flaky.
+  const auto blamed = prefetched_.back();
+  prefetched_.pop_back();
+  for (std::size_t i = next - 1; i < requests.size() && !interrupted(); ++i) {
+    if (is_violent(prefetched_.emplace_back(requests[i], receive(send(requests[i]), timeout_)).second)) return;
+  }
+  prefetched_.resize(next - 1);
+  prefetched_.push_back(blamed);
+}
+
+Reply Engine::ask(const std::string& request) {
+  if (!prefetched_.empty() && prefetched_.front().first == request) {
+    Reply reply = std::move(prefetched_.front().second);
+    prefetched_.pop_front();
+    return reply;
+  }
+  const bool hasty = !hung_.empty() && !hung_.contains(request);
+  const Seconds patience = hasty ? std::min(timeout_, std::max(Seconds(0.1), 10 * slowest_)) : timeout_;
+  if (process_) process_->forget_errors();
+  Reply reply = receive(send(request), patience);
+  if (hurried_ && reply.kind == Reply::Kind::hang) hung_.insert(request);
+  return reply;
+}
+
+}  // namespace lockstep::cli

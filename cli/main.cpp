@@ -1,0 +1,145 @@
+// Reads the arguments, runs the command, and turns whatever goes wrong into a message and a status.
+#include "lockstep/cli/main.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "lockstep/cli/case_file.hpp"
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/system/signals.hpp"
+#include "lockstep/cli/usage.hpp"
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep {
+namespace cli {
+namespace {
+
+void declare(CLI::App& app, const Command& command, Options& options) {
+  CLI::App& own = *app.add_subcommand(std::string(command.name), std::string(command.summary));
+  own.allow_extras()->group("Commands");
+  if (command.operands != Command::Operands::none) {
+    const auto keep = [&options](const CLI::results_t& words) {
+      options.operands = words;
+      return true;
+    };
+    own.add_option(std::string(command.operand_name), keep, std::string(command.operand_help))
+        ->expected(1, command.operands == Command::Operands::one ? 1 : -1)
+        ->allow_extra_args(command.operands != Command::Operands::one)
+        ->required(command.operands != Command::Operands::any);
+  }
+  for (const Flag& flag : command.flags) {
+    const auto set = [&options, flag](const CLI::results_t& values) {
+      try {
+        flag.set(options, values.back());
+      } catch (const std::invalid_argument& wrong) {
+        throw Abort(fmt::format("{}: {}", flag.name, wrong.what()));
+      }
+      return true;
+    };
+    CLI::Option* option = flag.value.empty()
+                              ? own.add_flag_callback(
+                                    std::string(flag.name), [set] { set({""}); }, std::string(flag.help))
+                              : own.add_option(std::string(flag.name), set, std::string(flag.help))
+                                    ->type_name(std::string(flag.value));
+    option->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+  }
+  std::string examples = "Examples:";
+  for (const std::string_view example : command.examples)
+    examples += fmt::format("\n  {} {}", app.get_name(), example);
+  own.footer(examples);
+}
+
+template <class Entries>
+[[noreturn]] void refuse(const std::string& word, std::string_view what, const Entries& known,
+                         const std::string& help) {
+  std::vector<std::string> names;
+  names.reserve(known.size());
+  for (const auto& entry : known) names.emplace_back(entry.name);
+  const std::string hint = suggestion(word.substr(0, word.find('=')), names);
+  throw Abort(fmt::format("{} `{}`{}", what, abridged(word, 60),
+                          hint.empty() ? fmt::format("; see `{} --help`", help) : hint));
+}
+
+/// Null if the arguments ask only for a text, which has been printed.
+const Command* read_arguments(int argc, char** argv, const std::string& name, Options& options) {
+  CLI::App app(std::string(product_summary), name);
+  app.set_version_flag("--version", "lockstep " LOCKSTEP_VERSION);
+  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  app.get_formatter()->column_width(30);
+  app.allow_extras()->require_subcommand(0, 1);
+  for (const Command& command : all_commands()) declare(app, command, options);
+  const CLI::App* man = app.add_subcommand("man", "Print the man page")->group("");
+  app.footer(fmt::format(
+      "Examples:\n  {0} check\n  {0} check iolang --fault mul-is-add\n  {0} run --help\n\nExit status: {1}.",
+      name, exit_statuses));
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    print(request.get_name() == "CallForVersion" ? app.version() + "\n" : app.help());
+    return nullptr;
+  } catch (const CLI::ParseError& wrong) {
+    throw Abort(fmt::format("{}; see --help", wrong.what()));
+  }
+  if (!app.remaining().empty()) refuse(app.remaining().front(), "unknown command", all_commands(), name);
+  for (const Command& command : all_commands()) {
+    const CLI::App& own = *app.get_subcommand(std::string(command.name));
+    for (const std::string& extra : own.remaining()) {
+      if (extra != "--")
+        refuse(extra, fmt::format("{} does not take", command.name), command.flags,
+               name + " " + own.get_name());
+    }
+    if (own.parsed()) return &command;
+  }
+  if (!man->parsed()) throw Diagnostic(app.help());
+  print(man_page());
+  return nullptr;
+}
+
+Exit run(int argc, char** argv, std::vector<Language> more) {
+  const std::string program = argc > 0 ? argv[0] : "lockstep";
+  Options options;
+  const Command* command = read_arguments(argc, argv, program.substr(program.rfind('/') + 1), options);
+  if (command == nullptr) return Exit::held;
+  const Catalogue reference(std::move(more));
+  return command->run(
+      {program, options, reference, options.fault.empty() ? reference : reference.with_fault(options.fault)});
+}
+
+/// Or the next file that we open would be taken for one of them. Using a stand-in fails, as it should.
+void fill_closed_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+  }
+}
+
+}  // namespace
+}  // namespace cli
+
+int run_command_line(int argc, char** argv, std::vector<Language> more) {
+  using namespace cli;
+  fill_closed_standard_streams();
+  handle_signals();
+  std::string complaint;
+  Exit status = Exit::wrong_call;
+  const auto attempt = [&](const auto& action) {
+    try {
+      action();
+    } catch (const Diagnostic& diagnostic) {
+      complaint += diagnostic.what();
+    } catch (const std::bad_alloc&) {
+      complaint += "lockstep: error: the work exceeds the memory limit of this process\n";
+    } catch (const std::exception& error) {
+      complaint += fmt::format("lockstep: error: {}\n", trim(error.what()));
+    }
+  };
+  attempt([&] { status = run(argc, argv, std::move(more)); });
+  attempt(flush);
+  write_all(STDERR_FILENO, printable(complaint));
+  return static_cast<int>(complaint.empty() ? status : Exit::wrong_call);
+}
+
+}  // namespace lockstep

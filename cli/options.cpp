@@ -1,0 +1,96 @@
+#include "lockstep/cli/options.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <charconv>
+#include <random>
+#include <set>
+
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+[[noreturn]] void expected(std::string_view what, std::string_view text) {
+  throw std::invalid_argument(fmt::format("expected {}, found `{}`", what, abridged(text, 40)));
+}
+
+}  // namespace
+
+Exit exit_for(Result::Status status) {
+  if (status == Result::Status::failed) return Exit::counterexample;
+  return status == Result::Status::passed ? Exit::held : Exit::inconclusive;
+}
+
+std::uint64_t seed_of(const Options& options) {
+  if (options.seed) return *options.seed;
+  return options.shard ? 0 : std::random_device()();  // shards must agree without speaking
+}
+
+std::size_t jobs_of(const Options& options) {
+  if (options.jobs > 0) return options.jobs;
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
+}
+
+std::uint64_t parse_count(std::string_view text, std::uint64_t least, std::uint64_t most) {
+  std::uint64_t count = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), count);
+  if (error != std::errc() || end != text.end() || count < least || count > most) {
+    expected(fmt::format("a whole number from {} to {}", least, most), text);
+  }
+  return count;
+}
+
+Seconds parse_duration(std::string_view text) {
+  constexpr std::array<std::pair<std::string_view, double>, 6> units{
+      {{"", 1}, {"ms", 0.001}, {"s", 1}, {"m", 60}, {"min", 60}, {"h", 3600}}};
+  constexpr double ten_years = 3.2e8;
+  double amount = 0;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), amount);
+  for (const auto& [unit, seconds] : units) {
+    const bool fits = error == std::errc() && std::string_view(end, text.end()) == unit;
+    if (fits && amount > 0 && amount * seconds < ten_years) return Seconds(amount * seconds);
+  }
+  expected("a time above 0, such as 500ms, 30s or 2m", text);
+}
+
+Shard parse_shard(std::string_view text) {
+  const std::size_t slash = text.find('/');
+  if (slash == std::string_view::npos) expected("I/N, such as 1/4", text);
+  const std::uint64_t count = parse_count(text.substr(slash + 1), 1, 100'000);
+  return {parse_count(text.substr(0, slash), 1, count), count};
+}
+
+Nat parse_natural(std::string_view text) {
+  try {
+    if (const std::optional<Nat> n = Nat::parse(text)) return *n;
+  } catch (const LimitExceeded& exceeded) {
+    throw std::invalid_argument(exceeded.what());
+  }
+  expected("a natural number", text);
+}
+
+Tape parse_tape(std::string_view text) {
+  Vector<Nat> numbers;
+  for (const std::string_view word : split_words(text)) numbers.push_back(parse_natural(word));
+  return Tape(std::move(numbers));
+}
+
+std::vector<Nat> parse_answers(std::string_view text) {
+  constexpr std::size_t most = 100'000;
+  std::set<Nat> answers;
+  for (const std::string_view word : split_words(text)) {
+    const std::size_t dots = word.find("..");
+    Nat next = parse_natural(word.substr(0, dots));
+    const Nat last = dots == std::string_view::npos ? next : parse_natural(word.substr(dots + 2));
+    if (last < next) expected("a range that ascends", word);
+    if (last - next + answers.size() >= most) expected(fmt::format("at most {} answers", most), text);
+    for (; next <= last; next = next + 1) answers.insert(next);
+  }
+  if (answers.empty()) expected("a range such as 0..2, or a list such as 0,1,5", text);
+  return {answers.begin(), answers.end()};
+}
+
+}  // namespace lockstep::cli

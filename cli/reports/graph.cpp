@@ -1,0 +1,93 @@
+#include "lockstep/cli/reports/graph.hpp"
+
+#include <fmt/core.h>
+
+#include "lockstep/cli/console.hpp"
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+/// As a quoted label, in which Graphviz would read backslashes and entities. Long lines are broken.
+std::string label(std::string_view text) {
+  constexpr std::size_t width = 44;
+  std::string quoted = "\"";
+  std::size_t column = 0;
+  for (const char c : printable(text)) {
+    if (c == '\n' || (c == ' ' && column > width)) {
+      quoted += "\\n";
+      column = 0;
+      continue;
+    }
+    if (c == '"' || c == '\\') quoted += '\\';
+    quoted += c == '&' ? std::string_view("&amp;") : std::string_view(&c, 1);
+    ++column;
+  }
+  return quoted + "\"";
+}
+
+std::string tape_text(const std::vector<Nat>& tape) {
+  std::string text;
+  for (const Nat& n : tape) text += (text.empty() ? "" : ", ") + n.to_string();
+  return tape.empty() ? "empty" : abridged(text, 200);
+}
+
+}  // namespace
+
+std::string to_dot(const Exploration& graph, const Behaviours& behaviours, std::size_t most) {
+  const std::size_t shown = std::min(most, graph.labels.size());
+  std::vector<std::string> marks(shown);
+  const auto mark = [&](std::size_t state, const char* attributes) {
+    if (state < shown) marks[state] = attributes;
+  };
+  for (std::size_t state = 0; state < shown; ++state) {
+    if (behaviours.on_cycle[state]) mark(state, R"(, class="cycle", color="darkorange")");
+  }
+  for (const auto& [state, outcome] : graph.endings) {
+    mark(state, outcome.kind == Outcome::Kind::value ? R"(, class="value", color="darkgreen", peripheries=2)"
+                                                     : R"(, class="error", color="red", peripheries=2)");
+  }
+  for (const std::uint32_t state : graph.unexplored) mark(state, R"(, style="rounded,dashed")");
+
+  std::string edges;
+  for (const Exploration::Edge& edge : graph.edges) {
+    if (edge.to >= shown) mark(edge.from, R"(, style="rounded,dashed")");
+    if (edge.from >= shown || edge.to >= shown) continue;
+    std::string text = edge.rule->name;
+    for (const Event& event : edge.events) text += "\n" + abridged(event.to_string(), 40);
+    edges += fmt::format("  s{} -> s{} [label={}];\n", edge.from, edge.to, label(text));
+  }
+  std::string dot =
+      "digraph states {\n  graph [bgcolor=transparent, ranksep=0.25];\n"
+      "  node [shape=box, style=rounded, fontname=monospace, fontsize=10, height=0.3];\n"
+      "  edge [fontname=\"sans-serif\", fontsize=9, arrowsize=0.7];\n";
+  for (std::size_t state = 0; state < shown; ++state)
+    dot += fmt::format("  s{} [label={}{}];\n", state, label(graph.labels[state]), marks[state]);
+  return dot + edges + "}\n";
+}
+
+std::string extent(const Exploration& graph) {
+  std::string ending = graph.cut.empty() ? "the graph is complete" : "the search was cut: " + graph.cut;
+  if (graph.mismatch) ending = "the search stopped at a mismatch";
+  return fmt::format("{}, {}; {}", counted(graph.states, "state"), counted(graph.edges.size(), "edge"), ending);
+}
+
+std::vector<std::pair<std::string, std::string>> findings(const Behaviours& behaviours) {
+  constexpr std::size_t most = 200;
+  std::vector<std::pair<std::string, std::string>> rows;
+  std::size_t more = 0;
+  for (const auto& [outcome, tape] : behaviours.outcomes) {
+    if (rows.size() >= most && outcome.kind == Outcome::Kind::value) {
+      ++more;
+    } else {
+      rows.emplace_back(abridged(outcome.to_string(), 60), tape_text(tape));
+    }
+  }
+  if (more > 0) rows.emplace_back("… " + counted(more, "more value"), "see --json");
+  if (behaviours.silent_loop)
+    rows.emplace_back("diverges in a silent loop", tape_text(*behaviours.silent_loop));
+  if (behaviours.io_loop) rows.emplace_back("diverges in a loop that does I/O", tape_text(*behaviours.io_loop));
+  return rows;
+}
+
+}  // namespace lockstep::cli

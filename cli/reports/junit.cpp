@@ -1,0 +1,51 @@
+#include "lockstep/cli/reports/junit.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep::cli {
+
+std::string escaped(std::string_view text) {
+  std::string markup;
+  for (const char c : printable(text)) {
+    switch (c) {
+      case '&': markup += "&amp;"; break;
+      case '<': markup += "&lt;"; break;
+      case '>': markup += "&gt;"; break;
+      case '"': markup += "&quot;"; break;
+      default: markup += c;
+    }
+  }
+  return markup;
+}
+
+std::string to_junit(std::string_view suite, const std::vector<TestCase>& cases) {
+  using Status = Result::Status;
+  std::string body;
+  double seconds = 0;
+  for (const TestCase& each : cases) {
+    seconds += each.seconds;
+    body += fmt::format(R"(    <testcase classname="{}" name="{}" time="{:.3f}">)", escaped(each.group),
+                        escaped(each.name), each.seconds);
+    if (each.status != Status::passed) {
+      constexpr std::array elements{"", "failure", "error", "skipped"};
+      const std::string_view message = each.message.empty() ? to_string(each.status) : each.message;
+      body += fmt::format(R"(<{0} message="{1}">{2}</{0}>)", elements.at(static_cast<std::size_t>(each.status)),
+                          escaped(message.substr(0, message.find('\n'))), escaped(each.detail));
+    }
+    body += "</testcase>\n";
+  }
+  const auto count = [&](Status status) { return std::ranges::count(cases, status, &TestCase::status); };
+  const std::string totals = fmt::format(
+      R"(name="{}" tests="{}" failures="{}" errors="{}" skipped="{}" time="{:.3f}")", escaped(suite),
+      cases.size(), count(Status::failed), count(Status::inconclusive), count(Status::skipped), seconds);
+  return fmt::format(
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite {0}>\n{1}  "
+      "</testsuite>\n</testsuites>\n",
+      totals, body);
+}
+
+}  // namespace lockstep::cli

@@ -1,0 +1,23 @@
+// JUnit XML, which most CI services can show.
+#pragma once
+
+#include "lockstep/properties/result.hpp"
+
+namespace lockstep::cli {
+
+struct TestCase {
+  std::string group;
+  std::string name;
+  Result::Status status;
+  double seconds = 0;
+  std::string message{};
+  std::string detail{};
+};
+
+/// An inconclusive case is an `error`, so that it does not look like a pass.
+std::string to_junit(std::string_view suite, const std::vector<TestCase>& cases);
+
+/// Any bytes as the text or an attribute of XML or HTML.
+std::string escaped(std::string_view text);
+
+}  // namespace lockstep::cli

@@ -1,0 +1,71 @@
+#include "lockstep/cli/reports/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/html/pages.hpp"
+#include "lockstep/cli/reports/junit.hpp"
+#include "lockstep/cli/system/files.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+using Status = Result::Status;
+
+std::vector<TestCase> test_cases(const Report& report) {
+  std::vector<TestCase> cases;
+  for (const Result& result : report.properties) {
+    const std::size_t slash = result.name.find('/');
+    TestCase& added = cases.emplace_back(
+        TestCase{result.name.substr(0, slash), result.name, result.status(), result.seconds, result.note});
+    if (const auto& found = result.counterexample) {
+      added.message = found->description;
+      added.detail = fmt::format("seed {}\n{}", report.seed, describe(*found));
+    }
+  }
+  return cases;
+}
+
+}  // namespace
+
+Status Report::status() const {
+  const auto any = [&](Status wanted) { return std::ranges::count(properties, wanted, &Result::status) > 0; };
+  if (any(Status::failed)) return Status::failed;
+  return any(Status::passed) && !any(Status::inconclusive) && !interrupted ? Status::passed
+                                                                           : Status::inconclusive;
+}
+
+std::string Report::tally() const {
+  std::string text;
+  for (const Status each : {Status::failed, Status::inconclusive, Status::passed, Status::skipped}) {
+    const auto count = std::ranges::count(properties, each, &Result::status);
+    if (count > 0) text += fmt::format("{}{} {}", text.empty() ? "" : ", ", count, to_string(each));
+  }
+  return text;
+}
+
+std::vector<LanguageSummary> summarise(const Report& report) {
+  std::vector<LanguageSummary> languages;
+  for (const Result& result : report.properties) {
+    if (result.coverage.empty() || result.statistics.tests == 0) continue;
+    const std::string name = result.name.substr(0, result.name.find('/'));
+    if (languages.empty() || languages.back().name != name) languages.push_back({name});
+    LanguageSummary& language = languages.back();
+    language.statistics += result.statistics;
+
+    for (const auto& [probe, hits] : result.coverage) language.coverage[probe] += hits;
+  }
+  return languages;
+}
+
+Exit publish(const Call& call, const Report& report) {
+  const Options& options = call.options;
+  print(options.json ? to_json(report) + "\n" : conclusion(report));
+  if (!options.junit.empty()) write_file(options.junit, to_junit("lockstep check", test_cases(report)));
+  if (!options.html.empty()) write_file(options.html, check_page(call.reference, report));
+  return report.interrupted ? Exit::interrupted : exit_for(report.status());
+}
+
+}  // namespace lockstep::cli

@@ -1,0 +1,61 @@
+// The report of `check`, and its forms.
+#pragma once
+
+#include "lockstep/cli/options.hpp"
+#include "lockstep/properties/result.hpp"
+
+namespace lockstep::cli {
+
+struct Report {
+  /// What decides the results, besides the seed. Shards of one run have the same.
+  struct Settings {
+    std::vector<std::string> selectors;
+    std::optional<std::uint64_t> tests;
+    std::optional<double> seconds;
+    int size = Generator::default_size;
+    std::size_t exhaustive = 0;
+    std::string fault;
+    std::string against;
+  };
+
+  std::string version;
+  std::uint64_t seed = 0;
+  Settings settings;
+  Shard shard;
+  bool interrupted = false;
+  std::vector<Result> properties;
+
+  Result::Status status() const;
+  /// "2 failed, 8 passed".
+  std::string tally() const;
+};
+
+/// What the properties of one language came to together.
+struct LanguageSummary {
+  std::string name;
+  Statistics statistics{};
+  std::map<std::string, std::uint64_t> coverage{};
+};
+std::vector<LanguageSummary> summarise(const Report& report);
+
+std::string to_json(const Report& report);
+/// Throws `std::invalid_argument` for what is no report.
+Report report_from(std::string_view json);
+/// The name of the first setting in which they differ, with both values, or nothing.
+std::string first_difference(const Report::Settings& one, const Report::Settings& other);
+
+// For the way from one process to another.
+std::string serialised(const Verdict& verdict);
+std::string serialised(const Counterexample& counterexample);
+Verdict verdict_from(std::string_view text);
+Counterexample counterexample_from(std::string_view text);
+
+// Text for people. The table is printed row by row, as results come.
+std::string table_head(const Report& report);
+std::string table_row(const Result& result);
+std::string conclusion(const Report& report);
+
+/// Writes the files that the options ask for, and prints the JSON or the conclusion.
+Exit publish(const Call& call, const Report& report);
+
+}  // namespace lockstep::cli

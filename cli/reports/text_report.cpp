@@ -1,0 +1,152 @@
+// The report of `check` for a terminal or a log.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/reports/report.hpp"
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+using Status = Result::Status;
+constexpr std::size_t name_width = 28;
+constexpr std::size_t page_width = 110;
+
+Colour colour_of(Status status) {
+  constexpr std::array colours{Colour::green, Colour::red, Colour::yellow, Colour::faint};
+  return colours.at(static_cast<std::size_t>(status));
+}
+
+std::string percent(std::uint64_t part, std::uint64_t whole) {
+  return fmt::format("{:.1f}%",
+                     whole == 0 ? 0 : 100.0 * static_cast<double>(part) / static_cast<double>(whole));
+}
+
+/// "7", "12k", "3.4M".
+std::string rounded(std::uint64_t count) {
+  if (count < 10'000) return std::to_string(count);
+  if (count < 1'000'000) return std::to_string(count / 1'000) + "k";
+  return fmt::format("{:.1f}M", static_cast<double>(count) / 1e6);
+}
+
+/// A label, and items that wrap beside it.
+std::string paragraph(std::string_view label, const std::vector<std::string>& items) {
+  constexpr std::size_t margin = 14;
+  std::string text;
+  std::string line = padded("  " + std::string(label), margin);
+  for (const std::string& item : items) {
+    if (count_characters(line) + count_characters(item) >= page_width)
+      text += std::exchange(line, std::string(margin, ' ')) + "\n";
+    line += " " + item + (&item == &items.back() ? "" : ",");
+  }
+  return printable(text + line) + "\n";
+}
+
+std::vector<std::string> quantiles(const Statistics& statistics, const Statistics::Histogram& histogram,
+                                   std::uint64_t total) {
+  std::vector<std::string> items{fmt::format("mean {:.1f}", statistics.mean(total))};
+  std::uint64_t below = 0;
+  for (std::size_t bucket = 0; bucket + 1 < histogram.size() && below < statistics.tests; ++bucket) {
+    below += histogram[bucket];
+    if (bucket % 2 == 0 && bucket > 0 && items.size() < 6)
+      items.push_back(fmt::format("{} below {}", percent(below, statistics.tests), 1U << bucket));
+  }
+  return items;
+}
+
+std::string coverage_of(const LanguageSummary& language) {
+  const Statistics& s = language.statistics;
+  std::string text = fmt::format("\n{} in {}\n", painted(Colour::bold, printable(language.name) + " coverage"),
+                                 counted(s.tests, "case"));
+  text += paragraph("sizes", quantiles(s, s.sizes, s.total_size)) +
+          paragraph("ticks", quantiles(s, s.ticks, s.total_ticks));
+  const std::uint64_t runs = s.values + s.runtime_errors + s.linearity_errors + s.timeouts + s.limits;
+  text += paragraph("outcomes",
+                    {percent(s.values, runs) + " value", percent(s.runtime_errors, runs) + " runtime error",
+                     percent(s.linearity_errors, runs) + " linearity error",
+                     percent(s.timeouts, runs) + " timeout", percent(s.limits, runs) + " limit"});
+  text += paragraph("parameters", {percent(s.parameters_used, s.parameters) + " used"});
+  for (const std::string_view kind : {"typing", "rule", "frame", "clause"}) {
+    std::vector<std::string> items;
+    for (const auto& [probe, hits] : language.coverage) {
+      if (!probe.starts_with(kind)) continue;
+      std::string name = probe.substr(kind.size() + 1);
+      if (name.starts_with(language.name + "/")) name.erase(0, language.name.size() + 1);
+      if (const std::size_t colon = name.find(": "); colon != std::string::npos)
+        name = "‹" + name.substr(colon + 2) + "›";
+      items.push_back(name + " " + rounded(hits));
+    }
+    text += paragraph(kind == "typing" ? "typing" : std::string(kind) + "s", items);
+  }
+  for (const auto& [probe, hits] : language.coverage) {
+    if (hits == 0)
+      text += fmt::format("{} in {}, {} was never hit\n", painted(Colour::yellow, "warning:"),
+                          printable(language.name), printable(probe));
+  }
+  return text;
+}
+
+/// One fault often breaks many properties with one program, which is shown once.
+std::string failures_of(const Report& report) {
+  std::string text;
+  std::map<std::string, std::string> shown;
+  for (const Result& result : report.properties) {
+    if (!result.counterexample) continue;
+    Counterexample found = *result.counterexample;
+    text += fmt::format("\nseed {}: {} at case {}\n", report.seed,
+                        painted(Colour::red, printable(result.name) + " fails"), grouped(found.index + 1));
+    if (found.program) {
+      std::string whole = found.program->language + found.program->text + describe(found.sides);
+      for (const std::string& n : found.program->input) whole += "," + n;
+      if (const auto [first, is_new] = shown.try_emplace(whole, result.name); !is_new) {
+        text += fmt::format("  with the program of {}\n", printable(first->second));
+        found.program.reset();
+        found.sides = {};
+      }
+    }
+    text += describe(found);
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string table_head(const Report& report) {
+  std::string text = fmt::format("seed {}", report.seed);
+  if (report.shard.count > 1) text += fmt::format(", shard {}/{}", report.shard.index, report.shard.count);
+  if (!report.settings.fault.empty()) text += ", with the fault " + printable(report.settings.fault);
+  return text + "\n\n" +
+         painted(Colour::faint,
+                 fmt::format("{}{:<13}{:>10}{:>11}{:>12}{:>14}{:>8}", padded("property", name_width), "status",
+                             "cases", "mean size", "mean ticks", "inconclusive", "time")) +
+         "\n";
+}
+
+std::string table_row(const Result& result) {
+  const Statistics& s = result.statistics;
+  std::string row = padded(printable(result.name) + " ", name_width) +
+                    painted(colour_of(result.status()), padded(to_string(result.status()), 13));
+  if (!result.skipped) {
+    row +=
+        fmt::format("{:>10}{:>11.1f}{:>12.1f}{:>14}{:>7.2f}s", grouped(result.tests), s.mean(s.total_size),
+                    s.mean(s.total_ticks), grouped(std::min(s.inconclusive(), result.tests)), result.seconds);
+  }
+  return row + (result.note.empty() ? "" : "  " + printable(result.note)) + "\n";
+}
+
+std::string conclusion(const Report& report) {
+  std::string text;
+  // A failure cuts its property short, so coverage would mislead; and it should be the last thing on the
+  // screen.
+  if (report.status() != Status::failed) {
+    for (const LanguageSummary& language : summarise(report)) text += coverage_of(language);
+  }
+  const std::string verdict =
+      painted(colour_of(report.status()), report.interrupted ? "interrupted" : to_string(report.status()));
+  return text + failures_of(report) +
+         fmt::format("\n{} with seed {}: {}\n", verdict, report.seed, report.tally());
+}
+
+}  // namespace lockstep::cli

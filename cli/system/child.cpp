@@ -1,0 +1,76 @@
+#include "lockstep/cli/system/child.hpp"
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "lockstep/cli/system/signals.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+// The first byte of what a child sends.
+constexpr char returned = 'R';
+constexpr char threw = 'T';
+
+[[noreturn]] void run_child(pid_t parent, int result, const std::function<std::string()>& body) noexcept {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != parent) _exit(1);
+  const rlimit no_core_files{0, 0};
+  setrlimit(RLIMIT_CORE, &no_core_files);
+  std::string message;
+  try {
+    message = returned + body();
+  } catch (const std::exception& exception) {
+    message = threw + std::string(exception.what());
+  }
+  _exit(write_all(result, message) ? 0 : 1);
+}
+
+int wait_for(pid_t process) {
+  int status = 0;
+  while (waitpid(process, &status, 0) < 0 && errno == EINTR) {
+  }
+  return status;
+}
+
+}  // namespace
+
+Child::Child(const std::function<std::string()>& body) {
+  Pipe pipe;
+  const pid_t parent = getpid();
+  process_ = fork();
+  if (process_ < 0) fail_with_errno("cannot start a worker process");
+  if (process_ == 0) run_child(parent, pipe.write.get(), body);
+  result_ = std::move(pipe.read);
+}
+
+Child::~Child() {
+  if (process_ <= 0) return;
+  kill(process_, SIGKILL);
+  wait_for(process_);
+}
+
+Child::Ending Child::wait() {
+  std::string message;
+  while (read_some(result_.get(), message) > 0) {
+  }
+  const int status = wait_for(std::exchange(process_, 0));
+  if (status == 0 && message.starts_with(threw)) throw Abort(message.substr(1));
+  if (status == 0 && message.starts_with(returned)) return {message.substr(1), {}};
+  if (WIFEXITED(status) && WEXITSTATUS(status) == Watchdog::status) {
+    return {{}, Verdict::failure("the check hangs: it did not end within --timeout", "hang")};
+  }
+  return {{}, Verdict::failure("the check crashes: its process " + describe_ending(status), "crash")};
+}
+
+void silence_errors() {
+  const Descriptor nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
+  dup2(nowhere.get(), STDERR_FILENO);
+}
+
+}  // namespace lockstep::cli

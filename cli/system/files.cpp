@@ -1,0 +1,121 @@
+#include "lockstep/cli/system/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <filesystem>
+
+#include "lockstep/cli/system/posix.hpp"
+#include "lockstep/syntax/limits.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void cannot_write(const std::string& path) { fail_with_errno("cannot write " + path); }
+
+fs::path resolved(const std::string& path) {
+  std::error_code error;
+  const fs::path target = fs::weakly_canonical(path, error);
+  return error ? fs::path(path) : target;
+}
+
+/// A device, a pipe or one of our own descriptors, which is written in place.
+bool is_stream(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_other(path, ignored) || path.starts_with("/dev/std") || path.starts_with("/dev/fd/");
+}
+
+/// A new file beside `path`, which is removed unless it takes that one's place. No signal comes between.
+class Draft {
+ public:
+  explicit Draft(const std::string& path) : path_(path), target_(resolved(path)) {
+    struct stat old{};
+    const bool exists = stat(target_.c_str(), &old) == 0;
+    errno = EISDIR;
+    if (S_ISDIR(old.st_mode) || !target_.has_filename() || (exists && access(target_.c_str(), W_OK) != 0))
+      cannot_write(path);
+    sigset_t all;
+    sigfillset(&all);
+    sigprocmask(SIG_BLOCK, &all, &unblocked_);
+    name_ = target_.parent_path() / fmt::format(".lockstep-{}.tmp", getpid());
+    unlink(name_.c_str());
+    file_ = Descriptor(open(name_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+    if (!file_) {
+      sigprocmask(SIG_SETMASK, &unblocked_, nullptr);
+      cannot_write(path);
+    }
+    if (exists) fchmod(file_.get(), old.st_mode);
+  }
+  ~Draft() {
+    unlink(name_.c_str());
+    sigprocmask(SIG_SETMASK, &unblocked_, nullptr);
+  }
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  void commit(std::string_view bytes) {
+    const bool written = write_all(file_.get(), bytes) && fsync(file_.get()) == 0;
+    if (!written || rename(name_.c_str(), target_.c_str()) != 0) cannot_write(path_);
+  }
+
+ private:
+  std::string path_;
+  fs::path target_;
+  fs::path name_;
+  Descriptor file_;
+  sigset_t unblocked_{};
+};
+
+}  // namespace
+
+std::string read_file(const std::string& path) {
+  const Descriptor file(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file) fail_with_errno("cannot read " + path);
+  std::string bytes;
+  while (const std::ptrdiff_t count = read_some(file.get(), bytes)) {
+    if (count < 0) fail_with_errno("cannot read " + path);
+    if (bytes.size() > limits::input_bytes) {
+      throw Abort(fmt::format("{} exceeds the limit of {} MiB for a file", path,
+                              limits::input_bytes / limits::mebibyte));
+    }
+  }
+  return bytes;
+}
+
+void write_file(const std::string& path, std::string_view bytes) {
+  if (!is_stream(path)) return Draft(path).commit(bytes);
+  const Descriptor stream(open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+  if (!stream || !write_all(stream.get(), bytes)) cannot_write(path);
+}
+
+void require_writable(const std::vector<std::string>& paths, const std::vector<std::string>& inputs) {
+  std::vector<fs::path> taken;
+  taken.reserve(inputs.size() + paths.size());
+  for (const std::string& input : inputs) taken.push_back(resolved(input));
+  for (const std::string& path : paths) {
+    if (path.empty()) continue;
+    if (is_stream(path)) {
+      if (access(path.c_str(), W_OK) != 0) cannot_write(path);
+      continue;
+    }
+    if (std::ranges::count(taken, resolved(path)) > 0) {
+      throw Abort(fmt::format("cannot write {}: this command reads or writes that file already", path));
+    }
+    taken.push_back(resolved(path));
+    const Draft trial(path);
+  }
+}
+
+void require_folder(const std::string& path) {
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (error) throw Abort(fmt::format("cannot make the folder {}: {}", path, error.message()));
+  const Draft trial(fs::path(path) / "a case");
+}
+
+}  // namespace lockstep::cli

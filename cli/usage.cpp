@@ -1,0 +1,162 @@
+#include "lockstep/cli/usage.hpp"
+
+#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/syntax/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+using Value = const std::string&;
+
+template <auto Member>
+void text(Options& options, Value value) {
+  if (trim(value).empty()) throw std::invalid_argument("expected a value, found nothing");
+  options.*Member = value;
+}
+
+template <auto Member>
+void on(Options& options, Value /*value*/) {
+  options.*Member = true;
+}
+
+template <auto Member, std::uint64_t Least = 0, std::uint64_t Most = UINT64_MAX>
+void number(Options& options, Value value) {
+  options.*Member = parse_count(value, Least, Most);
+}
+
+template <auto Member>
+void duration(Options& options, Value value) {
+  options.*Member = parse_duration(value);
+}
+
+template <auto Member>
+void bound(Options& options, Value value) {
+  options.bounds.*Member = parse_count(value, 1, INT32_MAX);
+}
+
+void one_engine(Options& options, Value value) {
+  if (value != "machine" && value != "tree")
+    throw std::invalid_argument("expected machine or tree, found `" + value + "`");
+  options.engine = value;
+}
+
+void any_engine(Options& options, Value value) {
+  if (value != "both") one_engine(options, value);
+  options.engine = value;
+}
+
+void operators(Options& options, Value value) {
+  for (const std::string_view name : split_words(value)) options.only.emplace_back(name);
+  if (options.only.empty()) throw std::invalid_argument("expected operators such as var,lam,app");
+}
+
+// clang-format off
+const Flag fault      {"--fault", "NAME", "Plant this fault first: see `faults`", text<&Options::fault>};
+const Flag lang       {"--lang", "LANG", "The language, if the extension does not name it", text<&Options::language>};
+const Flag unchecked  {"--unchecked", "", "Skip type checking; in an affine language, only the check of single use", on<&Options::unchecked>};
+const Flag input      {"--input", "1,2", "The tape, in place of @input", [](Options& o, Value v) { o.input = parse_tape(v); }};
+const Flag fuel       {"--fuel", "N", "The most ticks, in place of @fuel (default 10000000)", number<&Options::fuel>};
+const Flag memory     {"--max-memory", "MIB", "The most memory that a run may hold (default 512)",
+                       [](Options& o, Value v) { o.memory = parse_count(v, 1, 1U << 24U) * limits::mebibyte; }};
+const Flag seed       {"--seed", "N", "Decides every case (default: a new one; 0 under --shard)", number<&Options::seed>};
+const Flag size       {"--size", "N", "The size that random programs aim at, in nodes (default 30)",
+                       [](Options& o, Value v) { o.size = static_cast<int>(parse_count(v, 1, 100'000)); }};
+const Flag exhaustive {"--exhaustive", "SIZE", "Every program up to this size, and no random ones", number<&Options::exhaustive, 1, 100>};
+const Flag jobs       {"--jobs", "N", "Worker processes (default: all cores)", number<&Options::jobs, 1, 512>};
+const Flag against    {"--against", "COMMAND", "Test the engine that this shell command starts", text<&Options::against>};
+const Flag timeout    {"--timeout", "TIME", "When a case counts as a hang (default 2s under --against, else 10s)", duration<&Options::timeout>};
+const Flag shrink_time{"--shrink-time", "TIME", "When to stop shrinking, at the latest (default 60s)", duration<&Options::shrink_time>};
+const Flag json       {"--json", "", "Print JSON in place of text", on<&Options::json>};
+const Flag junit      {"--junit", "FILE", "Also write a JUnit report", text<&Options::junit>};
+const Flag html       {"--html", "FILE", "Also write a self-contained page", text<&Options::html>};
+// clang-format on
+
+constexpr std::string_view case_file = "A case file, or - for standard input";
+
+}  // namespace
+
+const std::vector<Command>& all_commands() {
+  using enum Command::Operands;
+  // clang-format off
+  static const std::vector<Command> all{
+    {"check", commands::check, "Test properties on generated programs, and shrink what fails",
+     any, "SELECTOR", "A group such as iolang, or a property such as iolang/soundness (default: all)",
+     {seed,
+      {"--tests", "N", "Cases for each property", number<&Options::tests>},
+      {"--time", "TIME", "Time for each property, such as 30s", duration<&Options::time>},
+      size, exhaustive, jobs,
+      {"--shard", "I/N", "Test only the I-th of N parts: see `merge`", [](Options& o, Value v) { o.shard = parse_shard(v); }},
+      fault, against, timeout, shrink_time,
+      {"--save", "DIR", "Replay the cases in DIR first, and save counterexamples there", text<&Options::save>},
+      json, junit, html},
+     {"check", "check iolang/soundness --time 30s", "check iolang --fault mul-is-add --html report.html",
+      "check iolang --against 'python3 examples/iolang.py'"}},
+
+    {"run", commands::run, "Run a program on both engines, and compare", one, "FILE", case_file,
+     {lang, input, fuel, memory, {"--engine", "machine|tree|both", "Where to run it (default both)", any_engine}, unchecked, fault,
+      {"--trace", "", "Show each step with its rule and redex, beside the tree's ticks", on<&Options::trace>},
+      {"--trace-steps", "N", "The most steps to show (default 1000)", number<&Options::trace_steps>},
+      json, html},
+     {"run corpus/paper/factorial.iolang --input 3 --trace", "run - --lang afflang --json"}},
+
+    {"type", commands::type, "Print a program's type, or why it has none", one, "FILE", case_file,
+     {lang, unchecked, fault},
+     {"type corpus/paper/factorial.iolang"}},
+
+    {"generate", commands::generate, "Print well-typed programs, one a line", one, "LANG", "A language: see `list`",
+     {{"--tests", "N", "How many (default 20)", number<&Options::tests>}, seed, size, exhaustive,
+      {"--only", "var,lam,app", "Use only these operators", operators},
+      {"--count", "", "With --exhaustive, print how many there are of each size", on<&Options::count>},
+      fault, {"--json", "", "Print requests of the engine protocol", on<&Options::json>}},
+     {"generate interop --tests 5 --seed 1", "generate afflang --exhaustive 11 --only var,lam,app --count"}},
+
+    {"shrink", commands::shrink, "Shrink a failing program, and print it as a case file", one, "FILE", case_file,
+     {lang, input, fuel, memory, unchecked,
+      {"--property", "NAME", "What it fails (default: @property, or else the first that it does)", text<&Options::property>},
+      fault, against, timeout, shrink_time},
+     {"shrink corpus/paper/factorial.iolang --fault mul-is-add"}},
+
+    {"regress", commands::regress, "Replay case files, and show what changed",
+     some, "PATH", "Case files, or folders that hold them",
+     {{"--bless", "", "Rewrite expectations to what both engines give now", on<&Options::bless>},
+      lang, memory, fault, against, timeout, json, junit},
+     {"regress corpus", "regress corpus --bless", "regress corpus --against 'python3 examples/iolang.py'"}},
+
+    {"faults", commands::faults, "List the faults that can be planted, or score the harness against them",
+     any, "NAME", "Faults, or groups such as iolang (default: all)",
+     {{"--hunt", "", "Look for each fault on several seeds; status 1 if one is missed", on<&Options::hunt>},
+      {"--seeds", "N", "How many seeds (default 20)", number<&Options::seeds, 1>},
+      {"--seed", "N", "The first seed (default 1)", number<&Options::seed>},
+      {"--tests", "N", "The most cases for each seed", number<&Options::tests>},
+      {"--time", "TIME", "The most time for each seed (default 1s, unless --tests is given)", duration<&Options::time>},
+      size, jobs, json},
+     {"faults", "faults --hunt export-unguarded mul-wraps-64"}},
+
+    {"explore", commands::explore, "Follow every answer to input, and find outcomes and loops", one, "FILE", case_file,
+     {{"--inputs", "0..2", "The answers: ranges and numbers (default 0..2)", [](Options& o, Value v) { o.bounds.inputs = parse_answers(v); }},
+      {"--max-states", "N", "The most states (default 500000)", bound<&Bounds::states>},
+      {"--max-depth", "N", "The most steps on a path (default 500000)", bound<&Bounds::depth>},
+      {"--max-state-size", "N", "The most nodes in a state (default 10000)", bound<&Bounds::state_size>},
+      lang, memory, unchecked, fault,
+      {"--save", "DIR", "Save the path to a mismatch there, as a case file", text<&Options::save>},
+      {"--dot", "FILE", "Also write the graph for Graphviz", text<&Options::dot>}, html, json},
+     {"explore corpus/rules/wait-for-zero.iolang --inputs 0..2 --html graph.html"}},
+
+    {"serve", commands::serve, "Answer the engine protocol on standard input and output", none, "", "",
+     {{"--engine", "machine|tree", "Which engine (default: the machine, or the one that has the fault)", one_engine}, fault},
+     {"serve --engine tree"}},
+
+    {"merge", commands::merge, "Join the JSON reports of shards into one",
+     some, "REPORT", "What `check --shard I/N --json` printed, for every I",
+     {json, junit, html},
+     {"merge shard-1.json shard-2.json --junit report.xml"}},
+
+    {"list", commands::list, "List the languages and the properties, with their statements",
+     any, "SELECTOR", "A group or a property (default: all)", {},
+     {"list", "list logic"}},
+  };
+  // clang-format on
+  return all;
+}
+
+}  // namespace lockstep::cli
