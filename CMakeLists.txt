@@ -2,8 +2,9 @@ cmake_minimum_required(VERSION 3.25)
 project(lockstep VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Differential tester for programming-language semantics")
 
-option(LOCKSTEP_TESTS "Build the tests and the call/cc example" ${PROJECT_IS_TOP_LEVEL})
+option(LOCKSTEP_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKSTEP_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
+option(LOCKSTEP_UNITY "Compile the files of a folder in batches" ON)
 option(LOCKSTEP_WERROR "Treat warnings as errors" OFF)
 option(LOCKSTEP_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(LOCKSTEP_FUZZ "Build the libFuzzer targets (needs Clang and LOCKSTEP_SANITIZE)" OFF)
@@ -33,6 +34,7 @@ lockstep_layer(properties USES opsem semantics generators PRIVATE $<BUILD_INTERF
 lockstep_layer(cli        USES properties PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
 lockstep_embed(cli/html/page.css cli/html/stepper.js)
 target_compile_definitions(lockstep_cli PRIVATE LOCKSTEP_VERSION="${PROJECT_VERSION}")
+target_compile_options(lockstep_cli PRIVATE $<$<CONFIG:Release>:-O1>)  # nothing there is hot
 
 add_library(lockstep_library INTERFACE)
 add_library(lockstep::lockstep ALIAS lockstep_library)

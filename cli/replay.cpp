@@ -14,8 +14,6 @@
 namespace lockstep::cli {
 namespace {
 
-using Status = Replay::Status;
-
 /// The events around the first that differs.
 std::string events_near(const Expectation& own, const Expectation& other) {
   constexpr std::ptrdiff_t context = 8;
@@ -36,11 +34,11 @@ Replay compared(const Expectation& expected, Expectation actual) {
   };
   if (!expected.accepts_ending(actual)) differ(expected.ending_line(), actual.ending_line());
   if (!expected.accepts_events(actual)) differ(events_near(expected, actual), events_near(actual, expected));
-  return {diff.empty() ? Status::passed : Status::changed, diff, std::move(actual)};
+  return {diff.empty() ? Replay::Status::passed : Replay::Status::changed, diff, std::move(actual)};
 }
 
 Replay failed(const Verdict& verdict, const std::string& heading) {
-  return {Status::failed,
+  return {Replay::Status::failed,
           heading + verdict.explanation + "\n" + (verdict.sides.rows.empty() ? "" : describe(verdict.sides))};
 }
 
@@ -48,7 +46,7 @@ Replay on_both_engines(const Language& language, const Program& program, const E
                        const std::optional<Subject>& subject) {
   const Comparison both(language, program);
   if (both.differs()) return failed(both.verdict(), "the engines disagree: ");
-  if (both.reached_limit()) return {Status::inconclusive, both.result().outcome.to_string()};
+  if (both.reached_limit()) return {Replay::Status::inconclusive, both.result().outcome.to_string()};
   if (subject && Population{&language.signature, subject->property->domain}.admit(program.term)) {
     if (const Verdict verdict = judge(*subject, program); verdict.failed())
       return failed(verdict, subject->name + " fails: ");
@@ -58,15 +56,15 @@ Replay on_both_engines(const Language& language, const Program& program, const E
 
 Replay on_other_engine(Against& against, const Language& language, const Program& program,
                        const CaseFile& file) {
-  if (!against.engine().speaks(language)) return {Status::skipped, "the engine lacks " + language.name()};
+  if (!against.engine().speaks(language)) return {Replay::Status::skipped, "the engine lacks " + language.name()};
   if (file.unchecked && !Population{&language.signature}.admit(program.term))
-    return {Status::skipped, "the program is not well-typed"};
+    return {Replay::Status::skipped, "the program is not well-typed"};
   const Trace ours = run_tree(language, program);
-  if (!ours.outcome.finished()) return {Status::skipped, "the reference does not finish the program"};
+  if (!ours.outcome.finished()) return {Replay::Status::skipped, "the reference does not finish the program"};
   const Reply reply = against.ask(language, program, ours.ticks);
   if (const std::optional<Verdict> verdict = Against::without_result(reply)) {
     if (verdict->failed()) return failed(*verdict, "");
-    return {reply.kind == Reply::Kind::unsupported ? Status::skipped : Status::inconclusive,
+    return {reply.kind == Reply::Kind::unsupported ? Replay::Status::skipped : Replay::Status::inconclusive,
             "the engine gave no result"};
   }
   Expectation expected = Expectation::of(ours);  // for what the file leaves open
@@ -83,7 +81,7 @@ Replay isolated(const std::function<Replay()>& body, Seconds patience) {
                                                    actual.events.value_or(std::vector<std::string>())});
                                }).wait();
   if (!ending.result)
-    return interrupted() ? Replay{Status::inconclusive, "interrupted"} : failed(ending.failure, "");
+    return interrupted() ? Replay{Replay::Status::inconclusive, "interrupted"} : failed(ending.failure, "");
   const Json sent = Json::parse(*ending.result);
   return {sent[0], sent[1], {sent[2].get<std::string>(), sent[3].get<std::vector<std::string>>()}};
 }
@@ -98,9 +96,9 @@ Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, co
   } catch (const Rejection& rejection) {
     if (!file.expected.ending && !call.options.bless) throw file.diagnostic(rejection);
     Replay result = compared(file.expected, Expectation::of(rejection));
-    if (result.status == Status::changed) result.detail += file.diagnostic(rejection).what();
-    if (result.status == Status::passed && supervisor.against() != nullptr)
-      return {Status::skipped, "the program is rejected"};
+    if (result.status == Replay::Status::changed) result.detail += file.diagnostic(rejection).what();
+    if (result.status == Replay::Status::passed && supervisor.against() != nullptr)
+      return {Replay::Status::skipped, "the program is rejected"};
     return result;
   }
   if (Against* against = supervisor.against()) return on_other_engine(*against, language, program, file);
@@ -122,7 +120,7 @@ Expectation right_result(const Call& call, const Counterexample::Source& source)
       return on_both_engines(language, program, {}, {});
     };
     const Replay result = isolated(run, call.options.timeout.value_or(default_patience));
-    return result.status == Status::passed ? result.actual : Expectation();
+    return result.status == Replay::Status::passed ? result.actual : Expectation();
   } catch (const Rejection& rejection) {
     return Expectation::of(rejection);
   }

@@ -68,7 +68,7 @@ const Flag timeout    {"--timeout", "TIME", "When a case counts as a hang (defau
 const Flag shrink_time{"--shrink-time", "TIME", "When to stop shrinking, at the latest (default 60s)", duration<&Options::shrink_time>};
 const Flag json       {"--json", "", "Print JSON in place of text", on<&Options::json>};
 const Flag junit      {"--junit", "FILE", "Also write a JUnit report", text<&Options::junit>};
-const Flag html       {"--html", "FILE", "Also write a self-contained page", text<&Options::html>};
+const Flag page       {"--html", "FILE", "Also write a self-contained page", text<&Options::html>};
 // clang-format on
 
 constexpr std::string_view case_file = "A case file, or - for standard input";
@@ -88,7 +88,7 @@ const std::vector<Command>& all_commands() {
       {"--shard", "I/N", "Test only the I-th of N parts: see `merge`", [](Options& o, Value v) { o.shard = parse_shard(v); }},
       fault, against, timeout, shrink_time,
       {"--save", "DIR", "Replay the cases in DIR first, and save counterexamples there", text<&Options::save>},
-      json, junit, html},
+      json, junit, page},
      {"check", "check iolang/soundness --time 30s", "check iolang --fault mul-is-add --html report.html",
       "check iolang --against 'python3 examples/iolang.py'"}},
 
@@ -96,7 +96,7 @@ const std::vector<Command>& all_commands() {
      {lang, input, fuel, memory, {"--engine", "machine|tree|both", "Where to run it (default both)", any_engine}, unchecked, fault,
       {"--trace", "", "Show each step with its rule and redex, beside the tree's ticks", on<&Options::trace>},
       {"--trace-steps", "N", "The most steps to show (default 1000)", number<&Options::trace_steps>},
-      json, html},
+      json, page},
      {"run corpus/paper/factorial.iolang --input 3 --trace", "run - --lang afflang --json"}},
 
     {"type", commands::type, "Print a program's type, or why it has none", one, "FILE", case_file,
@@ -139,7 +139,7 @@ const std::vector<Command>& all_commands() {
       {"--max-state-size", "N", "The most nodes in a state (default 10000)", bound<&Bounds::state_size>},
       lang, memory, unchecked, fault,
       {"--save", "DIR", "Save the path to a mismatch there, as a case file", text<&Options::save>},
-      {"--dot", "FILE", "Also write the graph for Graphviz", text<&Options::dot>}, html, json},
+      {"--dot", "FILE", "Also write the graph for Graphviz", text<&Options::dot>}, page, json},
      {"explore corpus/rules/wait-for-zero.iolang --inputs 0..2 --html graph.html"}},
 
     {"serve", commands::serve, "Answer the engine protocol on standard input and output", none, "", "",
@@ -148,7 +148,7 @@ const std::vector<Command>& all_commands() {
 
     {"merge", commands::merge, "Join the JSON reports of shards into one",
      some, "REPORT", "What `check --shard I/N --json` printed, for every I",
-     {json, junit, html},
+     {json, junit, page},
      {"merge shard-1.json shard-2.json --junit report.xml"}},
 
     {"list", commands::list, "List the languages and the properties, with their statements",

@@ -26,17 +26,9 @@ function(lockstep_layer name)
   target_compile_features(${target} PUBLIC cxx_std_20)
   lockstep_warnings(${target})
 
-  if(name STREQUAL "syntax")
-    target_precompile_headers(${target} PRIVATE
-      <algorithm> <functional> <map> <memory> <optional> <set> <span> <string> <unordered_map> <variant> <vector>
-      <fmt/format.h>)
-  elseif(name STREQUAL "cli")
-    target_precompile_headers(${target} PRIVATE <chrono> <filesystem> <functional> <fmt/format.h> <nlohmann/json.hpp>)
-    # Nothing here is hot, and this halves the time that it takes to compile.
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
-  else()
-    target_precompile_headers(${target} REUSE_FROM lockstep_syntax)
-  endif()
+  # Most of the time of compiling and linting a file goes to the standard library, so files share it.
+  # Hence the names that are private to a file must differ across its layer.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE 14)
 
   if(LOCKSTEP_SANITIZE)
     target_compile_definitions(${target} PUBLIC LOCKSTEP_NO_POOL)

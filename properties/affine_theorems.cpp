@@ -16,8 +16,6 @@
 namespace lockstep {
 namespace {
 
-using Kind = Outcome::Kind;
-
 /// No engine ends in an outcome that is `unsafe`.
 Verdict check_safety(const Language& language, const Program& program, bool (*unsafe)(const Outcome&)) {
   const Trace machine = run_machine(language, program);
@@ -89,7 +87,7 @@ Property afflang::safety() {
   const auto check = [](const Language& language, Program program) {
     program.budget.fuel = far_more_fuel(program.term.size());  // a run takes a few ticks for each node
     return check_safety(language, program,
-                        [](const Outcome& end) { return end.kind != Kind::value && end.kind != Kind::limit; });
+                        [](const Outcome& end) { return end.kind != Outcome::Kind::value && end.kind != Outcome::Kind::limit; });
   };
   return {"safety", "Every program ends in a value, on both engines.", check};
 }
@@ -97,7 +95,7 @@ Property afflang::safety() {
 Property interop::safety() {
   const auto check = [](const Language& language, const Program& program) {
     return check_safety(language, program, [](const Outcome& end) {
-      return end.kind == Kind::error && !end.is(errors::linearity);
+      return end.kind == Outcome::Kind::error && !end.is(errors::linearity);
     });
   };
   return {.name = "safety",

@@ -9,8 +9,6 @@
 namespace lockstep {
 namespace {
 
-using Kind = Outcome::Kind;
-
 std::size_t common_events(const Trace& left, const Trace& right, Strictness strictness) {
   const auto same = [&](const Event& a, const Event& b) {
     return strictness == Strictness::ticks ? a == b : a.same_as(b);
@@ -40,7 +38,7 @@ bool agree(const Trace& left, const Trace& right, Strictness strictness) {
   if (left.outcome != right.outcome || (strictness == Strictness::ticks && left.ticks != right.ticks))
     return false;
   const auto [fewer, more] = std::minmax({left.events.size(), right.events.size()});
-  const bool prefix_will_do = strictness == Strictness::events && left.outcome.kind == Kind::timeout;
+  const bool prefix_will_do = strictness == Strictness::events && left.outcome.kind == Outcome::Kind::timeout;
   return common_events(left, right, strictness) == (prefix_will_do ? fewer : more);
 }
 
@@ -91,22 +89,22 @@ Comparison::Comparison(const Language& language, const Program& program)
     longer.budget.fuel = std::max(far_more_fuel(finished.ticks), program.budget.fuel);
     return longer;
   };
-  if (machine_.outcome.kind == Kind::timeout && tree_.outcome.finished()) {
+  if (machine_.outcome.kind == Outcome::Kind::timeout && tree_.outcome.finished()) {
     machine_ = run_machine(language, refuelled(tree_));
-  } else if (tree_.outcome.kind == Kind::timeout && machine_.outcome.finished()) {
+  } else if (tree_.outcome.kind == Outcome::Kind::timeout && machine_.outcome.finished()) {
     tree_within_fuel_ = std::exchange(tree_, run_tree(language, refuelled(machine_)));
   }
 }
 
 const Trace& Comparison::result() const {
-  if (machine_.outcome.kind == Kind::limit) return machine_;
-  return tree_within_fuel_ && tree_.outcome.kind != Kind::limit ? *tree_within_fuel_ : tree_;
+  if (machine_.outcome.kind == Outcome::Kind::limit) return machine_;
+  return tree_within_fuel_ && tree_.outcome.kind != Outcome::Kind::limit ? *tree_within_fuel_ : tree_;
 }
 
 Verdict Comparison::verdict() const {
   if (!differs()) return Verdict::after(reached_limit() ? result().outcome : tree_.outcome, tree_.ticks);
   Verdict verdict = mismatch(sides());
-  if (machine_.outcome.kind == Kind::stalled) verdict.kind = "stall";
+  if (machine_.outcome.kind == Outcome::Kind::stalled) verdict.kind = "stall";
   return verdict;
 }
 

@@ -51,6 +51,13 @@ void Denotation::define(const Operator& op, Clause clause) {
   clauses_[op.id()] = {std::move(clause), Probe("clause " + op.full_name())};
 }
 
+void Denotation::read_back(const TypeFormer& former, std::string_view shown) {
+  read_back(former, [text = std::string(shown)](ValueReader& out, const Type& /*type*/, const Tree& /*value*/) {
+    out.write(text);
+    return true;
+  });
+}
+
 void Denotation::undefined(const Operator& op) {
   throw std::invalid_argument("the denotation has no clause for " + op.full_name());
 }

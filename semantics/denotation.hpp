@@ -65,6 +65,8 @@ class Denotation {
   /// Gives `op` its clause, or replaces it.
   void define(const Operator& op, Clause clause);
   void read_back(const TypeFormer& former, ReadBack read) { readers_.emplace_back(&former, std::move(read)); }
+  /// Every value of such a type reads as `shown`.
+  void read_back(const TypeFormer& former, std::string_view shown);
 
   /// ⟦e⟧ρ
   gitree::Tree operator()(const Term& term, Environment environment = {}) const {

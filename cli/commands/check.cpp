@@ -32,9 +32,9 @@ std::vector<Subject> subjects_against(const Call& call, const Against& against) 
   return subjects;
 }
 
-class Check {
+class CheckRun {
  public:
-  explicit Check(const Call& call)
+  explicit CheckRun(const Call& call)
       : call_(call),
         options_(call.options),
         plan_{seed_of(options_), options_.size, options_.exhaustive},
@@ -170,7 +170,7 @@ Exit commands::check(const Call& call) {
     throw Abort("--shard refuses --time, because shards must test the same number of cases: give --tests");
   require_writable({call.options.junit, call.options.html});
   defer_interrupts();
-  const Report report = Check(call).run();
+  const Report report = CheckRun(call).run();
   return publish(call, report);
 }
 

@@ -14,7 +14,7 @@
 namespace lockstep::cli {
 namespace {
 
-constexpr std::size_t name_width = 32;
+constexpr std::size_t fault_width = 32;
 
 Json entry_of(const FaultEntry& fault) {
   return {{"name", fault.name},
@@ -74,7 +74,7 @@ std::string score_row(const Json& score) {
   };
   const std::string found = fmt::format("{:>7}", number("found") + "/" + number("seeds"));
   return fmt::format(
-      "{}{}{:>9}{:>7}{:>9}{:>8}{:>10}{:>9}\n", padded(score["name"].get<std::string>(), name_width),
+      "{}{}{:>9}{:>7}{:>9}{:>8}{:>10}{:>9}\n", padded(score["name"].get<std::string>(), fault_width),
       score["found"] == score["seeds"] ? found : painted(Colour::red, found), number("median_tests"),
       milliseconds("median_seconds"), milliseconds("most_seconds"), number("median_size"), number("smallest"),
       score["shrunk"] == 0 ? "-" : number("minimal") + "/" + number("shrunk"));
@@ -85,7 +85,7 @@ Exit hunt_all(const Call& call, const std::vector<FaultEntry>& faults) {
   defer_interrupts();
   if (as_text) {
     print(painted(Colour::faint,
-                  fmt::format("{}{:>7}{:>9}{:>7}{:>9}{:>8}{:>10}{:>9}", padded("fault", name_width), "found",
+                  fmt::format("{}{:>7}{:>9}{:>7}{:>9}{:>8}{:>10}{:>9}", padded("fault", fault_width), "found",
                               "cases", "ms", "most ms", "shrunk", "smallest", "minimal")) +
           "\n");
   }
@@ -146,11 +146,11 @@ Exit commands::faults(const Call& call) {
     print(json_text({{"format", 1}, {"faults", entries}}) + "\n");
     return Exit::held;
   }
-  print(painted(Colour::faint, fmt::format("{}{:<14}{:<22}smallest  what is wrong", padded("fault", name_width),
+  print(painted(Colour::faint, fmt::format("{}{:<14}{:<22}smallest  what is wrong", padded("fault", fault_width),
                                            "part", "caught by")) +
         "\n");
   for (const FaultEntry& fault : faults) {
-    print(fmt::format("{}{:<14}{:<22}{:>8}  {}\n", padded(fault.name + " ", name_width), fault.part_name(),
+    print(fmt::format("{}{:<14}{:<22}{:>8}  {}\n", padded(fault.name + " ", fault_width), fault.part_name(),
                       fault.property, fault.smallest > 0 ? std::to_string(fault.smallest) : "-",
                       fault.description));
   }

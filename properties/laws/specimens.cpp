@@ -12,6 +12,7 @@ using namespace gitree;
 
 // A tree is drawn as a recipe, a term over these operators, so that it can be printed. The rules only
 // say what binds what.
+namespace recipes {
 // clang-format off
 const Operator var     {"tree/var",     "<name>",              Level::atom,        ": a", Role::variable};
 const Operator nat     {"tree/nat",     "Ret <nat>",           Level::application, ": a"};
@@ -36,6 +37,7 @@ const Operator load    {"tree/read",    "get_ret(_, READ)",    Level::atom,     
 const Operator assign  {"tree/write",   "get_ret(_, WRITE(-, _))", Level::atom,    "(a), (a) : a"};
 const Operator release {"tree/dealloc", "get_ret(_, DEALLOC)", Level::atom,        "(a) : a"};
 // clang-format on
+}  // namespace recipes
 
 Nat sum(const Nat& m, const Nat& n) { return m + n; }
 
@@ -44,27 +46,27 @@ Tree cook(const Model& m, const Term& recipe, const Environment& rho) {
   const auto body = [&](std::size_t i) {
     return [=, &m](const Tree& x) { return cook(m, recipe[i], rho.push(x)); };
   };
-  if (recipe.is(var)) return *rho.find(recipe.index());
-  if (recipe.is(nat)) return Ret(recipe.number());
-  if (recipe.is(unit)) return Ret(Unit());
-  if (recipe.is(pointer)) return Ret(Location{recipe.number().low_word()});
-  if (recipe.is(crash)) return Err(errors::runtime);
-  if (recipe.is(refusal)) return Err(errors::linearity);
-  if (recipe.is(fun)) return Fun(body(0));
-  if (recipe.is(tick)) return m.tick(part(0));
-  if (recipe.is(input)) return INPUT();
-  if (recipe.is(output)) return m.get_nat(part(0), OUTPUT);
-  if (recipe.is(let)) return m.get_val(part(0), body(1));
-  if (recipe.is(app)) return m.app(part(0), part(1));
-  if (recipe.is(app_lazy)) return m.app_lazy(part(0), part(1));
-  if (recipe.is(branch)) return m.branch(part(0), part(1), part(2));
-  if (recipe.is(plus)) return m.natop(sum, part(0), part(1));
-  if (recipe.is(seq)) return m.seq(part(0), part(1));
-  if (recipe.is(pair)) return m.pair(part(0), part(1));
-  if (recipe.is(first)) return m.first(part(0));
-  if (recipe.is(alloc)) return ALLOC(part(0), [](Location l) { return Ret(l); });
-  if (recipe.is(load)) return m.get_location(part(0), READ);
-  if (recipe.is(assign))
+  if (recipe.is(recipes::var)) return *rho.find(recipe.index());
+  if (recipe.is(recipes::nat)) return Ret(recipe.number());
+  if (recipe.is(recipes::unit)) return Ret(Unit());
+  if (recipe.is(recipes::pointer)) return Ret(Location{recipe.number().low_word()});
+  if (recipe.is(recipes::crash)) return Err(errors::runtime);
+  if (recipe.is(recipes::refusal)) return Err(errors::linearity);
+  if (recipe.is(recipes::fun)) return Fun(body(0));
+  if (recipe.is(recipes::tick)) return m.tick(part(0));
+  if (recipe.is(recipes::input)) return INPUT();
+  if (recipe.is(recipes::output)) return m.get_nat(part(0), OUTPUT);
+  if (recipe.is(recipes::let)) return m.get_val(part(0), body(1));
+  if (recipe.is(recipes::app)) return m.app(part(0), part(1));
+  if (recipe.is(recipes::app_lazy)) return m.app_lazy(part(0), part(1));
+  if (recipe.is(recipes::branch)) return m.branch(part(0), part(1), part(2));
+  if (recipe.is(recipes::plus)) return m.natop(sum, part(0), part(1));
+  if (recipe.is(recipes::seq)) return m.seq(part(0), part(1));
+  if (recipe.is(recipes::pair)) return m.pair(part(0), part(1));
+  if (recipe.is(recipes::first)) return m.first(part(0));
+  if (recipe.is(recipes::alloc)) return ALLOC(part(0), [](Location l) { return Ret(l); });
+  if (recipe.is(recipes::load)) return m.get_location(part(0), READ);
+  if (recipe.is(recipes::assign))
     return m.get_location(part(0), [content = part(1)](Location l) { return WRITE(l, content); });
   return m.get_location(part(0), DEALLOC);
 }
@@ -78,7 +80,7 @@ constexpr int usual_height = 3;
 Specimens::Specimens(const Model& model, Choices& choices)
     : model_(model), choices_(choices), reifiers_(model.io + model.store), cells_(choices.below(4)) {
   for (std::size_t index = 0; index < cells_; ++index) {
-    const Term content = choices.below(4) < 3 ? Term::literal(nat, choices.below(4)) : anything(1, 0);
+    const Term content = choices.below(4) < 3 ? Term::literal(recipes::nat, choices.below(4)) : anything(1, 0);
     resources_.cells[{index}] = build("the content of " + Location{index}.to_string(), content);
   }
   Vector<Nat> tape(choices.below(8));
@@ -87,17 +89,17 @@ Specimens::Specimens(const Model& model, Choices& choices)
 }
 
 Term Specimens::cell() {
-  if (cells_ == 0) return Term(alloc, {Term::literal(nat, 0)});
-  return Term::literal(pointer, choices_.below(cells_));
+  if (cells_ == 0) return Term(recipes::alloc, {Term::literal(recipes::nat, 0)});
+  return Term::literal(recipes::pointer, choices_.below(cells_));
 }
 
 Term Specimens::any_value(int height, std::uint32_t variables) {
   switch (choices_.below(5)) {
     case 0:
-    case 1: return Term::literal(nat, choices_.below(4));
-    case 2: return Term(unit);
-    case 3: return Term::literal(pointer, choices_.below(4));
-    default: return Term(fun, {numeric(height - 1, variables + 1)}, {name_at(variables)});
+    case 1: return Term::literal(recipes::nat, choices_.below(4));
+    case 2: return Term(recipes::unit);
+    case 3: return Term::literal(recipes::pointer, choices_.below(4));
+    default: return Term(recipes::fun, {numeric(height - 1, variables + 1)}, {name_at(variables)});
   }
 }
 
@@ -106,9 +108,9 @@ Term Specimens::anything(int height, std::uint32_t variables) {
   switch (choices_.below(12)) {
     case 7:
     case 8: return any_value(height, variables);
-    case 9: return Term(choices_.flip() ? refusal : crash);
-    case 10: return Term(seq, {part(), any_value(height, variables)});
-    case 11: return choices_.flip() ? Term(pair, {part(), part()}) : Term(release, {cell()});
+    case 9: return Term(choices_.flip() ? recipes::refusal : recipes::crash);
+    case 10: return Term(recipes::seq, {part(), any_value(height, variables)});
+    case 11: return choices_.flip() ? Term(recipes::pair, {part(), part()}) : Term(recipes::release, {cell()});
     default: return numeric(height, variables);
   }
 }
@@ -121,21 +123,21 @@ Term Specimens::numeric(int height, std::uint32_t variables) {
   switch (choices_.below(height > 0 ? 16 : 5)) {
     case 1:
     case 2:
-      if (variables == 0) return Term::literal(nat, 1);
-      return Term::variable(var, static_cast<std::uint32_t>(choices_.below(variables)));
-    case 3: return Term(input);
-    case 5: return Term(tick, {part()});
-    case 6: return Term(output, {part()});
-    case 7: return Term(plus, {part(), part()});
-    case 8: return Term(seq, {part(), part()});
-    case 9: return Term(let, {part(), body()}, {name_at(variables)});
-    case 10: return Term(branch, {part(), part(), part()});
-    case 11: return Term(choices_.flip() ? app_lazy : app, {Term(fun, {body()}, {name_at(variables)}), part()});
-    case 12: return Term(first, {Term(pair, {part(), part()})});
-    case 13: return Term(load, {cell()});
-    case 14: return Term(seq, {Term(assign, {cell(), part()}), part()});
-    case 15: return Term(seq, {Term(release, {Term(alloc, {part()})}), part()});
-    default: return Term::literal(nat, choices_.below(4));
+      if (variables == 0) return Term::literal(recipes::nat, 1);
+      return Term::variable(recipes::var, static_cast<std::uint32_t>(choices_.below(variables)));
+    case 3: return Term(recipes::input);
+    case 5: return Term(recipes::tick, {part()});
+    case 6: return Term(recipes::output, {part()});
+    case 7: return Term(recipes::plus, {part(), part()});
+    case 8: return Term(recipes::seq, {part(), part()});
+    case 9: return Term(recipes::let, {part(), body()}, {name_at(variables)});
+    case 10: return Term(recipes::branch, {part(), part(), part()});
+    case 11: return Term(choices_.flip() ? recipes::app_lazy : recipes::app, {Term(recipes::fun, {body()}, {name_at(variables)}), part()});
+    case 12: return Term(recipes::first, {Term(recipes::pair, {part(), part()})});
+    case 13: return Term(recipes::load, {cell()});
+    case 14: return Term(recipes::seq, {Term(recipes::assign, {cell(), part()}), part()});
+    case 15: return Term(recipes::seq, {Term(recipes::release, {Term(recipes::alloc, {part()})}), part()});
+    default: return Term::literal(recipes::nat, choices_.below(4));
   }
 }
 
@@ -159,35 +161,35 @@ Location Specimens::location(std::string_view name) {
 Tree Specimens::tree(std::string_view name) { return build(name, anything(usual_height, 0)); }
 Tree Specimens::value(std::string_view name) { return build(name, any_value(usual_height, 0)); }
 Error Specimens::error(std::string_view name) {
-  return build(name, Term(choices_.flip() ? refusal : crash)).error();
+  return build(name, Term(choices_.flip() ? recipes::refusal : recipes::crash)).error();
 }
 
 Model::Unary Specimens::function(std::string_view name) {
-  return [f = build(name, Term(fun, {anything(usual_height - 1, 1)}, {name_at(0)}))](const Tree& x) {
+  return [f = build(name, Term(recipes::fun, {anything(usual_height - 1, 1)}, {name_at(0)}))](const Tree& x) {
     return f.call(x);
   };
 }
 
 Model::Unary Specimens::homomorphism(std::string_view name) {
-  Term around = Term::variable(var, 0);
+  Term around = Term::variable(recipes::var, 0);
   const auto other = [&] { return numeric(1, 0); };
-  const auto value = [&] { return Term::literal(nat, choices_.below(4)); };
+  const auto value = [&] { return Term::literal(recipes::nat, choices_.below(4)); };
   for (std::size_t layers = 1 + choices_.below(3); layers > 0; --layers) {
     switch (choices_.below(9)) {
-      case 0: around = Term(seq, {around, other()}); break;
-      case 1: around = Term(let, {around, Term(plus, {Term::variable(var, 0), other()})}, {name_at(1)}); break;
-      case 2: around = Term(branch, {around, other(), other()}); break;
-      case 3: around = Term(plus, {other(), around}); break;
-      case 4: around = Term(plus, {around, value()}); break;
-      case 5: around = Term(app, {Term(fun, {numeric(1, 1)}, {name_at(1)}), around}); break;
-      case 6: around = Term(choices_.flip() ? app_lazy : app, {around, value()}); break;
+      case 0: around = Term(recipes::seq, {around, other()}); break;
+      case 1: around = Term(recipes::let, {around, Term(recipes::plus, {Term::variable(recipes::var, 0), other()})}, {name_at(1)}); break;
+      case 2: around = Term(recipes::branch, {around, other(), other()}); break;
+      case 3: around = Term(recipes::plus, {other(), around}); break;
+      case 4: around = Term(recipes::plus, {around, value()}); break;
+      case 5: around = Term(recipes::app, {Term(recipes::fun, {numeric(1, 1)}, {name_at(1)}), around}); break;
+      case 6: around = Term(choices_.flip() ? recipes::app_lazy : recipes::app, {around, value()}); break;
       case 7:
-        around = Term(first, {choices_.flip() ? Term(pair, {other(), around}) : Term(pair, {around, value()})});
+        around = Term(recipes::first, {choices_.flip() ? Term(recipes::pair, {other(), around}) : Term(recipes::pair, {around, value()})});
         break;
-      default: around = Term(output, {around});
+      default: around = Term(recipes::output, {around});
     }
   }
-  return [f = build(name, Term(fun, {around}, {name_at(0)}))](const Tree& x) { return f.call(x); };
+  return [f = build(name, Term(recipes::fun, {around}, {name_at(0)}))](const Tree& x) { return f.call(x); };
 }
 
 std::pair<Tree, Tree> Specimens::twins(std::string_view name, const Model& other) {
