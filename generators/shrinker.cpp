@@ -54,19 +54,40 @@ std::optional<Program> admitted(const Population& population, const Program& lik
   return Program{rename_captured(term), *type, tape, like.budget};
 }
 
+/// The wire names of the term's operators.
+std::set<std::string> operators_of(const Term& term) {
+  std::set<std::string> names;
+  for_each_subterm(term, [&](const Term& node) { names.emplace(node.op().name()); });
+  return names;
+}
+
+/// The operators of the program, and those that only bind or are constants.
+std::set<std::string> vocabulary_of(const Signature& signature, const Term& term) {
+  std::set<std::string> names = operators_of(term);
+  for (const Row* row : signature.all_rows()) {
+    const Role role = row->op->role();
+    const bool constant = role == Role::plain && row->op->arity() == 0;
+    if (constant || role == Role::variable || role == Role::function || role == Role::application) names.emplace(row->op->name());
+  }
+  return names;
+}
+
 class Shrinker {
  public:
-  Shrinker(const Population& population, Program failing, const Shrinking& shrinking)
-      : population_(population),
+  Shrinker(const Generator& generator, Program failing, const Shrinking& shrinking)
+      : generator_(generator),
+        population_(generator.population()),
         shrinking_(shrinking),
-        edits_(*population.signature, shrinking.evaluate),
+        edits_(*population_.signature, shrinking.evaluate),
+        vocabulary_(vocabulary_of(*population_.signature, failing.term)),
         best_(std::move(failing)),
-        measure_(best_) {}
+        measure_(best_),
+        random_(fingerprint(best_.term, best_.input)) {}
 
   Program run() && {
     descend();
-    search_smaller();
-    wander();
+    if (!search_smaller()) wander(shrinking_.budget / 8);
+    start_afresh();
     blank_unused_binders();
     return std::move(best_);
   }
@@ -80,20 +101,27 @@ class Shrinker {
     return judgement.fails;
   }
 
-  void adopt(Program better) {
-    best_ = std::move(better);
+  void adopt(Program other) {
+    best_ = std::move(other);
     measure_ = Measure(best_);
-    shrinking_.improved(best_);
   }
 
   /// Adopts the candidate if it is simpler and still fails.
   bool attempt(const Term& term, const Tape& tape) {
     if (term.size() > measure_.nodes || Measure({term, {}, tape, {}}) >= measure_) return false;
-    if (!rejected_.insert(fingerprint(term, tape)).second) return false;
+    std::optional<Program> candidate = if_it_fails(term, tape);
+    if (candidate) adopt(*std::move(candidate));
+    return candidate.has_value();
+  }
+
+  std::optional<Program> if_it_fails(const Term& term, const Tape& tape) {
+    const std::uint64_t print = fingerprint(term, tape);
+    if (rejected_.contains(print)) return {};
     std::optional<Program> candidate = admitted(population_, best_, term, tape);
-    if (!candidate || !fails(*candidate)) return false;
-    adopt(*std::move(candidate));
-    return true;
+    if (candidate && fails(*candidate)) return candidate;
+ if (!candidate && ++ill_typed_ % 3 == 0) ++spent_;  // far cheaper than a run, but not free
+    rejected_.insert(print);
+    return {};
   }
 
   bool simplify_tape() {
@@ -127,53 +155,62 @@ class Shrinker {
     return inputs > 0 && inputs < measure_.inputs && tail.take() && attempt(term, tail);
   }
 
-  void search_smaller() {
-    Population same_operators = population_;
+  /// True if it saw every smaller program, or the smallest that fails.
+  bool search_smaller() {
+    constexpr std::size_t largest = 9;
     std::set<Nat> literals{0, 1};
-    same_operators.only = {"var", "nat"};
     for_each_subterm(best_.term, [&](const Term& node) {
-      same_operators.only.emplace_back(node.op().name());
       if (node.op().payload() == Payload::natural && literals.size() < 4) literals.insert(node.number());
     });
-    constexpr std::size_t largest = 9;
-    Enumerator smaller(same_operators, std::min<std::size_t>(best_.term.size() - 1, largest),
-                       {literals.begin(), literals.end()});
-    const std::size_t stop = spent_ + (shrinking_.budget / 6);
-    for (std::size_t tried = 0; tried < shrinking_.budget && spent_ < stop && !exhausted() && smaller.next();
-         ++tried) {
+    constexpr std::size_t tiny = 6;
+    const std::set<std::string> only = measure_.nodes <= tiny ? vocabulary_ : vocabulary_of(*population_.signature, best_.term);
+    Enumerator smaller({population_.signature, population_.domain, {only.begin(), only.end()}},
+                       std::min(measure_.nodes - 1, largest), {literals.begin(), literals.end()});
+    for (const std::size_t stop = spent_ + (shrinking_.budget / 16); smaller.next();) {
+      if (spent_ >= stop || exhausted()) return false;
       const Program candidate = smaller.program();
-      if (attempt(candidate.term, candidate.input)) return descend();
+      if (!attempt(candidate.term, candidate.input)) continue;
+      descend();
+      return true;
     }
+    return measure_.nodes <= largest + 1;
   }
 
-  void wander() {
-    constexpr std::size_t certainly_minimal = 2;
+  /// Gives up after `patience` steps that lead to nothing smaller.
+  void wander(std::size_t patience) {
     constexpr std::size_t slack = 4;
-    Random random(fingerprint(best_.term, best_.input));
     Program current = best_;
-    std::unordered_set<std::uint64_t> passing;
-    const auto patience = [&] { return std::min(shrinking_.budget, 400 * measure_.nodes * measure_.nodes); };
-    for (std::size_t idle = 0; idle < patience() && measure_.nodes > certainly_minimal && !exhausted();
-         ++idle) {
-      Term term = edits_.perturb(current, random);
-      if (term && random.percent(35)) term = edits_.perturb({term, {}, current.input, {}}, random);
+    for (std::size_t idle = 0; idle < patience && !exhausted(); ++idle) {
+      Term term = edits_.perturb(current, random_);
+      if (term && random_.percent(35)) term = edits_.perturb({term, {}, current.input, {}}, random_);
       if (!term || term.size() > measure_.nodes + slack) continue;
-      if (term.size() > current.term.size() && !random.percent(12)) continue;
-      const Tape tape =
-          count_inputs(term) > current.input.rest().size() ? Enumerator::tapes()[0] : current.input;
-      const std::uint64_t print = fingerprint(term, tape);
-      if (passing.contains(print)) continue;
-      std::optional<Program> candidate = admitted(population_, best_, term, tape);
-      if (!candidate || !fails(*candidate)) {
-        passing.insert(print);
-        continue;
-      }
+      if (term.size() > current.term.size() && !random_.percent(12)) continue;
+      const bool reads_more = count_inputs(term) > current.input.rest().size();
+      std::optional<Program> candidate = if_it_fails(term, reads_more ? Enumerator::tapes()[0] : current.input);
+      if (!candidate) continue;
       current = *std::move(candidate);
       if (current.term.size() >= measure_.nodes) continue;
       adopt(current);
       descend();
       current = best_;
       idle = 0;
+    }
+  }
+
+  /// Another failing program often descends to a lower minimum. That counts if it has no foreign operator,
+  /// which would be a sign of another bug.
+  void start_afresh() {
+    constexpr std::size_t certainly_minimal = 3;
+    const std::size_t before = spent_;
+    while (measure_.nodes > certainly_minimal && spent_ - before < 50 * measure_.nodes * measure_.nodes * measure_.nodes && !exhausted()) {
+      const auto nodes = static_cast<int>(std::min<std::size_t>(measure_.nodes, Generator::default_size));
+      Program other = generator_(Random(random_.word()), random_.between(nodes / 3, nodes));
+      if (!fails(other)) continue;
+      const Program champion = best_;
+      adopt(std::move(other));
+      descend();
+      if (measure_.nodes < 2 * champion.term.size()) wander(4 * measure_.nodes * measure_.nodes);
+      if (measure_.nodes >= champion.term.size() || !std::ranges::includes(vocabulary_, operators_of(best_.term))) adopt(champion);
     }
   }
 
@@ -196,19 +233,22 @@ class Shrinker {
     if (!shrinking_.interrupted() && fails(plainer)) adopt(plainer);
   }
 
+  const Generator& generator_;
   const Population& population_;
   const Shrinking& shrinking_;
   Edits edits_;
+  std::set<std::string> vocabulary_;
   Program best_;
   Measure measure_;
+  Random random_;
   std::size_t spent_ = 0;
+ std::size_t ill_typed_ = 0;
   std::unordered_set<std::uint64_t> rejected_;
 };
 
 }  // namespace
 
-Program shrink(const Population& population, Program failing, const Shrinking& shrinking) {
-  return Shrinker(population, std::move(failing), shrinking).run();
+Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking) { return Shrinker(generator, std::move(failing), shrinking).run();
 }
 
 std::vector<Program> simpler_programs(const Population& population, const Program& program) {

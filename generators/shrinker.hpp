@@ -1,8 +1,9 @@
 // Makes a failing program as small as it can, inside its population.
 //
 // First it takes every simplifying edit that still fails. Then it tries the smaller programs over the same
-// operators, smallest first. Then it walks at random among failing programs of about the same size, which
-// leads out of local minima. All of that is seeded, and counted in candidates, so the result repeats.
+// operators, smallest first. To get out of a local minimum, it walks at random among failing programs of about
+// the same size, and at last starts again from new ones. All of that is seeded, and counted in candidates, so
+// the result repeats.
 #pragma once
 
 #include "lockstep/generators/edits.hpp"
@@ -19,10 +20,10 @@ struct Shrinking {
   Evaluate evaluate{};
   std::size_t budget = 60'000;  // in candidates
   std::function<bool()> interrupted = [] { return false; };
-  std::function<void(const Program&)> improved = [](const Program& /*best*/) {};
+  
 };
 
-Program shrink(const Population& population, Program failing, const Shrinking& shrinking);
+Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking);
 
 /// Every program of the population that is one simplifying edit away.
 std::vector<Program> simpler_programs(const Population& population, const Program& program);

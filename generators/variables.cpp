@@ -6,7 +6,10 @@ namespace {
 /// A name that no other variable in scope has.
 Name unique_name(std::size_t level) {
   static std::vector<Name> names;
-  while (names.size() <= level) names.emplace_back("v" + std::to_string(names.size()));
+  constexpr std::string_view letters = "abcdkmpqrstuvw";
+  for (std::size_t next = names.size(); next <= level; ++next) {
+    names.emplace_back(letters[next % letters.size()] + (next < letters.size() ? "" : std::to_string(next / letters.size())));
+  }
   return names[level];
 }
 

@@ -14,7 +14,7 @@ namespace {
 std::size_t cost_of(const Verdict& verdict, const Program& program) {
   if (verdict.kind == "hang") return 600;
   if (verdict.kind == "crash") return 150;
-  return 1 + (program.term.size() / 500) + (verdict.ticks / 2'000);
+  return 1 + (program.term.size() / 100) + (verdict.ticks / 200);
 }
 
 /// The value of a closed term, if that can be written in a program.
@@ -66,7 +66,7 @@ Counterexample minimise(const Subject& subject, const Program& failing, const Ve
     shrinking.interrupted = [&] { return supervision.stop() != nullptr; };
     if (safe())
       shrinking.evaluate = [&](const Term& term, const Tape& tape) { return value_of(language, term, tape); };
-    program = shrink({&language.signature, subject.property->domain}, failing, shrinking);
+    program = shrink(Generator({&language.signature, subject.property->domain}, language.idioms), failing, shrinking);
     if (const char* reason = supervision.stop()) found.shrink_note = reason;
     Verdict last = attempt(program);
     found.flaky = !last.failed() && found.shrink_note.empty();

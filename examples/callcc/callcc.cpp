@@ -81,13 +81,13 @@ void add_clauses(Denotation& d) {
 std::vector<Fault> faults() {
   const auto keep_context = [](Redex& r) { return r[1].is(cont) ? r.substitute(r[1], 0, r[0]) : no_step; };
   return {
-      {"throw-right-to-left", Fault::Part::machine, "throw evaluates its continuation first.", 7,
+      {"throw-right-to-left", Fault::Part::machine, "throw evaluates its continuation first.", 5,
        [](Language& l) { l.machine.evaluate(throw_to, {1, 0}); }},
       {"throw-keeps-context", Fault::Part::machine, "throw returns to where it was called.", 5,
        [=](Language& l) { l.machine["throw"].reduce = keep_context; }},
       {"throw-takes-one-tick", Fault::Part::machine, "throw costs one tick, and not two.", 4,
        [](Language& l) { l.machine["throw"].ticks = 1; }},
-      {"throw-takes-any-value", Fault::Part::typing, "The thrown value need not fit the continuation.", 6,
+      {"throw-takes-any-value", Fault::Part::typing, "The thrown value need not fit the continuation.", 5,
        [](Language& l) { l.signature.retype(throw_to, "(c), (cont a) : b"); }, "progress"},
   };
 }

@@ -100,7 +100,7 @@ std::vector<Fault> faults() {
        typing_fault(replace, "(ref a), (b) : a * ref a"), "preservation"},
       {"affinity-unchecked", Part::typing, "The checker lets a variable be used twice.", 4,
        [](Language& language) { language.signature.set_use(Signature::Use::unrestricted); }, "guards"},
-      {"pair-left-to-right", Part::machine, "The left half of a pair is evaluated first.", 5,
+      {"pair-left-to-right", Part::machine, "The left half of a pair is evaluated first.", 6,
        [](Language& language) { language.machine.evaluate(pair, {0, 1}); }},
       {"guard-keeps-its-value", Part::machine, "A guard that is spent still holds its value.", 5,
        rule_fault("once", keeping_guard), "ownership"},

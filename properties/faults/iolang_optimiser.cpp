@@ -105,7 +105,7 @@ std::vector<Fault> optimiser_faults() {
        5, special_case(sub, reassociated)},
       {"common-call-runs-once", Part::denotation, "f a + f a calls f once.", 11,
        special_case(add, common_call)},
-      {"three-arguments-left-to-right", Part::denotation, "f a b c runs a, b and c from the left.", 12,
+      {"three-arguments-left-to-right", Part::denotation, "f a b c runs a, b and c from the left.", 10,
        special_case(app, three_arguments)},
       {"nested-test-assumed-true", Part::denotation,
        "Inside `if x then`, a test of any variable is taken to be true.", 13,
