@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(lockstep VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Differential tester for programming-language semantics")
 
-option(LOCKSTEP_TESTS "Build the tests and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(LOCKSTEP_TESTS "Build the tests and the examples, if GoogleTest is there" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKSTEP_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKSTEP_UNITY "Compile the files of a folder in batches" ON)
 option(LOCKSTEP_WERROR "Treat warnings as errors" OFF)
@@ -34,6 +34,7 @@ lockstep_layer(properties USES opsem semantics generators PRIVATE $<BUILD_INTERF
 lockstep_layer(cli        USES properties PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
 lockstep_embed(cli/html/page.css cli/html/stepper.js)
 target_compile_definitions(lockstep_cli PRIVATE LOCKSTEP_VERSION="${PROJECT_VERSION}")
+
 target_compile_options(lockstep_cli PRIVATE $<$<CONFIG:Release>:-O1>)  # nothing there is hot
 
 add_library(lockstep_library INTERFACE)
@@ -46,13 +47,17 @@ add_executable(lockstep cli/lockstep.cpp)
 target_link_libraries(lockstep PRIVATE lockstep::lockstep)
 lockstep_warnings(lockstep)
 
+if(PROJECT_IS_TOP_LEVEL)
+  add_executable(lockstep-measure EXCLUDE_FROM_ALL bench/measure.cpp)
+  target_link_libraries(lockstep-measure PRIVATE lockstep_properties fmt::fmt)
+  lockstep_warnings(lockstep-measure)
+endif()
 if(LOCKSTEP_INSTALL)
   include(cmake/install.cmake)
 endif()
-if(LOCKSTEP_TESTS)
-  enable_testing()
-  add_subdirectory(tests)
-endif()
 if(LOCKSTEP_FUZZ)
   add_subdirectory(tests/fuzz)
+elseif(LOCKSTEP_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
 endif()

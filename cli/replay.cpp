@@ -56,7 +56,8 @@ Replay on_both_engines(const Language& language, const Program& program, const E
 
 Replay on_other_engine(Against& against, const Language& language, const Program& program,
                        const CaseFile& file) {
-  if (!against.engine().speaks(language)) return {Replay::Status::skipped, "the engine lacks " + language.name()};
+  if (!against.engine().speaks(language))
+    return {Replay::Status::skipped, "the engine lacks " + language.name()};
   if (file.unchecked && !Population{&language.signature}.admit(program.term))
     return {Replay::Status::skipped, "the program is not well-typed"};
   const Trace ours = run_tree(language, program);

@@ -2,7 +2,8 @@
 
 function(lockstep_warnings target)
   target_compile_options(${target} PRIVATE
-    -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${LOCKSTEP_WERROR}>:-Werror>)
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${LOCKSTEP_WERROR}>:-Werror>
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 reports it inside std::string (its bug 105329)
 endfunction()
 
 # A layer's headers appear as "lockstep/NAME/…" only to itself and to the layers that use it,
@@ -29,6 +30,13 @@ function(lockstep_layer name)
   # Most of the time of compiling and linting a file goes to the standard library, so files share it.
   # Hence the names that are private to a file must differ across its layer.
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE 14)
+
+  # The engines are many small closures and counted pointers. With its usual limits on inlining, GCC leaves those
+  # as calls, and the tree takes three times as long. The linker may take a template from any layer that uses it.
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT name STREQUAL "cli" AND NOT LOCKSTEP_SANITIZE)
+    target_compile_options(${target} PRIVATE -fno-tree-vectorize --param=early-inlining-insns=80
+      --param=max-inline-insns-auto=100 --param=max-inline-insns-single=400)
+  endif()
 
   if(LOCKSTEP_SANITIZE)
     target_compile_definitions(${target} PUBLIC LOCKSTEP_NO_POOL)

@@ -69,8 +69,9 @@ Program Generator::attempt(Random& random, int size) const {
        ++again) {
     type = TermBuilder::any_type(repertoire_, random, 30);
   }
-  Term term = TermBuilder(repertoire_, habits, random, type).term({type, nodes});
-  Tape tape = random_tape(random, habits, count_inputs(term));
+  TermBuilder builder(repertoire_, habits, random, type);
+  Term term = builder.term({type, nodes});
+  Tape tape = random_tape(random, habits, builder.inputs());
   const std::uint64_t fuel = habits.fuel() + (std::uint64_t{8} * term.size());
   return {std::move(term), std::move(type), std::move(tape), case_budget(fuel)};
 }

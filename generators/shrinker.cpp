@@ -67,7 +67,8 @@ std::set<std::string> vocabulary_of(const Signature& signature, const Term& term
   for (const Row* row : signature.all_rows()) {
     const Role role = row->op->role();
     const bool constant = role == Role::plain && row->op->arity() == 0;
-    if (constant || role == Role::variable || role == Role::function || role == Role::application) names.emplace(row->op->name());
+    if (constant || role == Role::variable || role == Role::function || role == Role::application)
+      names.emplace(row->op->name());
   }
   return names;
 }
@@ -119,7 +120,7 @@ class Shrinker {
     if (rejected_.contains(print)) return {};
     std::optional<Program> candidate = admitted(population_, best_, term, tape);
     if (candidate && fails(*candidate)) return candidate;
- if (!candidate && ++ill_typed_ % 3 == 0) ++spent_;  // far cheaper than a run, but not free
+    if (!candidate && ++ill_typed_ % 3 == 0) ++spent_;  // far cheaper than a run, but not free
     rejected_.insert(print);
     return {};
   }
@@ -163,7 +164,8 @@ class Shrinker {
       if (node.op().payload() == Payload::natural && literals.size() < 4) literals.insert(node.number());
     });
     constexpr std::size_t tiny = 6;
-    const std::set<std::string> only = measure_.nodes <= tiny ? vocabulary_ : vocabulary_of(*population_.signature, best_.term);
+    const std::set<std::string> only =
+        measure_.nodes <= tiny ? vocabulary_ : vocabulary_of(*population_.signature, best_.term);
     Enumerator smaller({population_.signature, population_.domain, {only.begin(), only.end()}},
                        std::min(measure_.nodes - 1, largest), {literals.begin(), literals.end()});
     for (const std::size_t stop = spent_ + (shrinking_.budget / 16); smaller.next();) {
@@ -202,7 +204,8 @@ class Shrinker {
   void start_afresh() {
     constexpr std::size_t certainly_minimal = 3;
     const std::size_t before = spent_;
-    while (measure_.nodes > certainly_minimal && spent_ - before < 50 * measure_.nodes * measure_.nodes * measure_.nodes && !exhausted()) {
+    while (measure_.nodes > certainly_minimal &&
+           spent_ - before < 50 * measure_.nodes * measure_.nodes * measure_.nodes && !exhausted()) {
       const auto nodes = static_cast<int>(std::min<std::size_t>(measure_.nodes, Generator::default_size));
       Program other = generator_(Random(random_.word()), random_.between(nodes / 3, nodes));
       if (!fails(other)) continue;
@@ -210,7 +213,9 @@ class Shrinker {
       adopt(std::move(other));
       descend();
       if (measure_.nodes < 2 * champion.term.size()) wander(4 * measure_.nodes * measure_.nodes);
-      if (measure_.nodes >= champion.term.size() || !std::ranges::includes(vocabulary_, operators_of(best_.term))) adopt(champion);
+      if (measure_.nodes >= champion.term.size() ||
+          !std::ranges::includes(vocabulary_, operators_of(best_.term)))
+        adopt(champion);
     }
   }
 
@@ -242,13 +247,14 @@ class Shrinker {
   Measure measure_;
   Random random_;
   std::size_t spent_ = 0;
- std::size_t ill_typed_ = 0;
+  std::size_t ill_typed_ = 0;
   std::unordered_set<std::uint64_t> rejected_;
 };
 
 }  // namespace
 
-Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking) { return Shrinker(generator, std::move(failing), shrinking).run();
+Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking) {
+  return Shrinker(generator, std::move(failing), shrinking).run();
 }
 
 std::vector<Program> simpler_programs(const Population& population, const Program& program) {

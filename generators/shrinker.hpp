@@ -20,7 +20,6 @@ struct Shrinking {
   Evaluate evaluate{};
   std::size_t budget = 60'000;  // in candidates
   std::function<bool()> interrupted = [] { return false; };
-  
 };
 
 Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lockstep/generators/generator.hpp"
 #include "lockstep/syntax/rewrite.hpp"
 
 namespace lockstep {
@@ -16,7 +17,7 @@ bool is_function(const Type& type) { return type.former()->form == TypeFormer::F
 
 Habits::Habits(Random& random)
     : features(random.word()),
-      rounds(8),
+      rounds(14),
       compound_types(random.pick(std::array{5, 15, 25, 35, 45})),
       large_numbers(random.pick(std::array{0, 0, 5, 15, 50})),
       copies(random.pick(std::array{0, 5, 10, 30})),
@@ -128,6 +129,7 @@ Type TermBuilder::instantiate(const Type& pattern, Assignment& assignment, const
 // Shares the goal's size among the operands. The largest is made last, and takes over the duty.
 Term TermBuilder::build(const Row& row, Assignment& assignment, const Goal& goal, const Given& given) {
   const Operator& op = *row.op;
+  if (op.role() == Role::input) ++inputs_;
   Type annotation;
   if (op.payload() == Payload::type) {
     annotation = instantiate(Type::variable(TypingRule::annotation), assignment, goal);
@@ -165,8 +167,10 @@ Term TermBuilder::build(const Row& row, Assignment& assignment, const Goal& goal
 Term TermBuilder::build_operand(const Row& row, std::size_t index, Assignment& assignment, Goal goal,
                                 Binders& binders) {
   if (row.boundary) {
-    return TermBuilder(repertoire_.inner.at(row.op), habits_, random_, goal.type)
-        .term(goal.part(goal.type, goal.size));
+    TermBuilder inside(repertoire_.inner.at(row.op), habits_, random_, goal.type);
+    Term code = inside.term(goal.part(goal.type, goal.size));
+    inputs_ += inside.inputs_;
+    return code;
   }
   const auto& assumptions = row.rule.premises[index].assumptions;
   if (!assumptions.empty()) goal.duty = std::min(goal.duty, depth());
@@ -281,6 +285,7 @@ Term TermBuilder::recall(const Goal& goal) {
       variables_.note_use(index);
       return Term::variable(variable.op(), index + binders);
     });
+    if (copy && inputs_ > 0) inputs_ += count_inputs(copy);
     if (copy) return random_.percent(60) ? copy : near_copy(copy, signature());
   }
   return {};

@@ -42,6 +42,9 @@ class TermBuilder final : public Builder {
   Random& random() override { return random_; }
   const Signature& signature() const override { return *repertoire_.signature; }
 
+  /// About how many operators that read the tape it has made.
+  std::size_t inputs() const { return inputs_; }
+
   /// A type that has closed terms.
   static Type any_type(const Repertoire& repertoire, Random& random, int compound, int height = 3);
 
@@ -82,6 +85,7 @@ class TermBuilder final : public Builder {
   std::array<Memory, 4> memories_{};
   std::size_t remembered_ = 0;
   Nat last_number_;
+  std::size_t inputs_ = 0;
 };
 
 }  // namespace lockstep

@@ -8,7 +8,8 @@ Name unique_name(std::size_t level) {
   static std::vector<Name> names;
   constexpr std::string_view letters = "abcdkmpqrstuvw";
   for (std::size_t next = names.size(); next <= level; ++next) {
-    names.emplace_back(letters[next % letters.size()] + (next < letters.size() ? "" : std::to_string(next / letters.size())));
+    names.emplace_back(letters[next % letters.size()] +
+                       (next < letters.size() ? "" : std::to_string(next / letters.size())));
   }
   return names[level];
 }

@@ -29,6 +29,9 @@ class Expr {
     return bound != nullptr ? *bound : Expr(operand, substitution_);
   }
 
+  /// Becomes that operand, and returns what it was.
+  Expr descend(std::size_t index) { return {std::exchange(term_, Term(term_[index])), substitution_}; }
+
   const Term& term() const { return term_; }
   const Substitution& substitution() const { return substitution_; }
 

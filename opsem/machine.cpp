@@ -8,6 +8,7 @@ namespace lockstep {
 namespace {
 
 using Kind = Rules::Form::Kind;
+constexpr std::uint64_t silent_margin = 64;
 
 bool is_value(const Rules::Form& form, const Term& term) {
   return form.kind == Kind::value && (form.evaluated == 0 || term[0].is(evaluated));
@@ -22,7 +23,7 @@ class Writer final : public ValueWriter {
     return *this;
   }
   ValueWriter& operator<<(const Expr& value) override {
-    const Rules::Show& show = rules_.form(value.term().op()).show;
+    const Rules::Show& show = rules_.form(value.term()).show;
     if (!show) return *this << "<no value>";
     deep([&] { show(*this, value); });
     return *this;
@@ -40,121 +41,134 @@ class Writer final : public ValueWriter {
 
 Machine::Machine(const Rules& rules, const Term& program, Tape tape, std::uint64_t fuel)
     : rules_(&rules), fuel_(fuel), program_size_(program.size()), tape_(std::move(tape)) {
-  constexpr std::size_t usual_depth = 8;
-  frames_.reserve(usual_depth);
-  values_.reserve(2 * usual_depth);
   refocus(program);
 }
 
 // An operand that is a value already needs no frame.
 [[gnu::always_inline]] inline bool Machine::take_if_value(const Term& operand,
                                                           const Expr::Substitution& substitution) {
-  const Rules::Form& form = rules_->form(operand.op());
+  const Rules::Form& form = rules_->form(operand);
   if (form.kind == Kind::variable) {
     const Expr* bound = substitution.find(operand.index());
-    if (bound == nullptr || !is_value(rules_->form(bound->term().op()), bound->term())) return false;
-    values_.push_back(*bound);
+    if (bound == nullptr || !is_value(rules_->form(bound->term()), bound->term())) return false;
+    values_.push(*bound);
     return true;
   }
   if (!is_value(form, operand)) return false;
   if (operand.is_closed()) {
-    values_.emplace_back(operand);
+    values_.push(operand);
   } else {
-    values_.emplace_back(operand, substitution);
+    values_.push(operand, substitution);
   }
   return true;
 }
 
-Expr Machine::pack_value(const Expr& expr, const Rules::Form& form) {
+[[gnu::noinline]] Expr Machine::pack_value(
+    Expr expr, const Rules::Form& form) {  // NOLINT(*-value-param): so that the caller's stays in registers
   std::array<Expr, Operator::most_operands> operands;
-  for (std::size_t turn = form.evaluated; turn-- > 0; values_.pop_back()) {
-    operands[form.order[turn]] = std::move(values_.back());
-  }
+  for (std::size_t turn = form.evaluated; turn-- > 0;) operands[form.order[turn]] = values_.take();
   return with_values(expr.term().op(), expr.term(), operands);
 }
 
-// Puts `expr` in the hole of the context, and moves the hole to the next redex.
-[[gnu::always_inline]] inline void Machine::refocus(Expr expr) {
-  for (std::uint32_t turn = 0;;) {
-    const Rules::Form& form = rules_->form(expr.term().op());
-    if (form.kind == Kind::variable) {
-      const Expr* bound = expr.substitution().find(expr.term().index());
-      if (bound == nullptr) break;
-      expr = Expr(*bound);
-      continue;
-    }
-    if (!is_value(form, expr.term())) {
-      while (turn < form.evaluated && take_if_value(expr.term()[form.order[turn]], expr.substitution())) ++turn;
-      if (turn < form.evaluated) {
-        form.frames[turn].hit();
-        Expr operand(expr.term()[form.order[turn]], expr.substitution());
-        frames_.push_back({std::move(expr), std::exchange(turn, 0)});
-        expr = std::move(operand);
+// Puts `expr` in the hole of the context, and moves the hole to the next redex. Returns that one's form.
+[[gnu::always_inline]] inline const Rules::Form& Machine::refocus(Expr expr) {
+  const Rules::Form* form = &rules_->form(expr.term());
+  for (std::size_t turn = 0;;) {
+    if (form->kind == Kind::redex || (form->kind == Kind::value && !is_value(*form, expr.term()))) {
+      const std::size_t turns = form->evaluated;
+      while (turn < turns && take_if_value(expr.term()[form->order[turn]], expr.substitution())) ++turn;
+      if (turn < turns) {
+        form->frames[turn].hit();
+        frames_.push(expr.descend(form->order[turn]), turn);
+        form = &rules_->form(expr.term());
+        turn = 0;
         continue;
       }
-      if (form.kind != Kind::value) break;
-      expr = pack_value(expr, form);
+      if (form->kind == Kind::redex) break;
+      expr = pack_value(std::move(expr), *form);
+    } else if (form->kind != Kind::value) {
+      const Expr* bound =
+          form->kind == Kind::variable ? expr.substitution().find(expr.term().index()) : nullptr;
+      if (bound == nullptr) break;
+      expr = Expr(*bound);
+      form = &rules_->form(expr.term());
+      continue;
     }
     if (frames_.empty()) {
       status_ = Status::value;
       break;
     }
-    values_.push_back(std::move(expr));
-    expr = std::move(frames_.back().expr);
-    turn = frames_.back().turn + 1;
-    frames_.pop_back();
+    values_.push(std::move(expr));
+    Frame frame = frames_.take();
+    expr = std::move(frame.expr);
+    form = &rules_->form(expr.term());
+    turn = frame.turn + 1;
   }
   focus_ = std::move(expr);
+  return *form;
 }
 
-[[gnu::always_inline]] inline bool Machine::spend(std::uint32_t ticks, std::size_t events_before) {
+[[gnu::noinline]] bool Machine::is_stalled() const {
+  // A tick exposes at most one copy of the program, so right rules cannot stay silent for this long.
+  return silent_steps_ / silent_margin > (log_.ticks + 1) * program_size_;
+}
+
+[[gnu::noinline]] void Machine::time_out() {
+  std::erase_if(log_.events, [&](const Event& event) { return event.tick >= log_.ticks; });
+  log_.ticks = fuel_;
+  status_ = Status::timeout;
+}
+
+[[gnu::always_inline]] inline bool Machine::spend(std::uint32_t ticks) {
   if (ticks == 0) {
-    // A tick exposes at most one copy of the program, so right rules cannot stay silent for this long.
-    constexpr std::uint64_t margin = 64;
-    if (++silent_steps_ / margin <= log_.ticks * program_size_ + program_size_) return true;
+    if (++silent_steps_ < silent_margin || !is_stalled()) [[likely]]
+      return true;
     status_ = Status::stalled;
     return false;
   }
   silent_steps_ = 0;
-  if (ticks <= fuel_ - log_.ticks) {
-    log_.ticks += ticks;
-    return true;
+  if (ticks > fuel_ - log_.ticks) [[unlikely]] {
+    time_out();
+    return false;
   }
-  log_.ticks = fuel_;
-  log_.events.erase(log_.events.begin() + static_cast<std::ptrdiff_t>(events_before), log_.events.end());
-  status_ = Status::timeout;
-  return false;
+  log_.ticks += ticks;
+  return true;
 }
 
-[[gnu::always_inline]] inline const Rule* Machine::reduce() {
-  const Rules::Form& form = rules_->form(focus_.term().op());
-  const std::size_t events_before = log_.events.size();
-  Redex redex(*this, *rules_, form, focus_, values_.data() + (values_.size() - form.evaluated));
+// One `Redex` serves a whole run. Between steps only its form is up to date.
+[[gnu::always_inline]] inline const Rule* Machine::reduce(Redex& redex) {
+  const Rules::Form& form = *redex.form_;
+  redex.values_ = values_.top(form.evaluated);
   for (const Rule& rule : form.rules) {
     Expr contractum = rule.reduce(redex);
-    if (!contractum) {
+    if (!contractum) [[unlikely]] {
       if (!redex.error_) continue;
       error_ = *redex.error_;
       break;
     }
-    if (!spend(rule.ticks, events_before)) return nullptr;
+    if (!spend(rule.ticks)) return nullptr;
     rule.probe.hit();
-    for (std::size_t i = 0; i < form.evaluated; ++i) values_.pop_back();
+    values_.drop(form.evaluated);
     if (redex.aborts_) [[unlikely]] {
-      frames_.clear();
-      values_.clear();
+      redex.aborts_ = false;
+      frames_.drop(frames_.size());
+      values_.drop(values_.size());
     }
-    refocus(std::move(contractum));
+    redex.form_ = &refocus(std::move(contractum));
     return &rule;
   }
   status_ = Status::error;
   return nullptr;
 }
 
-const Rule* Machine::step() { return status_ == Status::running ? reduce() : nullptr; }
+const Rule* Machine::step() {
+  Redex redex(*this, *rules_, focus_);
+  return status_ == Status::running ? reduce(redex) : nullptr;
+}
 
-void Machine::run_to_end() {
-  while (status_ == Status::running) reduce();
+[[gnu::flatten]] void Machine::run_to_end() {
+  Redex redex(*this, *rules_, focus_);
+  while (status_ == Status::running) reduce(redex);
 }
 
 Outcome Machine::outcome() const {
@@ -170,7 +184,7 @@ Outcome Machine::outcome() const {
 Term Machine::rebuild(Forcing& forcing, const Expr& expr, std::size_t turns, const Expr* values,
                       const Term& filling) const {
   const Term& term = expr.term();
-  const Rules::Form& form = rules_->form(term.op());
+  const Rules::Form& form = rules_->form(term);
   Operands operands;
   for (std::size_t turn = 0; turn < turns; ++turn) operands[form.order[turn]] = forcing.force(values[turn]);
   if (filling) operands[form.order[turns]] = filling;
@@ -182,18 +196,18 @@ Term Machine::rebuild(Forcing& forcing, const Expr& expr, std::size_t turns, con
 
 Term Machine::plug(Forcing& forcing, Term filling, std::size_t frames) const {
   if (frames_.empty()) return filling;
-  std::size_t end = values_.size() - rules_->form(focus_.term().op()).evaluated;
+  std::size_t above = rules_->form(focus_.term()).evaluated;
   for (std::size_t i = frames_.size(); i-- > 0 && frames-- > 0;) {
-    end -= frames_[i].turn;
-    filling = rebuild(forcing, frames_[i].expr, frames_[i].turn, values_.data() + end, filling);
+    above += frames_[i].turn;
+    filling = rebuild(forcing, frames_[i].expr, frames_[i].turn, values_.top(above), filling);
   }
   return filling;
 }
 
 Machine::Snapshot Machine::snapshot(std::size_t frames) const {
   Forcing forcing;
-  const std::size_t turns = is_finished() ? 0 : rules_->form(focus_.term().op()).evaluated;
-  const Term redex = rebuild(forcing, focus_, turns, values_.data() + (values_.size() - turns), {});
+  const std::size_t turns = is_finished() ? 0 : rules_->form(focus_.term()).evaluated;
+  const Term redex = rebuild(forcing, focus_, turns, values_.top(turns), {});
   return {plug(forcing, redex, frames), redex};
 }
 

@@ -2,6 +2,7 @@
 // After a step it refocuses from where it is, and never walks the program from its root.
 #pragma once
 
+#include "lockstep/opsem/pile.hpp"
 #include "lockstep/opsem/rules.hpp"
 #include "lockstep/syntax/signature.hpp"
 
@@ -48,22 +49,24 @@ class Machine {
   /// An operator that waits for one operand. The values of the earlier ones are in `values_`.
   struct Frame {
     Expr expr;
-    std::uint32_t turn;
+    std::size_t turn;
   };
 
-  const Rule* reduce();
-  void refocus(Expr expr);
+  const Rule* reduce(Redex& redex);
+  const Rules::Form& refocus(Expr expr);
   bool take_if_value(const Term& operand, const Expr::Substitution& substitution);
-  Expr pack_value(const Expr& expr, const Rules::Form& form);
-  bool spend(std::uint32_t ticks, std::size_t events_before);
+  Expr pack_value(Expr expr, const Rules::Form& form);
+  bool spend(std::uint32_t ticks);
+  bool is_stalled() const;
+  void time_out();
   Term plug(Forcing& forcing, Term filling, std::size_t frames = SIZE_MAX) const;
   Term rebuild(Forcing& forcing, const Expr& expr, std::size_t turns, const Expr* values,
                const Term& filling) const;
 
   const Rules* rules_;
   Expr focus_;
-  Vector<Frame> frames_;
-  Vector<Expr> values_;
+  Pile<Frame> frames_;
+  Pile<Expr> values_;
   Status status_ = Status::running;
   Error error_ = errors::runtime;
   std::uint64_t fuel_;

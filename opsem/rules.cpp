@@ -27,13 +27,7 @@ std::string frame_name(const Operator& op, Rules::Order order, std::size_t turn)
 
 }  // namespace
 
-const Rules::Form Rules::missing;
-
-Rules::Form& Rules::entry(const Operator& op) {
-  forms_.resize(std::max({forms_.size(), op.id() + 1, evaluated.id() + 1}));
-  forms_[evaluated.id()].kind = Form::Kind::variable;
-  return forms_[op.id()];
-}
+Rules::Rules() : forms_(Operator::most_operators) { variable(evaluated); }
 
 void Rules::evaluate(const Operator& op, Order order) {
   const auto can_evaluate = [&](std::size_t operand) {
@@ -65,8 +59,7 @@ void Rules::value(const Operator& op, std::string_view shown) {
   value(op, [text = std::string(shown)](ValueWriter& out, const Expr& /*value*/) { out << text; });
 }
 
-void Rules::rule(const Operator& op, std::string name, std::uint32_t ticks,
-                 std::function<Expr(Redex&)> reduce) {
+void Rules::rule(const Operator& op, std::string name, std::uint32_t ticks, Reduction reduce) {
   const Probe probe("rule " + name);
   entry(op).kind = Form::Kind::redex;
   entry(op).rules.push_back({std::move(name), ticks, std::move(reduce), probe});

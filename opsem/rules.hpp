@@ -24,10 +24,30 @@ class ValueWriter {
 /// What a rule returns for a redex that is not its own. If every rule does, the machine is stuck.
 inline const Expr no_step;
 
+/// Any function from a redex to its contractum. A plain one is called directly, which a `std::function` would
+/// not.
+class Reduction {
+ public:
+  template <std::invocable<Redex&> F>
+  Reduction(F function) {  // NOLINT(*-explicit-*)
+    if constexpr (std::convertible_to<F, Plain>) {
+      plain_ = function;
+    } else {
+      closure_ = std::move(function);
+    }
+  }
+  Expr operator()(Redex& redex) const { return plain_ != nullptr ? plain_(redex) : closure_(redex); }
+
+ private:
+  using Plain = Expr (*)(Redex&);
+  Plain plain_ = nullptr;
+  std::function<Expr(Redex&)> closure_;
+};
+
 struct Rule {
   std::string name;
   std::uint32_t ticks;
-  std::function<Expr(Redex&)> reduce;
+  Reduction reduce;
   Probe probe{};
 };
 
@@ -58,13 +78,15 @@ class Rules {
     std::function<std::span<const Expr>(const Slots&)> entries;  // none where one is gone
   };
 
+  Rules();
+
   void variable(const Operator& op) { entry(op).kind = Form::Kind::variable; }
   /// `op` is a value, once the operands in `order` are. Those are all of its operands, or none.
   void value(const Operator& op, Show show, Order order = {});
   void value(const Operator& op, std::string_view shown);
   void evaluate(const Operator& op, Order order);
   /// Adds a rule for `op`, to be tried after its earlier ones.
-  void rule(const Operator& op, std::string name, std::uint32_t ticks, std::function<Expr(Redex&)> reduce);
+  void rule(const Operator& op, std::string name, std::uint32_t ticks, Reduction reduce);
   void table(Table table) { tables_.push_back(std::move(table)); }
 
   /// The rule of that name, to change it. Throws `std::invalid_argument` if there is none.
@@ -72,13 +94,13 @@ class Rules {
   /// Puts an eager substitution in place of the delayed one.
   void substitute_with(Substitute substitute) { substitute_ = std::move(substitute); }
 
-  const Form& form(const Operator& op) const { return op.id() < forms_.size() ? forms_[op.id()] : missing; }
+  const Form& form(const Operator& op) const { return forms_[op.id()]; }
+  const Form& form(const Term& term) const { return forms_[term.op_id()]; }
   const std::vector<Table>& tables() const { return tables_; }
   const Substitute& substitute() const { return substitute_; }
 
  private:
-  static const Form missing;
-  Form& entry(const Operator& op);
+  Form& entry(const Operator& op) { return forms_[op.id()]; }
 
   std::vector<Form> forms_;
   std::vector<Table> tables_;
@@ -89,7 +111,7 @@ class Rules {
 class Redex {
  public:
   /// The value of an operand that the operator evaluates.
-  const Expr& operator[](std::size_t operand) const { return values_[form_.turn[operand]]; }
+  const Expr& operator[](std::size_t operand) const { return values_[form_->turn[operand]]; }
   /// The redex as it was before its operands were evaluated: `expr()[i]` is an operand that it leaves alone.
   const Expr& expr() const { return expr_; }
 
@@ -123,16 +145,16 @@ class Redex {
 
  private:
   friend Machine;
-  Redex(Machine& machine, const Rules& rules, const Rules::Form& form, const Expr& expr, const Expr* values)
-      : machine_(machine), rules_(rules), form_(form), expr_(expr), values_(values) {}
+  Redex(Machine& machine, const Rules& rules, const Expr& expr)
+      : machine_(machine), rules_(rules), expr_(expr), form_(&rules.form(expr.term())) {}
   Slots& slots();
   Expr substitute_eagerly(const Expr& binder, std::size_t body, std::span<const Expr> values) const;
 
   Machine& machine_;
   const Rules& rules_;
-  const Rules::Form& form_;
   const Expr& expr_;
-  const Expr* values_;
+  const Rules::Form* form_;
+  const Expr* values_ = nullptr;
   std::optional<Error> error_;
   bool aborts_ = false;
 };

@@ -86,8 +86,9 @@ Complaint ownership_is_unique(const Step& step) {
 Property afflang::safety() {
   const auto check = [](const Language& language, Program program) {
     program.budget.fuel = far_more_fuel(program.term.size());  // a run takes a few ticks for each node
-    return check_safety(language, program,
-                        [](const Outcome& end) { return end.kind != Outcome::Kind::value && end.kind != Outcome::Kind::limit; });
+    return check_safety(language, program, [](const Outcome& end) {
+      return end.kind != Outcome::Kind::value && end.kind != Outcome::Kind::limit;
+    });
   };
   return {"safety", "Every program ends in a value, on both engines.", check};
 }
@@ -113,7 +114,7 @@ Property afflang::preservation() {
   };
   return {"preservation",
           "Every state has the type of the program, under a heap typing that follows strong updates.", check,
-          2'000};
+          5'000};
 }
 
 Property afflang::ownership() {
@@ -122,7 +123,7 @@ Property afflang::ownership() {
   };
   return {"ownership",
           "In every state, term, guards and cells form no cycle, and no cell has two owners or dangles.", check,
-          2'000};
+          5'000};
 }
 
 Property afflang::guards() {

@@ -6,9 +6,9 @@ Cases::Cases(const Subject& subject, const Plan& plan)
     : name_(subject.name),
       plan_(plan),
       generator_({&subject.language->signature, subject.property->domain}, subject.language->idioms) {
-  constexpr std::size_t most = 200;
+  constexpr std::size_t most = 100;
   constexpr std::size_t largest = 6;
-  if (plan.exhaustive > 0) return;
+  if (plan.exhaustive > 0 || !subject.property->smallest_first) return;
   std::size_t whole_sizes = 0;
   Enumerator small(population(), std::min(largest, static_cast<std::size_t>(plan.size)));
   while (smallest_.size() <= most && small.next()) {

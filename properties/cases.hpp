@@ -12,7 +12,7 @@ struct Plan {
   std::size_t exhaustive = 0;  // if not 0, the cases are all programs up to this size, and no random ones
 };
 
-/// The smallest programs come first, as many whole sizes as make a few hundred, and then random ones.
+/// The smallest programs come first, as many whole sizes as make at most a hundred, and then random ones.
 class Cases {
  public:
   Cases(const Subject& subject, const Plan& plan);

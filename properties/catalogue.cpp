@@ -29,7 +29,7 @@ Subject Subject::of(const Language& language, const Property& property) {
 }
 
 Subject Subject::of(std::string name, std::string statement, std::function<Verdict(Choices&)> law) {
-  constexpr std::uint64_t tests = 2'000;
+  constexpr std::uint64_t tests = 5'000;
   return {std::move(name), std::move(statement), tests, nullptr, nullptr, std::move(law)};
 }
 

@@ -104,7 +104,7 @@ const Trace& Comparison::result() const {
 Verdict Comparison::verdict() const {
   if (!differs()) return Verdict::after(reached_limit() ? result().outcome : tree_.outcome, tree_.ticks);
   Verdict verdict = mismatch(sides());
- verdict.ticks = tree_.ticks;
+  verdict.ticks = tree_.ticks;
   if (machine_.outcome.kind == Outcome::Kind::stalled) verdict.kind = "stall";
   return verdict;
 }

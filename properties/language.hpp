@@ -16,9 +16,10 @@ struct Property {
   std::string name;  // "agreement", without its language
   std::string statement;
   std::function<Verdict(const Language&, const Program&)> check;
-  std::uint64_t default_tests = 10'000;
+  std::uint64_t default_tests = 30'000;
   Domain domain = Domain::well_typed;
-  bool endless_tape = false;  // the check is given the tape followed by zeros
+  bool endless_tape = false;   // the check is given the tape followed by zeros
+  bool smallest_first = true;  // false where the smallest programs would seldom meet its premise
 };
 
 /// A language with one part of one engine, or one typing rule, replaced.

@@ -66,7 +66,8 @@ Counterexample minimise(const Subject& subject, const Program& failing, const Ve
     shrinking.interrupted = [&] { return supervision.stop() != nullptr; };
     if (safe())
       shrinking.evaluate = [&](const Term& term, const Tape& tape) { return value_of(language, term, tape); };
-    program = shrink(Generator({&language.signature, subject.property->domain}, language.idioms), failing, shrinking);
+    program =
+        shrink(Generator({&language.signature, subject.property->domain}, language.idioms), failing, shrinking);
     if (const char* reason = supervision.stop()) found.shrink_note = reason;
     Verdict last = attempt(program);
     found.flaky = !last.failed() && found.shrink_note.empty();

@@ -70,7 +70,9 @@ Counterexample::Source Counterexample::Source::of(const Language& language, cons
 Result::Status Result::status() const {
   if (counterexample) return Status::failed;
   if (skipped) return Status::skipped;
-  const bool meaningful = statistics.tests > 0 && 2 * statistics.inconclusive() <= statistics.tests;
+  const std::uint64_t excused = exhaustive ? statistics.vacuous : 0;
+  const bool meaningful =
+      statistics.tests > excused && 2 * (statistics.inconclusive() - excused) <= statistics.tests - excused;
   return meaningful && !cut_short ? Status::passed : Status::inconclusive;
 }
 

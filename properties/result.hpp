@@ -74,7 +74,8 @@ struct Result {
   double seconds = 0;
   std::optional<Counterexample> counterexample{};
   bool skipped = false;
-  bool cut_short = false;  // by an interrupt, or by the clock in an exhaustive search
+  bool exhaustive = false;  // then a case whose premise fails is no gap in what was tested
+  bool cut_short = false;   // by an interrupt, or by the clock in an exhaustive search
   std::string note{};
 
   /// A property that tested nothing, or gave up on most cases, has not passed.

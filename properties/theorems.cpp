@@ -98,15 +98,19 @@ Complaint substitution_commutes(const Language& language, const Term& function, 
 }
 
 // At each call, for its argument, and for an argument that is no value, so that every use of it shows.
+// The lemma needs no types, so a function that is the result is given itself.
 Verdict substitution_lemma(const Language& language, const Program& program) {
   bool called = false;
   const Verdict verdict = check_steps(language, program, [&](const Step& step) -> Complaint {
     const Term& redex = step.after.redex;
-    if (redex.op().role() != Role::application || redex[0].op().role() != Role::function) return {};
+    const bool is_call = redex.op().role() == Role::application;
+    const Term& function = is_call ? redex[0] : redex;
+    if (function.op().role() != Role::function) return {};
     called = true;
-    if (auto complaint = substitution_commutes(language, redex[0], redex[1], step.machine.tape()))
+    const Term& argument = is_call ? redex[1] : function;
+    if (auto complaint = substitution_commutes(language, function, argument, step.machine.tape()))
       return complaint;
-    return substitution_commutes(language, redex[0], language.signature.let(Name(), redex[1], redex[1]),
+    return substitution_commutes(language, function, language.signature.let(Name(), argument, argument),
                                  step.machine.tape());
   });
   return called ? verdict : Verdict::vacuous();
@@ -151,17 +155,19 @@ Verdict context_lemma(const Language& language, const Program& program) {
 
 Property agreement() {
   return {"agreement", "The machine and the tree have the same events and outcome, up to their fuel.",
-          engines_agree, 40'000};
+          engines_agree, 150'000};
 }
 
 Property branching() {
   return {"branching", "The machine and the tree match along every path, when each input may be 0, 1 or 2.",
-          paths_agree, 1'000};
+          paths_agree, 5'000};
 }
 
 Property adequacy() {
-  return {"adequacy", "When the tree reaches a number, the machine reaches it with the same tapes.",
-          machine_follows_tree};
+  return {.name = "adequacy",
+          .statement = "When the tree reaches a number, the machine reaches it with the same tapes.",
+          .check = machine_follows_tree,
+          .smallest_first = false};
 }
 
 Property progress() {
@@ -175,7 +181,7 @@ Property preservation() {
   const auto check = [](const Language& language, const Program& program) {
     return check_preservation(language, program, [](const Step& step) { return step.after.program; });
   };
-  return {"preservation", "Every state of the machine has the type of the program.", check, 1'000};
+  return {"preservation", "Every state of the machine has the type of the program.", check, 3'000};
 }
 
 Property untyped() {
@@ -189,13 +195,23 @@ Property soundness() {
                        [&](const Step& step) { return step_is_sound(language.denotation, step); });
   };
   return {"soundness", "If e → e', then ⟦e⟧ reduces to ⟦e'⟧ in exactly that rule's ticks, with the same state.",
-          check, 1'000};
+          check, 3'000};
 }
 
-Property substitution() { return {"substitution", "⟦e[e'/x]⟧ρ = ⟦e⟧ρ[x ↦ ⟦e'⟧].", substitution_lemma, 1'000}; }
+Property substitution() {
+  return {.name = "substitution",
+          .statement = "⟦e[e'/x]⟧ρ = ⟦e⟧ρ[x ↦ ⟦e'⟧].",
+          .check = substitution_lemma,
+          .default_tests = 3'000,
+          .smallest_first = false};
+}
 
 Property contexts() {
-  return {"contexts", "⟦K[e]⟧ = ⟦K⟧(⟦e⟧), and ⟦K⟧ is a homomorphism.", context_lemma, 1'000};
+  return {.name = "contexts",
+          .statement = "⟦K[e]⟧ = ⟦K⟧(⟦e⟧), and ⟦K⟧ is a homomorphism.",
+          .check = context_lemma,
+          .default_tests = 3'000,
+          .smallest_first = false};
 }
 
 }  // namespace lockstep::theorems

@@ -25,25 +25,24 @@ class Census {
  public:
   explicit Census(Statistics& statistics) : statistics_(statistics) {}
 
-  void visit(const Signature& signature, const Term& term) {
-    const Row* row = signature.row(term.op());
-    row->probe.hit();
-    if (term.is_variable()) used_[used_.size() - 1 - term.index()] = 1;
-    for (std::size_t i = 0; i < term.op().arity(); ++i) {
-      const std::size_t outside = used_.size();
-      for (std::uint32_t bound = 0; bound < term.op().bound_in(i); ++bound) used_.push_back(0);
-      deep([&] { visit(row->boundary ? *row->boundary->inner : signature, term[i]); });
-      for (; used_.size() > outside; used_.pop_back()) {
-        if (term.binders()[term.op().scope(i)[used_.size() - 1 - outside]].is_blank()) continue;
-        ++statistics_.parameters;
-        statistics_.parameters_used += used_.back();
+  void visit(const Signature& signature, const Term& term, std::size_t depth = 0) {
+    const Operator& op = term.op();
+    const Row& row = *signature.row(op);
+    row.probe.hit();
+    if (term.is_variable()) used_[depth - term.reach()] = 1;
+    if (used_.size() < depth + op.binders()) used_.resize(2 * (depth + op.binders()));
+    for (std::size_t i = 0; i < op.arity(); ++i) {
+      deep([&] { visit(row.boundary ? *row.boundary->inner : signature, term[i], depth + op.bound_in(i)); });
+      for (std::size_t bound = 0; bound < op.bound_in(i); ++bound) {
+        statistics_.parameters += term.binders()[op.scope(i)[bound]].is_blank() ? 0U : 1U;
+        statistics_.parameters_used += std::exchange(used_[depth + bound], 0);
       }
     }
   }
 
  private:
   Statistics& statistics_;
-  Vector<std::uint32_t> used_;
+  Vector<std::uint32_t> used_;  // by the depth of the binder
 };
 
 std::vector<Probe> probes_of(const Language& language) {
@@ -162,6 +161,7 @@ Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
 Result Trial::result(const Statistics& statistics, const Probe::Hits& hits) const {
   Result result{subject_.name, subject_.statement, statistics.tests, statistics};
   if (subject_.language == nullptr) return result;
+  result.exhaustive = plan_.exhaustive > 0;
   for (const Probe& probe : probes_of(*subject_.language)) result.coverage[probe.name()] = hits[probe.index()];
   return result;
 }

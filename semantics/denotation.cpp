@@ -47,7 +47,6 @@ class Reader final : public ValueReader {
 }  // namespace
 
 void Denotation::define(const Operator& op, Clause clause) {
-  clauses_.resize(std::max(clauses_.size(), op.id() + 1));
   clauses_[op.id()] = {std::move(clause), Probe("clause " + op.full_name())};
 }
 

@@ -75,7 +75,7 @@ class Denotation {
   /// The value or error that `finished` has reached.
   Outcome outcome(const gitree::Configuration& finished, const Type& type) const;
 
-  bool defines(const Operator& op) const { return op.id() < clauses_.size() && clauses_[op.id()].clause; }
+  bool defines(const Operator& op) const { return static_cast<bool>(clauses_[op.id()].clause); }
   const Clause& clause(const Operator& op) const { return entry(op).clause; }
   const Probe& probe(const Operator& op) const { return entry(op).probe; }
 
@@ -95,12 +95,13 @@ class Denotation {
   }
   [[noreturn]] static void undefined(const Operator& op);
 
-  std::vector<Entry> clauses_;
+  std::vector<Entry> clauses_{Operator::most_operators};
   std::vector<std::pair<const TypeFormer*, ReadBack>> readers_;
 };
 
 inline Meaning::operator gitree::Tree() const {
-  const Denotation::Entry& entry = denotation_->entry(term_.op());
+  const Denotation::Entry& entry = denotation_->clauses_[term_.op_id()];
+  if (!entry.clause) Denotation::undefined(term_.op());
   entry.probe.hit();
   return deep([&] { return entry.clause(*this); });
 }

@@ -11,7 +11,7 @@ template <class T>
 class Stack {
  public:
   [[nodiscard]] Stack push(T value) const& { return Stack(*this).push(std::move(value)); }
-  [[nodiscard]] Stack push(T value) && {
+  [[nodiscard, gnu::always_inline]] Stack push(T value) && {
     const Cell* far = top_.get();
     std::uint32_t distance = 1;
     if (far != nullptr && far->far != nullptr && far->distance == far->far->distance) {
@@ -26,6 +26,10 @@ class Stack {
   /// The entry `index` places below the top, or null.
   const T* find(std::uint32_t index) const {
     const Cell* cell = top_.get();
+    if (index == 1 && cell != nullptr) {
+      cell = cell->below.get();
+      index = 0;
+    }
     while (index != 0 && cell != nullptr) {
       const bool leap = cell->distance <= index;
       index -= leap ? cell->distance : 1;

@@ -11,7 +11,7 @@
 namespace lockstep {
 namespace {
 
-constinit std::uint32_t operators_made = 0;
+constinit std::uint16_t operators_made = 0;
 
 Payload payload_named(std::string_view word) {
   if (word == "<name>") return Payload::variable;
@@ -61,6 +61,7 @@ Operator::Operator(std::string_view full_name, std::string_view notation, Level 
   const auto require = [&](bool holds, std::string_view what) {
     if (!holds) throw std::invalid_argument(fmt::format("the operator {} needs {}", full_name, what));
   };
+  require(id_ < most_operators, "room among the 256 operators that a program may have");
   require(!typing.empty() || role == Role::run_time, "a typing rule");
   const RuleText rule = typing.empty() ? RuleText{} : split_rule(typing);
   std::vector<std::string> assumed;

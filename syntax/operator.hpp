@@ -45,6 +45,7 @@ class Operator {
  public:
   static constexpr std::size_t most_operands = 4;
   static constexpr std::size_t most_binders = 4;
+  static constexpr std::size_t most_operators = 256;  // in one program
 
   struct Piece {
     enum class Kind : std::uint8_t { literal, operand, binder, payload };
@@ -81,7 +82,7 @@ class Operator {
  private:
   void read_notation(std::string_view notation, const std::vector<std::string>& assumed);
 
-  std::uint32_t id_;
+  std::uint16_t id_;
   Level level_;
   Role role_;
   Payload payload_ = Payload::none;

@@ -49,8 +49,9 @@ Term::Term(const Operator& op, std::span<const Term> operands, std::span<const N
       Node{.references = 1,
            .size = static_cast<std::uint32_t>(std::min<std::uint64_t>(size, UINT32_MAX)),
            .reach = reach,
-           .arity = static_cast<std::uint16_t>(arity),
-           .bytes = static_cast<std::uint16_t>(bytes),
+           .arity = static_cast<std::uint8_t>(arity),
+           .bytes = static_cast<std::uint8_t>(bytes),
+           .op_id = static_cast<std::uint16_t>(op.id()),
            .op = &op,
            .number = std::move(number),
            .annotation = std::move(annotation)};
@@ -60,6 +61,16 @@ Term::Term(const Operator& op, std::span<const Term> operands, std::span<const N
   for (std::size_t i = 0; i < op.binders(); ++i)
     new (own_binders + i) Name(i < binders.size() ? binders[i] : Name());
   node_ = detail::Ref<const Node>(node);
+}
+
+Term Term::new_literal(const Operator& op, Nat number) {
+  const auto* node = new (detail::allocate(sizeof(Node)))
+      Node{1, 1, 0, 0, sizeof(Node), static_cast<std::uint16_t>(op.id()), &op, std::move(number), {}};
+  if (node->number < shared_literals) {
+    ++node->references;
+    literals[op.id()][node->number.low_word()] = node;
+  }
+  return Term(node);
 }
 
 Term Term::variable(const Operator& op, std::uint32_t index) { return {op, {}, {}, Nat(index)}; }

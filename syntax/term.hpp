@@ -44,8 +44,10 @@ class Term {
 
   explicit operator bool() const { return static_cast<bool>(node_); }
   const Operator& op() const;
+  /// `op().id()`, one load sooner.
+  std::size_t op_id() const;
   bool is(const Operator& wanted) const { return &op() == &wanted; }
-  bool is_variable() const { return op().role() == Role::variable; }
+  bool is_variable() const { return reach() != 0 && operands().empty(); }
   std::span<const Term> operands() const;
   const Term& operator[](std::size_t index) const;
   std::span<const Name> binders() const;
@@ -68,6 +70,14 @@ class Term {
 
  private:
   struct Node;
+  explicit Term(const Node* owned) : node_(owned) {}
+  static Term new_literal(const Operator& op, Nat number);
+
+  /// Most numbers are small, and each of those is made once.
+  static constexpr std::size_t shared_literals = 64;
+  static inline constinit std::array<std::array<const Node*, shared_literals>, Operator::most_operators>
+      literals{};
+
   detail::Ref<const Node> node_;
 };
 
@@ -80,8 +90,9 @@ struct Term::Node {
   mutable std::uint32_t references;
   std::uint32_t size;
   std::uint32_t reach;
-  std::uint16_t arity;
-  std::uint16_t bytes;
+  std::uint8_t arity;
+  std::uint8_t bytes;
+  std::uint16_t op_id;
   const Operator* op;
   Nat number;
   Type annotation;
@@ -96,13 +107,17 @@ struct Term::Node {
 };
 
 inline Term Term::literal(const Operator& op, Nat number) {
-  Term term;
-  term.node_ = detail::Ref<const Node>(new (detail::allocate(sizeof(Node)))
-                                           Node{1, 1, 0, 0, sizeof(Node), &op, std::move(number), {}});
-  return term;
+  if (number.is_small() && number.low_word() < shared_literals) {
+    if (const Node* known = literals[op.id()][number.low_word()]) {
+      ++known->references;
+      return Term(known);
+    }
+  }
+  return new_literal(op, std::move(number));
 }
 
 inline const Operator& Term::op() const { return *node_->op; }
+inline std::size_t Term::op_id() const { return node_->op_id; }
 inline std::span<const Term> Term::operands() const { return {node_->operands(), node_->arity}; }
 inline const Term& Term::operator[](std::size_t index) const { return node_->operands()[index]; }
 inline std::span<const Name> Term::binders() const {

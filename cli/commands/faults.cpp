@@ -146,8 +146,8 @@ Exit commands::faults(const Call& call) {
     print(json_text({{"format", 1}, {"faults", entries}}) + "\n");
     return Exit::held;
   }
-  print(painted(Colour::faint, fmt::format("{}{:<14}{:<22}smallest  what is wrong", padded("fault", fault_width),
-                                           "part", "caught by")) +
+  print(painted(Colour::faint, fmt::format("{}{:<14}{:<22}smallest  what is wrong",
+                                           padded("fault", fault_width), "part", "caught by")) +
         "\n");
   for (const FaultEntry& fault : faults) {
     print(fmt::format("{}{:<14}{:<22}{:>8}  {}\n", padded(fault.name + " ", fault_width), fault.part_name(),

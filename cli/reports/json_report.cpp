@@ -95,6 +95,7 @@ Json json_of(const Result& result) {
     json["counterexample"] = json_of(*result.counterexample);
     json["failing_case"] = result.counterexample->index;
   }
+  if (result.exhaustive) json["exhaustive"] = true;
   if (result.cut_short) json["cut_short"] = true;
   if (!result.note.empty()) json["note"] = result.note;
   json["statement"] = result.statement;
@@ -110,6 +111,7 @@ Result result_of(const Json& json) {
                 .coverage = json.at("coverage").get<std::map<std::string, std::uint64_t>>(),
                 .seconds = json.at("seconds"),
                 .skipped = json.at("status") == "skipped",
+                .exhaustive = json.value("exhaustive", false),
                 .cut_short = json.value("cut_short", false),
                 .note = json.value("note", "")};
   const Json& counts = json.at("statistics");

@@ -80,12 +80,11 @@ std::string coverage_of(const LanguageSummary& language) {
     }
     text += paragraph(kind == "typing" ? "typing" : std::string(kind) + "s", items);
   }
+  std::vector<std::string> missed;
   for (const auto& [probe, hits] : language.coverage) {
-    if (hits == 0)
-      text += fmt::format("{} in {}, {} was never hit\n", painted(Colour::yellow, "warning:"),
-                          printable(language.name), printable(probe));
+    if (hits == 0) missed.push_back((missed.empty() ? "never hit: " : "") + probe);
   }
-  return text;
+  return missed.empty() ? text : text + painted(Colour::yellow, paragraph("warning:", missed));
 }
 
 /// One fault often breaks many properties with one program, which is shown once.

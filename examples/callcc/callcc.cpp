@@ -55,10 +55,12 @@ Tree reified(Kappa kappa) {
 }
 
 void add_reifiers(Reifiers& reifiers) {
-  reifiers.handle_with_continuation<Stateless>(callcc_op, [](const Tree& body, const Continuation<Tree>& kappa, auto&... /*state*/) {
-    return kappa(body.call(reified(kappa)));
-  });
-  reifiers.handle_with_continuation<Stateless>(throw_op, [](const Jump& x, const auto&... /*dropped*/) { return x.target.call(x.value); });
+  reifiers.handle_with_continuation<Stateless>(
+      callcc_op, [](const Tree& body, const Continuation<Tree>& kappa, auto&... /*state*/) {
+        return kappa(body.call(reified(kappa)));
+      });
+  reifiers.handle_with_continuation<Stateless>(
+      throw_op, [](const Jump& x, const auto&... /*dropped*/) { return x.target.call(x.value); });
 }
 
 // The denotation.
@@ -100,7 +102,8 @@ Language callcc_language() {
   add_rows(language.signature);
   add_rules(language.machine);
   add_clauses(language.denotation);
-  language.properties = {agreement(), soundness(), adequacy(), progress(), preservation(), substitution(), contexts(), branching()};
+  language.properties = {agreement(),    soundness(),    adequacy(), progress(),
+                         preservation(), substitution(), contexts(), branching()};
   language.faults = faults();
   return language;
 }

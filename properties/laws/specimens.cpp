@@ -132,7 +132,9 @@ Term Specimens::numeric(int height, std::uint32_t variables) {
     case 8: return Term(recipes::seq, {part(), part()});
     case 9: return Term(recipes::let, {part(), body()}, {name_at(variables)});
     case 10: return Term(recipes::branch, {part(), part(), part()});
-    case 11: return Term(choices_.flip() ? recipes::app_lazy : recipes::app, {Term(recipes::fun, {body()}, {name_at(variables)}), part()});
+    case 11:
+      return Term(choices_.flip() ? recipes::app_lazy : recipes::app,
+                  {Term(recipes::fun, {body()}, {name_at(variables)}), part()});
     case 12: return Term(recipes::first, {Term(recipes::pair, {part(), part()})});
     case 13: return Term(recipes::load, {cell()});
     case 14: return Term(recipes::seq, {Term(recipes::assign, {cell(), part()}), part()});
@@ -177,14 +179,18 @@ Model::Unary Specimens::homomorphism(std::string_view name) {
   for (std::size_t layers = 1 + choices_.below(3); layers > 0; --layers) {
     switch (choices_.below(9)) {
       case 0: around = Term(recipes::seq, {around, other()}); break;
-      case 1: around = Term(recipes::let, {around, Term(recipes::plus, {Term::variable(recipes::var, 0), other()})}, {name_at(1)}); break;
+      case 1:
+        around = Term(recipes::let, {around, Term(recipes::plus, {Term::variable(recipes::var, 0), other()})},
+                      {name_at(1)});
+        break;
       case 2: around = Term(recipes::branch, {around, other(), other()}); break;
       case 3: around = Term(recipes::plus, {other(), around}); break;
       case 4: around = Term(recipes::plus, {around, value()}); break;
       case 5: around = Term(recipes::app, {Term(recipes::fun, {numeric(1, 1)}, {name_at(1)}), around}); break;
       case 6: around = Term(choices_.flip() ? recipes::app_lazy : recipes::app, {around, value()}); break;
       case 7:
-        around = Term(recipes::first, {choices_.flip() ? Term(recipes::pair, {other(), around}) : Term(recipes::pair, {around, value()})});
+        around = Term(recipes::first, {choices_.flip() ? Term(recipes::pair, {other(), around})
+                                                       : Term(recipes::pair, {around, value()})});
         break;
       default: around = Term(recipes::output, {around});
     }

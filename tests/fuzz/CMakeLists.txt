@@ -1,0 +1,13 @@
+# With LOCKSTEP_FUZZ these are libFuzzer programs: see ci/fuzz. Without it they replay files, as tests.
+foreach(name source case_file protocol)
+  add_executable(fuzz-${name} ${name}.cpp)
+  target_link_libraries(fuzz-${name} PRIVATE lockstep::lockstep)
+  lockstep_warnings(fuzz-${name})
+  if(LOCKSTEP_FUZZ)
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    target_sources(fuzz-${name} PRIVATE replay.cpp)
+    file(GLOB inputs CONFIGURE_DEPENDS inputs/${name}/*)
+    add_test(NAME fuzz.${name} COMMAND fuzz-${name} ${inputs})
+  endif()
+endforeach()
