@@ -2,9 +2,10 @@ cmake_minimum_required(VERSION 3.25)
 project(lockstep VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Differential tester for programming-language semantics")
 
-option(LOCKSTEP_TESTS "Build the tests and the examples, if GoogleTest is there" ${PROJECT_IS_TOP_LEVEL})
+option(LOCKSTEP_TESTS "Build the tests and the examples (needs GoogleTest and Python 3)" OFF)
 option(LOCKSTEP_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKSTEP_UNITY "Compile the files of a folder in batches" ON)
+option(LOCKSTEP_TUNE "Let GCC inline more than usual" ON)
 option(LOCKSTEP_WERROR "Treat warnings as errors" OFF)
 option(LOCKSTEP_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(LOCKSTEP_FUZZ "Build the libFuzzer targets (needs Clang and LOCKSTEP_SANITIZE)" OFF)

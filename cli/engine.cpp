@@ -35,12 +35,13 @@ std::uint64_t Engine::send(const std::string& request) {
 }
 
 void Engine::refuse(std::string_view line, std::string_view cause) {
+  std::string message = fmt::format("the engine `{}` wrote a line that is no reply: {}\nthe line:\n{}",
+                                    command_, cause, indented(abridged(line, 300), "  "));
   process_->stop();
-  const std::string errors(trim(process_->errors()));
+  if (!trim(process_->errors()).empty())
+    message += "its standard error:\n" + indented(process_->errors(), "  ");
   process_.reset();
-  throw Abort(fmt::format("the engine `{}` wrote a line that is no reply: {}\nthe line:\n{}{}", command_, cause,
-                          indented(abridged(line, 300), "  "),
-                          errors.empty() ? "" : "its standard error:\n" + indented(errors, "  ")));
+  throw Abort(message);
 }
 
 Reply Engine::give_up(Reply::Kind kind, Seconds patience) {

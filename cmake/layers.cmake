@@ -33,7 +33,7 @@ function(lockstep_layer name)
 
   # The engines are many small closures and counted pointers. With its usual limits on inlining, GCC leaves those
   # as calls, and the tree takes three times as long. The linker may take a template from any layer that uses it.
-  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT name STREQUAL "cli" AND NOT LOCKSTEP_SANITIZE)
+  if(LOCKSTEP_TUNE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT name STREQUAL "cli" AND NOT LOCKSTEP_SANITIZE)
     target_compile_options(${target} PRIVATE -fno-tree-vectorize --param=early-inlining-insns=80
       --param=max-inline-insns-auto=100 --param=max-inline-insns-single=400)
   endif()

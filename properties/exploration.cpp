@@ -22,7 +22,7 @@ class Search {
     const Outcome ending = within(program.budget, [&] {
       Walker start(language_, program);
       if (intern(start)) frontier_.push_back({std::move(start), 0, 0});
-      while (!frontier_.empty() && !graph_.mismatch) {
+      while (!frontier_.empty() && !is_settled()) {
         expand(frontier_.front());
         frontier_.pop_front();
       }
@@ -42,6 +42,9 @@ class Search {
     std::uint32_t state;
     bool is_new;
   };
+
+  /// A mismatch that was seen by looking ahead may yet give way to one on a shorter path.
+  bool is_settled() const { return graph_.mismatch && graph_.mismatch->steps <= frontier_.front().depth; }
 
   void cut(std::string_view bound, std::size_t value) {
     if (graph_.cut.empty()) graph_.cut = fmt::format("the bound of {} {}", value, bound);
@@ -64,7 +67,7 @@ class Search {
   void expand(Open& open) {
     if (!open.walker.wants_input()) return follow(std::move(open.walker), open, {});
     for (const Nat& answer : bounds_.inputs) {
-      if (graph_.mismatch) return;
+      if (is_settled()) return;
       Walker branch = open.walker;
       branch.offer({answer});
       follow(std::move(branch), open, answer);
@@ -75,12 +78,14 @@ class Search {
     const Rule* rule = walker.step();
     if (rule == nullptr) {
       graph_.endings.push_back({from.state, walker.machine().outcome()});
-      return report(std::move(walker).mismatch_ahead(), from, answer);
+      return report(walker.mismatch_ahead(), from, answer, 0, from.depth);
     }
-    report(walker.step_mismatch(), from, answer);
+    if (std::optional<Sides> sides = walker.step_mismatch()) {
+      graph_.unexplored.push_back(from.state);
+      return report(std::move(sides), from, answer, 0, from.depth);
+    }
     if (from.depth == bounds_.depth) cut("steps", bounds_.depth);
-    const std::optional<Found> to =
-        from.depth == bounds_.depth || graph_.mismatch ? std::nullopt : intern(walker);
+    const std::optional<Found> to = from.depth == bounds_.depth ? std::nullopt : intern(walker);
     if (!to) return graph_.unexplored.push_back(from.state);
     graph_.edges.push_back({from.state, to->state, rule, walker.machine().log().events});
     if (to->is_new) {
@@ -91,12 +96,14 @@ class Search {
     // The machine has been here before, but this path's tree is another, so it is checked some way further.
     constexpr std::size_t more_answers = 16;
     walker.offer(Tape(Vector<Nat>(more_answers, bounds_.inputs.front())));
-    report(std::move(walker).mismatch_ahead(), from, answer, more_answers);
+    std::optional<Sides> ahead = walker.mismatch_ahead();
+    report(std::move(ahead), from, answer, more_answers - walker.machine().tape().rest().size(),
+           walker.steps() - 1);
   }
 
   void report(std::optional<Sides> sides, const Open& from, const std::optional<Nat>& answer,
-              std::size_t more_answers = 0) {
-    if (!sides) return;
+              std::size_t more_answers, std::size_t steps) {
+    if (!sides || (graph_.mismatch && graph_.mismatch->steps <= steps)) return;
     std::vector<Nat> tape(more_answers, bounds_.inputs.front());
     if (answer) tape.push_back(*answer);
     for (std::uint32_t state = from.state; state != 0;) {
@@ -105,7 +112,7 @@ class Search {
       state = edge.from;
     }
     std::ranges::reverse(tape);
-    graph_.mismatch = {std::move(tape), from.depth, *std::move(sides)};
+    graph_.mismatch = {std::move(tape), steps, *std::move(sides)};
   }
 
   const Language& language_;

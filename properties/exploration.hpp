@@ -37,7 +37,7 @@ struct Exploration {
   std::vector<Ending> endings;
   std::vector<std::uint32_t> unexplored;  // states whose steps were not all followed
   std::string cut;                        // the bound that was reached, if any
-  std::optional<Mismatch> mismatch;       // the search stops at the first
+  std::optional<Mismatch> mismatch;       // the search stops at the nearest
 
   bool complete() const { return cut.empty() && !mismatch; }
 };

@@ -32,6 +32,7 @@ Verdict check_steps(const Language& language, const Program& program,
 Verdict check_preservation(const Language& language, const Program& program,
                            const std::function<Term(const Step&)>& close) {
   const Typing own_type{.expected = type_of(language.signature, program.term)};
+  if (!own_type.expected) return Verdict::vacuous();
   return check_steps(language, program, [&](const Step& step) -> Complaint {
     if (step.rule == nullptr) return {};
     const Term state = close(step);

@@ -60,11 +60,16 @@ std::vector<Probe> probes_of(const Language& language) {
 }  // namespace
 
 Verdict judge(const Subject& subject, const Program& program) {
-  return guarded([&] {
-    if (!subject.property->endless_tape) return subject.property->check(*subject.language, program);
-    return subject.property->check(*subject.language,
-                                   {program.term, program.type, program.input.endless(), program.budget});
+  const Language& language = *subject.language;
+  const Property& property = *subject.property;
+  Verdict verdict = guarded([&] {
+    if (!property.endless_tape) return property.check(language, program);
+    return property.check(language, {program.term, program.type, program.input.endless(), program.budget});
   });
+  // An idiom is written for the usual typing rules, so under changed ones it may leave the property's domain.
+  const bool outside =
+      verdict.failed() && !Population{&language.signature, property.domain}.admit(program.term);
+  return outside ? Verdict::vacuous() : verdict;
 }
 
 Trial::Trial(Subject subject, const Plan& plan, Announce announce)

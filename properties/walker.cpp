@@ -21,6 +21,7 @@ const Rule* Walker::step(std::vector<std::string>* heads) {
   machine_.log().events.clear();
   tree_.log().events.clear();
   const Rule* rule = machine_.step();
+  ++steps_;
   const Log& led = machine_.log();
   const auto lags = [&](const Log& own) {
     if (strictness() == Strictness::ticks) return own.ticks < led.ticks;
@@ -43,7 +44,7 @@ std::optional<Sides> Walker::step_mismatch() const {
   return side_by_side("machine", machine, "tree", tree, strictness());
 }
 
-std::optional<Sides> Walker::mismatch_ahead() && {
+std::optional<Sides> Walker::mismatch_ahead() {
   const auto [machine, tree] = run_on();
   if (agree(machine, tree, strictness())) return {};
   return side_by_side("machine", machine, "tree", tree, strictness());
@@ -51,7 +52,7 @@ std::optional<Sides> Walker::mismatch_ahead() && {
 
 Trace Walker::run_machine_to(std::uint64_t ticks) {
   bool running = true;
-  while (running && machine_.log().ticks <= ticks) running = machine_.step() != nullptr;
+  for (; running && machine_.log().ticks <= ticks; ++steps_) running = machine_.step() != nullptr;
   Trace trace{machine_.log(), running ? Outcome() : machine_.outcome()};
   if (!running) return trace;
   std::erase_if(trace.events, [&](const Event& event) { return event.tick >= ticks; });

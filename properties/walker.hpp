@@ -16,6 +16,8 @@ class Walker {
   const Machine& machine() const { return machine_; }
   const gitree::Configuration& tree() const { return tree_; }
 
+  /// Of the machine, with those of looking ahead.
+  std::size_t steps() const { return steps_; }
   bool wants_input() const {
     return !machine_.is_finished() && machine_.focus().term().op().role() == Role::input;
   }
@@ -27,7 +29,7 @@ class Walker {
   /// How the latest step differs, if it does.
   std::optional<Sides> step_mismatch() const;
   /// Runs both a little further, and tells how they differ, if they do.
-  std::optional<Sides> mismatch_ahead() &&;
+  std::optional<Sides> mismatch_ahead();
 
  private:
   Strictness strictness() const { return strictness_of(*language_); }
@@ -39,6 +41,7 @@ class Walker {
   Type type_;
   Machine machine_;
   gitree::Configuration tree_;
+  std::size_t steps_ = 0;
 };
 
 }  // namespace lockstep

@@ -22,12 +22,22 @@ std::vector<Postponed>& postponed() {
   return *list;
 }
 
+/// The pool never gives memory back. So where the system caps it, some is kept aside to report that with.
+void* obtain(std::size_t bytes) {
+  static void* spare = nullptr;
+  if (spare == nullptr) spare = ::operator new(limits::mebibyte, std::nothrow);
+  void* block = spare != nullptr ? ::operator new(bytes, std::nothrow) : nullptr;
+  if (block != nullptr) return block;
+  ::operator delete(std::exchange(spare, nullptr));
+  throw LimitExceeded("the run exceeds the memory limit of this process");
+}
+
 void* carve(std::size_t bytes) {
   constexpr std::size_t chunk_bytes = std::size_t{64} << 10U;
   static std::byte* next = nullptr;
   static std::size_t left = 0;
   if (left < bytes) {
-    next = static_cast<std::byte*>(::operator new(chunk_bytes));
+    next = static_cast<std::byte*>(obtain(chunk_bytes));
     left = chunk_bytes;
   }
   left -= bytes;
@@ -41,14 +51,17 @@ void* detail::allocate_slowly(std::size_t bytes) {
     throw LimitExceeded(
         fmt::format("the run exceeds the memory limit of {} MiB", current_budget.memory / limits::mebibyte));
   }
-  void* block = bytes > Pool::largest ? ::operator new(bytes) : carve(Pool::list_for(bytes) * Pool::granule);
+  void* block = bytes > Pool::largest ? obtain(bytes) : carve(Pool::list_for(bytes) * Pool::granule);
   pool.available -= static_cast<std::ptrdiff_t>(bytes);
   return block;
 }
 
 void detail::postpone(const void* object, void (*destroy)(const void*)) noexcept {
-  postponed().push_back({object, destroy});
-  disposal.waiting = true;
+  try {
+    postponed().push_back({object, destroy});
+    disposal.waiting = true;
+  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): a leak is better than a crash
+  }
 }
 
 void detail::destroy_postponed() noexcept {

@@ -21,18 +21,24 @@ Payload payload_named(std::string_view word) {
   return Payload::none;
 }
 
+/// The payload that the notation starts with, or nothing.
+std::string_view leading_payload(std::string_view notation) {
+  const std::string_view bracketed = notation.substr(0, notation.find('>') + 1);
+  return payload_named(bracketed) != Payload::none ? bracketed : std::string_view();
+}
+
 /// A payload, a word, a bracket or comma, or a run of other symbols.
 std::string_view first_word(std::string_view notation) {
-  const std::string_view bracketed = notation.substr(0, notation.find('>') + 1);
-  if (payload_named(bracketed) != Payload::none) return bracketed;
-  const auto in_word = [](char c) { return is_name_part(static_cast<unsigned char>(c)); };
-  const auto alone = [](char c) { return std::string_view("()[]{}, ").find(c) != std::string_view::npos; };
-  std::size_t length = 1;
-  while (length < notation.size() && !alone(notation[0]) && !alone(notation[length]) &&
-         in_word(notation[length]) == in_word(notation[0])) {
-    ++length;
+  if (const std::string_view payload = leading_payload(notation); !payload.empty()) return payload;
+  const auto in_word = [](std::string_view rest) { return is_name_part(first_character(rest).code); };
+  const auto alone = [](std::string_view rest) {
+    return rest.find_first_of("()[]{}, ") == 0 || !leading_payload(rest).empty();
+  };
+  std::string_view rest = notation.substr(first_character(notation).bytes);
+  while (!rest.empty() && !alone(notation) && !alone(rest) && in_word(rest) == in_word(notation)) {
+    rest.remove_prefix(first_character(rest).bytes);
   }
-  return notation.substr(0, length);
+  return notation.substr(0, notation.size() - rest.size());
 }
 
 }  // namespace

@@ -1,3 +1,26 @@
+find_package(GTest REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+add_executable(lockstep-tests ${sources})
+target_link_libraries(lockstep-tests PRIVATE lockstep::lockstep GTest::gtest_main rapidcheck nlohmann_json::nlohmann_json)
+set_target_properties(lockstep-tests PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE 4)
+lockstep_warnings(lockstep-tests)
+include(GoogleTest)
+gtest_discover_tests(lockstep-tests PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+
+# These drive the real program.
+file(GLOB scripts CONFIGURE_DEPENDS cli/test_*.py)
+foreach(script IN LISTS scripts)
+  cmake_path(GET script STEM name)
+  string(REPLACE "test_" "cli." name ${name})
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT LOCKSTEP=$<TARGET_FILE:lockstep> TIMEOUT 600)
+endforeach()
+add_test(NAME corpus COMMAND lockstep regress ${PROJECT_SOURCE_DIR}/corpus)
+
+add_subdirectory(fuzz)
+
 # Each project under examples/ is built and tested with the rest.
 file(GLOB example_projects ${PROJECT_SOURCE_DIR}/examples/*/CMakeLists.txt)
 foreach(project IN LISTS example_projects)

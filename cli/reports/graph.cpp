@@ -85,8 +85,9 @@ std::vector<std::pair<std::string, std::string>> findings(const Behaviours& beha
   }
   if (more > 0) rows.emplace_back("… " + counted(more, "more value"), "see --json");
   if (behaviours.silent_loop)
-    rows.emplace_back("diverges in a silent loop", tape_text(*behaviours.silent_loop));
-  if (behaviours.io_loop) rows.emplace_back("diverges in a loop that does I/O", tape_text(*behaviours.io_loop));
+    rows.emplace_back("diverges in a silent loop", tape_text(*behaviours.silent_loop) + " (to enter it)");
+  if (behaviours.io_loop)
+    rows.emplace_back("diverges in a loop that does I/O", tape_text(*behaviours.io_loop) + " (to enter it)");
   return rows;
 }
 

@@ -1,0 +1,106 @@
+"""The benchmark behind bench/run. Each figure is a median, and both sides of a ratio run in turn."""
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+ROOT = Path(__file__).resolve().parent.parent
+LOCKSTEP = str(ROOT / "build/lockstep")
+OURS = [str(ROOT / "build/lockstep-measure")]
+HASKELL = [str(ROOT / "bench/peers/run"), "haskell"]
+REDEX = [str(ROOT / "bench/peers/run"), "redex"]
+Figures = dict[str, float]
+
+
+def measure(command: list[str], *words: object) -> Figures:
+    figures: Figures = json.loads(subprocess.check_output([*command, *map(str, words)]))
+    if not figures.get("agree", True):
+        sys.exit(f"{command[-1]}: the engines disagree")
+    return figures
+
+
+def middle(runs: list[Figures], name: str) -> float:
+    return median(run[name] for run in runs)
+
+
+def row(work: str, peer: str, ours: str, ratio: float, target: float) -> None:
+    print(f"{work:36}{peer:>16}{ours:>16}{ratio:>9.2f}x{target:>7g}x  {'met' if ratio >= target else 'MISSED'}", flush=True)
+
+
+def throughput() -> None:
+    runs: dict[str, list[Figures]] = {"lockstep": [], "QuickCheck": [], "Redex": []}
+    for seed in (1, 2, 3):
+        for name, command, seconds in (("lockstep", OURS, 4), ("QuickCheck", HASKELL, 4), ("Redex", REDEX, 10)):
+            run = measure(command, "throughput", seconds, seed)
+            runs[name].append({**run, "ticks_per_s": run["programs_per_s"] * run["mean_ticks"]})
+    for name, own in runs.items():
+        print(f"{name}: programs of {middle(own, 'mean_size'):.1f} nodes and {middle(own, 'mean_ticks'):.1f} ticks, "
+              f"of which {middle(own, 'terminating'):.1%} end")
+    print(f"\n{'work':36}{'peer':>16}{'lockstep':>16}{'ratio':>10}{'target':>8}")
+    for peer, what, target in (("QuickCheck", "programs", 10), ("QuickCheck", "ticks", 10), ("Redex", "programs", 600)):
+        theirs, ours = middle(runs[peer], what + "_per_s"), middle(runs["lockstep"], what + "_per_s")
+        row(f"agreement, {what}/s, {peer}", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, target)
+
+
+def evaluation() -> None:
+    for title, program, engine, target in (("fib 27", "fib", "machine", 1.5), ("fib 27", "fib", "tree", 2),
+                                           ("sum to 10,000", "sum-10000", "tree", 100)):
+        pairs = [(measure(HASKELL, "eval", program, engine), measure(OURS, "eval", program, engine)) for _ in range(9)]
+        if any((peer["value"], peer["ticks"]) != (own["value"], own["ticks"]) for peer, own in pairs):
+            sys.exit(f"{title}: the results differ")
+        theirs, ours = (middle(list(side), "seconds") for side in zip(*pairs))
+        row(f"{title}, {engine}, Haskell", f"{1000 * theirs:.1f} ms", f"{1000 * ours:.1f} ms", theirs / ours, target)
+
+
+def cost(*words: object) -> tuple[float, float]:
+    """Seconds on the clock, and the megabytes of the largest process."""
+    start = time.perf_counter()
+    done = subprocess.run(["time", "-f", "%M", LOCKSTEP, *map(str, words)], capture_output=True, text=True, check=True)
+    return time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000
+
+
+def jobs() -> None:
+    words = ("check", "iolang/agreement", "--seed", 1, "--tests", 400_000, "--jobs")
+    one, two = (median(side) for side in zip(*[(cost(*words, 1)[0], cost(*words, 2)[0]) for _ in range(3)]))
+    row("--jobs 2 against 1, on the clock", f"{one:.2f} s", f"{two:.2f} s", one / two, 1.8)
+
+
+def lets(language: str, count: int) -> str:
+    """Nested lets, whose last line uses every variable."""
+    names = [f"x{i}" for i in range(count)]
+    bound = "embed[nat](1)" if language == "interop" else "1"
+    body = " + ".join(names) if language == "iolang" else "".join(f"({name}, " for name in names) + "()" + ")" * count
+    return "".join(f"let {name} = {bound} in\n" for name in names) + body
+
+
+def scale() -> None:
+    def show(work: str, run: Callable[[], tuple[float, float]], repeats: int = 5) -> None:
+        seconds, megabytes = (median(side) for side in zip(*[run() for _ in range(repeats)]))
+        print(f"{work:48}{seconds:>9.3f} s{megabytes:>7.0f} MB", flush=True)
+
+    with tempfile.TemporaryDirectory() as folder:
+        def program(language: str, source: str, *words: object) -> Callable[[], tuple[float, float]]:
+            path = Path(folder, "a." + language)
+            path.write_text(source)
+            return lambda: cost("run", path, "--fuel", 10**9, *words)
+
+        show("the program 0", program("iolang", "0"))
+        for depth in (100_000, 1_000_000):
+            show(f"non-tail recursion {depth:,} deep", program("iolang", f"(rec f n = if n then n + f (n - 1) else 0) {depth}"))
+        show("tail loop of 100,000,000 ticks", program("iolang", "(rec f n = if n then f (n - 1) else 0) 100000000"), 1)
+        for language in ("iolang", "afflang", "interop"):
+            for count in (500, 5_000, 50_000):
+                show(f"{count:,} nested lets, {language}", program(language, lets(language, count)))
+        path = Path(folder, "graph.iolang")
+        path.write_text("(rec f n = if n then f (n - 1) else 0) 33333")
+        show("explore, 100,000 states", lambda: cost("explore", path))
+    show("check iolang/agreement, 10,000,000 cases", lambda: cost("check", "iolang/agreement", "--seed", 1, "--tests", 10**7), 1)
+
+
+if __name__ == "__main__":
+    for part in [scale] if sys.argv[1:] == ["scale"] else [throughput, evaluation, jobs]:
+        part()

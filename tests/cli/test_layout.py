@@ -1,0 +1,37 @@
+"""Includes run one way, and the two engines know nothing of each other."""
+import re
+
+from harness import ROOT, Case, main
+
+MAY_INCLUDE = {
+    "syntax": set(),
+    "opsem": {"syntax"},
+    "semantics": {"syntax"},
+    "generators": {"syntax"},
+    "properties": {"syntax", "opsem", "semantics", "generators"},
+}
+
+
+def includes(folder):
+    return [(path, header) for path in (ROOT / folder).rglob("*.?pp")
+            for header in re.findall(r'#\s*include\s*(?:"|<(?=lockstep))([^">]+)', path.read_text())]
+
+
+class Layout(Case):
+    def test_includes_run_one_way(self):
+        for folder, below in MAY_INCLUDE.items():
+            self.assertTrue(includes(folder))
+            for path, header in includes(folder):
+                self.assertRegex(header, rf"^lockstep/({'|'.join(below | {folder})})/[\w/]+\.hpp$", path)
+
+    def test_neither_engine_uses_the_shared_substitution(self):
+        for path, header in includes("opsem") + includes("semantics"):
+            self.assertNotIn("rewrite", header, path)
+
+    def test_trees_know_no_term_and_no_effect(self):
+        for path, header in includes("semantics/gitree"):
+            self.assertRegex(header, r"/gitree/|syntax/(run|containers|deep)\.hpp", path)
+
+
+if __name__ == "__main__":
+    main()
