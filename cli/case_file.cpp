@@ -155,7 +155,8 @@ void CaseFile::read_value(std::string_view directive, std::string_view value) {
 void CaseFile::read_ending(std::string_view value) {
   const auto [kind, detail] = split_first(value);
   const bool needs_detail = kind == "value" || kind == "error";
-  if (kind != "rejected" && !(needs_detail && !detail.empty()) && value != "timeout") {
+  const bool understood = kind == "rejected" || value == "timeout" || (needs_detail && !detail.empty());
+  if (!understood) {
     throw std::invalid_argument(fmt::format(
         "expected `value V`, `error NAME`, `timeout` or `rejected MESSAGE`, found `{}`", abridged(value, 40)));
   }

@@ -44,7 +44,7 @@ class CaseFile {
   /// The same, but it throws `Diagnostic`.
   Program require_program(const Language& language) const;
   Diagnostic diagnostic(const Rejection& rejection) const {
-    return Diagnostic(rejection.diagnostic(name, text_));
+    return Diagnostic{rejection.diagnostic(name, text_)};
   }
   std::string summary(const Rejection& rejection) const { return rejection.summary(text_); }
   /// The subject that `@property` names, if it names one other than LANG/against. Throws `Diagnostic`.

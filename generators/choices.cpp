@@ -10,39 +10,46 @@ std::size_t Choices::below(std::size_t bound) {
                                     : std::min(scripted, std::max<std::size_t>(bound, 1) - 1));
 }
 
-std::vector<std::size_t> shrink_choices(std::vector<std::size_t> failing,
-                                        const std::function<bool(Choices&)>& fails) {
+namespace {
+
+using Script = std::vector<std::size_t>;
+
+/// The script with its choice at `at` made smaller or left out.
+std::vector<Script> simpler_scripts(const Script& script, std::size_t at) {
+  std::vector<Script> simpler;
+  for (const std::size_t value : {std::size_t{0}, script[at] / 2, script[at] - 1, script[at]}) {
+    const bool same = value == script[at];
+    // A smaller choice often leaves some of those after it without a purpose.
+    for (const std::size_t dropped : {0U, 1U, 2U, 3U, 4U, 6U, 8U}) {
+      if (value > script[at] || at + dropped >= script.size() || (same && dropped == 0)) continue;
+      Script& changed = simpler.emplace_back(script);
+      changed[at] = value;
+      const auto first = changed.begin() + static_cast<std::ptrdiff_t>(same ? at : at + 1);
+      changed.erase(first, first + static_cast<std::ptrdiff_t>(dropped));
+    }
+  }
+  return simpler;
+}
+
+}  // namespace
+
+Script shrink_choices(Script failing, const std::function<bool(Choices&)>& fails) {
   std::size_t budget = 20'000;
-  const auto attempt = [&](std::vector<std::size_t> script) {
+  const auto improves = [&](const Script& script) {
     if (budget == 0) return false;
     --budget;
-    Choices choices(std::move(script));
+    Choices choices(script);
     if (!fails(choices)) return false;
-    const std::vector<std::size_t>& made = choices.made();
+    const Script& made = choices.made();
     if (made.size() > failing.size() || (made.size() == failing.size() && made >= failing)) return false;
     failing = made;
     return true;
   };
-  const auto simplify_at = [&](std::size_t at) {
-    const auto position = static_cast<std::ptrdiff_t>(at);
-    for (const std::size_t value : {std::size_t{0}, failing[at] / 2, failing[at] - 1, failing[at]}) {
-      // A smaller choice often leaves some of those after it without a purpose.
-      for (const std::size_t dropped : {0U, 1U, 2U, 3U, 4U, 6U, 8U}) {
-        if (value > failing[at] || at + dropped >= failing.size() || (value == failing[at] && dropped == 0))
-          continue;
-        std::vector<std::size_t> script = failing;
-        script[at] = value;
-        const auto first = script.begin() + position + (value == failing[at] ? 0 : 1);
-        script.erase(first, first + static_cast<std::ptrdiff_t>(dropped));
-        if (attempt(std::move(script))) return true;
-      }
-    }
-    return false;
-  };
   for (bool progress = true; progress;) {
     progress = false;
     for (std::size_t at = 0; at < failing.size(); ++at) {
-      while (at < failing.size() && simplify_at(at)) progress = true;
+      while (at < failing.size() && std::ranges::any_of(simpler_scripts(failing, at), improves))
+        progress = true;
     }
   }
   return failing;

@@ -74,8 +74,8 @@ Term floated(const Term& term, std::size_t operand) {
 
 }  // namespace
 
-Site::Site(const Signature& signature, const Term& root, std::size_t position)
-    : term(root), language(&signature) {
+Site::Site(const Signature& signature, Term root, std::size_t position)
+    : term(std::move(root)), language(&signature) {
   while (position > 0) {
     std::size_t operand = 0;
     for (--position; position >= term[operand].size(); ++operand) position -= term[operand].size();

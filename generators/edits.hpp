@@ -7,7 +7,7 @@ namespace lockstep {
 
 /// A node of a term, found by its position in prefix order.
 struct Site {
-  Site(const Signature& signature, const Term& root, std::size_t position);
+  Site(const Signature& signature, Term root, std::size_t position);
   /// The root, with `replacement` here.
   Term with(Term replacement) const;
 

@@ -28,7 +28,8 @@ bool uses_a_variable_twice(const Signature& signature, const Term& term) {
 /// Mostly long enough, and now and then too short, because an empty tape has a meaning too.
 Tape random_tape(Random& random, const Habits& habits, std::size_t inputs) {
   if (inputs == 0) return {};
-  const std::size_t ample = (2 * inputs) + std::min<std::size_t>(inputs * habits.rounds / 2, 2 * habits.rounds);
+  const std::size_t ample =
+      (2 * inputs) + std::min<std::size_t>(inputs * habits.rounds / 2, std::size_t{2} * habits.rounds);
   Vector<Nat> numbers(random.percent(3) ? random.below(inputs) : ample);
   for (Nat& number : numbers) number = random.natural(habits.large_numbers);
   return Tape(std::move(numbers));

@@ -41,6 +41,9 @@ std::uint64_t fingerprint(const Term& term, const Tape& tape) {
   for_each_subterm(term, [&](const Term& node) {
     mix(node.op().id() + (node.number().bits() << 16U));
     mix(node.number().low_word());
+    for (const Name name : node.binders()) {
+      for (const char letter : name.text()) mix(static_cast<unsigned char>(letter));
+    }
     if (node.annotation()) mix_type(mix_type, node.annotation());
   });
   for (const Nat& n : tape.rest()) mix(n.low_word() + (n.bits() << 48U));
@@ -111,8 +114,9 @@ class Shrinker {
   bool attempt(const Term& term, const Tape& tape) {
     if (term.size() > measure_.nodes || Measure({term, {}, tape, {}}) >= measure_) return false;
     std::optional<Program> candidate = if_it_fails(term, tape);
-    if (candidate) adopt(*std::move(candidate));
-    return candidate.has_value();
+    if (!candidate) return false;
+    adopt(*std::move(candidate));
+    return true;
   }
 
   std::optional<Program> if_it_fails(const Term& term, const Tape& tape) {
@@ -212,7 +216,7 @@ class Shrinker {
       const Program champion = best_;
       adopt(std::move(other));
       descend();
-      if (measure_.nodes < 2 * champion.term.size()) wander(4 * measure_.nodes * measure_.nodes);
+      if (measure_.nodes < std::size_t{2} * champion.term.size()) wander(4 * measure_.nodes * measure_.nodes);
       if (measure_.nodes >= champion.term.size() ||
           !std::ranges::includes(vocabulary_, operators_of(best_.term)))
         adopt(champion);

@@ -17,7 +17,7 @@ bool is_function(const Type& type) { return type.former()->form == TypeFormer::F
 
 Habits::Habits(Random& random)
     : features(random.word()),
-      rounds(14),
+
       compound_types(random.pick(std::array{5, 15, 25, 35, 45})),
       large_numbers(random.pick(std::array{0, 0, 5, 15, 50})),
       copies(random.pick(std::array{0, 5, 10, 30})),

@@ -22,7 +22,7 @@ std::string line(const Trace& trace, std::size_t index, Strictness strictness) {
   constexpr std::size_t width = 120;
   if (index > trace.events.size()) return {};
   const bool last = index == trace.events.size();
-  const std::string what = abridged(last ? trace.outcome.to_string() : trace.events[index].to_string(), width);
+  std::string what = abridged(last ? trace.outcome.to_string() : trace.events[index].to_string(), width);
   if (strictness == Strictness::events) return what;
   if (!last) return fmt::format("{} at tick {}", what, trace.events[index].tick + 1);
   return fmt::format("{} after {} tick{}", what, trace.ticks, trace.ticks == 1 ? "" : "s");

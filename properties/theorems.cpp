@@ -121,14 +121,14 @@ Complaint context_is_homomorphism(const Language& language, const Step& step) {
   const Term context = step.machine.context(*language.signature.with_role(Role::variable));
   const auto k = [&](const Tree& alpha) { return denote(context, Environment().push(alpha)); };
   const Tree e = denote(step.after.redex);
-  const auto ask = [](auto then) {
+  const auto ask = [](const auto& then) {
     return Vis(io::input, Unit(), [then](const Nat& /*answer*/) { return then(); });
   };
   const std::array<std::tuple<const char*, Tree, Tree>, 4> equations{{
       {"⟦K[e]⟧ = ⟦K⟧(⟦e⟧)", denote(step.after.program), k(e)},
       {"⟦K⟧(Err) = Err", k(Err(errors::linearity)), Err(errors::linearity)},
       {"⟦K⟧(Tick α) = Tick(⟦K⟧ α)", k(Tick(e)), Tick(k(e))},
-      {"⟦K⟧(Vis x k) = Vis x (⟦K⟧ ∘ k)", k(ask([e] { return e; })), ask([&] { return k(e); })},
+      {"⟦K⟧(Vis x k) = Vis x (⟦K⟧ ∘ k)", k(ask([e] { return Tree(e); })), ask([&] { return k(e); })},
   }};
   const State state = io::reading(step.machine.tape().endless());
   for (const auto& [equation, left, right] : equations) {

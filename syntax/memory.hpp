@@ -121,7 +121,9 @@ struct PoolAllocator {
   explicit PoolAllocator(const PoolAllocator<U>& /*other*/) {}
   // NOLINTBEGIN(bugprone-sizeof-expression): T may well be a pointer
   T* allocate(std::size_t count) { return static_cast<T*>(detail::allocate(count * sizeof(T))); }
-  void deallocate(T* block, std::size_t count) noexcept { detail::deallocate(block, count * sizeof(T)); }
+  void deallocate(T* block, std::size_t count) noexcept {
+    detail::deallocate(static_cast<void*>(block), count * sizeof(T));
+  }
   // NOLINTEND(bugprone-sizeof-expression)
   bool operator==(const PoolAllocator&) const = default;
 };

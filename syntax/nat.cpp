@@ -22,7 +22,7 @@ void require_bits(std::size_t bits) {
 
 /// Where GMP writes a result before it is copied into the pool. Its storage is reused.
 mpz_ptr scratch() {
-  static const mpz_ptr number = [] {
+  static auto* const number = [] {
     static mpz_t storage;
     mpz_init(storage);
     return storage;

@@ -50,7 +50,7 @@ Tree THROW(Tree v, Tree f) { return Vis(throw_op, {std::move(v), std::move(f)}, 
 
 /// Fun(λx. Tick(κ x))
 template <class Kappa>
-Tree reified(Kappa kappa) {
+Tree reified(const Kappa& kappa) {
   return Fun([kappa](const Tree& x) { return Tau([=] { return kappa(x); }); });
 }
 

@@ -13,8 +13,8 @@ using Unary = Model::Unary;
 Tree literal_get_val(const Tree& alpha, const Unary& f) {
   return match(
       alpha, f, [&](const auto& /*g*/) { return f(alpha); }, Err,
-      [&](auto later) { return Tau([=] { return literal_get_val(later(), f); }); },
-      [&](const OperationName& op, const Tree& x, auto k) {
+      [&](const auto& later) { return Tau([=] { return literal_get_val(later(), f); }); },
+      [&](const OperationName& op, const Tree& x, const auto& k) {
         return AnyVis(op, x, [=](const Tree& y) { return literal_get_val(k(y), f); });
       });
 }

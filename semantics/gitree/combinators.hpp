@@ -38,7 +38,7 @@ Tree LET(Tree alpha, F body) {
 /// f is given the value `Fun g` itself.
 template <std::invocable<Tree> F>
 Tree get_fun(Tree alpha, F f) {
-  return get_val(std::move(alpha), [f = std::move(f)](Tree v) -> Tree {
+  return get_val(std::move(alpha), [f = std::move(f)](Tree&& v) -> Tree {
     if (v.kind() != Kind::fun) return Err(errors::runtime);
     return f(std::move(v));
   });
@@ -103,7 +103,7 @@ using Later = std::function<Tree()>;
 
 /// The guarded fixed point: fix(f) = f(Next(fix(f))).
 template <std::invocable<Later> F>
-Tree fix(F f) {
+Tree fix(const F& f) {
   return f(Later([f] { return fix(f); }));
 }
 

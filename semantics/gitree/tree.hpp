@@ -280,7 +280,8 @@ Tree AnyVis(const OperationName& op, Tree input, K continuation) {
 
 /// Case analysis: on_ret(tree), on_fun(f), on_err(e), on_tau(later) or on_vis(op, x, k).
 template <class OnRet, class OnFun, class OnErr, class OnTau, class OnVis>
-auto match(const Tree& tree, OnRet on_ret, OnFun on_fun, OnErr on_err, OnTau on_tau, OnVis on_vis) {
+auto match(const Tree& tree, const OnRet& on_ret, const OnFun& on_fun, const OnErr& on_err, const OnTau& on_tau,
+           const OnVis& on_vis) {
   switch (tree.kind()) {
     case Kind::ret: return on_ret(tree);
     case Kind::fun: return on_fun([tree](Tree argument) { return tree.call(std::move(argument)); });
