@@ -26,7 +26,7 @@ Encoding Encoding::of(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE")) return {Form::utf16_little, true};
   if (bytes.starts_with("\xFE\xFF")) return {Form::utf16_big, true};
   // Without a mark, UTF-16 shows in the zero byte of its first character, which no program has otherwise.
-  if (bytes.size() >= 2 && bytes.size() % 2 == 0 && (bytes[0] == 0) != (bytes[1] == 0)) {
+  if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) {
     return {bytes[0] == 0 ? Form::utf16_big : Form::utf16_little, false};
   }
   return {Form::utf8, bytes.starts_with(utf8_mark)};

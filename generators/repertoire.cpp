@@ -72,6 +72,11 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
       compound.push_back(own.former);
     }
   }
+  // With no constant at all, the simplest closed term is the identity.
+  const auto atom = std::ranges::find(language.formers(), 0, &TypeFormer::arity);
+  const auto arrow = std::ranges::find(compound, TypeFormer::Form::arrow, &TypeFormer::form);
+  if (ground.empty() && atom != language.formers().end() && arrow != compound.end())
+    ground.emplace_back(**arrow, Type(**atom), Type(**atom));
 }
 
 const Repertoire::Shelf& Repertoire::shelf(const Type& type) const {

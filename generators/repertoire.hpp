@@ -47,7 +47,7 @@ struct Repertoire {
   const Operator* variable;
   bool has_let;
   std::vector<Shelf> shelves;
-  std::vector<Type> ground;                 // the atomic types that have closed terms
+  std::vector<Type> ground;                 // the simplest types that have closed terms
   std::vector<const TypeFormer*> compound;  // the other formers that do
   std::size_t features = 0;
   std::map<const Operator*, Repertoire> inner;  // by boundary

@@ -10,7 +10,7 @@ namespace {
 
 /// As a quoted label, in which Graphviz would read backslashes and entities. Long lines are broken.
 std::string label(std::string_view text) {
-  constexpr std::size_t width = 44;
+  constexpr std::size_t width = 30;
   std::string quoted = "\"";
   std::size_t column = 0;
   for (const char c : printable(text)) {
@@ -53,8 +53,8 @@ std::string to_dot(const Exploration& graph, const Behaviours& behaviours, std::
   for (const Exploration::Edge& edge : graph.edges) {
     if (edge.to >= shown) mark(edge.from, R"(, style="rounded,dashed")");
     if (edge.from >= shown || edge.to >= shown) continue;
-    std::string text = edge.rule->name;
-    for (const Event& event : edge.events) text += "\n" + abridged(event.to_string(), 40);
+    std::string text = " " + edge.rule->name;
+    for (const Event& event : edge.events) text += "\n " + abridged(event.to_string(), 40);
     edges += fmt::format("  s{} -> s{} [label={}];\n", edge.from, edge.to, label(text));
   }
   std::string dot =

@@ -61,7 +61,7 @@ class Explore(Case):
         self.explore("let é' = input in é'", "--dot", "a.dot")
         plain = subprocess.run(["dot", "-Tplain", self.folder / "a.dot"], capture_output=True, text=True, check=True).stdout
         self.assertIn("\"let é' = input in é'\"", plain)
-        self.assertIn(r'"input\ninput 2"', plain)
+        self.assertIn(r'" input\n input 2"', plain)
 
 
 class Pages(Case):

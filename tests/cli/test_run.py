@@ -30,6 +30,10 @@ class Running(Case):
         self.assertRegex(shown, r"1 +Vis input +1 +input +output \(«input» \+ 1\)")
         self.assertRegex(shown, r"2 +add +output \(«4 \+ 1»\)")
 
+    def test_generate_keeps_to_the_operators_that_it_is_given(self):
+        lines = self.lockstep("generate", "afflang", "--only", "var,lam,app", "--seed", 1, "--json").stdout
+        self.assertEqual(set(re.findall(r'\["(\w+)",', lines)), {"var", "lam", "app"})
+
     def test_errors_have_a_place_and_a_caret(self):
         self.write("a.afflang", "# é\nfun x ->\n\t(x, x)")
         self.assertEqual(self.refusal("type", "a.afflang").splitlines(), [
