@@ -23,7 +23,7 @@ Against::Against(const Options& options)
     : engine_(options),
       property_{"against", "The other engine has the outcome, the input and the output of both of ours.",
                 [this](const Language& language, const Program& program) { return check(language, program); },
-                10'000} {}
+                25'000} {}
 
 Trial::Announce Against::pipeline(const Language& language) {
   return [this, &language](std::span<const Program> programs) {
@@ -45,6 +45,8 @@ std::optional<Verdict> Against::without_result(const Reply& reply) {
   switch (reply.kind) {
     case Reply::Kind::crash: return Verdict::failure("the engine crashes: it " + reply.detail, "crash");
     case Reply::Kind::hang: return Verdict::failure("the engine hangs: it " + reply.detail, "hang");
+    case Reply::Kind::unnatural:
+      return Verdict::failure("the engine has the event `" + reply.detail + "`, which holds no natural");
     case Reply::Kind::rejected:
       return Verdict::failure("the engine rejects this well-typed program: " + reply.detail, "rejection");
     case Reply::Kind::unsupported: return Verdict::vacuous();

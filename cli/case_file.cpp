@@ -107,6 +107,7 @@ void CaseFile::read_header() {
       throw Rejection(offset_of(line), "a directive must come before the program");
     }
   }
+  has_program = start.has_value();
   program_start_ = start.value_or(header_end_);
   if (directives_.empty()) header_end_ = start.value_or(0);
 }

@@ -57,6 +57,7 @@ class CaseFile {
   Tape input;
   Budget budget;
   bool unchecked = false;
+  bool has_program = false;
   std::string property;
   Expectation expected;
 

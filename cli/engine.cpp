@@ -34,9 +34,10 @@ std::uint64_t Engine::send(const std::string& request) {
   return next_id_++;
 }
 
-void Engine::refuse(std::string_view line, std::string_view cause) {
-  std::string message = fmt::format("the engine `{}` wrote a line that is no reply: {}\nthe line:\n{}",
-                                    command_, cause, indented(abridged(line, 300), "  "));
+void Engine::refuse(std::uint64_t id, std::string_view request, std::string_view line, std::string_view cause) {
+  std::string message = fmt::format(
+      "the engine `{}` wrote a line that is no reply: {}\nthe request:\n{}the line:\n{}", command_, cause,
+      indented(abridged(request_line(id, request), 1'000), "  "), indented(abridged(line, 300), "  "));
   process_->stop();
   if (!trim(process_->errors()).empty())
     message += "its standard error:\n" + indented(process_->errors(), "  ");
@@ -55,7 +56,7 @@ Reply Engine::give_up(Reply::Kind kind, Seconds patience) {
   return {kind, {}, std::string(trim(account))};
 }
 
-Reply Engine::receive(std::uint64_t id, Seconds patience) {
+Reply Engine::receive(std::uint64_t id, std::string_view request, Seconds patience) {
   const Seconds allowed = patience + (starting_ ? 3 * start_up_ : Seconds(0));
   const Stopwatch clock;
   for (bool late = false;;) {
@@ -64,11 +65,11 @@ Reply Engine::receive(std::uint64_t id, Seconds patience) {
       try {
         return read_reply(*line, id);
       } catch (const std::invalid_argument& wrong) {
-        refuse(*line, wrong.what());
+        refuse(id, request, *line, wrong.what());
       }
     }
     if (lines_.overflows())
-      refuse(process_->output(),
+      refuse(id, request, process_->output(),
              fmt::format("it exceeds the limit of {} MiB", limits::input_bytes / limits::mebibyte));
     if (late || interrupted()) return give_up(Reply::Kind::hang, patience);
     late = clock.elapsed() > allowed;  // it gets one more look, in case it was we who were held up
@@ -94,7 +95,7 @@ bool Engine::speaks(const Language& language) {
   for (int tried = 0; tried < 3 && reply.kind != Reply::Kind::hang && trivial.next(); ++tried) {
     const Stopwatch clock;
     request = request_fields(language, trivial.program());
-    reply = receive(send(request), std::max(timeout_, time_to_start));
+    reply = receive(send(request), request, std::max(timeout_, time_to_start));
     start_up_ = std::max(start_up_, clock.elapsed());
     if (!is_violent(reply) || interrupted())
       return languages_[language.name()] = reply.kind != Reply::Kind::unsupported;
@@ -116,7 +117,7 @@ void Engine::prefetch(const std::vector<std::string>& requests) {
   for (const std::string& request : requests) send(request);
   std::size_t next = 0;
   for (; next < requests.size() && (next == 0 || !is_violent(prefetched_.back().second)); ++next) {
-    prefetched_.emplace_back(requests[next], receive(first_id + next, timeout_));
+    prefetched_.emplace_back(requests[next], receive(first_id + next, requests[next], timeout_));
   }
   if (prefetched_.empty() || !is_violent(prefetched_.back().second)) return;
 
@@ -125,7 +126,9 @@ void Engine::prefetch(const std::vector<std::string>& requests) {
   const auto blamed = prefetched_.back();
   prefetched_.pop_back();
   for (std::size_t i = next - 1; i < requests.size() && !interrupted(); ++i) {
-    if (is_violent(prefetched_.emplace_back(requests[i], receive(send(requests[i]), timeout_)).second)) return;
+    if (is_violent(
+            prefetched_.emplace_back(requests[i], receive(send(requests[i]), requests[i], timeout_)).second))
+      return;
   }
   prefetched_.resize(next - 1);
   prefetched_.push_back(blamed);
@@ -137,11 +140,27 @@ Reply Engine::ask(const std::string& request) {
     prefetched_.pop_front();
     return reply;
   }
-  const bool hasty = !hung_.empty() && !hung_.contains(request);
-  const Seconds patience = hasty ? std::min(timeout_, std::max(Seconds(0.1), 10 * slowest_)) : timeout_;
   if (process_) process_->forget_errors();
-  Reply reply = receive(send(request), patience);
-  if (hurried_ && reply.kind == Reply::Kind::hang) hung_.insert(request);
+  return haste_ ? ask_in_haste(request, *haste_) : receive(send(request), request, timeout_);
+}
+
+Reply Engine::ask_in_haste(const std::string& request, Haste& haste) {
+  const bool hasty = haste.patience && !haste.cut_off.contains(request);
+  const Stopwatch clock;
+  Reply reply{Reply::Kind::unsupported};
+  try {
+    reply = receive(send(request), request, hasty ? *haste.patience : timeout_);
+  } catch (const Abort&) {  // NOLINT(bugprone-empty-catch): a garbled reply must not cost us the counterexample
+  }
+  if (!haste.patience) {
+    const Seconds usual =
+        is_violent(reply) ? std::max(Seconds(0.1), start_up_) : std::max(Seconds(0.25), 3 * clock.elapsed());
+    haste.patience = std::min(timeout_, std::max(usual, 10 * slowest_));
+    if (reply.kind == Reply::Kind::crash && clock.elapsed() > *haste.patience + start_up_)
+      haste.slow_ending = reply.kind;
+  }
+  if (reply.kind == Reply::Kind::hang) haste.cut_off.insert(request);
+  if (reply.kind == Reply::Kind::hang && hasty) reply.kind = haste.slow_ending;
   return reply;
 }
 

@@ -24,17 +24,27 @@ class Engine {
   /// `request` is what `request_fields` gives.
   Reply ask(const std::string& request);
   void stop() { process_.reset(); }
-  /// For shrinking, where full timeouts would add up to minutes: after one hang, only a request that has
-  /// hung before, as the result will have, gets the full one.
-  void hurry() { hurried_ = true; }
+  /// For shrinking, where full timeouts would add up to minutes. The next request, which is the failure, sets a
+  /// short one. A request that was cut off gets the full one when it comes again, as the result will.
+  void hurry() { haste_ = {{}, Reply::Kind::hang, {}}; }
   const std::string& command() const { return command_; }
 
  private:
+  struct Haste {
+    std::optional<Seconds> patience;
+    /// What a request that is cut off would have come to: a crash, if the failure is a slow one, such as a
+    /// stack that overflows.
+    Reply::Kind slow_ending;
+    std::set<std::string> cut_off;
+  };
+
+  Reply ask_in_haste(const std::string& request, Haste& haste);
   std::uint64_t send(const std::string& request);
-  Reply receive(std::uint64_t id, Seconds patience);
+  Reply receive(std::uint64_t id, std::string_view request, Seconds patience);
   Reply give_up(Reply::Kind kind, Seconds patience);
   bool answers_only_at_the_end(const std::string& request);
-  [[noreturn]] void refuse(std::string_view line, std::string_view cause);
+  [[noreturn]] void refuse(std::uint64_t id, std::string_view request, std::string_view line,
+                           std::string_view cause);
 
   std::string command_;
   Seconds timeout_;
@@ -42,11 +52,11 @@ class Engine {
   Seconds slowest_{0};   // of the replies so far
   std::optional<Subprocess> process_;
   bool starting_ = false;
-  bool hurried_ = false;
+  std::optional<Haste> haste_;
   Lines lines_;
   std::uint64_t next_id_ = 1;
   std::deque<std::pair<std::string, Reply>> prefetched_;
-  std::set<std::string> hung_;  // requests
+
   std::map<std::string, bool> languages_;
 };
 

@@ -51,7 +51,7 @@ struct Options {
   bool count = false;
   std::size_t jobs = 0;  // 0 for all cores
   std::optional<Shard> shard;
-  Seconds shrink_time{60};
+  Seconds shrink_time{30};
 
   std::string against;
   std::optional<Seconds> timeout;

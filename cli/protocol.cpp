@@ -84,9 +84,15 @@ Program requested_program(const Signature& signature, const Json& request) {
   return program;
 }
 
+std::string on_one_line(std::string_view text) {
+  std::string line;
+  for (const char c : text) line += c == '\n' ? std::string_view("\\n") : std::string_view(&c, 1);
+  return line;
+}
+
 Outcome replied_outcome(const Json& reply, const std::string& outcome) {
-  if (outcome == "value") return {Outcome::Kind::value, text_field(reply, "value")};
-  if (outcome == "error") return {Outcome::Kind::error, text_field(reply, "error")};
+  if (outcome == "value") return {Outcome::Kind::value, on_one_line(text_field(reply, "value"))};
+  if (outcome == "error") return {Outcome::Kind::error, on_one_line(text_field(reply, "error"))};
   if (outcome == "timeout") return {Outcome::Kind::timeout, {}};
   if (outcome == "limit") return {Outcome::Kind::limit, {}};
   refuse(fmt::format("the outcome `{}` is none of value, error, timeout, limit, rejected and unsupported",
@@ -140,7 +146,7 @@ std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, 
         std::ranges::find(catalogue.languages(), text_field(request, "lang"), &Language::name);
     if (language == catalogue.languages().end()) return reply(R"("outcome":"unsupported")");
     return reply(reply_fields(engine(*language, requested_program(language->signature, request))));
-  } catch (const std::invalid_argument& wrong) {
+  } catch (const std::logic_error& wrong) {  // of the request, or of a rule that threw
     return reply(rejection_fields(wrong.what()));
   } catch (const LimitExceeded& exceeded) {
     return reply(rejection_fields(exceeded.what()));
@@ -165,8 +171,13 @@ Reply read_reply(std::string_view line, std::uint64_t id) {
     if (!event.is_array() || event.size() != 2 || !event[0].is_string())
       refuse(R"(an event must be a pair such as ["output","5"])");
     for (const EventKind* kind : {&events::input, &events::output}) {
-      if (event[0].get_ref<const std::string&>() == kind->name)
-        trace.record(*kind, natural(event[1], "events"));
+      if (event[0].get_ref<const std::string&>() != kind->name) continue;
+      const auto* text = event[1].get_ptr<const std::string*>();
+      if (text != nullptr && (text->empty() || text->find_first_not_of("0123456789") != std::string::npos)) {
+        return {
+            Reply::Kind::unnatural, {}, fmt::format("{} {}", kind->name, on_one_line(abridged(*text, 100)))};
+      }
+      trace.record(*kind, natural(event[1], "events"));
     }
   }
   return {Reply::Kind::ran, std::move(trace)};

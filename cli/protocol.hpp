@@ -20,10 +20,11 @@ std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, 
 
 /// What an engine says of a program, or what became of it.
 struct Reply {
-  enum class Kind : std::uint8_t { ran, rejected, unsupported, crash, hang };
+  /// An engine that is `unnatural` has an event such as `output -1`: a wrong answer, in a well-formed reply.
+  enum class Kind : std::uint8_t { ran, unnatural, rejected, unsupported, crash, hang };
   Kind kind = Kind::ran;
   Trace trace{};         // with only the input and output events
-  std::string detail{};  // the message of a rejection, or the account of a crash or a hang
+  std::string detail{};  // that event, the message of a rejection, or the account of a crash or a hang
 };
 
 /// Throws `std::invalid_argument`, with the cause, for a line that is no reply to the request `id`.

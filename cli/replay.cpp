@@ -43,7 +43,7 @@ Replay failed(const Verdict& verdict, const std::string& heading) {
 }
 
 Replay on_both_engines(const Language& language, const Program& program, const Expectation& expected,
-                       const std::optional<Subject>& subject) {
+                       const std::optional<Subject>& subject) try {
   const Comparison both(language, program);
   if (both.differs()) return failed(both.verdict(), "the engines disagree: ");
   if (both.reached_limit()) return {Replay::Status::inconclusive, both.result().outcome.to_string()};
@@ -52,6 +52,8 @@ Replay on_both_engines(const Language& language, const Program& program, const E
       return failed(verdict, subject->name + " fails: ");
   }
   return compared(expected, Expectation::of(both.result()));
+} catch (const std::logic_error& thrown) {
+  return {Replay::Status::failed, fmt::format("an exception {}\n", thrown.what())};
 }
 
 Replay on_other_engine(Against& against, const Language& language, const Program& program,
@@ -97,6 +99,9 @@ Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, co
   } catch (const Rejection& rejection) {
     if (!file.expected.ending && !call.options.bless) throw file.diagnostic(rejection);
     Replay result = compared(file.expected, Expectation::of(rejection));
+    const bool damaged = !file.has_program || dynamic_cast<const Unreadable*>(&rejection) != nullptr;
+    if (damaged && (!file.expected.ending || result.status != Replay::Status::passed))
+      throw file.diagnostic(rejection);
     if (result.status == Replay::Status::changed) result.detail += file.diagnostic(rejection).what();
     if (result.status == Replay::Status::passed && supervisor.against() != nullptr)
       return {Replay::Status::skipped, "the program is rejected"};

@@ -20,7 +20,7 @@ struct Replay {
 };
 
 /// On both engines, or under --against on that one. Throws `Diagnostic` for a program that is rejected
-/// where no result is expected, unless that is to be blessed.
+/// where no result is expected, unless that is to be blessed; and for a file that is empty or no text.
 Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, const Language& language);
 
 /// What the engines give for a counterexample, without any fault. Nothing where they disagree.

@@ -1,5 +1,8 @@
 #include "lockstep/cli/supervisor.hpp"
 
+#include <poll.h>
+#include <unistd.h>
+
 #include "lockstep/cli/reports/report.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/signals.hpp"
@@ -94,10 +97,18 @@ Counterexample Supervisor::shrink_by(const std::function<Counterexample(const Su
     };
     return serialised(minimise({run, stop, false}));
   };
-  if (against_ || !first.is_violent()) {
-    if (const auto found = Child(together).wait().result) return counterexample_from(*found);
+  const auto await = [&](const std::function<std::string()>& body) {
+    constexpr int a_while = 3'000;  // milliseconds
+    Child child(body);
+    if (pollfd ended{child.descriptor(), POLLIN, 0}; poll(&ended, 1, a_while) == 0 && !options_.hunt) {
+      write_all(STDERR_FILENO, "shrinking a failure; an interrupt prints the best so far\n");
+    }
+    return child.wait().result;
+  };
+  if (against_ || (first.kind != "crash" && first.kind != "hang")) {
+    if (const auto found = await(together)) return counterexample_from(*found);
   }
-  if (const auto found = Child(apart).wait().result) return counterexample_from(*found);
+  if (const auto found = await(apart)) return counterexample_from(*found);
   return {.kind = first.kind, .description = first.explanation, .shrink_note = "making the case again crashes"};
 }
 

@@ -65,7 +65,7 @@ const Flag exhaustive {"--exhaustive", "SIZE", "Every program up to this size, a
 const Flag jobs       {"--jobs", "N", "Worker processes (default: all cores)", number<&Options::jobs, 1, 512>};
 const Flag against    {"--against", "COMMAND", "Test the engine that this shell command starts", text<&Options::against>};
 const Flag timeout    {"--timeout", "TIME", "When a case counts as a hang (default 2s under --against, else 10s)", duration<&Options::timeout>};
-const Flag shrink_time{"--shrink-time", "TIME", "When to stop shrinking, at the latest (default 60s)", duration<&Options::shrink_time>};
+const Flag shrink_time{"--shrink-time", "TIME", "When to stop shrinking, at the latest (default 30s)", duration<&Options::shrink_time>};
 const Flag json       {"--json", "", "Print JSON in place of text", on<&Options::json>};
 const Flag junit      {"--junit", "FILE", "Also write a JUnit report", text<&Options::junit>};
 const Flag page       {"--html", "FILE", "Also write a self-contained page", text<&Options::html>};

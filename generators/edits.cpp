@@ -256,8 +256,10 @@ Term Edits::perturb(const Program& program, Random& random) const {
 std::vector<Nat> Edits::smaller_numbers(const Nat& n) {
   constexpr std::size_t most = 72;
   std::vector<Nat> smaller;
+  const Nat top_bit = Nat::power_of_two(n.half().bits());
+  const Nat top_digit = Nat::parse("1" + std::string(n.to_string().size() - 1, '0')).value_or(0);
   for (const Nat& simple :
-       {Nat(0), Nat(1), Nat(2), Nat::power_of_two(n.bits() / 2), Nat::power_of_two(n.half().bits())}) {
+       {Nat(0), Nat(1), Nat(2), Nat::power_of_two(n.bits() / 2), top_digit, top_bit, top_bit + 1}) {
     if (simple < n) smaller.push_back(simple);
   }
   for (Nat step = n.half(); step > 0 && smaller.size() < most; step = step.half()) smaller.push_back(n - step);

@@ -70,6 +70,8 @@ Program Generator::attempt(Random& random, int size) const {
        ++again) {
     type = TermBuilder::any_type(repertoire_, random, 30);
   }
+  if (population_.usual_type && repertoire_.shelf(population_.usual_type).has_closed_terms())
+    type = population_.usual_type;
   TermBuilder builder(repertoire_, habits, random, type);
   Term term = builder.term({type, nodes});
   Tape tape = random_tape(random, habits, builder.inputs());

@@ -11,6 +11,7 @@ struct Population {
   const Signature* signature;
   Domain domain = Domain::well_typed;
   std::vector<std::string> only{};  // if not empty, the wire names of the only operators to use
+  Type usual_type{};                // see `Property`
 
   /// Whether the closed term belongs, and then its type, which for an ill-typed one is none.
   std::optional<Type> admit(const Term& term) const;

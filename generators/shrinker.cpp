@@ -123,7 +123,14 @@ class Shrinker {
     const std::uint64_t print = fingerprint(term, tape);
     if (rejected_.contains(print)) return {};
     std::optional<Program> candidate = admitted(population_, best_, term, tape);
-    if (candidate && fails(*candidate)) return candidate;
+    if (candidate && failing_.contains(print)) {
+      ++spent_;
+      return candidate;
+    }
+    if (candidate && fails(*candidate)) {
+      failing_.insert(print);
+      return candidate;
+    }
     if (!candidate && ++ill_typed_ % 3 == 0) ++spent_;  // far cheaper than a run, but not free
     rejected_.insert(print);
     return {};
@@ -253,6 +260,7 @@ class Shrinker {
   std::size_t spent_ = 0;
   std::size_t ill_typed_ = 0;
   std::unordered_set<std::uint64_t> rejected_;
+  std::unordered_set<std::uint64_t> failing_;
 };
 
 }  // namespace

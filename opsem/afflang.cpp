@@ -96,8 +96,8 @@ void add_rules(Rules& rules) {
   rules.rule(dealloc, "dealloc", 1, deallocate);
   rules.rule(replace, "replace", 1, exchange);
 
-  rules.table({"heap", &location, [](const Slots& state) { return std::span(state.read<Heap>().cells); }});
-  rules.table({"guards", &once, [](const Slots& state) { return std::span(state.read<Guards>().held); }});
+  rules.table("heap", location, &Heap::cells);
+  rules.table("guards", once, &Guards::held);
 }
 
 }  // namespace lockstep::afflang

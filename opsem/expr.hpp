@@ -24,13 +24,12 @@ class Expr {
   const Nat& number() const { return term_.number(); }
   /// An operand that is under no binder.
   Expr operator[](std::size_t index) const {
+    if (index >= term_.operands().size()) [[unlikely]]
+      no_operand(index);
     const Term& operand = term_[index];
     const Expr* bound = operand.is_variable() ? substitution_.find(operand.index()) : nullptr;
     return bound != nullptr ? *bound : Expr(operand, substitution_);
   }
-
-  /// Becomes that operand, and returns what it was.
-  Expr descend(std::size_t index) { return {std::exchange(term_, Term(term_[index])), substitution_}; }
 
   const Term& term() const { return term_; }
   const Substitution& substitution() const { return substitution_; }
@@ -39,6 +38,12 @@ class Expr {
   Term force() const;
 
  private:
+  friend class Machine;
+
+  /// Becomes that operand, and returns what it was.
+  Expr descend(std::size_t index) { return {std::exchange(term_, Term(term_[index])), substitution_}; }
+  [[noreturn]] void no_operand(std::size_t index) const;
+
   Term term_;
   Substitution substitution_;
 };

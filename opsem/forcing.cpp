@@ -36,6 +36,10 @@ Expr Expr::value(const Operator& op, std::initializer_list<Expr> values) {
   return with_values(op, {}, values);
 }
 
+void Expr::no_operand(std::size_t index) const {
+  throw std::logic_error(term_.op().full_name() + " has no operand " + std::to_string(index));
+}
+
 Term Expr::force() const { return Forcing().force(*this); }
 
 }  // namespace lockstep

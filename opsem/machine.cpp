@@ -135,6 +135,20 @@ Machine::Machine(const Rules& rules, const Term& program, Tape tape, std::uint64
   return true;
 }
 
+[[gnu::noinline]] void Machine::fail(const Rule& rule, Error error) {
+  if (!spend(rule.ticks)) return;
+  rule.probe.hit();
+  status_ = Status::error;
+  error_ = error;
+  failed_rule_ = &rule;
+}
+
+// Call it in a handler. It says where a rule's exception came from.
+[[gnu::noinline]] void Machine::blame_rule(const std::exception& thrown) const {
+  if (is_limit(thrown)) throw;
+  throw std::logic_error("in the machine's rule for " + focus_.term().op().full_name() + ": " + thrown.what());
+}
+
 // One `Redex` serves a whole run. Between steps only its form is up to date.
 [[gnu::always_inline]] inline const Rule* Machine::reduce(Redex& redex) {
   const Rules::Form& form = *redex.form_;
@@ -143,8 +157,8 @@ Machine::Machine(const Rules& rules, const Term& program, Tape tape, std::uint64
     Expr contractum = rule.reduce(redex);
     if (!contractum) [[unlikely]] {
       if (!redex.error_) continue;
-      error_ = *redex.error_;
-      break;
+      fail(rule, *redex.error_);
+      return nullptr;
     }
     if (!spend(rule.ticks)) return nullptr;
     rule.probe.hit();
@@ -161,14 +175,18 @@ Machine::Machine(const Rules& rules, const Term& program, Tape tape, std::uint64
   return nullptr;
 }
 
-const Rule* Machine::step() {
+const Rule* Machine::step() try {
   Redex redex(*this, *rules_, focus_);
   return status_ == Status::running ? reduce(redex) : nullptr;
+} catch (const std::exception& thrown) {
+  blame_rule(thrown);
 }
 
-[[gnu::flatten]] void Machine::run_to_end() {
+[[gnu::flatten]] void Machine::run_to_end() try {
   Redex redex(*this, *rules_, focus_);
   while (status_ == Status::running) reduce(redex);
+} catch (const std::exception& thrown) {
+  blame_rule(thrown);
 }
 
 Outcome Machine::outcome() const {
@@ -211,9 +229,9 @@ Machine::Snapshot Machine::snapshot(std::size_t frames) const {
   return {plug(forcing, redex, frames), redex};
 }
 
-Term Machine::context(const Operator& variable) const {
+Term Machine::context() const {
   Forcing forcing;
-  return plug(forcing, Term::variable(variable, 0));
+  return plug(forcing, Term::variable(context_hole, 0));
 }
 
 Trace run_machine(const Rules& rules, const Program& program) {
@@ -222,7 +240,7 @@ Trace run_machine(const Rules& rules, const Program& program) {
     machine.run_to_end();
     return machine.outcome();
   });
-  return {std::move(machine.log()), std::move(outcome)};
+  return Trace::of(std::move(machine.log()), std::move(outcome));
 }
 
 }  // namespace lockstep

@@ -23,6 +23,8 @@ class Machine {
 
   /// Whether the program is a value.
   bool is_finished() const { return status_ == Status::value; }
+  /// The rule that ended the run in an error. Null if the machine is merely stuck.
+  const Rule* failed_rule() const { return failed_rule_; }
   /// The redex, or the final value.
   const Expr& focus() const { return focus_; }
 
@@ -32,8 +34,8 @@ class Machine {
   };
   /// The state as a plain term, which takes time in its size; or only the part within the innermost `frames`.
   Snapshot snapshot(std::size_t frames = SIZE_MAX) const;
-  /// K, with `variable` 0 as its hole.
-  Term context(const Operator& variable) const;
+  /// K, whose one free variable is its hole.
+  Term context() const;
   std::size_t depth() const { return frames_.size(); }
 
   Tape& tape() { return tape_; }
@@ -59,6 +61,8 @@ class Machine {
   bool spend(std::uint32_t ticks);
   bool is_stalled() const;
   void time_out();
+  void fail(const Rule& rule, Error error);
+  [[noreturn]] void blame_rule(const std::exception& thrown) const;
   Term plug(Forcing& forcing, Term filling, std::size_t frames = SIZE_MAX) const;
   Term rebuild(Forcing& forcing, const Expr& expr, std::size_t turns, const Expr* values,
                const Term& filling) const;
@@ -69,6 +73,7 @@ class Machine {
   Pile<Expr> values_;
   Status status_ = Status::running;
   Error error_ = errors::runtime;
+  const Rule* failed_rule_ = nullptr;
   std::uint64_t fuel_;
   std::uint64_t program_size_;
   std::uint64_t silent_steps_ = 0;  // since the last tick

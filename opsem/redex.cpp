@@ -1,4 +1,6 @@
 // What a rule may ask of the machine.
+#include <fmt/format.h>
+
 #include "lockstep/opsem/forcing.hpp"
 #include "lockstep/opsem/machine.hpp"
 
@@ -7,7 +9,7 @@ namespace lockstep {
 Slots& Redex::slots() { return machine_.state_; }
 Tape& Redex::tape() { return machine_.tape_; }
 void Redex::record(const EventKind& kind, Nat value) { machine_.log_.record(kind, std::move(value)); }
-Term Redex::context(const Operator& variable) const { return machine_.context(variable); }
+Term Redex::context() const { return machine_.context(); }
 std::size_t Redex::depth() const { return machine_.depth(); }
 
 Expr Redex::fail(Error error) {
@@ -18,6 +20,18 @@ Expr Redex::fail(Error error) {
 Expr Redex::abort(Expr program) {
   aborts_ = true;
   return program;
+}
+
+void Redex::not_evaluated(std::size_t operand) {
+  throw std::logic_error(
+      fmt::format("r[{0}] is no value: name that operand in `evaluate`, or use r.expr()[{0}]", operand));
+}
+
+void Redex::wrong_count(const Expr& binder, std::size_t body) {
+  const Operator& op = binder.term().op();
+  throw std::logic_error(
+      fmt::format("`substitute` needs one value for each of the {} variables that {} binds in operand {}",
+                  op.bound_in(body), op.full_name(), body));
 }
 
 Expr Redex::substitute_eagerly(const Expr& binder, std::size_t body, std::span<const Expr> values) const {

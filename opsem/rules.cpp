@@ -11,7 +11,7 @@ namespace lockstep {
 namespace {
 
 /// The frame as the paper writes it, such as "K + v".
-std::string frame_name(const Operator& op, Rules::Order order, std::size_t turn) {
+std::string frame_name(const Operator& op, const Rules::Order& order, std::size_t turn) {
   std::string text = fmt::format("frame {}: ", op.full_name());
   for (const Operator::Piece& piece : op.notation()) {
     if (piece.spaced) text += ' ';
@@ -27,18 +27,23 @@ std::string frame_name(const Operator& op, Rules::Order order, std::size_t turn)
 
 }  // namespace
 
-Rules::Rules() : forms_(Operator::most_operators) { variable(evaluated); }
+Rules::Rules() : forms_(Operator::most_operators) {
+  variable(evaluated);
+  variable(context_hole);
+}
 
-void Rules::evaluate(const Operator& op, Order order) {
+void Rules::evaluate(const Operator& op, const Order& order) {
   const auto can_evaluate = [&](std::size_t operand) {
     return operand < op.arity() && op.bound_in(operand) == 0;
   };
-  if (!std::ranges::all_of(order, can_evaluate) || std::set(order).size() != order.size()) {
+  if (!std::ranges::all_of(order, can_evaluate) ||
+      std::set(order.begin(), order.end()).size() != order.size()) {
     throw std::invalid_argument(op.full_name() +
                                 " can evaluate only its own operands, once, and under no binder");
   }
   Form& form = entry(op);
   form.evaluated = 0;
+  form.turn = Form().turn;
   for (const std::size_t operand : order) {
     form.order[form.evaluated] = static_cast<std::uint8_t>(operand);
     form.frames[form.evaluated] = Probe(frame_name(op, order, form.evaluated));
@@ -46,8 +51,8 @@ void Rules::evaluate(const Operator& op, Order order) {
   }
 }
 
-void Rules::value(const Operator& op, Show show, Order order) {
-  if (order.size() != 0 && order.size() != op.arity()) {
+void Rules::value(const Operator& op, Show show, const Order& order) {
+  if (!order.empty() && order.size() != op.arity()) {
     throw std::invalid_argument("the value " + op.full_name() + " must evaluate all of its operands, or none");
   }
   evaluate(op, order);

@@ -54,40 +54,50 @@ struct Rule {
 class Rules {
  public:
   /// The operands to evaluate, in that order: {1, 0} is the frames `e K` and `K v`.
-  using Order = std::initializer_list<std::size_t>;
+  using Order = std::vector<std::size_t>;
   using Show = std::function<void(ValueWriter&, const Expr&)>;
   /// Replaces the free variables of `body` by `values`, one for each of `binders`, outermost first.
   using Substitute =
       std::function<Expr(const Term& body, std::span<const Name> binders, std::span<const Expr> values)>;
 
+  /// Internal: all that the machine knows of one operator.
   struct Form {
+    static constexpr std::uint8_t never = UINT8_MAX;
     enum class Kind : std::uint8_t { missing, variable, value, redex };
     Kind kind = Kind::missing;
-    std::uint8_t evaluated = 0;                                 // how many operands
-    std::array<std::uint8_t, Operator::most_operands> order{};  // which, first to last
-    std::array<std::uint8_t, Operator::most_operands> turn{};   // by operand: its place in `order`
-    std::array<Probe, Operator::most_operands> frames{};        // by turn
+    std::uint8_t evaluated = 0;                                                          // how many operands
+    std::array<std::uint8_t, Operator::most_operands> order{};                           // which, first to last
+    std::array<std::uint8_t, Operator::most_operands> turn{never, never, never, never};  // by operand
+    std::array<Probe, Operator::most_operands> frames{};                                 // by turn
     std::vector<Rule> rules;
     Show show;
   };
 
-  /// Part of the machine's state that run-time forms point into, such as a heap. Exploration follows these.
+  /// Internal: see `table`.
   struct Table {
     std::string name;
-    const Operator* pointer;                                     // its number is the index of an entry
-    std::function<std::span<const Expr>(const Slots&)> entries;  // none where one is gone
+    const Operator* pointer;
+    std::size_t slot;
+    std::function<std::span<const Expr>(const Slots&)> entries;
   };
 
   Rules();
 
   void variable(const Operator& op) { entry(op).kind = Form::Kind::variable; }
   /// `op` is a value, once the operands in `order` are. Those are all of its operands, or none.
-  void value(const Operator& op, Show show, Order order = {});
+  void value(const Operator& op, Show show, const Order& order = {});
   void value(const Operator& op, std::string_view shown);
-  void evaluate(const Operator& op, Order order);
+  void evaluate(const Operator& op, const Order& order);
   /// Adds a rule for `op`, to be tried after its earlier ones.
   void rule(const Operator& op, std::string name, std::uint32_t ticks, Reduction reduce);
-  void table(Table table) { tables_.push_back(std::move(table)); }
+  /// Says that the state `T` is a table, such as a heap, and that `pointer`'s number is an index into it. An
+  /// entry that is gone is none. Exploration merges no states while a rule has used a state that is no table.
+  template <class T, class Entries>
+  void table(std::string name, const Operator& pointer, Entries T::* entries) {
+    tables_.push_back({std::move(name), &pointer, Slots::index_of<T>(), [entries](const Slots& state) {
+                         return std::span<const Expr>(state.read<T>().*entries);
+                       }});
+  }
 
   /// The rule of that name, to change it. Throws `std::invalid_argument` if there is none.
   Rule& operator[](std::string_view name);
@@ -111,13 +121,19 @@ class Rules {
 class Redex {
  public:
   /// The value of an operand that the operator evaluates.
-  const Expr& operator[](std::size_t operand) const { return values_[form_->turn[operand]]; }
+  const Expr& operator[](std::size_t operand) const {
+    if (operand >= form_->turn.size() || form_->turn[operand] == Rules::Form::never) [[unlikely]]
+      not_evaluated(operand);
+    return values_[form_->turn[operand]];
+  }
   /// The redex as it was before its operands were evaluated: `expr()[i]` is an operand that it leaves alone.
   const Expr& expr() const { return expr_; }
 
   /// The operand `body` of `binder`, with `values` for the variables that it binds, outermost first.
   template <class... Values>
   Expr substitute(const Expr& binder, std::size_t body, Values&&... values) const {
+    if (binder.term().op().bound_in(body) != sizeof...(Values)) [[unlikely]]
+      wrong_count(binder, body);
     if (rules_.substitute()) [[unlikely]] {
       return substitute_eagerly(binder, body, std::array<Expr, sizeof...(Values)>{Expr(values)...});
     }
@@ -133,11 +149,11 @@ class Redex {
   }
   Tape& tape();
   void record(const EventKind& kind, Nat value);
-  /// Return this to end the run in `error`.
+  /// Return this to end the run in `error`, after the rule's ticks. The machine is not stuck then.
   Expr fail(Error error);
 
-  /// The evaluation context K, as a term whose one free variable, an instance of `variable`, is the hole.
-  Term context(const Operator& variable) const;
+  /// The evaluation context K, as a term whose one free variable is the hole.
+  Term context() const;
   /// The number of frames in K.
   std::size_t depth() const;
   /// Return this to step to `program`, and drop K.
@@ -147,6 +163,8 @@ class Redex {
   friend Machine;
   Redex(Machine& machine, const Rules& rules, const Expr& expr)
       : machine_(machine), rules_(rules), expr_(expr), form_(&rules.form(expr.term())) {}
+  [[noreturn]] static void not_evaluated(std::size_t operand);
+  [[noreturn]] static void wrong_count(const Expr& binder, std::size_t body);
   Slots& slots();
   Expr substitute_eagerly(const Expr& binder, std::size_t body, std::span<const Expr> values) const;
 

@@ -5,7 +5,8 @@ namespace lockstep {
 Cases::Cases(const Subject& subject, const Plan& plan)
     : name_(subject.name),
       plan_(plan),
-      generator_({&subject.language->signature, subject.property->domain}, subject.language->idioms) {
+      generator_({&subject.language->signature, subject.property->domain, {}, subject.property->usual_type},
+                 subject.language->idioms) {
   constexpr std::size_t most = 100;
   constexpr std::size_t largest = 6;
   if (plan.exhaustive > 0 || !subject.property->smallest_first) return;

@@ -46,9 +46,16 @@ Catalogue::Catalogue(std::vector<Language> more)
     if (std::ranges::count(languages_, added.name(), &Language::name) > 0) {
       throw std::invalid_argument(fmt::format("there are two languages named {}", added.name()));
     }
+    if (added.properties.empty())
+      throw std::invalid_argument(
+          fmt::format("{} claims no property: begin with theorems::agreement()", added.name()));
+    added.validate();
+    for (const Fault& each : added.faults) {
+      if (std::ranges::count(faults(), each.name, &FaultEntry::name) > 0)
+        throw std::invalid_argument(fmt::format("there are two faults named {}", each.name));
+    }
     languages_.push_back(std::move(added));
   }
-  for (const Language& each : languages_) each.validate();
 }
 
 Catalogue Catalogue::with_fault(std::string_view name) const {
@@ -94,6 +101,7 @@ std::vector<Subject> Catalogue::select(const std::vector<std::string>& selectors
   std::vector<std::string> names;
   for (const Subject& each : all) names.insert(names.end(), {each.name, std::string(each.group())});
   for (const std::string& selector : selectors) {
+    if (selector.ends_with("/against")) throw std::invalid_argument(selector + " needs --against COMMAND");
     if (std::ranges::count(names, selector) == 0)
       unknown("property or group", selector, names, std::identity(), "list");
   }

@@ -24,7 +24,7 @@ struct FaultEntry {
   std::string name;
   Fault::Part part;
   std::string description;
-  std::size_t smallest;  // 0 for a fault that only a law shows
+  std::size_t smallest;  // 0 if it is not known, or only a law shows the fault
   std::string property;  // with its group
 
   std::string_view part_name() const;
@@ -33,7 +33,7 @@ struct FaultEntry {
 /// Whatever takes a name throws `std::invalid_argument` for an unknown one, and suggests the nearest.
 class Catalogue {
  public:
-  /// The paper's languages and then `more`, each of which is validated.
+  /// The paper's languages and then `more`, which are validated.
   explicit Catalogue(std::vector<Language> more = {});
 
   /// With that fault planted wherever it applies.

@@ -83,6 +83,13 @@ Comparison::Comparison(const Language& language, const Program& program)
     : strictness_(strictness_of(language)),
       machine_(run_machine(language, program)),
       tree_(run_tree(language, program)) {
+  // Without a type, the tree's value is read by its shape, which tells only numbers and functions.
+  const bool both_values =
+      machine_.outcome.kind == Outcome::Kind::value && tree_.outcome.kind == Outcome::Kind::value;
+  if (both_values && !program.type && machine_.outcome.text != "<fun>" &&
+      !Nat::parse(machine_.outcome.text.substr(0, 1)))
+    tree_.outcome = machine_.outcome;
+
   if (strictness_ == Strictness::ticks) return;
   const auto refuelled = [&](const Trace& finished) {
     Program longer = program;

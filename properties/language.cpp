@@ -26,17 +26,6 @@ Language Language::extended(std::string new_name) const {
   return extension;
 }
 
-void Language::validate() const {
-  for (const Row* row : signature.all_rows()) {
-    const auto refuse = [&](std::string_view lack) {
-      throw std::invalid_argument(
-          fmt::format("the language {} has {} for {}", name(), lack, row->op->full_name()));
-    };
-    if (machine.form(*row->op).kind == Rules::Form::Kind::missing) refuse("no machine rule");
-    if (row->rule.conclusion && !denotation.defines(*row->op)) refuse("no denotation clause");
-  }
-}
-
 Language Language::with_fault(std::string_view fault) const {
   const auto found = std::ranges::find(faults, fault, &Fault::name);
   if (found == faults.end()) throw std::invalid_argument(fmt::format("{} has no fault `{}`", name(), fault));

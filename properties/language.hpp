@@ -20,6 +20,7 @@ struct Property {
   Domain domain = Domain::well_typed;
   bool endless_tape = false;   // the check is given the tape followed by zeros
   bool smallest_first = true;  // false where the smallest programs would seldom meet its premise
+  Type usual_type{};           // if given, that of the random programs, where the language has it
 };
 
 /// A language with one part of one engine, or one typing rule, replaced.
@@ -29,7 +30,7 @@ struct Fault {
   std::string name;
   Part part;
   std::string description;
-  std::size_t smallest;  // the size of the smallest program known to show it
+  std::size_t smallest;  // the size of the smallest program known to show it; 0 until a hunt has told you
   std::function<void(Language&)> plant;
   std::string property = "agreement";  // the one that `faults --hunt` tries
 };
@@ -49,7 +50,8 @@ struct Language {
   const std::string& name() const { return signature.name(); }
   /// A new language that starts with this one's operators and rules, and claims nothing yet.
   Language extended(std::string new_name) const;
-  /// Throws `std::invalid_argument`, naming the operator, if an engine lacks a rule for one.
+  /// Throws `std::invalid_argument` if an engine lacks a rule for some operator, if notations clash, or if a
+  /// fault names a property that is not claimed.
   void validate() const;
   /// This language with one of its `faults` planted. Throws `std::invalid_argument` for an unknown name.
   Language with_fault(std::string_view fault) const;

@@ -26,7 +26,10 @@ std::string tapes_text(std::span<const Nat> input, std::span<const Nat> output) 
   return fmt::format("tapes({}, {})", list(input), list(output));
 }
 
-bool same(const Tree& a, const Tree& b) { return a.same_ground(b) || !observe(standard_reifiers(), a, b); }
+bool same(const Resources& world, const Tree& a, const Tree& b) {
+  HeldTrees held;
+  return (a.same_ground(b, held) && held.empty()) || !observe(world.reifiers, a, b, world.others);
+}
 
 bool same(const io::Tapes& a, const io::Tapes& b) {
   return std::ranges::equal(a.input.rest(), b.input.rest()) && a.output == b.output;
@@ -43,29 +46,26 @@ Resources random_frame(const Resources& owned, Choices& choices) {
   return frame;
 }
 
-Verdict check_beside(const Triple& triple, const Resources& owned, const Resources& frame,
-                     const Reifiers& reifiers) {
+Verdict check_beside(const Triple& triple, const Resources& owned, const Resources& frame) {
   Resources whole = owned;
   whole.cells.insert(frame.cells.begin(), frame.cells.end());
   if (frame.tapes) whole.tapes = frame.tapes;
-  Configuration run(reifiers, triple.program, whole.state());
+  Configuration run(triple.reifiers, triple.program, whole.state());
   const bool finished = run.run(Triple::fuel);
   const auto failure = [&](const std::string& cause) {
     const std::string beside = frame.cells.empty() ? "" : " beside the frame " + frame.to_string();
     return Verdict::failure(fmt::format("{}, from {}{}, {}", triple.name, owned.to_string(), beside, cause));
   };
 
-  Resources after = Resources::of(run.state(), true);
+  Resources after = owned.after(run);
   for (const auto& [l, content] : frame.cells) {
     const auto cell = after.cells.find(l);
-    if (cell == after.cells.end() || !same(cell->second, content))
+    if (cell == after.cells.end() || !same(after, cell->second, content))
       return failure("changes " + l.to_string() + ", which it does not own");
     after.cells.erase(cell);
   }
-  if (!owned.tapes) {
-    if (!same(run.state().read<io::Tapes>(), whole.tapes.value_or(io::Tapes())))
-      return failure("uses the tapes, which it does not own");
-    after.tapes.reset();
+  if (!owned.tapes && !same(run.state().read<io::Tapes>(), whole.tapes.value_or(io::Tapes()))) {
+    return failure("uses the tapes, which it does not own");
   }
   if (!finished) return {.status = Verdict::Status::timeout, .ticks = Triple::fuel};
   if (run.head().kind() == Kind::err) {
@@ -82,16 +82,17 @@ Verdict check_beside(const Triple& triple, const Resources& owned, const Resourc
 
 }  // namespace
 
-Resources Resources::of(const State& state, bool with_tapes) {
-  Resources resources;
-  const auto& heap = state.read<store::Heap>();
-  for (const Location l : heap.locations()) resources.cells[l] = heap.find(l)->content;
-  if (with_tapes) resources.tapes = state.read<io::Tapes>();
-  return resources;
+Resources Resources::after(const Configuration& run) const {
+  Resources left{{}, {}, run.state(), reifiers, run.head().ground<Nat>().value_or(0)};
+  const store::Heap heap = std::exchange(left.others.get<store::Heap>(), {});
+  for (const Location l : heap.locations()) left.cells[l] = heap.find(l)->content;
+  io::Tapes used = std::exchange(left.others.get<io::Tapes>(), {});
+  if (tapes) left.tapes = std::move(used);
+  return left;
 }
 
 State Resources::state() const {
-  State state;
+  State state = others;
   for (const auto& [l, content] : cells) state.get<store::Heap>().put(l, content);
   if (tapes) state.get<io::Tapes>() = *tapes;
   return state;
@@ -116,13 +117,15 @@ Assertion pure(bool fact, std::string text) {
 }
 
 Assertion equal(const Tree& value, const Tree& expected) {
-  return pure(same(value, expected), value.to_string() + " = " + expected.to_string());
+  return {"⌜" + value.to_string() + " = " + expected.to_string() + "⌝",
+          [=](const Resources& all, const Then& then) { return same(all, value, expected) && then(all); },
+          [=](Choices& /*choices*/, Resources& all) { return same(all, value, expected); }};
 }
 
 Assertion points_to(Location l, const Tree& content) {
   const auto consume = [=](Resources rest, const Then& then) {
     const auto cell = rest.cells.extract(l);
-    return cell && same(cell.mapped(), content) && then(rest);
+    return cell && same(rest, cell.mapped(), content) && then(rest);
   };
   const auto produce = [=](Choices& /*choices*/, Resources& all) {
     return all.cells.emplace(l, content).second;
@@ -160,7 +163,7 @@ Assertion wand(const Assertion& premise, const Assertion& conclusion) {
 
 Assertion exists_nat(const std::function<Assertion(const Nat&)>& body) {
   const auto consume = [=](const Resources& all, const Then& then) {
-    std::set<Nat> witnesses;
+    std::set<Nat> witnesses{all.result};
     for (std::size_t n = 0; n < small_numbers; ++n) witnesses.insert(n);
     for (const auto& [l, content] : all.cells) witnesses.insert(content.ground<Nat>().value_or(0));
     if (all.tapes) {
@@ -193,23 +196,24 @@ const Reifiers& standard_reifiers() {
   return both;
 }
 
-Assertion wp(const Tree& alpha, const Postcondition& post, const Stuckness& allowed, const Reifiers& reifiers) {
-  return {"wp …", [=, &reifiers](const Resources& all, const Then& then) {
-            Configuration run(reifiers, alpha, all.state());
+Assertion wp(const Tree& alpha, const Postcondition& post, const Stuckness& allowed) {
+  return {"wp …", [=](const Resources& all, const Then& then) {
+            Configuration run(all.reifiers, alpha, all.state());
             const bool finished = run.run(Triple::fuel);
             if (!all.tapes && !run.state().read<io::Tapes>().output.empty()) return false;
             if (!finished) return then({});
             if (run.head().kind() == Kind::err) return allowed && allowed(run.head().error()) && then({});
-            return post(run.head()).holds(Resources::of(run.state(), all.tapes.has_value())) && then({});
+            return post(run.head()).holds(all.after(run)) && then({});
           }};
 }
 
-Verdict check(const Triple& triple, Choices& choices, const Reifiers& reifiers) {
+Verdict check(const Triple& triple, Choices& choices) {
   Resources owned;
+  owned.reifiers = triple.reifiers;
   if (!triple.pre.produce || !triple.pre.produce(choices, owned)) return Verdict::vacuous();
   // The frame shows what the program writes outside its footprint, and its absence what it reads there.
-  Verdict framed = check_beside(triple, owned, random_frame(owned, choices), reifiers);
-  return framed.failed() ? framed : check_beside(triple, owned, {}, reifiers);
+  Verdict framed = check_beside(triple, owned, random_frame(owned, choices));
+  return framed.failed() ? framed : check_beside(triple, owned, {});
 }
 
 }  // namespace lockstep::logic

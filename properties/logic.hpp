@@ -11,12 +11,19 @@
 
 namespace lockstep::logic {
 
-/// What can be owned.
+/// The reifiers of input, output and the store.
+const gitree::Reifiers& standard_reifiers();
+
+/// What can be owned, and the world around it.
 struct Resources {
   std::map<gitree::Location, gitree::Tree> cells;
   std::optional<gitree::io::Tapes> tapes;
+  gitree::State others{};  // of any other reifiers
+  gitree::Reifiers reifiers = standard_reifiers();
+  Nat result{};  // the number that a run has just given, if it has: a likely witness
 
-  static Resources of(const gitree::State& state, bool with_tapes);
+  /// What a run from these resources has made of them.
+  Resources after(const gitree::Configuration& run) const;
   gitree::State state() const;
   std::string to_string() const;
 };
@@ -44,21 +51,29 @@ Assertion equal(const gitree::Tree& value, const gitree::Tree& expected);
 Assertion points_to(gitree::Location l, const gitree::Tree& content);
 /// Ownership of the tapes, the output oldest first.
 Assertion has_tapes(const std::vector<Nat>& input, const std::vector<Nat>& output);
+/// The state of a reifier of your own is `value`. This is a fact about it, and no ownership.
+template <std::equality_comparable T>
+Assertion has_state(const T& value, std::string text) {
+  return {std::move(text),
+          [value](const Resources& all, const Assertion::Then& then) {
+            return all.others.read<T>() == value && then(all);
+          },
+          [value](Choices& /*choices*/, Resources& all) {
+            all.others.get<T>() = value;
+            return true;
+          }};
+}
 Assertion operator*(const Assertion& left, const Assertion& right);
 /// P -∗ Q, for a P that describes just one set of resources.
 Assertion wand(const Assertion& premise, const Assertion& conclusion);
-/// A witness is looked for among the numbers below 16 and those in the resources.
+/// A witness is looked for among the numbers below 16, those in the resources, and the run's result.
 Assertion exists_nat(const std::function<Assertion(const Nat&)>& body);
 /// A witness is looked for among the cells.
 Assertion exists_location(const std::function<Assertion(gitree::Location)>& body);
 
-/// The reifiers of input, output and the store.
-const gitree::Reifiers& standard_reifiers();
-
 /// wp α {Φ} as an assertion. It takes all the resources that are left, so put it last.
-/// A tree that is still running after `Triple::fuel` ticks satisfies it. The reifiers must outlive it.
-Assertion wp(const gitree::Tree& alpha, const Postcondition& post, const Stuckness& allowed = {},
-             const gitree::Reifiers& reifiers = standard_reifiers());
+/// A tree that is still running after `Triple::fuel` ticks satisfies it.
+Assertion wp(const gitree::Tree& alpha, const Postcondition& post, const Stuckness& allowed = {});
 
 /// pre ⊢ wp program {post}
 struct Triple {
@@ -69,10 +84,11 @@ struct Triple {
   gitree::Tree program;
   Postcondition post;
   Stuckness allowed{};
+  gitree::Reifiers reifiers = standard_reifiers();
 };
 
 /// Draws a state that satisfies the precondition, and runs the program in it, alone and beside a random
 /// frame. It must be safe, satisfy the postcondition, and leave the frame as it was.
-Verdict check(const Triple& triple, Choices& choices, const gitree::Reifiers& reifiers = standard_reifiers());
+Verdict check(const Triple& triple, Choices& choices);
 
 }  // namespace lockstep::logic

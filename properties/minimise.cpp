@@ -10,11 +10,14 @@
 namespace lockstep {
 namespace {
 
+constexpr std::size_t cost_of_a_process = 8;
+
 /// In candidates. A hang costs a timeout, and a crash a new process.
-std::size_t cost_of(const Verdict& verdict, const Program& program) {
+std::size_t cost_of(const Property& property, const Verdict& verdict, const Program& program) {
   if (verdict.kind == "hang") return 600;
-  if (verdict.kind == "crash") return 150;
-  return 1 + (program.term.size() / 100) + (verdict.ticks / 200);
+  if (verdict.kind == "crash") return 300;
+  const bool is_slow = property.default_tests <= 3'000;  // as are those that look at every step
+  return 1 + (program.term.size() / 100) + (verdict.ticks / (is_slow ? 4 : 200));
 }
 
 /// The value of a closed term, if that can be written in a program.
@@ -61,7 +64,9 @@ Counterexample minimise(const Subject& subject, const Program& failing, const Ve
     Shrinking shrinking;
     shrinking.judge = [&](const Program& candidate) {
       const Verdict other = attempt(candidate);
-      return Judgement{other.failed() && other.kind == verdict.kind, cost_of(other, candidate)};
+      return Judgement{other.failed() && other.kind == verdict.kind,
+                       cost_of(*subject.property, other, candidate) +
+                           (supervision.engines_are_safe ? 0 : cost_of_a_process)};
     };
     shrinking.interrupted = [&] { return supervision.stop() != nullptr; };
     if (safe())

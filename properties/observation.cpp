@@ -7,6 +7,7 @@
 #include "lockstep/semantics/effects/io.hpp"
 #include "lockstep/semantics/effects/store.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
+#include "lockstep/syntax/deep.hpp"
 
 namespace lockstep {
 namespace {
@@ -23,9 +24,9 @@ const std::array<std::pair<const char*, Tree>, 3>& sample_arguments() {
   return samples;
 }
 
-bool same_head(const Tree& left, const Tree& right) {
+bool same_head(const Tree& left, const Tree& right, HeldTrees& held) {
   if (left.kind() != right.kind()) return false;
-  if (left.kind() == Kind::ret) return left.same_ground(right);
+  if (left.kind() == Kind::ret) return left.same_ground(right, held);
   if (left.kind() == Kind::err) return left.error() == right.error();
   return left.kind() != Kind::vis || &left.operation() == &right.operation();
 }
@@ -36,12 +37,13 @@ class Observer {
 
   Difference runs(Configuration left, Configuration right, Depth depth) {
     for (unsigned tick = 0; tick <= depth.ticks; ++tick) {
-      if (!same_head(left.head(), right.head())) {
+      HeldTrees held;
+      if (!same_head(left.head(), right.head(), held)) {
         return fmt::format("after {} ticks one is {} and the other {}", tick, left.head().to_string(),
                            right.head().to_string());
       }
       if (left.head().kind() == Kind::err) break;
-      if (left.head().is_value()) return values(left, right, depth);
+      if (left.head().is_value()) return values(left, right, held, depth);
       has_read_ = has_read_ || (left.head().kind() == Kind::vis && &left.head().operation() == &io::input);
       for (Configuration* run : {&left, &right}) {
         run->log().events.clear();
@@ -61,8 +63,15 @@ class Observer {
   bool has_read() const { return has_read_; }
 
  private:
-  Difference values(const Configuration& left, const Configuration& right, Depth depth) {
+  Difference values(const Configuration& left, const Configuration& right, const HeldTrees& held, Depth depth) {
     if (auto difference = states(left.state(), right.state(), depth)) return difference;
+    for (const auto& pair : held) {
+      if (++parts_seen_ > most_parts) break;
+      const auto difference = deep([&] {
+        return runs({reifiers_, pair.first, left.state()}, {reifiers_, pair.second, right.state()}, depth);
+      });
+      if (difference) return "in a part of their values, " + *difference;
+    }
     if (left.head().kind() != Kind::fun || depth.calls == 0) return {};
     for (const auto& [name, argument] : sample_arguments()) {
       const auto difference =
@@ -83,11 +92,12 @@ class Observer {
     for (const Location l : one.locations()) {
       const Tree& content = one.find(l)->content;
       const Tree& counterpart = other.find(l)->content;
-      if (!same_head(content, counterpart)) {
+      HeldTrees held;
+      if (!same_head(content, counterpart, held)) {
         return fmt::format("they leave {} and {} in {}", content.to_string(), counterpart.to_string(),
                            l.to_string());
       }
-      if (content.kind() == Kind::ret || depth.calls == 0) continue;
+      if ((content.kind() == Kind::ret && held.empty()) || depth.calls == 0) continue;
       // From an empty store, or every cell would be compared again for each other one.
       const auto difference = runs({reifiers_, content}, {reifiers_, counterpart}, {depth.ticks, 1});
       if (difference) return fmt::format("in what they leave in {}, {}", l.to_string(), *difference);
@@ -95,7 +105,10 @@ class Observer {
     return {};
   }
 
+  static constexpr std::size_t most_parts = 1'000;  // a value that shares its parts may have exponentially many
+
   const Reifiers& reifiers_;
+  std::size_t parts_seen_ = 0;
   bool has_read_ = false;
 };
 

@@ -27,6 +27,7 @@ const std::vector<std::pair<const char*, std::uint64_t Statistics::*>>& Statisti
       {"values", &Statistics::values},
       {"runtime_errors", &Statistics::runtime_errors},
       {"linearity_errors", &Statistics::linearity_errors},
+      {"other_errors", &Statistics::other_errors},
       {"total_size", &Statistics::total_size},
       {"total_ticks", &Statistics::total_ticks},
       {"parameters", &Statistics::parameters},
@@ -44,6 +45,8 @@ void Statistics::record(const Verdict& verdict, std::size_t size) {
     count(values, verdict.outcome->kind == Outcome::Kind::value);
     count(runtime_errors, verdict.outcome->is(errors::runtime));
     count(linearity_errors, verdict.outcome->is(errors::linearity));
+    count(other_errors, verdict.outcome->kind == Outcome::Kind::error &&
+                            !verdict.outcome->is(errors::runtime) && !verdict.outcome->is(errors::linearity));
   }
   total_size += size;
   total_ticks += verdict.ticks;
@@ -105,7 +108,10 @@ std::string describe(const Counterexample& counterexample) {
   }
   if (!counterexample.sides.rows.empty()) text += describe(counterexample.sides) + "\n";
   text += indented(counterexample.description, "  ");
-  if (counterexample.flaky) text += "  flaky: the failure did not repeat when this case was run again alone\n";
+  if (counterexample.flaky)
+    text +=
+        "  flaky: the failure did not repeat when this case was run again alone;\n  it may depend on chance, "
+        "or on state that an earlier case left behind\n";
   if (!counterexample.shrink_note.empty()) text += "  not fully shrunk: " + counterexample.shrink_note + "\n";
   if (!counterexample.saved.empty()) text += "  saved: " + counterexample.saved + "\n";
   if (!counterexample.replay.empty()) text += "  replay: " + counterexample.replay + "\n";

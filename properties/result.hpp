@@ -19,6 +19,7 @@ struct Statistics {
   std::uint64_t values = 0;
   std::uint64_t runtime_errors = 0;
   std::uint64_t linearity_errors = 0;
+  std::uint64_t other_errors = 0;
   std::uint64_t total_size = 0;
   std::uint64_t total_ticks = 0;
   std::uint64_t parameters = 0;  // binders with a name

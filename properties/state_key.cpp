@@ -1,5 +1,6 @@
 #include "lockstep/properties/state_key.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <map>
 #include <unordered_map>
@@ -83,6 +84,12 @@ StateKey::StateKey(const Rules& rules, const Machine& machine, const Term& progr
   Hasher hasher(rules, machine.state());
   hash = hasher.of(program);
   nodes = hasher.nodes();
+  // What no table describes may differ unseen, so such a state equals no other.
+  static std::uint64_t unknown_states = 0;
+  for (std::size_t slot = 0; slot < machine.state().size(); ++slot) {
+    if (machine.state().is_made(slot) && std::ranges::count(rules.tables(), slot, &Rules::Table::slot) == 0)
+      mix(hash, ++unknown_states);
+  }
 }
 
 }  // namespace lockstep

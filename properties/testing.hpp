@@ -1,10 +1,13 @@
 // Testing a property from C++, in this process. With GoogleTest: see <lockstep/gtest.hpp>.
 #pragma once
 
-#include "lockstep/properties/language.hpp"
 #include "lockstep/properties/logic.hpp"
+#include "lockstep/syntax/signature.hpp"
 
 namespace lockstep {
+
+struct Language;
+struct Property;
 
 struct TestOptions {
   std::uint64_t tests = 1'000;

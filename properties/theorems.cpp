@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lockstep/properties/abort.hpp"
 #include "lockstep/properties/comparison.hpp"
 #include "lockstep/properties/exploration.hpp"
 #include "lockstep/properties/observation.hpp"
@@ -50,12 +51,19 @@ Verdict never_stuck(const Language& language, const Program& program) {
     machine.run_to_end();
     return machine.outcome();
   });
-  if (outcome.kind != Outcome::Kind::error) return Verdict::after(std::move(outcome), machine.log().ticks);
+  if (outcome.kind != Outcome::Kind::error || machine.failed_rule() != nullptr)
+    return Verdict::after(std::move(outcome), machine.log().ticks);
   return Verdict::failure(fmt::format("the machine is stuck at `{}`", sketch(machine.snapshot().redex)));
 }
 
 Complaint step_is_sound(const Denotation& denote, const Step& step) {
   if (step.rule == nullptr) return {};
+  if (step.machine.state().size() > 0) {
+    throw Abort(
+        fmt::format("soundness is for machines that keep no state but the tape, and the rule {} keeps some: "
+                    "claim agreement alone",
+                    step.rule->name));
+  }
   const auto complaint = [&](const std::string& cause) {
     return fmt::format("the rule {} takes `{}` to `{}` in {} ticks, but {}", step.rule->name,
                        sketch(step.before.program), sketch(step.after.program), step.rule->ticks, cause);
@@ -118,17 +126,17 @@ Verdict substitution_lemma(const Language& language, const Program& program) {
 
 Complaint context_is_homomorphism(const Language& language, const Step& step) {
   const Denotation& denote = language.denotation;
-  const Term context = step.machine.context(*language.signature.with_role(Role::variable));
+  const Term context = step.machine.context();
   const auto k = [&](const Tree& alpha) { return denote(context, Environment().push(alpha)); };
   const Tree e = denote(step.after.redex);
-  const auto ask = [](const auto& then) {
-    return Vis(io::input, Unit(), [then](const Nat& /*answer*/) { return then(); });
-  };
+  // The redex's own operation, if it has one, since a frame may catch just that.
+  const Tree vis = e.kind() == Kind::vis ? e : SEQ(INPUT(), e);
+  const Tree moved_out = AnyVis(vis.operation(), vis.input(), [&](const Tree& y) { return k(vis.resume(y)); });
   const std::array<std::tuple<const char*, Tree, Tree>, 4> equations{{
       {"⟦K[e]⟧ = ⟦K⟧(⟦e⟧)", denote(step.after.program), k(e)},
       {"⟦K⟧(Err) = Err", k(Err(errors::linearity)), Err(errors::linearity)},
       {"⟦K⟧(Tick α) = Tick(⟦K⟧ α)", k(Tick(e)), Tick(k(e))},
-      {"⟦K⟧(Vis x k) = Vis x (⟦K⟧ ∘ k)", k(ask([e] { return Tree(e); })), ask([&] { return k(e); })},
+      {"⟦K⟧(Vis x k) = Vis x (⟦K⟧ ∘ k)", k(vis), moved_out},
   }};
   const State state = io::reading(step.machine.tape().endless());
   for (const auto& [equation, left, right] : equations) {
@@ -167,7 +175,8 @@ Property adequacy() {
   return {.name = "adequacy",
           .statement = "When the tree reaches a number, the machine reaches it with the same tapes.",
           .check = machine_follows_tree,
-          .smallest_first = false};
+          .smallest_first = false,
+          .usual_type = Type(types::nat)};
 }
 
 Property progress() {

@@ -11,7 +11,7 @@ Property agreement();
 Property branching();
 /// When the tree reaches a number, the machine reaches it with the same tapes.
 Property adequacy();
-/// The machine never ends in an error, on a tape that does not run out.
+/// The machine is never stuck, on a tape that does not run out. A rule may end the run by `Redex::fail`.
 Property progress();
 /// Every state has the program's type. Each run-time form needs a typing rule.
 Property preservation();

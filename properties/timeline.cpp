@@ -43,7 +43,8 @@ Moment observe_step(const Language& language, Walker& walker, std::uint64_t step
                 machine.depth() - std::min(machine.depth(), shown_frames),
                 tables_of(language.machine, machine)};
   std::vector<std::string> heads;
-  if (const Rule* rule = walker.step(&heads)) moment.rule = rule->name;
+  const Rule* taken = walker.step(&heads);
+  if (const Rule* rule = taken != nullptr ? taken : machine.failed_rule()) moment.rule = rule->name;
   for (const Event& event : machine.log().events)
     moment.events += (moment.events.empty() ? "" : ", ") + event.to_string();
   moment.tree = summary(heads);

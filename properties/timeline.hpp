@@ -17,7 +17,7 @@ struct Moment {
   Marked program;            // K[redex]
   std::size_t outer_frames;  // of K, left out of `program`
   std::vector<Table> tables;
-  std::string rule{};  // empty in the last state
+  std::string rule{};  // empty in a state that no rule takes
   std::string events{};
   std::string tree{};            // the tree's reductions that go with the step, such as "Tau, Vis input"
   std::uint64_t tree_ticks = 0;  // after those

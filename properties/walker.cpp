@@ -27,7 +27,7 @@ const Rule* Walker::step(std::vector<std::string>* heads) {
     if (strictness() == Strictness::ticks) return own.ticks < led.ticks;
     return own.events.size() < led.events.size() && own.ticks < far_more_fuel(led.ticks);
   };
-  while (rule != nullptr && lags(tree_.log())) {
+  while ((rule != nullptr || machine_.failed_rule() != nullptr) && lags(tree_.log())) {
     if (heads != nullptr) heads->push_back(tree_.head().to_string());
     if (!tree_.step()) break;
   }
@@ -53,8 +53,8 @@ std::optional<Sides> Walker::mismatch_ahead() {
 Trace Walker::run_machine_to(std::uint64_t ticks) {
   bool running = true;
   for (; running && machine_.log().ticks <= ticks; ++steps_) running = machine_.step() != nullptr;
-  Trace trace{machine_.log(), running ? Outcome() : machine_.outcome()};
-  if (!running) return trace;
+  if (!running && machine_.log().ticks <= ticks) return {machine_.log(), machine_.outcome()};
+  Trace trace{machine_.log(), {}};
   std::erase_if(trace.events, [&](const Event& event) { return event.tick >= ticks; });
   trace.ticks = ticks;
   return trace;

@@ -46,6 +46,10 @@ class Reader final : public ValueReader {
 
 }  // namespace
 
+Denotation::Denotation() : reifiers(gitree::io::reifiers()) {
+  define(context_hole, [](const Meaning& e) { return e.lookup(); });
+}
+
 void Denotation::define(const Operator& op, Clause clause) {
   clauses_[op.id()] = {std::move(clause), Probe("clause " + op.full_name())};
 }
@@ -71,10 +75,15 @@ Outcome Denotation::outcome(const gitree::Configuration& finished, const Type& t
 Trace run_tree(const Denotation& denotation, const Program& program) {
   std::optional<gitree::Configuration> run;
   Outcome outcome = within(program.budget, [&] {
-    run.emplace(denotation.reifiers, denotation(program.term), gitree::io::reading(program.input));
-    return run->run(program.budget.fuel) ? denotation.outcome(*run, program.type) : Outcome();
+    try {
+      run.emplace(denotation.reifiers, denotation(program.term), gitree::io::reading(program.input));
+      return run->run(program.budget.fuel) ? denotation.outcome(*run, program.type) : Outcome();
+    } catch (const std::exception& thrown) {
+      if (is_limit(thrown)) throw;
+      throw std::logic_error(std::string("in the denotation: ") + thrown.what());
+    }
   });
-  return {run ? std::move(run->log()) : Log(), std::move(outcome)};
+  return Trace::of(run ? std::move(run->log()) : Log(), std::move(outcome));
 }
 
 }  // namespace lockstep

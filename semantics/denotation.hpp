@@ -62,6 +62,9 @@ class Denotation {
   /// False if the value is not of the type. Then, as for a type without one, it is read by its shape.
   using ReadBack = std::function<bool(ValueReader&, const Type&, const gitree::Tree&)>;
 
+  /// It starts with the reifiers of the tapes, through which the theorems watch any tree.
+  Denotation();
+
   /// Gives `op` its clause, or replaces it.
   void define(const Operator& op, Clause clause);
   void read_back(const TypeFormer& former, ReadBack read) { readers_.emplace_back(&former, std::move(read)); }

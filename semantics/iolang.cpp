@@ -23,8 +23,6 @@ void add_clauses(Denotation& denotation) {
   d.define(cond, [](const Meaning& e) { return IF(e[0], e[1], e[2]); });
   d.define(input, [](const Meaning& /*e*/) { return INPUT(); });
   d.define(output, [](const Meaning& e) { return get_nat(e[0], OUTPUT); });
-
-  d.reifiers = d.reifiers + io::reifiers();
 }
 
 }  // namespace lockstep::iolang

@@ -70,6 +70,15 @@ class Slots {
                                                   : initial;
   }
 
+  /// Internal: a small number for each type, and whether `get` has made the slot with a number.
+  template <class T>
+  static std::size_t index_of() {
+    static const std::size_t index = types_seen++;
+    return index;
+  }
+  std::size_t size() const { return slots_.size(); }
+  bool is_made(std::size_t index) const { return static_cast<bool>(slots_[index]); }
+
  private:
   struct Slot : detail::Counted {
     virtual ~Slot() = default;
@@ -79,12 +88,6 @@ class Slots {
     explicit Holder(T initial) : value(std::move(initial)) {}
     T value;
   };
-
-  template <class T>
-  static std::size_t index_of() {
-    static const std::size_t index = types_seen++;
-    return index;
-  }
 
   static inline constinit std::size_t types_seen = 0;
   Vector<detail::Ref<Slot>> slots_;

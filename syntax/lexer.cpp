@@ -91,12 +91,12 @@ void Lexer::scan_symbol(std::size_t start) {
   const std::string_view rest = text_.substr(start);
   const Character first = first_character(rest);
   if (first.code == Character::invalid) {
-    throw Rejection(start, fmt::format("the byte 0x{:02X} is not UTF-8; save the file as UTF-8",
-                                       static_cast<unsigned char>(rest[0])));
+    throw Unreadable(start, fmt::format("the byte 0x{:02X} is not UTF-8; save the file as UTF-8",
+                                        static_cast<unsigned char>(rest[0])));
   }
   if (first.code < ' ' || first.code == 0x7F) {
-    throw Rejection(start,
-                    fmt::format("unexpected control character U+{:04X}", static_cast<unsigned>(first.code)));
+    throw Unreadable(start,
+                     fmt::format("unexpected control character U+{:04X}", static_cast<unsigned>(first.code)));
   }
   std::string_view symbol = rest.substr(0, first.bytes);
   for (const std::string_view longer : *symbols_) {

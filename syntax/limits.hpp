@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <new>
 #include <stdexcept>
 
 namespace lockstep {
@@ -12,6 +13,12 @@ class LimitExceeded : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Whether it is that, or the system's refusal of memory.
+inline bool is_limit(const std::exception& thrown) {
+  return dynamic_cast<const LimitExceeded*>(&thrown) != nullptr ||
+         dynamic_cast<const std::bad_alloc*>(&thrown) != nullptr;
+}
+
 namespace limits {
 inline constexpr std::size_t mebibyte = std::size_t{1} << 20U;
 inline constexpr std::size_t input_bytes = 64 * mebibyte;    // a file, or a line of the protocol
@@ -20,6 +27,8 @@ inline constexpr std::size_t nesting = 400'000;
 inline constexpr std::size_t term_nodes = 4'000'000;
 inline constexpr std::size_t json_values = 5'000'000;
 inline constexpr std::size_t number_bits = std::size_t{1} << 22U;
+inline constexpr std::uint64_t arithmetic = std::uint64_t{1}
+                                            << 32U;  // word operations on large numbers, in a run
 inline constexpr std::size_t run_memory = 512 * mebibyte;
 inline constexpr std::uint64_t default_fuel = 10'000'000;
 }  // namespace limits
@@ -40,9 +49,12 @@ class BudgetScope {
   BudgetScope& operator=(const BudgetScope&) = delete;
 
   static const Budget& current();
+  /// Counts operations on words towards `limits::arithmetic`. Outside every scope there is no such limit.
+  static void spend_arithmetic(std::uint64_t operations);
 
  private:
   Budget outer_;
+  std::uint64_t outer_arithmetic_;
   std::ptrdiff_t withheld_;
 };
 

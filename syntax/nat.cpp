@@ -66,7 +66,13 @@ class Nat::Big : public detail::Counted {
   };
 
   static Nat apply(void (*operation)(mpz_ptr, mpz_srcptr, mpz_srcptr), const Nat& a, const Nat& b) {
-    operation(scratch(), View(a).get(), View(b).get());
+    const View left(a);
+    const View right(b);
+    // GMP's product of two long numbers costs about what schoolbook multiplication by this many words would.
+    constexpr std::size_t most_passes = 200;
+    const auto [shorter, longer] = std::minmax({mpz_size(left.get()), mpz_size(right.get())});
+    BudgetScope::spend_arithmetic(longer * (operation == mpz_mul ? std::min(shorter, most_passes) : 1));
+    operation(scratch(), left.get(), right.get());
     return from(scratch());
   }
 

@@ -4,7 +4,7 @@
 //
 // In the notation, `_` is an operand; a name that the typing rule assumes is a binder; `<name>`, `<nat>`,
 // `<bool>` and `<type>` are the payload; all else is literal. The rule has one premise for each operand.
-// Its letters are type variables, and three have a fixed meaning: `t` is a `<type>` payload, `inner` is
+// Single letters are type variables, and three have a fixed meaning: `t` is a `<type>` payload, `inner` is
 // its translation at a `Boundary`, and `answer` is the type of the whole program.
 #pragma once
 
@@ -16,14 +16,20 @@
 
 namespace lockstep {
 
-/// How tightly a notation binds, from loosest to tightest. Infix operators associate to the left.
+/// How tightly a notation binds, from loosest to tightest. Infix operators associate to the left, unless
+/// their level says otherwise.
 enum class Level : std::uint8_t {
-  binding,    // the last operand reaches as far right as it can
-  sequence,   // `a; b`
-  branching,  // operands after the first reach over operators, but not over `;`
+  binding,     // the last operand reaches as far right as it can
+  sequence,    // `a; b`
+  branching,   // operands after the first reach over operators, but not over `;`
+  assignment,  // to the right
+  disjunction,
+  conjunction,
   comparison,
+  cons,  // to the right
   sum,
   product,
+  power,        // to the right
   application,  // operands after a keyword are atoms
   atom,
 };
@@ -94,5 +100,8 @@ class Operator {
   std::string full_name_;
   std::string typing_;
 };
+
+/// The hole of an evaluation context. Every machine and every denotation takes it for a variable.
+inline const Operator context_hole{"context/hole", "<name>", Level::atom, ": a", Role::variable};
 
 }  // namespace lockstep

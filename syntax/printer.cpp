@@ -55,7 +55,8 @@ class Printer {
       return;
     }
     const TypeFormer& former = *type.former();
-    const Form tighter = former.form == Form::arrow ? Form::product : Form::prefix;
+    const Form tighter =
+        former.arity() == 2 ? static_cast<Form>(static_cast<int>(former.form) - 1) : Form::prefix;
     if (former.form > loosest) text_ += '(';
     deep([&] {
       if (type.arity() == 2) {
@@ -65,7 +66,7 @@ class Printer {
       text_ += former.symbol;
       if (type.arity() == 0) return;
       text_ += ' ';
-      write(type[type.arity() - 1], former.form == Form::arrow ? Form::arrow : Form::prefix);
+      write(type[type.arity() - 1], former.form == Form::arrow ? Form::arrow : tighter);
     });
     if (former.form > loosest) text_ += ')';
   }
@@ -160,10 +161,13 @@ Printer written(const T& subject, std::size_t most, const void* marked = nullptr
 
 Level operand_level(const Operator& op, const Piece& piece) {
   const auto& pieces = op.notation();
-  if (&piece == &pieces.front()) return op.level();
+  const Level tighter = std::min(static_cast<Level>(static_cast<int>(op.level()) + 1), Level::atom);
+  const bool to_the_right =
+      op.level() == Level::assignment || op.level() == Level::cons || op.level() == Level::power;
+  if (&piece == &pieces.front()) return to_the_right ? tighter : op.level();
   if (op.level() == Level::branching && piece.index > 0) return Level::branching;
   if (&piece != &pieces.back() || op.level() == Level::binding) return Level::binding;
-  return std::min(static_cast<Level>(static_cast<int>(op.level()) + 1), Level::atom);
+  return to_the_right ? op.level() : tighter;
 }
 
 std::string print(const Term& term) { return written(term, limits::printed_bytes).whole("term"); }

@@ -29,4 +29,10 @@ class Rejection : public std::runtime_error {
   std::optional<Note> note_;
 };
 
+/// The file is no text, which no change to a language can mend.
+class Unreadable : public Rejection {
+ public:
+  using Rejection::Rejection;
+};
+
 }  // namespace lockstep

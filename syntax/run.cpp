@@ -34,7 +34,17 @@ std::string Outcome::to_string() const {
   return words;
 }
 
+Trace Trace::of(Log log, Outcome outcome) {
+  constexpr std::size_t bits_in_a_digit = 3;
+  std::size_t bits = 0;
+  for (const Event& event : log.events) bits += event.value.is_small() ? 0 : event.value.bits();
+  if (bits / bits_in_a_digit <= limits::printed_bytes) return {std::move(log), std::move(outcome)};
+  return {{{}, log.ticks},
+          {Outcome::Kind::limit, "the large numbers in the events exceed the printing limit of 16 MiB"}};
+}
+
 namespace {
+
 std::deque<std::string>& probe_names() {
   static std::deque<std::string> names{"(unnamed)"};
   return names;

@@ -101,6 +101,9 @@ struct Outcome {
 
 struct Trace : Log {
   Outcome outcome;
+
+  /// A `limit` without events, if their large numbers are too long to print.
+  static Trace of(Log log, Outcome outcome);
 };
 
 /// Returns `run()`, or the outcome `limit` when that exceeds `budget`.
@@ -116,7 +119,7 @@ Outcome within(const Budget& budget, F run) {
   }
 }
 
-/// One entry of the coverage table: a rule, a frame or a clause. Equal names count together.
+/// Internal: one entry of the coverage table: a rule, a frame or a clause. Equal names count together.
 class Probe {
  public:
   static constexpr std::size_t capacity = 512;

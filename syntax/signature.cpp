@@ -49,6 +49,11 @@ bool Boundary::converts(const Type& type) const {
 
 void Signature::add(const Operator& op, std::optional<Boundary> boundary) {
   if (row(op) != nullptr) throw std::invalid_argument(fmt::format("{} has {} already", name_, op.full_name()));
+  for (const Row& other : rows_) {
+    if (other.op->name() == op.name())
+      throw std::invalid_argument(
+          fmt::format("{} and {} would have one name on the wire", other.op->full_name(), op.full_name()));
+  }
   rows_.push_back(
       {&op, read_rule(*this, op, op.typing()), Probe("typing " + op.full_name()), std::move(boundary)});
   positions_.resize(std::max(positions_.size(), op.id() + 1));

@@ -44,7 +44,7 @@ class Term {
 
   explicit operator bool() const { return static_cast<bool>(node_); }
   const Operator& op() const;
-  /// `op().id()`, one load sooner.
+  /// Internal: `op().id()`, one load sooner.
   std::size_t op_id() const;
   bool is(const Operator& wanted) const { return &op() == &wanted; }
   bool is_variable() const { return reach() != 0 && operands().empty(); }

@@ -10,8 +10,8 @@ namespace lockstep {
 
 /// Compared by address: declare each former once, as an `inline constexpr`.
 struct TypeFormer {
-  /// From tightest to loosest. Both infix forms associate to the right.
-  enum class Form : std::uint8_t { atom, prefix, product, arrow };
+  /// From tightest to loosest. The three infix forms associate to the right.
+  enum class Form : std::uint8_t { atom, prefix, product, sum, arrow };
 
   std::string_view name;  // on the wire
   Form form = Form::atom;

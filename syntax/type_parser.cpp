@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lockstep/syntax/deep.hpp"
+#include "lockstep/syntax/text.hpp"
 
 namespace lockstep {
 namespace {
@@ -21,7 +22,7 @@ class TypeParser {
     const Lexer::Nested nested(lexer_);
     return deep([&] {
       Type left = operand();
-      for (const Form form : {Form::product, Form::arrow}) {
+      for (const Form form : {Form::product, Form::sum, Form::arrow}) {
         if (const TypeFormer* former = form <= loosest ? accept(form) : nullptr)
           left = Type(*former, left, type(form));
       }
@@ -39,7 +40,12 @@ class TypeParser {
       return inner;
     }
     if (variables_ == nullptr || lexer_.peek().kind != Token::Kind::word) lexer_.expected("a type");
-    const std::string_view name = lexer_.take().text;
+    const std::string_view name = lexer_.peek().text;
+    const bool is_letter =
+        name.find_first_not_of("0123456789'", first_character(name).bytes) == std::string_view::npos;
+    if (!is_letter && std::ranges::count(*variables_, name) == 0)
+      lexer_.expected("a letter, or a type former that was added");
+    lexer_.take();
     const auto number = static_cast<std::uint32_t>(std::ranges::find(*variables_, name) - variables_->begin());
     if (number == variables_->size()) variables_->emplace_back(name);
     return Type::variable(number);

@@ -10,7 +10,7 @@ namespace lockstep {
 
 using Formers = std::span<const TypeFormer* const>;
 
-/// A whole text. With `variables`, an unknown word is a variable, numbered by its place there.
+/// A whole text. With `variables`, a letter or a word in there is a variable, numbered by its place there.
 Type parse_type(Formers formers, std::string_view text, std::vector<std::string>* variables = nullptr);
 
 /// A type inside a term. Afterwards the lexer reads with `resumed`.

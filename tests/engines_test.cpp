@@ -12,8 +12,7 @@ TEST(Machine, ShowsItsContextAndRedexAtEveryStep) {
   Machine machine(language.machine, program_from(language, "1 + (fun x -> x * 2) input").term, {4}, 10);
   std::vector<std::string> steps;
   while (!machine.is_finished()) {
-    const std::string state =
-        source_of(machine.context(iolang::var)) + " | " + source_of(machine.snapshot().redex);
+    const std::string state = source_of(machine.context()) + " | " + source_of(machine.snapshot().redex);
     steps.push_back(state + " | " + machine.step()->name);
   }
   EXPECT_EQ(steps, (std::vector<std::string>{"1 + (let x = [] in x * 2) | input | input",

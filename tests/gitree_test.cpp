@@ -32,6 +32,14 @@ TEST(Trees, TakeANewEffectAndANewGroundType) {
   EXPECT_EQ(finished(all, IF(fresh, Ret(1), Ret(0))).head().error(), errors::runtime);
 }
 
+TEST(Trees, KeepEveryGroundTypeButIntegers) {
+  EXPECT_EQ(Ret(true).ground<bool>(), true);
+  EXPECT_EQ(Ret(2.5).ground<double>(), 2.5);
+  EXPECT_EQ(Ret(std::string("x")).to_string(), "Ret \"x\"");
+  EXPECT_EQ(Ret(2).ground<Nat>(), Nat(2));
+  EXPECT_THROW(Ret(-1), std::invalid_argument);
+}
+
 TEST(Reifiers, MayResumeTheContinuationTwice) {
   static const Operation<Unit, Nat> both{"both"};
   Reifiers reifiers = io::reifiers();
@@ -43,9 +51,9 @@ TEST(Reifiers, MayResumeTheContinuationTwice) {
 }
 
 TEST(Reifiers, NameAnOperationThatHasNone) {
-  const Reifiers only_io = io::reifiers();
+  Configuration run(io::reifiers(), fact(1));
   try {
-    Configuration(only_io, fact(1)).run(10);
+    run.run(10);
     FAIL();
   } catch (const MissingReifier& missing) {
     EXPECT_STREQ(missing.what(), "the operation `alloc` has no reifier");
@@ -85,6 +93,24 @@ TEST(Logic, RefusesAWriteOutsideTheFootprint) {
   });
   EXPECT_NE(result.counterexample.find("changes ℓ0, which it does not own"), std::string::npos)
       << result.report;
+}
+
+TEST(Logic, SpeaksOfANewEffect) {
+  static const Operation<Unit, Nat> count{"count"};
+  Reifiers reifiers = logic::standard_reifiers();
+  reifiers.handle<Nat>(count, [](Unit /*none*/, Nat& n, Log& /*log*/) { return std::exchange(n, n + 1); });
+  const Tree counted = Vis(count, Unit(), [](const Nat& n) { return Ret(n); });
+  const auto counts_on = [&](const Nat& step) {
+    return test([&](Choices& choices) {
+      const Nat n = choices.below(100);
+      const auto is_next = [=](const Tree& v) { return logic::equal(v, Ret(n + step)); };
+      return logic::Triple{"count", logic::has_state(n, "count is n"),
+                           counted, [=](const Tree& /*v*/) { return logic::wp(counted, is_next); },
+                           {},      reifiers};
+    });
+  };
+  EXPECT_TRUE(counts_on(1).passed);
+  EXPECT_TRUE(counts_on(0).failed);
 }
 
 TEST(Logic, CallsARuleWhosePremiseSeldomHoldsInconclusive) {

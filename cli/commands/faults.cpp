@@ -61,7 +61,7 @@ Json hunt(const Call& call, const FaultEntry& fault) {
        {"median_seconds", median(seconds)},
        {"most_seconds", seconds.empty() ? Json() : Json(std::ranges::max(seconds))},
        {"median_size", median(sizes)},
-       {"shrunk", sizes.size()},
+       {"shrunk", fault.smallest > 0 ? sizes.size() : 0},
        {"minimal", std::ranges::count_if(sizes, [&](std::size_t size) { return size <= fault.smallest; })},
        {"best", best}});
   return score;

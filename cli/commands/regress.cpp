@@ -66,13 +66,13 @@ Status overall(const std::vector<TestCase>& cases) {
                                                                              : Status::inconclusive;
 }
 
-std::string summary(const std::vector<TestCase>& cases) {
+std::string summary(const std::vector<TestCase>& cases, bool can_bless) {
   std::map<std::string, std::size_t> counts;
   for (const TestCase& each : cases) ++counts[each.message];
   std::string text = counted(cases.size(), "case");
   for (const char* separator = ": "; const auto& [word, count] : counts)
     text += fmt::format("{}{} {}", std::exchange(separator, ", "), count, word);
-  return text + (counts.contains("changed") ? "; --bless accepts a change\n" : "\n");
+  return text + (can_bless && counts.contains("changed") ? "; --bless accepts a change\n" : "\n");
 }
 
 std::string json_report(const std::vector<TestCase>& cases) {
@@ -119,7 +119,7 @@ Exit commands::regress(const Call& call) {
       flush();
     }
   }
-  print(options.json ? json_report(cases) : summary(cases));
+  print(options.json ? json_report(cases) : summary(cases, options.against.empty()));
   if (!options.junit.empty()) write_file(options.junit, to_junit("lockstep regress", cases));
   if (interrupted()) return Exit::interrupted;
   if (std::ranges::count(cases, "unreadable", &TestCase::message) > 0) return Exit::wrong_call;

@@ -56,17 +56,30 @@ std::vector<std::string> quantiles(const Statistics& statistics, const Statistic
   return items;
 }
 
+std::vector<std::string> outcomes(const Statistics& s) {
+  const std::array<std::pair<const char*, std::uint64_t>, 6> kinds{{{"value", s.values},
+                                                                    {"runtime error", s.runtime_errors},
+                                                                    {"linearity error", s.linearity_errors},
+                                                                    {"other error", s.other_errors},
+                                                                    {"timeout", s.timeouts},
+                                                                    {"limit", s.limits}}};
+  std::uint64_t runs = 0;
+  for (const auto& [name, count] : kinds) runs += count;
+  std::vector<std::string> items;
+  for (const auto& [name, count] : kinds) {
+    if (count > 0) items.push_back(percent(count, runs) + " " + name);
+  }
+  return items;
+}
+
 std::string coverage_of(const LanguageSummary& language) {
   const Statistics& s = language.statistics;
   std::string text = fmt::format("\n{} in {}\n", painted(Colour::bold, printable(language.name) + " coverage"),
                                  counted(s.tests, "case"));
   text += paragraph("sizes", quantiles(s, s.sizes, s.total_size)) +
           paragraph("ticks", quantiles(s, s.ticks, s.total_ticks));
-  const std::uint64_t runs = s.values + s.runtime_errors + s.linearity_errors + s.timeouts + s.limits;
-  text += paragraph("outcomes",
-                    {percent(s.values, runs) + " value", percent(s.runtime_errors, runs) + " runtime error",
-                     percent(s.linearity_errors, runs) + " linearity error",
-                     percent(s.timeouts, runs) + " timeout", percent(s.limits, runs) + " limit"});
+  if (s.values + s.runtime_errors + s.linearity_errors + s.other_errors > 0)
+    text += paragraph("outcomes", outcomes(s));
   text += paragraph("parameters", {percent(s.parameters_used, s.parameters) + " used"});
   for (const std::string_view kind : {"typing", "rule", "frame", "clause"}) {
     std::vector<std::string> items;

@@ -115,7 +115,11 @@ void require_folder(const std::string& path) {
   std::error_code error;
   fs::create_directories(path, error);
   if (error) throw Abort(fmt::format("cannot make the folder {}: {}", path, error.message()));
-  const Draft trial(fs::path(path) / "a case");
+  try {
+    const Draft trial(fs::path(path) / "case");
+  } catch (const Abort&) {
+    fail_with_errno("cannot write in the folder " + path);
+  }
 }
 
 }  // namespace lockstep::cli

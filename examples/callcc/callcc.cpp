@@ -23,7 +23,7 @@ void add_rows(Signature& signature) {
 // The machine.
 
 // K[callcc k -> e] → K[e[cont K / k]]
-Expr capture(Redex& r) { return r.substitute(r.expr(), 0, Term(cont, {r.context(iolang::var)}, {Name("x")})); }
+Expr capture(Redex& r) { return r.substitute(r.expr(), 0, Term(cont, {r.context()}, {Name("x")})); }
 
 // K[throw(v, cont K')] → K'[v]
 Expr jump(Redex& r) { return r[1].is(cont) ? r.abort(r.substitute(r[1], 0, r[0])) : no_step; }

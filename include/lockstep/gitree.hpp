@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lockstep/properties/logic.hpp"
+#include "lockstep/properties/testing.hpp"
 #include "lockstep/semantics/effects/io.hpp"
 #include "lockstep/semantics/effects/store.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"

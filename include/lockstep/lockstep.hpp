@@ -1,11 +1,10 @@
 // All that is needed to define a language, test it, and give it every command.
-// What is in the namespaces `detail` and `node` is no part of the interface.
+// What is in the namespaces `detail` and `node`, or is marked Internal, is no part of the interface.
 #pragma once
 
 #include "lockstep/cli/main.hpp"
 #include "lockstep/gitree.hpp"
 #include "lockstep/properties/language.hpp"
-#include "lockstep/properties/testing.hpp"
 #include "lockstep/properties/theorems.hpp"
 #include "lockstep/syntax/afflang.hpp"
 #include "lockstep/syntax/iolang.hpp"

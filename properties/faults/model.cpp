@@ -59,15 +59,15 @@ void output_in_store(Model& model) {
 Tree fact_with_scratch_cell(const Nat& n) { return SEQ(WRITE(Location{0}, Ret(n)), fact(n)); }
 
 logic::Assertion wp_that_must_step(const Tree& alpha, const logic::Postcondition& post,
-                                   const logic::Stuckness& allowed, const Reifiers& reifiers) {
-  return alpha.is_value() ? logic::pure(false, "it steps") : logic::wp(alpha, post, allowed, reifiers);
+                                   const logic::Stuckness& allowed) {
+  return alpha.is_value() ? logic::pure(false, "it steps") : logic::wp(alpha, post, allowed);
 }
 
-logic::Assertion linear_wp(const Tree& alpha, const logic::Postcondition& post, const logic::Stuckness& allowed,
-                           const Reifiers& reifiers) {
+logic::Assertion linear_wp(const Tree& alpha, const logic::Postcondition& post,
+                           const logic::Stuckness& allowed) {
   const logic::Assertion no_cells{
       "emp", [](const logic::Resources& left, const auto& then) { return left.cells.empty() && then(left); }};
-  return logic::wp(alpha, [=](const Tree& v) { return post(v) * no_cells; }, allowed, reifiers);
+  return logic::wp(alpha, [=](const Tree& v) { return post(v) * no_cells; }, allowed);
 }
 
 ModelFault same_as(std::string name, std::string law, std::function<void(Model&)> plant) {

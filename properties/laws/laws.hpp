@@ -33,9 +33,7 @@ struct Model {
   std::function<Tree(const Binary&)> rec;
   std::function<Tree(const Nat&)> fact;
   std::function<Tree()> iter;
-  std::function<logic::Assertion(const Tree&, const logic::Postcondition&, const logic::Stuckness&,
-                                 const gitree::Reifiers&)>
-      wp;
+  std::function<logic::Assertion(const Tree&, const logic::Postcondition&, const logic::Stuckness&)> wp;
   gitree::Reifiers io;
   gitree::Reifiers store;
 };

@@ -26,9 +26,7 @@ class Instance {
 
   Assertion phi(const Tree& value) const { return phi_(value); }
   Assertion wp(const Tree& alpha) const { return wp(alpha, phi_); }
-  Assertion wp(const Tree& alpha, const Postcondition& post) const {
-    return model_.wp(alpha, post, allowed_, s_.reifiers());
-  }
+  Assertion wp(const Tree& alpha, const Postcondition& post) const { return model_.wp(alpha, post, allowed_); }
 
   /// Wherever the premise holds, the conclusion must.
   void rule(std::string_view name, const Assertion& premise, const Assertion& conclusion) const {
@@ -231,7 +229,9 @@ Triple iteration(const Model& m, Choices& choices) {
 
 Law specification(std::string name, std::string statement, Triple (*instance)(const Model&, Choices&)) {
   return {std::move(name), std::move(statement), [instance](const Model& model, Choices& choices) {
-            return check(instance(model, choices), choices, model.io + model.store);
+            Triple triple = instance(model, choices);
+            triple.reifiers = model.io + model.store;
+            return check(triple, choices);
           }};
 }
 

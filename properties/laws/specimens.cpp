@@ -78,7 +78,8 @@ constexpr int usual_height = 3;
 }  // namespace
 
 Specimens::Specimens(const Model& model, Choices& choices)
-    : model_(model), choices_(choices), reifiers_(model.io + model.store), cells_(choices.below(4)) {
+    : model_(model), choices_(choices), cells_(choices.below(4)) {
+  resources_.reifiers = model.io + model.store;
   for (std::size_t index = 0; index < cells_; ++index) {
     const Term content = choices.below(4) < 3 ? Term::literal(recipes::nat, choices.below(4)) : anything(1, 0);
     resources_.cells[{index}] = build("the content of " + Location{index}.to_string(), content);
@@ -221,7 +222,7 @@ bool Specimens::premise(bool holds) {
 
 void Specimens::equation(std::string_view law, const Tree& left, const Tree& right) {
   if (verdict_.failed()) return;
-  const auto difference = observe(reifiers_, left, right, state(), {.ticks = 60});
+  const auto difference = observe(reifiers(), left, right, state(), {.ticks = 60});
   require(law, !difference, difference.value_or(""));
 }
 

@@ -29,7 +29,7 @@ class Specimens {
 
   const logic::Resources& resources() const { return resources_; }
   gitree::State state() const { return resources_.state(); }
-  const gitree::Reifiers& reifiers() const { return reifiers_; }
+  const gitree::Reifiers& reifiers() const { return resources_.reifiers; }
   Choices& choices() { return choices_; }
 
   /// Requires the two trees to be observationally equal in the state.
@@ -50,7 +50,7 @@ class Specimens {
 
   const Model& model_;
   Choices& choices_;
-  gitree::Reifiers reifiers_;
+
   std::size_t cells_;
   logic::Resources resources_;
   std::vector<std::pair<std::string, Term>> drawn_;  // printed only for a failure

@@ -87,7 +87,7 @@ Tree NATOP(Op op, A alpha, Tree beta) {
     return get_val(alpha, [op, right = std::move(right)](const Tree& left) {
       const std::optional<Nat> m = left.ground<Nat>();
       const std::optional<Nat> n = right.ground<Nat>();
-      return m && n ? Ret(op(*m, *n)) : Err(errors::runtime);
+      return m && n ? Ret(Nat(op(*m, *n))) : Err(errors::runtime);
     });
   });
 }

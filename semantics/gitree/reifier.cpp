@@ -4,15 +4,16 @@
 
 namespace lockstep::gitree {
 
-Reifiers::Reify& Reifiers::entry(const OperationName& op) {
-  by_operation_.resize(std::max(by_operation_.size(), op.id() + 1));
-  return by_operation_[op.id()];
+Reifiers::Reify& Reifiers::entry(std::size_t operation) {
+  if (!table_ || table_->references > 1)
+    table_ = detail::Ref<Table>(new Table{{}, {table().begin(), table().end()}});
+  table_->by_operation.resize(std::max(table().size(), operation + 1));
+  return table_->by_operation[operation];
 }
 
 Reifiers operator+(Reifiers some, const Reifiers& more) {
-  some.by_operation_.resize(std::max(some.by_operation_.size(), more.by_operation_.size()));
-  for (std::size_t id = 0; id < more.by_operation_.size(); ++id) {
-    if (more.by_operation_[id]) some.by_operation_[id] = more.by_operation_[id];
+  for (std::size_t id = 0; id < more.table().size(); ++id) {
+    if (more.table()[id]) some.entry(id) = more.table()[id];
   }
   return some;
 }
@@ -25,7 +26,7 @@ bool Configuration::step() {
   }
   if (head().kind() != Kind::vis) return false;
   const OperationName& op = head().operation();
-  const auto& table = reifiers_->by_operation_;
+  const auto table = reifiers_.table();
   if (op.id() >= table.size() || !table[op.id()]) throw MissingReifier(op);
   if (table[op.id()](cursor_, state_, log_)) return true;
   cursor_ = node::Cursor(Err(errors::runtime));

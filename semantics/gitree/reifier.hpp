@@ -32,13 +32,13 @@ class MissingReifier : public std::logic_error {
 };
 
 /// The global reifier. A reifier is handed only its own state `S`, which starts as `S{}`.
-/// A later reifier for an operation replaces an earlier one.
+/// A later reifier for an operation replaces an earlier one. Copies share until one is changed.
 class Reifiers {
  public:
   /// `reify(In, S&, Log&)` gives the answer, or nothing to refuse. If it refuses, it must change nothing.
   template <class S, class In, class Out, class F>
   void handle(const Operation<In, Out>& op, F reify) {
-    entry(op) = [reify](node::Cursor& cursor, State& state, Log& log) {
+    entry(op.id()) = [reify](node::Cursor& cursor, State& state, Log& log) {
       std::optional<Out> answer = reify(unpack<In>(cursor.head().input()), state.get<S>(), log);
       if (!answer) return false;
       ++log.ticks;
@@ -51,7 +51,7 @@ class Reifiers {
   /// The lemmas on homomorphisms, and wp-hom, do not hold for such a reifier.
   template <class S, class In, class Out, class F>
   void handle_with_continuation(const Operation<In, Out>& op, F reify) {
-    entry(op) = [reify](node::Cursor& cursor, State& state, Log& log) {
+    entry(op.id()) = [reify](node::Cursor& cursor, State& state, Log& log) {
       std::optional<Tree> next =
           reify(unpack<In>(cursor.head().input()), Continuation<Out>(cursor.tree()), state.get<S>(), log);
       if (!next) return false;
@@ -67,17 +67,20 @@ class Reifiers {
  private:
   friend class Configuration;
   using Reify = std::function<bool(node::Cursor&, State&, Log&)>;
-  Reify& entry(const OperationName& op);
+  struct Table : detail::Counted {
+    std::vector<Reify> by_operation;
+  };
+  std::span<const Reify> table() const { return table_ ? table_->by_operation : std::span<const Reify>(); }
+  Reify& entry(std::size_t operation);
 
-  std::vector<Reify> by_operation_;
+  detail::Ref<Table> table_;
 };
 
 /// A tree with its state, (α, σ), and what it has done so far. A copy runs on its own.
 class Configuration {
  public:
-  /// The reifiers must outlive it.
-  Configuration(const Reifiers& reifiers, Tree tree, State state = {})
-      : reifiers_(&reifiers), cursor_(std::move(tree)), state_(std::move(state)) {}
+  Configuration(Reifiers reifiers, Tree tree, State state = {})
+      : reifiers_(std::move(reifiers)), cursor_(std::move(tree)), state_(std::move(state)) {}
 
   /// One reduction, which is one tick. False for a value or an error. When a reifier refuses, it is false
   /// too, and the tree becomes Err(runtime). Throws `MissingReifier`.
@@ -95,7 +98,7 @@ class Configuration {
   const Log& log() const { return log_; }
 
  private:
-  const Reifiers* reifiers_;
+  Reifiers reifiers_;
   node::Cursor cursor_;
   State state_;
   Log log_;

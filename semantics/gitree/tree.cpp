@@ -1,6 +1,9 @@
 #include "lockstep/semantics/gitree/tree.hpp"
 
+#include <cxxabi.h>
 #include <fmt/core.h>
+
+#include <memory>
 
 #include "lockstep/semantics/gitree/cursor.hpp"
 #include "lockstep/syntax/deep.hpp"
@@ -50,6 +53,16 @@ Tree advanced(const Tree& tree, Tree answer) {
 void wrong_kind(const Tree& tree, std::string_view wanted) {
   throw std::logic_error(fmt::format("the tree {} is no {}", tree.to_string(), wanted));
 }
+
+void incomparable(const std::type_info& type) {
+  const std::unique_ptr<char, void (*)(void*)> name(abi::__cxa_demangle(type.name(), nullptr, nullptr, nullptr),
+                                                    std::free);
+  throw std::logic_error(
+      fmt::format("to compare values of the ground type {}, give it == or, if it holds trees, parts()",
+                  name ? name.get() : type.name()));
+}
+
+void hold(const Tree& a, const Tree& b, HeldTrees& held) { held.emplace_back(a, b); }
 
 // Moves the outermost homomorphisms of a head that others may share onto the stack.
 void Cursor::unwrap() {
@@ -107,9 +120,9 @@ Tree Tree::resume(Tree answer) const {
   return node::advanced(*this, std::move(answer));
 }
 
-bool Tree::same_ground(const Tree& other) const {
+bool Tree::same_ground(const Tree& other, HeldTrees& held) const {
   if (node::Base::is_small(*this)) return word_ == other.word_;
-  return kind() == Kind::ret && static_cast<const node::AnyGround*>(node::Base::of(*this))->equals(other);
+  return kind() == Kind::ret && static_cast<const node::AnyGround*>(node::Base::of(*this))->equals(other, held);
 }
 
 std::string Tree::to_string() const {

@@ -3,13 +3,16 @@
 //   IT ::= Ret a | Fun ▷(IT → IT) | Err e | Tau ▷IT | Vis op x (y → ▷IT)
 //
 // A later ▷ is a host closure that has not been called. Trees are immutable, and a closure may be called
-// any number of times. Ground types and operations are open: any copyable type will do for either.
+// any number of times. Ground types and operations are open: any copyable type will do for either, except that
+// an integer is a `Nat`. To be compared, a ground type needs `==`; or, if it holds trees, a member such as
+// `auto parts() const { return std::tie(head, tail); }`. Standard tuples, variants and sequences need neither.
 #pragma once
 
 #include <bit>
 #include <concepts>
 #include <typeinfo>
 
+#include "lockstep/semantics/gitree/ground.hpp"
 #include "lockstep/syntax/run.hpp"
 
 namespace lockstep::gitree {
@@ -79,8 +82,9 @@ class Tree {
   const Tree& input() const;
   Tree resume(Tree answer) const;
 
-  /// Whether both are `Ret` of one value. Values of a type without `==` are never the same.
-  bool same_ground(const Tree& other) const;
+  /// Whether both are `Ret` of one value, but for the trees in it, which are added to `held`.
+  /// Throws `std::logic_error` for a type that cannot be compared.
+  bool same_ground(const Tree& other, HeldTrees& held) const;
   /// The head: "Ret 7", "Fun", "Err runtime", "Tau" or "Vis input".
   std::string to_string() const;
 
@@ -125,7 +129,7 @@ struct Base : detail::Counted {
 struct AnyGround : Base {
   const std::type_info* type;
   explicit AnyGround(const std::type_info& held) : Base(Kind::ret), type(&held) {}
-  virtual bool equals(const Tree& other) const = 0;
+  virtual bool equals(const Tree& other, HeldTrees& held) const = 0;
   virtual std::string to_string() const = 0;
 };
 
@@ -133,14 +137,11 @@ template <class T>
 struct Ground final : AnyGround {
   T value;
   explicit Ground(T held) : AnyGround(typeid(T)), value(std::move(held)) {}
-  bool equals(const Tree& other) const override {
-    if constexpr (std::equality_comparable<T>) return other.ground<T>() == value;
-    return false;
+  bool equals(const Tree& other, HeldTrees& held) const override {
+    const std::optional<T> counterpart = other.ground<T>();
+    return counterpart && alike(value, *counterpart, held);
   }
-  std::string to_string() const override {
-    if constexpr (requires { value.to_string(); }) return value.to_string();
-    return "<ground>";
-  }
+  std::string to_string() const override { return shown(value); }
 };
 
 struct Failure final : Base {
@@ -207,6 +208,7 @@ inline Tree Tree::call(Tree argument) const {
 
 template <class T>
 std::optional<T> Tree::ground() const {
+  static_assert(!node::Integer<T>, "a ground number is a Nat: wrap any other kind in a struct");
   if (node::Base::is_small(*this)) {
     if constexpr (std::same_as<T, Nat>) return Nat(node::Base::small(*this));
     return {};
@@ -223,8 +225,15 @@ inline Tree Ret(Nat n) {
                       : node::Base::own(new node::Ground<Nat>(std::move(n)));
 }
 
+/// Throws `std::invalid_argument` below 0.
+template <node::Integer T>
+Tree Ret(T n) {
+  if (std::cmp_less(n, 0)) throw std::invalid_argument("Ret of a negative number, which is no natural");
+  return Ret(Nat(static_cast<std::uint64_t>(n)));
+}
+
 template <class T>
-  requires(!std::convertible_to<T, Nat> && !std::same_as<T, Tree>)
+  requires(!node::Integer<T> && !std::same_as<T, Nat> && !std::convertible_to<T, Tree>)
 Tree Ret(T value) {
   return node::Base::own(new node::Ground<T>(std::move(value)));
 }

@@ -31,7 +31,10 @@ for line in sys.stdin:
         while kind in ("flood", "flood-errors"):
             (sys.stdout if kind == "flood" else sys.stderr).write("x" * 65536)
         reply.update({"wrong": {"value": "</pre><script>alert(1)</script>]]>\x00"}, "reject": {"outcome": "rejected"},
-                      "number": {"value": 1}, "id": {"id": 0}}.get(kind, {}))
+                      "number": {"value": 1}, "id": {"id": 0},
+                      "negative": {"events": [["output", "-1"]]}}.get(kind, {}))
+    if kind == "garbled" and request["source"] != "0":
+        reply = {**reply, "value": "wrong"} if '"mul"' in line else {}
     sys.stdout.write(json.dumps(reply) + "\n")
     if kind != "buffered":
         sys.stdout.flush()

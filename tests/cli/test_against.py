@@ -47,6 +47,15 @@ class Against(Case):
     def test_a_rejection_is_a_counterexample(self):
         self.assertEqual(self.counterexample(mock("reject"))["kind"], "rejection")
 
+    def test_an_event_that_holds_no_natural_is_a_counterexample(self):
+        found = self.counterexample(mock("negative"))
+        self.assertEqual(found["source"], "0 * 0")
+        self.assertIn("`output -1`", found["description"])
+
+    def test_a_garbled_reply_while_shrinking_loses_nothing(self):
+        path = self.write("a.iolang", "output (2 * 3) + 4")
+        self.assertRegex(self.lockstep("shrink", path, "--against", mock("garbled"), status=1).stdout, r"\n\d \* \d\n$")
+
     def test_a_failure_that_does_not_repeat_is_flaky(self):
         self.assertTrue(self.counterexample(mock("once"), "--jobs", 1)["flaky"])
 

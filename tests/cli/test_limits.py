@@ -28,6 +28,11 @@ class Limits(Case):
         self.assertGreater(len(self.run_source(square, "--input", 20).stdout), 315_000)
         self.assertIn("limit of 4194304 bits", self.run_source(square, "--input", 99, status=3).stdout)
 
+    def test_endless_work_on_a_large_number(self):
+        large = "let n = (rec f n = if n then (let x = f (n - 1) in x * x) else 2) 19 in "
+        self.assertIn("printing limit", self.run_source(large + "(rec f _ = f (output n)) 0", "--fuel", 10**5, status=3).stdout)
+        self.assertIn("word operations", self.run_source(large + "(rec f _ = f (n * n)) 0", "--engine", "tree", status=3).stdout)
+
     def test_a_type_that_doubles_at_each_let(self):
         source = "let x = 0 in " + "let x = fun f -> f x x in " * 200 + "x"
         self.assertIn("printed type exceeds the limit", self.run_source(source, command="type", status=2).stderr)

@@ -37,6 +37,12 @@ class Regress(Case):
         self.assertIn("not blessed", self.lockstep("regress", path, "--bless", "--fault", "mul-is-add", status=1).stdout)
         self.assertEqual(path.read_text(), "@expect value 0\n2 * 3")
 
+    def test_bless_refuses_a_file_that_is_empty_or_no_text(self):
+        for content in (b"", b"@expect value 1\n", b"@expect value 1\nlet caf\xe9 = 1 in caf\xe9"):
+            path = self.write("a.iolang", content)
+            self.refusal("regress", path, "--bless")
+            self.assertEqual(path.read_bytes(), content)
+
     def test_what_tests_nothing_is_an_error(self):
         self.write("empty/notes.txt", "")
         self.assertIn("no case file", self.refusal("regress", "empty"))
