@@ -4,6 +4,7 @@
 #include <set>
 #include <unordered_set>
 
+#include "lockstep/generators/annotations.hpp"
 #include "lockstep/generators/enumerator.hpp"
 #include "lockstep/syntax/rewrite.hpp"
 
@@ -90,13 +91,16 @@ class Shrinker {
 
   Program run() && {
     descend();
-    if (!search_smaller()) wander(shrinking_.budget / 8);
+    const bool searched = search_smaller();
+    if (measure_.nodes > certainly_minimal) wander(shrinking_.budget / (searched ? 15 : 2));
     start_afresh();
     blank_unused_binders();
     return std::move(best_);
   }
 
  private:
+  static constexpr std::size_t certainly_minimal = 3;
+
   bool exhausted() const { return spent_ >= shrinking_.budget || shrinking_.interrupted(); }
 
   bool fails(const Program& candidate) {
@@ -131,7 +135,7 @@ class Shrinker {
       failing_.insert(print);
       return candidate;
     }
-    if (!candidate && ++ill_typed_ % 3 == 0) ++spent_;  // far cheaper than a run, but not free
+    if (!candidate && ++ill_typed_ % 8 == 0) ++spent_;  // far cheaper than a run, but not free
     rejected_.insert(print);
     return {};
   }
@@ -159,11 +163,18 @@ class Shrinker {
     }
   }
 
-  /// An edit that removes an `input` shifts what the others read, so also try without the tape's head.
+  /// An edit that removes an `input` shifts what the others read, so also try without the tape's head. One
+  /// that adds an `input` needs something to read.
   bool attempt_with_tapes(const Term& term) {
     if (attempt(term, best_.input)) return true;
+    if (const Term mended = reannotated(*population_.signature, term, random_);
+        mended && attempt(mended, best_.input))
+      return true;
     Tape tail = best_.input;
     const std::size_t inputs = count_inputs(term);
+    if (inputs > measure_.inputs) {
+      return std::ranges::any_of(Enumerator::tapes(), [&](const Tape& tape) { return attempt(term, tape); });
+    }
     return inputs > 0 && inputs < measure_.inputs && tail.take() && attempt(term, tail);
   }
 
@@ -196,10 +207,14 @@ class Shrinker {
     for (std::size_t idle = 0; idle < patience && !exhausted(); ++idle) {
       Term term = edits_.perturb(current, random_);
       if (term && random_.percent(35)) term = edits_.perturb({term, {}, current.input, {}}, random_);
+
       if (!term || term.size() > measure_.nodes + slack) continue;
-      if (term.size() > current.term.size() && !random_.percent(12)) continue;
+      if (term.size() > current.term.size() && !random_.percent(5)) continue;
       const bool reads_more = count_inputs(term) > current.input.rest().size();
-      std::optional<Program> candidate = if_it_fails(term, reads_more ? Enumerator::tapes()[0] : current.input);
+      const Tape& tape = reads_more ? Enumerator::tapes()[random_.below(2)] : current.input;
+      std::optional<Program> candidate = if_it_fails(term, tape);
+      if (const Term mended = candidate ? Term() : reannotated(*population_.signature, term, random_))
+        candidate = if_it_fails(mended, tape);
       if (!candidate) continue;
       current = *std::move(candidate);
       if (current.term.size() >= measure_.nodes) continue;
@@ -213,7 +228,6 @@ class Shrinker {
   /// Another failing program often descends to a lower minimum. That counts if it has no foreign operator,
   /// which would be a sign of another bug.
   void start_afresh() {
-    constexpr std::size_t certainly_minimal = 3;
     const std::size_t before = spent_;
     while (measure_.nodes > certainly_minimal &&
            spent_ - before < 50 * measure_.nodes * measure_.nodes * measure_.nodes && !exhausted()) {
@@ -223,7 +237,7 @@ class Shrinker {
       const Program champion = best_;
       adopt(std::move(other));
       descend();
-      if (measure_.nodes < std::size_t{2} * champion.term.size()) wander(4 * measure_.nodes * measure_.nodes);
+      if (measure_.nodes < std::size_t{2} * champion.term.size()) wander(16 * measure_.nodes * measure_.nodes);
       if (measure_.nodes >= champion.term.size() ||
           !std::ranges::includes(vocabulary_, operators_of(best_.term)))
         adopt(champion);

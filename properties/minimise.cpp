@@ -62,6 +62,7 @@ Counterexample minimise(const Subject& subject, const Program& failing, const Ve
   const auto safe = [&] { return supervision.engines_are_safe && !verdict.is_violent(); };
   if (verdict.failed()) {
     Shrinking shrinking;
+
     shrinking.judge = [&](const Program& candidate) {
       const Verdict other = attempt(candidate);
       return Judgement{other.failed() && other.kind == verdict.kind,

@@ -23,7 +23,7 @@ class Inference {
     answer_ = typing_.expected ? unifier_.rigid(typing_.expected) : unifier_.fresh();
     const Node type = infer(signature, term);
     if (type == failed || !equate(type, answer_, term) || is_cyclic()) return {};
-    return Unifier::Reader(unifier_)(type);
+    return Unifier::Reader(unifier_)(typing_.hole ? hole_ : type);
   }
 
   bool is_cyclic() const { return unifier_.has_cycle(); }
@@ -38,6 +38,7 @@ class Inference {
   };
 
   Node infer(const Signature& signature, const Term& term) {
+    if (term.identity() == typing_.hole.identity()) return hole_ = unifier_.fresh();
     if (term.is_variable()) return infer_variable(signature, term);
     const Row* row = signature.row(term.op());
     if (row == nullptr || !row->rule.conclusion) {
@@ -143,6 +144,7 @@ class Inference {
   std::size_t equations_ = 0;
   Unifier unifier_;
   Node answer_ = failed;
+  Node hole_ = failed;
   Vector<Variable> scope_;
   TypeError error_;
 };

@@ -16,6 +16,7 @@ struct TypeError {
 struct Typing {
   bool affine = true;  // whether an affine language's variables are held to one use
   Type expected{};     // if given, the term must have this type, whose variables are rigid
+  Term hole{};         // if given, this node may have any type, and the result is the one that it needs
 };
 
 /// The principal type of a closed term, or why it has none.

@@ -106,7 +106,7 @@ std::vector<Fault> faults() {
       {"callback-argument-forced-twice", Part::glue, "An exported function forces its argument twice.", 10,
        from_fault(Export{.argument = run_twice})},
       {"third-order-result-unconverted", Part::glue,
-       "A function that iolang passes to a callback gives its result unconverted.", 14,
+       "A function that iolang passes to a callback gives its result unconverted.", 13,
        from_fault(Export{.argument = Embedding{.result = unconverted}})},
   };
 }

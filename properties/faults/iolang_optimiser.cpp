@@ -115,7 +115,7 @@ std::vector<Fault> optimiser_faults() {
       {"parameter-shared-between-calls", Part::denotation,
        "A call overwrites the parameter of the function's earlier calls.", 11, shared_parameter},
       {"partial-application-cached", Part::denotation,
-       "A curried function keeps the first argument that it was ever given.", 14,
+       "A curried function keeps the first argument that it was ever given.", 12,
        special_case(rec, cached_closure)},
   };
 }

@@ -1,0 +1,86 @@
+#include "lockstep/generators/annotations.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "lockstep/generators/edits.hpp"
+#include "lockstep/syntax/inference.hpp"
+#include "lockstep/syntax/rewrite.hpp"
+
+namespace lockstep {
+namespace {
+
+using Solution = std::map<std::uint32_t, Type>;
+
+/// `fill(number)` is asked once for each variable that `solution` lacks.
+template <class F>
+Type filled(const Type& type, Solution& solution, const F& fill) {
+  if (type.is_variable()) {
+    Type& known = solution[type.number()];
+    if (!known) known = fill(type.number());
+    return known;
+  }
+  if (type.arity() == 0) return type;
+  Type first = filled(type[0], solution, fill);
+  return Type(*type.former(), std::move(first), type.arity() == 2 ? filled(type[1], solution, fill) : Type());
+}
+
+bool generalises(const Type& pattern, const Type& type, Solution& solution) {
+  if (pattern.is_variable()) return solution.try_emplace(pattern.number(), type).first->second == type;
+  return pattern.former() == type.former() &&
+         (pattern.arity() < 1 || generalises(pattern[0], type[0], solution)) &&
+         (pattern.arity() < 2 || generalises(pattern[1], type[1], solution));
+}
+
+/// An instance of `outside` whose translation is an instance of `inside`. Breadth first, it turns variables
+/// into compound types. Now and then it passes one by, for a larger one.
+Type annotation_between(const Boundary& boundary, const Type& outside, const Type& inside, Random& random) {
+  constexpr std::size_t most_shapes = 16;
+  std::vector<Type> atoms;
+  for (const TypeFormer* former : boundary.convertible) {
+    if (former->arity() == 0) atoms.emplace_back(*former);
+  }
+  std::vector<Type> shapes{outside};
+  for (std::size_t next = 0; next < shapes.size() && !atoms.empty(); ++next) {
+    const Type shape = shapes[next];
+    Solution variables;
+    Type candidate = filled(shape, variables, [&](std::uint32_t /*number*/) { return random.pick(atoms); });
+    if (!boundary.converts(candidate)) break;
+    if (Solution solution; generalises(inside, boundary.translate(candidate), solution) && random.percent(75))
+      return candidate;
+    for (const auto& variable : variables) {
+      const std::uint32_t fresh = variables.rbegin()->first + 1;
+      for (const TypeFormer* former : boundary.convertible) {
+        if (former->arity() != 2 || shapes.size() == most_shapes) continue;
+        Solution split{{variable.first, Type(*former, Type::variable(fresh), Type::variable(fresh + 1))}};
+        shapes.push_back(filled(shape, split, Type::variable));
+      }
+    }
+  }
+  return {};
+}
+
+}  // namespace
+
+Term reannotated(const Signature& signature, const Term& term, Random& random) {
+  constexpr std::uint32_t modest = 60;
+  if (term.size() > modest) return {};
+  Vector<std::size_t> positions;
+  std::size_t position = 0;
+  for_each_subterm(term, [&](const Term& node) {
+    if (node.annotation() && &signature.inside(node.op()) != &signature) positions.push_back(position);
+    ++position;
+  });
+  if (positions.empty()) return {};
+
+  const Site site(signature, term, random.pick(positions));
+  const Term& node = site.term;
+  const Type inside = type_of(signature.inside(node.op()), node[0]);
+  const Type outside = inside ? type_of(signature, term, {.hole = node}) : Type();
+  if (!outside || std::max(inside.size(), outside.size()) > modest) return {};
+  const auto& boundary = signature.row(node.op())->boundary;
+  const Type type = boundary ? annotation_between(*boundary, outside, inside, random) : Type();
+  return type ? site.with(Term(node.op(), node.operands(), node.binders(), node.number(), type)) : Term();
+}
+
+}  // namespace lockstep
