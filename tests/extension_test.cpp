@@ -76,8 +76,8 @@ std::string thrown_by(F action) {
 
 TEST(Extensions, WithDataAndErrorsHaveTheTheorems) {
   using namespace theorems;
-  for (const Property& property : {agreement(), soundness(), progress(), preservation(),
-                                   substitution(), contexts(), branching()}) {
+  for (const Property& property :
+       {agreement(), soundness(), progress(), preservation(), substitution(), contexts(), branching()}) {
     EXPECT_TRUE(holds(lists(), property, {.tests = 400}));
   }
 }
