@@ -12,7 +12,7 @@ struct Habits {
   explicit Habits(Random& random);
 
   std::uint64_t features;  // a seed, from which each row and idiom draws its weight, which may be 0
-  unsigned rounds = 14;    // how often loops go round, nested ones together
+  unsigned rounds = 16;    // how often loops go round, nested ones together
   int compound_types;
   int large_numbers;
   int copies;
