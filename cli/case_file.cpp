@@ -194,14 +194,9 @@ Program CaseFile::require_program(const Language& language) const {
 }
 
 std::optional<Subject> CaseFile::subject(const Catalogue& catalogue, const Language& language) const {
-  const std::string full_name =
-      property.find('/') == std::string::npos ? language.name() + "/" + property : property;
-  if (property.empty() || full_name == language.name() + "/against") return {};
+  if (property.empty() || property == "against" || property == language.name() + "/against") return {};
   try {
-    Subject named = catalogue.subject(full_name);
-    if (named.language != &language)
-      throw std::invalid_argument(fmt::format("{} is no property of {} programs", full_name, language.name()));
-    return named;
+    return catalogue.subject(language, property);
   } catch (const std::invalid_argument& unknown) {
     throw diagnostic(Rejection(directives_.at("@property").start, unknown.what()));
   }

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "lockstep/generators/edits.hpp"
+#include "lockstep/generators/patterns.hpp"
 #include "lockstep/syntax/inference.hpp"
 #include "lockstep/syntax/rewrite.hpp"
 
@@ -11,26 +12,6 @@ namespace lockstep {
 namespace {
 
 using Solution = std::map<std::uint32_t, Type>;
-
-/// `fill(number)` is asked once for each variable that `solution` lacks.
-template <class F>
-Type filled(const Type& type, Solution& solution, const F& fill) {
-  if (type.is_variable()) {
-    Type& known = solution[type.number()];
-    if (!known) known = fill(type.number());
-    return known;
-  }
-  if (type.arity() == 0) return type;
-  Type first = filled(type[0], solution, fill);
-  return Type(*type.former(), std::move(first), type.arity() == 2 ? filled(type[1], solution, fill) : Type());
-}
-
-bool generalises(const Type& pattern, const Type& type, Solution& solution) {
-  if (pattern.is_variable()) return solution.try_emplace(pattern.number(), type).first->second == type;
-  return pattern.former() == type.former() &&
-         (pattern.arity() < 1 || generalises(pattern[0], type[0], solution)) &&
-         (pattern.arity() < 2 || generalises(pattern[1], type[1], solution));
-}
 
 /// An instance of `outside` whose translation is an instance of `inside`. Breadth first, it turns variables
 /// into compound types. Now and then it passes one by, for a larger one.
@@ -46,7 +27,7 @@ Type annotation_between(const Boundary& boundary, const Type& outside, const Typ
     Solution variables;
     Type candidate = filled(shape, variables, [&](std::uint32_t /*number*/) { return random.pick(atoms); });
     if (!boundary.converts(candidate)) break;
-    if (Solution solution; generalises(inside, boundary.translate(candidate), solution) && random.percent(75))
+    if (Solution solution; match(inside, boundary.translate(candidate), solution) && random.percent(75))
       return candidate;
     for (const auto& variable : variables) {
       const std::uint32_t fresh = variables.rbegin()->first + 1;

@@ -4,17 +4,6 @@
 
 namespace lockstep {
 
-bool match(const Type& pattern, const Type& type, Assignment& assignment) {
-  if (pattern.is_variable()) {
-    Type& assigned = assignment[pattern.number()];
-    if (assigned) return assigned == type;
-    assigned = type;
-    return true;
-  }
-  return pattern.former() == type.former() && (pattern.arity() < 1 || match(pattern[0], type[0], assignment)) &&
-         (pattern.arity() < 2 || match(pattern[1], type[1], assignment));
-}
-
 bool is_allowed(const Operator& op, const std::vector<std::string>& only) {
   return op.role() != Role::run_time && (only.empty() || std::ranges::find(only, op.name()) != only.end());
 }

@@ -10,9 +10,6 @@ namespace lockstep {
 /// What the variables of a typing rule stand for.
 using Assignment = std::array<Type, TypingRule::most_variables>;
 
-/// Extends `assignment` so that `pattern` becomes `type`. After a failure it may be partly extended.
-bool match(const Type& pattern, const Type& type, Assignment& assignment);
-
 struct Repertoire {
   /// A way to make a term: a row or an idiom.
   struct Move {

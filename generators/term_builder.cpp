@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lockstep/generators/generator.hpp"
+#include "lockstep/generators/patterns.hpp"
 #include "lockstep/syntax/rewrite.hpp"
 
 namespace lockstep {
@@ -115,15 +116,7 @@ Term TermBuilder::by_row(const Row& row, const Goal& goal) {
 }
 
 Type TermBuilder::instantiate(const Type& pattern, Assignment& assignment, const Goal& goal) {
-  if (pattern.is_variable()) {
-    Type& assigned = assignment[pattern.number()];
-    if (!assigned) assigned = type_for(goal);
-    return assigned;
-  }
-  if (pattern.arity() == 0) return pattern;
-  Type first = instantiate(pattern[0], assignment, goal);
-  return Type(*pattern.former(), std::move(first),
-              pattern.arity() > 1 ? instantiate(pattern[1], assignment, goal) : Type());
+  return filled(pattern, assignment, [&](std::uint32_t /*number*/) { return type_for(goal); });
 }
 
 // Shares the goal's size among the operands. The largest is made last, and takes over the duty.

@@ -50,8 +50,9 @@ Catalogue::Catalogue(std::vector<Language> more)
       throw std::invalid_argument(
           fmt::format("{} claims no property: begin with theorems::agreement()", added.name()));
     added.validate();
+    const std::vector<FaultEntry> known = faults();
     for (const Fault& each : added.faults) {
-      if (std::ranges::count(faults(), each.name, &FaultEntry::name) > 0)
+      if (std::ranges::count(known, each.name, &FaultEntry::name) > 0)
         throw std::invalid_argument(fmt::format("there are two faults named {}", each.name));
     }
     languages_.push_back(std::move(added));
@@ -119,6 +120,13 @@ Subject Catalogue::subject(std::string_view name) const {
   const auto found = std::ranges::find(all, name, &Subject::name);
   if (found == all.end()) unknown("property", name, all, &Subject::name, "list");
   return *found;
+}
+
+Subject Catalogue::subject(const Language& language, const std::string& name) const {
+  Subject named = subject(name.find('/') == std::string::npos ? language.name() + "/" + name : name);
+  if (named.language != &language)
+    throw std::invalid_argument(fmt::format("{} is no property of {} programs", named.name, language.name()));
+  return named;
 }
 
 std::vector<FaultEntry> Catalogue::faults() const {

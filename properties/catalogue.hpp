@@ -45,6 +45,8 @@ class Catalogue {
   /// A selector is a group or a property. None selects all.
   std::vector<Subject> select(const std::vector<std::string>& selectors) const;
   Subject subject(std::string_view name) const;
+  /// A property of that language, whose name may leave the language out.
+  Subject subject(const Language& language, const std::string& name) const;
   std::vector<FaultEntry> faults() const;
   FaultEntry fault(std::string_view name) const;
 

@@ -10,9 +10,7 @@ namespace lockstep {
 namespace {
 
 std::size_t common_events(const Trace& left, const Trace& right, Strictness strictness) {
-  const auto same = [&](const Event& a, const Event& b) {
-    return strictness == Strictness::ticks ? a == b : a.same_as(b);
-  };
+  const auto same = [&](const Event& a, const Event& b) { return same_event(a, b, strictness); };
   return static_cast<std::size_t>(std::ranges::mismatch(left.events, right.events, same).in1 -
                                   left.events.begin());
 }
@@ -32,6 +30,10 @@ std::string line(const Trace& trace, std::size_t index, Strictness strictness) {
 
 Strictness strictness_of(const Language& language) {
   return language.agreement == Language::Agreement::tick_for_tick ? Strictness::ticks : Strictness::events;
+}
+
+bool same_event(const Event& a, const Event& b, Strictness strictness) {
+  return strictness == Strictness::ticks ? a == b : a.same_as(b);
 }
 
 bool agree(const Trace& left, const Trace& right, Strictness strictness) {

@@ -12,6 +12,8 @@ enum class Strictness : std::uint8_t {
 
 Strictness strictness_of(const Language& language);
 
+bool same_event(const Event& a, const Event& b, Strictness strictness);
+
 /// Neither may have ended in `limit`.
 bool agree(const Trace& left, const Trace& right, Strictness strictness);
 Sides side_by_side(std::string left_title, const Trace& left, std::string right_title, const Trace& right,

@@ -126,9 +126,8 @@ class Search {
 }  // namespace
 
 std::string Exploration::Mismatch::to_string() const {
-  std::string answers;
-  for (const Nat& n : tape) answers += (answers.empty() ? " with the answers " : ", ") + n.to_string();
-  return fmt::format("after {} steps{}, {}", steps, answers, first_difference(sides));
+  return fmt::format("after {} steps{}{}, {}", steps, tape.empty() ? "" : " with the answers ",
+                     fmt::join(decimals(tape), ", "), first_difference(sides));
 }
 
 Exploration explore(const Language& language, const Program& program, const Bounds& bounds) {

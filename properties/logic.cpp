@@ -6,6 +6,7 @@
 #include <set>
 
 #include "lockstep/properties/observation.hpp"
+#include "lockstep/syntax/printer.hpp"
 
 namespace lockstep::logic {
 namespace {
@@ -16,14 +17,8 @@ using Then = Assertion::Then;
 constexpr std::size_t small_numbers = 16;
 constexpr std::size_t few_locations = 8;
 
-std::string list(std::span<const Nat> numbers) {
-  std::string text;
-  for (const Nat& n : numbers) text += (text.empty() ? "" : ", ") + n.to_string();
-  return "[" + text + "]";
-}
-
 std::string tapes_text(std::span<const Nat> input, std::span<const Nat> output) {
-  return fmt::format("tapes({}, {})", list(input), list(output));
+  return fmt::format("tapes([{}], [{}])", fmt::join(decimals(input), ", "), fmt::join(decimals(output), ", "));
 }
 
 bool same(const Resources& world, const Tree& a, const Tree& b) {

@@ -63,10 +63,14 @@ Statistics& Statistics::operator+=(const Statistics& more) {
 
 Counterexample::Source Counterexample::Source::of(const Language& language, const Program& program,
                                                   bool unchecked) {
-  std::vector<std::string> input;
-  for (const Nat& n : program.input.rest()) input.push_back(n.to_string());
   const std::size_t size = program.term.size();
-  return {language.name(), print(program.term), to_wire(program.term), input, program.budget.fuel, size, size,
+  return {language.name(),
+          print(program.term),
+          to_wire(program.term),
+          decimals(program.input.rest()),
+          program.budget.fuel,
+          size,
+          size,
           unchecked};
 }
 

@@ -36,9 +36,7 @@ const Rule* Walker::step(std::vector<std::string>* heads) {
 
 std::optional<Sides> Walker::step_mismatch() const {
   const bool in_time = strictness() == Strictness::events || tree_.log().ticks == machine_.log().ticks;
-  const auto same = [&](const Event& a, const Event& b) {
-    return strictness() == Strictness::ticks ? a == b : a.same_as(b);
-  };
+  const auto same = [&](const Event& a, const Event& b) { return same_event(a, b, strictness()); };
   if (in_time && std::ranges::equal(machine_.log().events, tree_.log().events, same)) return {};
   const auto [machine, tree] = Walker(*this).run_on();
   return side_by_side("machine", machine, "tree", tree, strictness());

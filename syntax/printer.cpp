@@ -172,6 +172,13 @@ Level operand_level(const Operator& op, const Piece& piece) {
 
 std::string print(const Term& term) { return written(term, limits::printed_bytes).whole("term"); }
 std::string print(const Type& type) { return written(type, limits::printed_bytes).whole("type"); }
+std::vector<std::string> decimals(std::span<const Nat> numbers) {
+  std::vector<std::string> texts;
+  texts.reserve(numbers.size());
+  for (const Nat& n : numbers) texts.push_back(n.to_string());
+  return texts;
+}
+
 std::string sketch(const Term& term, std::size_t most) { return written(term, most).beginning(); }
 std::string sketch(const Type& type, std::size_t most) { return written(type, most).beginning(); }
 

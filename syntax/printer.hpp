@@ -10,6 +10,9 @@ std::string print(const Term& term);
 /// Variables are a, b, c… in the order of their numbers. Throws `LimitExceeded` if it is too long.
 std::string print(const Type& type);
 
+/// Each number in decimal, as a tape is written.
+std::vector<std::string> decimals(std::span<const Nat> numbers);
+
 /// The first `most` bytes or so, and then "…". Quick at any size.
 std::string sketch(const Term& term, std::size_t most = 200);
 std::string sketch(const Type& type, std::size_t most = 200);

@@ -8,16 +8,11 @@
 #include "lockstep/cli/replay.hpp"
 #include "lockstep/cli/reports/graph.hpp"
 #include "lockstep/cli/system/files.hpp"
+#include "lockstep/syntax/printer.hpp"
 #include "lockstep/syntax/text.hpp"
 
 namespace lockstep::cli {
 namespace {
-
-Json json_of(const std::vector<Nat>& tape) {
-  Json numbers = Json::array();
-  for (const Nat& n : tape) numbers.push_back(n.to_string());
-  return numbers;
-}
 
 Json json_of(const Exploration& graph, const Behaviours& behaviours) {
   Json json = {{"format", 1},
@@ -31,10 +26,10 @@ Json json_of(const Exploration& graph, const Behaviours& behaviours) {
                {"tapes", Json::array()}};
   for (const auto& [outcome, tape] : behaviours.outcomes) {
     json[outcome.kind == Outcome::Kind::value ? "values" : "errors"].push_back(outcome.text);
-    json["tapes"].push_back({{"outcome", outcome.to_string()}, {"input", json_of(tape)}});
+    json["tapes"].push_back({{"outcome", outcome.to_string()}, {"input", decimals(tape)}});
   }
-  if (behaviours.silent_loop) json["silent_loop"] = json_of(*behaviours.silent_loop);
-  if (behaviours.io_loop) json["io_loop"] = json_of(*behaviours.io_loop);
+  if (behaviours.silent_loop) json["silent_loop"] = decimals(*behaviours.silent_loop);
+  if (behaviours.io_loop) json["io_loop"] = decimals(*behaviours.io_loop);
   if (!graph.cut.empty()) json["cut"] = graph.cut;
   return json;
 }
@@ -80,7 +75,8 @@ Exit commands::explore(const Call& call) {
                                .program = Counterexample::Source::of(language, program, file.unchecked)};
     const std::string path = case_text(found.description, property, found.program.value(),
                                        right_result(call, found.program.value()));
-    json["mismatch"] = {{"description", found.description}, {"input", json_of(mismatch->tape)}, {"case", path}};
+    json["mismatch"] = {
+        {"description", found.description}, {"input", decimals(mismatch->tape)}, {"case", path}};
     if (!options.json)
       print(fmt::format("\n{}\n\n{}\nthe shortest path to it, as a case file:\n\n{}",
                         painted(Colour::red, "the engines disagree"), describe(mismatch->sides), path));

@@ -17,13 +17,7 @@ std::vector<Subject> candidates(const Call& call, Supervisor& supervisor, const 
     if (!against->engine().speaks(language)) return {};
     return {against->subject(language)};
   }
-  if (const std::string& name = call.options.property; !name.empty()) {
-    const Subject named =
-        call.catalogue.subject(name.find('/') == std::string::npos ? language.name() + "/" + name : name);
-    if (named.language != &language)
-      throw Abort(fmt::format("{} is no property of {} programs", named.name, language.name()));
-    return {named};
-  }
+  if (!call.options.property.empty()) return {call.catalogue.subject(language, call.options.property)};
   std::vector<Subject> subjects;
   if (const std::optional<Subject> named = file.subject(call.catalogue, language)) subjects.push_back(*named);
   for (const Property& property : language.properties) subjects.push_back(Subject::of(language, property));

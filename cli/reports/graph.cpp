@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "lockstep/cli/console.hpp"
+#include "lockstep/syntax/printer.hpp"
 #include "lockstep/syntax/text.hpp"
 
 namespace lockstep::cli {
@@ -27,9 +28,7 @@ std::string label(std::string_view text) {
 }
 
 std::string tape_text(const std::vector<Nat>& tape) {
-  std::string text;
-  for (const Nat& n : tape) text += (text.empty() ? "" : ", ") + n.to_string();
-  return tape.empty() ? "empty" : abridged(text, 200);
+  return tape.empty() ? "empty" : abridged(fmt::to_string(fmt::join(decimals(tape), ", ")), 200);
 }
 
 }  // namespace
