@@ -3,13 +3,14 @@
 //
 //   lockstep-measure throughput SECONDS SEED
 //   lockstep-measure eval fib|loop|sum[-N] machine|tree
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ctime>
 #include <map>
 
-#include "lockstep/properties/testing.hpp"
-#include "lockstep/properties/trial.hpp"
+#include "lockstep/properties/languages.hpp"
+#include "lockstep/properties/runner/testing.hpp"
+#include "lockstep/properties/runner/trial.hpp"
 
 namespace lockstep {
 namespace {

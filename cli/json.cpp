@@ -1,9 +1,9 @@
 #include "lockstep/cli/json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "lockstep/syntax/limits.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/limits.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

@@ -5,14 +5,14 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
-#include "lockstep/cli/case_file.hpp"
+#include "lockstep/cli/cases/case_file.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/cli/usage.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep {
 namespace cli {

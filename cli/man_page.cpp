@@ -1,5 +1,5 @@
 // lockstep(1), from the tables of usage.cpp.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lockstep/cli/usage.hpp"
 

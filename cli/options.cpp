@@ -1,13 +1,13 @@
 #include "lockstep/cli/options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sched.h>
 
 #include <charconv>
 #include <random>
 #include <set>
 
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <chrono>
 
-#include "lockstep/properties/cases.hpp"
-#include "lockstep/properties/exploration.hpp"
-#include "lockstep/properties/result.hpp"
+#include "lockstep/properties/exploration/exploration.hpp"
+#include "lockstep/properties/runner/cases.hpp"
+#include "lockstep/properties/runner/result.hpp"
 
 namespace lockstep::cli {
 

@@ -1,7 +1,7 @@
 #include "lockstep/cli/usage.hpp"
 
 #include "lockstep/cli/commands/commands.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

@@ -2,24 +2,14 @@
 include(CMakePackageConfigHelpers)
 
 install(TARGETS lockstep)
-install(TARGETS lockstep_library lockstep_syntax lockstep_opsem lockstep_semantics lockstep_generators
-                lockstep_properties lockstep_cli
-        EXPORT lockstep-targets)
+list(TRANSFORM lockstep_layers PREPEND lockstep_ OUTPUT_VARIABLE libraries)
+install(TARGETS lockstep_library ${libraries} EXPORT lockstep-targets)
 
 # Users include the three headers of include/lockstep. These are the parts that those are made of.
 install(DIRECTORY include/lockstep TYPE INCLUDE)
-function(lockstep_install_parts folder)
-  list(TRANSFORM ARGN REPLACE "(.+)" "${folder}/\\1.hpp")
-  install(FILES ${ARGN} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lockstep/${folder})
-endfunction()
-lockstep_install_parts(syntax afflang containers deep iolang limits memory nat operator run signature term type)
-lockstep_install_parts(opsem expr rules)
-lockstep_install_parts(semantics denotation programs)
-lockstep_install_parts(semantics/gitree combinators cursor ground reifier tree)
-lockstep_install_parts(semantics/effects io store)
-lockstep_install_parts(generators choices domain idiom random)
-lockstep_install_parts(properties language logic testing theorems verdict)
-lockstep_install_parts(cli main)
+foreach(layer IN LISTS lockstep_layers)
+  install(DIRECTORY ${layer} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lockstep FILES_MATCHING PATTERN *.hpp)
+endforeach()
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/lockstep)
 install(EXPORT lockstep-targets NAMESPACE lockstep:: DESTINATION ${package_dir})

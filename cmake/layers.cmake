@@ -11,6 +11,7 @@ endfunction()
 function(lockstep_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;PRIVATE")
   set(target lockstep_${name})
+  set(lockstep_layers ${lockstep_layers} ${name} PARENT_SCOPE)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/cli/lockstep\\.cpp$")
   add_library(${target} STATIC ${sources})
@@ -29,7 +30,7 @@ function(lockstep_layer name)
 
   # Most of the time of compiling and linting a file goes to the standard library, so files share it.
   # Hence the names that are private to a file must differ across its layer.
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE 14)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE ${LOCKSTEP_BATCH})
 
   # The engines are many small closures and counted pointers. With its usual limits on inlining, GCC leaves those
   # as calls, and the tree takes three times as long. The linker may take a template from any layer that uses it.

@@ -7,8 +7,8 @@
 
 #include <ostream>
 
-#include "lockstep/generators/shrinker.hpp"
-#include "lockstep/syntax/printer.hpp"
+#include "lockstep/generators/shrinking/shrinker.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep {
 

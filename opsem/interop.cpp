@@ -1,7 +1,7 @@
 // The boundary between the two machines: `embed` brings a value into afflang, `export` takes one out.
+#include "lockstep/syntax/interop.hpp"
+
 #include "lockstep/opsem/languages.hpp"
-#include "lockstep/syntax/afflang.hpp"
-#include "lockstep/syntax/iolang.hpp"
 
 namespace lockstep::interop {
 namespace {

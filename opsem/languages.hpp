@@ -1,7 +1,7 @@
 // The machines of the paper's three languages, and the state that afflang's keeps.
 #pragma once
 
-#include "lockstep/opsem/rules.hpp"
+#include "lockstep/opsem/machine/rules.hpp"
 
 namespace lockstep {
 

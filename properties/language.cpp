@@ -1,19 +1,10 @@
 #include "lockstep/properties/language.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
-#include "lockstep/generators/idioms.hpp"
-#include "lockstep/opsem/languages.hpp"
-#include "lockstep/opsem/machine.hpp"
-#include "lockstep/properties/affine_theorems.hpp"
-#include "lockstep/properties/faults/faults.hpp"
-#include "lockstep/properties/relations.hpp"
-#include "lockstep/properties/theorems.hpp"
-#include "lockstep/semantics/languages.hpp"
-#include "lockstep/syntax/afflang.hpp"
-#include "lockstep/syntax/iolang.hpp"
+#include "lockstep/opsem/machine/machine.hpp"
 
 namespace lockstep {
 
@@ -39,43 +30,6 @@ Trace run_machine(const Language& language, const Program& program) {
 }
 Trace run_tree(const Language& language, const Program& program) {
   return run_tree(language.denotation, program);
-}
-
-Language iolang::language() {
-  using namespace theorems;
-  Language language{signature()};
-  add_rules(language.machine);
-  add_clauses(language.denotation);
-  language.idioms = idioms();
-  language.properties = {agreement(),    soundness(), adequacy(), progress(), preservation(),
-                         substitution(), contexts(),  untyped(),  relation(), branching()};
-  language.faults = faults();
-  return language;
-}
-
-Language afflang::language() {
-  Language language{signature(), Language::Agreement::up_to_ticks};
-  add_rules(language.machine);
-  add_clauses(language.denotation);
-  language.idioms = idioms();
-  language.properties = {theorems::agreement(), safety(), preservation(), ownership(), guards(), relation()};
-  language.faults = faults();
-  return language;
-}
-
-Language interop::language() {
-  Language language = afflang::language().extended("interop");
-  language.signature = signature();
-  language.includes.emplace_back("iolang");
-  iolang::add_rules(language.machine);
-  add_rules(language.machine);
-  iolang::add_clauses(language.denotation);
-  add_clauses(language.denotation);
-  for (const auto& more : {iolang::idioms(), idioms()})
-    std::ranges::copy(more, std::back_inserter(language.idioms));
-  language.properties = {theorems::agreement(), safety(), relation(), theorems::branching()};
-  language.faults = faults();
-  return language;
 }
 
 }  // namespace lockstep

@@ -1,11 +1,11 @@
 // A language: one signature, two engines, the properties that it claims, and faults that those must catch.
 #pragma once
 
-#include "lockstep/generators/domain.hpp"
-#include "lockstep/generators/idiom.hpp"
-#include "lockstep/opsem/rules.hpp"
+#include "lockstep/generators/random/domain.hpp"
+#include "lockstep/generators/random/idiom.hpp"
+#include "lockstep/opsem/machine/rules.hpp"
 #include "lockstep/properties/verdict.hpp"
-#include "lockstep/semantics/denotation.hpp"
+#include "lockstep/semantics/denotation/denotation.hpp"
 
 namespace lockstep {
 
@@ -56,16 +56,6 @@ struct Language {
   /// This language with one of its `faults` planted. Throws `std::invalid_argument` for an unknown name.
   Language with_fault(std::string_view fault) const;
 };
-
-namespace iolang {
-Language language();
-}
-namespace afflang {
-Language language();
-}
-namespace interop {
-Language language();
-}
 
 /// One run on each engine. Neither throws for a limit: it is an outcome.
 Trace run_machine(const Language& language, const Program& program);

@@ -3,11 +3,11 @@
 
 #include <algorithm>
 
-#include "lockstep/generators/generator.hpp"
+#include "lockstep/generators/random/generator.hpp"
 #include "lockstep/properties/language.hpp"
-#include "lockstep/syntax/parser.hpp"
-#include "lockstep/syntax/printer.hpp"
-#include "lockstep/syntax/rejection.hpp"
+#include "lockstep/syntax/notation/parser.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/notation/rejection.hpp"
 
 namespace lockstep {
 namespace {

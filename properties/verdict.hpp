@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "lockstep/syntax/run.hpp"
+#include "lockstep/syntax/runs/run.hpp"
 
 namespace lockstep {
 

@@ -1,7 +1,8 @@
 // The glue between the two denotations (section 9.2 of the paper).
+#include "lockstep/syntax/interop.hpp"
+
 #include "lockstep/semantics/gitree/combinators.hpp"
 #include "lockstep/semantics/languages.hpp"
-#include "lockstep/syntax/afflang.hpp"
 
 namespace lockstep::interop {
 

@@ -1,7 +1,7 @@
 // The denotations of the paper's three languages, and the helpers that their clauses share.
 #pragma once
 
-#include "lockstep/semantics/denotation.hpp"
+#include "lockstep/semantics/denotation/denotation.hpp"
 
 namespace lockstep {
 

@@ -1,8 +1,7 @@
 // afflang: affine functions and pairs, and references with strong updates (section 9.1 of the paper).
-// interop: afflang with iolang code embedded in it (section 9.2).
 #pragma once
 
-#include "lockstep/syntax/signature.hpp"
+#include "lockstep/syntax/terms/signature.hpp"
 
 namespace lockstep::afflang {
 
@@ -32,19 +31,3 @@ inline const Operator once    {"afflang/once",     "once g<nat>", Level::applica
 Signature signature();
 
 }  // namespace lockstep::afflang
-
-namespace lockstep::interop {
-
-// clang-format off
-inline const Operator embed   {"interop/embed",   "embed[<type>](_)",  Level::atom, "(inner) : t"};
-
-inline const Operator exported{"interop/export",  "export[<type>](_)", Level::atom, "", Role::run_time};
-inline const Operator protect {"interop/protect", "protect(_)",        Level::atom, "", Role::run_time};
-// clang-format on
-
-/// io(t): the iolang type that a convertible afflang type stands for.
-Type io_type(const Type& type);
-
-Signature signature();
-
-}  // namespace lockstep::interop

@@ -1,7 +1,7 @@
 // iolang: recursive functions, naturals, input and output (section 5 of the paper).
 #pragma once
 
-#include "lockstep/syntax/signature.hpp"
+#include "lockstep/syntax/terms/signature.hpp"
 
 namespace lockstep::iolang {
 

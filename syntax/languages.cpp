@@ -1,7 +1,6 @@
 // The signatures of the paper's three languages.
-#include "lockstep/syntax/afflang.hpp"
-#include "lockstep/syntax/deep.hpp"
-#include "lockstep/syntax/iolang.hpp"
+#include "lockstep/support/deep.hpp"
+#include "lockstep/syntax/interop.hpp"
 
 namespace lockstep {
 

@@ -1,7 +1,8 @@
 find_package(GTest REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
-file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
+list(FILTER sources EXCLUDE REGEX "/tests/released/")
 add_executable(lockstep-tests ${sources})
 target_link_libraries(lockstep-tests PRIVATE lockstep::lockstep GTest::gtest_main rapidcheck nlohmann_json::nlohmann_json)
 set_target_properties(lockstep-tests PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE 4)

@@ -1,15 +1,15 @@
 // lockstep check: tests properties on saved and on generated cases.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/replay.hpp"
 #include "lockstep/cli/reports/report.hpp"
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

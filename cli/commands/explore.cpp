@@ -1,15 +1,15 @@
 // lockstep explore: every behaviour of a program, over a set of answers to `input`.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/html/pages.hpp"
 #include "lockstep/cli/json.hpp"
-#include "lockstep/cli/replay.hpp"
 #include "lockstep/cli/reports/graph.hpp"
+#include "lockstep/cli/reports/html/pages.hpp"
 #include "lockstep/cli/system/files.hpp"
-#include "lockstep/syntax/printer.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep::cli {
 namespace {

@@ -1,5 +1,5 @@
 // lockstep faults: the catalogue, and how well the harness does against it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <list>
@@ -7,9 +7,9 @@
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/json.hpp"
-#include "lockstep/cli/supervisor.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/signals.hpp"
+#include "lockstep/cli/workers/supervisor.hpp"
 
 namespace lockstep::cli {
 namespace {

@@ -1,13 +1,13 @@
 // lockstep generate: programs, at random or all of them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/protocol.hpp"
-#include "lockstep/syntax/printer.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/cli/engines/protocol.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep::cli {
 namespace {

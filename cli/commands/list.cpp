@@ -1,5 +1,5 @@
 // lockstep list: the languages and the properties.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"

@@ -1,13 +1,14 @@
 // lockstep merge: the report that one run would have given, from those of its shards.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/encoding.hpp"
 #include "lockstep/cli/reports/report.hpp"
 #include "lockstep/cli/system/files.hpp"
+#include "lockstep/syntax/notation/encoding.hpp"
 
 namespace lockstep::cli {
 namespace {

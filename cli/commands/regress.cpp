@@ -1,16 +1,17 @@
 // lockstep regress: replays case files, and blesses those that changed on purpose.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
+#include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/json.hpp"
-#include "lockstep/cli/replay.hpp"
 #include "lockstep/cli/reports/junit.hpp"
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

@@ -1,14 +1,14 @@
 // lockstep run and lockstep type: one program of the user's.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "lockstep/cli/case_file.hpp"
+#include "lockstep/cli/cases/case_file.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/html/pages.hpp"
-#include "lockstep/cli/protocol.hpp"
+#include "lockstep/cli/engines/protocol.hpp"
+#include "lockstep/cli/reports/html/pages.hpp"
 #include "lockstep/cli/system/files.hpp"
-#include "lockstep/properties/timeline.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/properties/exploration/timeline.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

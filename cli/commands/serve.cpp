@@ -1,12 +1,12 @@
 // lockstep serve: one of our engines, behind the engine protocol.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/protocol.hpp"
+#include "lockstep/cli/engines/protocol.hpp"
 #include "lockstep/cli/system/lines.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

@@ -1,11 +1,11 @@
 // lockstep shrink: a user's own failing program, made small. It prints a case file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/replay.hpp"
 #include "lockstep/cli/system/signals.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

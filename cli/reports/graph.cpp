@@ -1,10 +1,11 @@
 #include "lockstep/cli/reports/graph.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "lockstep/cli/console.hpp"
-#include "lockstep/syntax/printer.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep::cli {
 namespace {

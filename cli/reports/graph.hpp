@@ -1,7 +1,7 @@
 // A state graph for people: as Graphviz source, and in words.
 #pragma once
 
-#include "lockstep/properties/exploration.hpp"
+#include "lockstep/properties/exploration/exploration.hpp"
 
 namespace lockstep::cli {
 

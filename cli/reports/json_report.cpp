@@ -1,5 +1,5 @@
 // The JSON report, format 1. Every later release must read it whole: add fields, and change none.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "lockstep/cli/json.hpp"
 #include "lockstep/cli/reports/report.hpp"

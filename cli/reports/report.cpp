@@ -1,11 +1,11 @@
 #include "lockstep/cli/reports/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/html/pages.hpp"
+#include "lockstep/cli/reports/html/pages.hpp"
 #include "lockstep/cli/reports/junit.hpp"
 #include "lockstep/cli/system/files.hpp"
 

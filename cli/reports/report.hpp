@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lockstep/cli/options.hpp"
-#include "lockstep/properties/result.hpp"
+#include "lockstep/properties/runner/result.hpp"
 
 namespace lockstep::cli {
 

@@ -1,11 +1,11 @@
 // The report of `check` for a terminal or a log.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/reports/report.hpp"
-#include "lockstep/syntax/text.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {

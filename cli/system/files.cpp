@@ -1,7 +1,7 @@
 #include "lockstep/cli/system/files.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -10,7 +10,7 @@
 #include <filesystem>
 
 #include "lockstep/cli/system/posix.hpp"
-#include "lockstep/syntax/limits.hpp"
+#include "lockstep/support/limits.hpp"
 
 namespace lockstep::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "lockstep/syntax/limits.hpp"
+#include "lockstep/support/limits.hpp"
 
 namespace lockstep::cli {
 

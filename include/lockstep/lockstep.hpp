@@ -4,7 +4,6 @@
 
 #include "lockstep/cli/main.hpp"
 #include "lockstep/gitree.hpp"
-#include "lockstep/properties/language.hpp"
-#include "lockstep/properties/theorems.hpp"
-#include "lockstep/syntax/afflang.hpp"
-#include "lockstep/syntax/iolang.hpp"
+#include "lockstep/properties/languages.hpp"
+#include "lockstep/properties/theorems/theorems.hpp"
+#include "lockstep/syntax/interop.hpp"

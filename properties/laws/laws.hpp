@@ -1,7 +1,7 @@
 // Properties of the tree library itself, whose cases are trees and states rather than programs.
 #pragma once
 
-#include "lockstep/properties/logic.hpp"
+#include "lockstep/properties/logic/logic.hpp"
 
 namespace lockstep {
 

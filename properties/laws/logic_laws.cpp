@@ -1,5 +1,5 @@
 // The rules of the weakest precondition, and the specifications of the paper's programs (sections 6 and 8).
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

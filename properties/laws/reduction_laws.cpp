@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include "lockstep/properties/laws/specimens.hpp"
-#include "lockstep/properties/observation.hpp"
+#include "lockstep/properties/logic/observation.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
 
 namespace lockstep {

@@ -1,9 +1,9 @@
 #include "lockstep/properties/laws/specimens.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include "lockstep/properties/observation.hpp"
-#include "lockstep/syntax/printer.hpp"
+#include "lockstep/properties/logic/observation.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lockstep/properties/laws/laws.hpp"
-#include "lockstep/semantics/denotation.hpp"
+#include "lockstep/semantics/denotation/denotation.hpp"
 
 namespace lockstep {
 

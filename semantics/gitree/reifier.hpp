@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "lockstep/semantics/gitree/cursor.hpp"
-#include "lockstep/syntax/containers.hpp"
+#include "lockstep/support/containers.hpp"
 
 namespace lockstep::gitree {
 

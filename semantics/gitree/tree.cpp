@@ -1,12 +1,12 @@
 #include "lockstep/semantics/gitree/tree.hpp"
 
 #include <cxxabi.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 
 #include "lockstep/semantics/gitree/cursor.hpp"
-#include "lockstep/syntax/deep.hpp"
+#include "lockstep/support/deep.hpp"
 
 namespace lockstep::gitree {
 namespace node {

@@ -13,7 +13,7 @@
 #include <typeinfo>
 
 #include "lockstep/semantics/gitree/ground.hpp"
-#include "lockstep/syntax/run.hpp"
+#include "lockstep/syntax/runs/run.hpp"
 
 namespace lockstep::gitree {
 

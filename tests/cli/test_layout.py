@@ -4,11 +4,12 @@ import re
 from harness import ROOT, Case, main
 
 MAY_INCLUDE = {
-    "syntax": set(),
-    "opsem": {"syntax"},
-    "semantics": {"syntax"},
-    "generators": {"syntax"},
-    "properties": {"syntax", "opsem", "semantics", "generators"},
+    "support": set(),
+    "syntax": {"support"},
+    "opsem": {"support", "syntax"},
+    "semantics": {"support", "syntax"},
+    "generators": {"support", "syntax"},
+    "properties": {"support", "syntax", "opsem", "semantics", "generators"},
 }
 
 
@@ -30,7 +31,7 @@ class Layout(Case):
 
     def test_trees_know_no_term_and_no_effect(self):
         for path, header in includes("semantics/gitree"):
-            self.assertRegex(header, r"/gitree/|syntax/(run|containers|deep)\.hpp", path)
+            self.assertRegex(header, r"/gitree/|/support/|/runs/run\.hpp", path)
 
 
 if __name__ == "__main__":

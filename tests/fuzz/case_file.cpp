@@ -1,5 +1,5 @@
 // Any bytes give a diagnostic, or else a case file that can be blessed without losing anything.
-#include "lockstep/cli/case_file.hpp"
+#include "lockstep/cli/cases/case_file.hpp"
 
 #include "target.hpp"
 

@@ -1,7 +1,7 @@
 // Any line gets a well-formed reply from the server, and is read or refused by the client.
-#include "lockstep/cli/protocol.hpp"
+#include "lockstep/cli/engines/protocol.hpp"
 
-#include "lockstep/generators/generator.hpp"
+#include "lockstep/generators/random/generator.hpp"
 #include "target.hpp"
 
 using namespace lockstep;

@@ -1,10 +1,10 @@
 // Any text is rejected with a diagnostic, or else it prints, reads back, and runs alike on both engines.
-#include "lockstep/syntax/source.hpp"
+#include "lockstep/syntax/notation/source.hpp"
 
-#include "lockstep/generators/generator.hpp"
-#include "lockstep/properties/comparison.hpp"
-#include "lockstep/syntax/parser.hpp"
-#include "lockstep/syntax/printer.hpp"
+#include "lockstep/generators/random/generator.hpp"
+#include "lockstep/properties/theorems/comparison.hpp"
+#include "lockstep/syntax/notation/parser.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 #include "target.hpp"
 
 using namespace lockstep;

@@ -3,7 +3,7 @@
 
 #include <cstdlib>
 
-#include "lockstep/properties/catalogue.hpp"
+#include "lockstep/properties/runner/catalogue.hpp"
 
 void fuzz(const lockstep::Catalogue& catalogue, std::string_view bytes);
 

@@ -1,0 +1,281 @@
+#include "lockstep/cli/cases/case_file.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "lockstep/cli/system/files.hpp"
+#include "lockstep/properties/abort.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/source.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+const std::vector<std::string>& directive_names() {
+  static const std::vector<std::string> names{"@input",  "@fuel",      "@expect",
+                                              "@events", "@unchecked", "@property"};
+  return names;
+}
+
+/// The first word of trimmed text, and the rest.
+std::pair<std::string_view, std::string_view> split_first(std::string_view text) {
+  std::size_t end = 0;
+  while (end < text.size() && !is_space(first_character(text.substr(end)).code))
+    end += first_character(text.substr(end)).bytes;
+  return {text.substr(0, end), trim(text.substr(end))};
+}
+
+std::string without_spaces(std::string_view text) {
+  std::string rest;
+  for (; !text.empty(); text.remove_prefix(first_character(text).bytes)) {
+    if (!is_space(first_character(text).code)) rest += text.substr(0, first_character(text).bytes);
+  }
+  return rest;
+}
+
+}  // namespace
+
+Expectation Expectation::of(const Trace& trace) {
+  std::vector<std::string> events;
+  events.reserve(trace.events.size());
+  for (const Event& event : trace.events) events.push_back(event.to_string());
+  return {trace.outcome.to_string(), std::move(events)};
+}
+
+Expectation Expectation::of(const Rejection& rejection) {
+  return {"rejected " + printable(rejection.what()), std::vector<std::string>()};
+}
+
+bool Expectation::accepts_ending(const Expectation& actual) const {
+  if (!ending || !actual.ending) return !ending;
+  if (!is_rejection()) return without_spaces(*ending) == without_spaces(*actual.ending);
+  return actual.is_rejection() &&
+         split_first(*actual.ending).second.find(split_first(*ending).second) != std::string::npos;
+}
+
+Expectation Expectation::io_only() const {
+  Expectation io = *this;
+  const auto is_other = [](const std::string& event) {
+    return !event.starts_with("input ") && !event.starts_with("output ");
+  };
+  if (io.events) std::erase_if(*io.events, is_other);
+  return io;
+}
+
+std::string Expectation::ending_line() const { return ending ? "@expect " + *ending : ""; }
+
+std::string Expectation::events_line() const {
+  return events ? fmt::format("@events{}{}", events->empty() ? "" : " ", fmt::join(*events, ", ")) : "";
+}
+
+CaseFile::CaseFile(std::string file_name, std::string_view bytes) : name(std::move(file_name)) {
+  try {
+    encoding_ = Encoding::of(bytes);
+    text_ = original_ = encoding_.decode(bytes);
+    for (std::size_t at = text_.find('\r'); at != std::string::npos; at = text_.find('\r', at + 1)) {
+      if (text_[at + 1] != '\n') text_[at] = '\n';
+    }
+    read_header();
+  } catch (const Rejection& rejection) {
+    throw diagnostic(rejection);
+  }
+}
+
+CaseFile CaseFile::load(const std::string& path, const Options& options) {
+  CaseFile file(path == "-" ? "<stdin>" : path, read_file(path));
+  file.input = options.input.value_or(file.input);
+  file.budget.fuel = options.fuel.value_or(file.budget.fuel);
+  file.budget.memory = options.memory;
+  file.unchecked = file.unchecked || options.unchecked;
+  return file;
+}
+
+void CaseFile::read_header() {
+  std::optional<std::size_t> start;
+  for (std::size_t at = 0, end = 0; at < text_.size(); at = end) {
+    end = std::min(text_.find('\n', at), text_.size() - 1) + 1;
+    const std::string_view line = trim(std::string_view(text_).substr(at, end - at));
+    if (line.empty() || line.starts_with('#')) continue;
+    if (!start && line.starts_with('@')) {
+      read_directive(line);
+      header_end_ = end;
+    } else if (!start) {
+      start = at;
+    } else if (line.starts_with('@') && std::ranges::count(directive_names(), split_first(line).first) > 0) {
+      throw Rejection(offset_of(line), "a directive must come before the program");
+    }
+  }
+  has_program = start.has_value();
+  program_start_ = start.value_or(header_end_);
+  if (directives_.empty()) header_end_ = start.value_or(0);
+}
+
+void CaseFile::read_directive(std::string_view line) {
+  // A message may well contain `#`, so there it starts a comment only after a space.
+  const bool has_message = split_first(split_first(line).second).first == "rejected";
+  line = trim(line.substr(0, line.find(has_message ? " #" : "#")));
+  const auto [directive, value] = split_first(line);
+  if (std::ranges::count(directive_names(), directive) == 0) {
+    const std::string hint = suggestion(directive, directive_names());
+    throw Rejection(
+        offset_of(line),
+        fmt::format("unknown directive `{}`{}", abridged(directive, 40),
+                    hint.empty() ? fmt::format("; there are {}", fmt::join(directive_names(), ", ")) : hint));
+  }
+  const auto [earlier, is_new] =
+      directives_.try_emplace(std::string(directive), Span{offset_of(line), line.size()});
+  if (!is_new) {
+    throw Rejection(offset_of(line), fmt::format("`{}` is given twice", directive),
+                    {{earlier->second.start, "it is first given here"}});
+  }
+  try {
+    read_value(directive, value);
+  } catch (const std::invalid_argument& wrong) {
+    throw Rejection(offset_of(value), fmt::format("in `{}`: {}", directive, wrong.what()));
+  }
+}
+
+void CaseFile::read_value(std::string_view directive, std::string_view value) {
+  if (directive == "@input") input = parse_tape(value);
+  if (directive == "@fuel") budget.fuel = parse_count(value);
+  if (directive == "@expect") read_ending(value);
+  if (directive == "@events") read_events(value);
+  if (directive == "@property") {
+    if (split_words(value).size() != 1)
+      throw std::invalid_argument("expected one name, such as iolang/agreement");
+    property = value;
+  }
+  if (directive == "@unchecked") {
+    if (!value.empty()) throw std::invalid_argument("expected nothing after it");
+    unchecked = true;
+  }
+}
+
+void CaseFile::read_ending(std::string_view value) {
+  const auto [kind, detail] = split_first(value);
+  const bool needs_detail = kind == "value" || kind == "error";
+  const bool understood = kind == "rejected" || value == "timeout" || (needs_detail && !detail.empty());
+  if (!understood) {
+    throw std::invalid_argument(fmt::format(
+        "expected `value V`, `error NAME`, `timeout` or `rejected MESSAGE`, found `{}`", abridged(value, 40)));
+  }
+  expected.ending = fmt::format("{}{}{}", kind, detail.empty() ? "" : " ", detail);
+}
+
+void CaseFile::read_events(std::string_view value) {
+  const std::vector<std::string_view> words = split_words(value);
+  std::vector<std::string> events;
+  for (std::size_t i = 0; i < words.size(); i += 2) {
+    if (i + 1 == words.size() || !is_name_start(first_character(words[i]).code)) {
+      throw std::invalid_argument(
+          fmt::format("expected events such as `input 5, output 120`, found `{}`", abridged(words[i], 40)));
+    }
+    events.push_back(fmt::format("{} {}", words[i], parse_natural(words[i + 1]).to_string()));
+  }
+  expected.events = std::move(events);
+}
+
+Program CaseFile::program(const Language& language) const {
+  Program program =
+      read_program(language.signature, text_, unchecked ? Checking::relaxed : Checking::full, program_start_);
+  program.input = input;
+  program.budget = budget;
+  return program;
+}
+
+Program CaseFile::require_program(const Language& language) const {
+  try {
+    return program(language);
+  } catch (const Rejection& rejection) {
+    throw diagnostic(rejection);
+  }
+}
+
+std::optional<Subject> CaseFile::subject(const Catalogue& catalogue, const Language& language) const {
+  if (property.empty() || property == "against" || property == language.name() + "/against") return {};
+  try {
+    return catalogue.subject(language, property);
+  } catch (const std::invalid_argument& unknown) {
+    throw diagnostic(Rejection(directives_.at("@property").start, unknown.what()));
+  }
+}
+
+std::string CaseFile::blessed(const Expectation& actual) const {
+  const std::size_t first_end = original_.find_first_of("\r\n");
+  const std::string newline =
+      first_end == std::string::npos
+          ? "\n"
+          : original_.substr(first_end, original_.compare(first_end, 2, "\r\n") == 0 ? 2 : 1);
+  std::map<std::size_t, std::pair<std::size_t, std::string>, std::greater<>>
+      edits;  // from the last to the first
+  const auto set = [&](std::string_view directive, const std::string& line) {
+    if (const auto old = directives_.find(directive); old != directives_.end()) {
+      edits[old->second.start] = {old->second.size, line};
+      return;
+    }
+    std::string& added = edits[header_end_].second;
+    if (added.empty() && header_end_ > 0 && text_[header_end_ - 1] != '\n') added = newline;
+    added += line + newline;
+  };
+  if (!expected.ending || !expected.accepts_ending(actual)) set("@expect", actual.ending_line());
+  const bool has_events = actual.events && !actual.events->empty();
+  if (expected.events ? !expected.accepts_events(actual) : has_events) set("@events", actual.events_line());
+  std::string text = original_;
+  for (const auto& [start, edit] : edits) text.replace(start, edit.first, edit.second);
+  return encoding_.encode(text);
+}
+
+const Language* find_language(const Catalogue& catalogue, const std::string& path, const Options& options) {
+  if (!options.language.empty()) return &catalogue.language(options.language);
+  const std::string extension = std::filesystem::path(path).extension();
+  const auto lower = [](unsigned char c) { return std::tolower(c); };
+  for (const Language& language : catalogue.languages()) {
+    if (std::ranges::equal(extension, "." + language.name(), {}, lower, lower)) return &language;
+  }
+  return nullptr;
+}
+
+const Language& language_of(const Catalogue& catalogue, const std::string& path, const Options& options) {
+  if (const Language* language = find_language(catalogue, path, options)) return *language;
+  std::vector<std::string> names;
+  for (const Language& language : catalogue.languages()) names.push_back(language.name());
+  if (path == "-") throw Abort(fmt::format("standard input needs --lang, one of {}", fmt::join(names, ", ")));
+  throw Abort(fmt::format("cannot tell the language of {}: give --lang, or the extension .{}", path,
+                          fmt::join(names, " or .")));
+}
+
+std::vector<std::string> find_cases(const Catalogue& catalogue, const std::vector<std::string>& paths) {
+  namespace fs = std::filesystem;
+  std::vector<std::string> found;
+  for (const std::string& path : paths) {
+    if (std::error_code ignored; !fs::is_directory(path, ignored)) {
+      found.push_back(path);
+      continue;
+    }
+    const auto first = static_cast<std::ptrdiff_t>(found.size());
+    for (const auto& entry : fs::recursive_directory_iterator(path)) {
+      // Editors and archivers leave hidden files with the same extension.
+      if (entry.path().filename().string().starts_with('.') || entry.is_directory() || entry.is_other())
+        continue;
+      if (find_language(catalogue, entry.path(), {}) != nullptr) found.push_back(entry.path());
+    }
+    std::sort(found.begin() + first, found.end());
+  }
+  return found;
+}
+
+std::string case_text(std::string_view comment, std::string_view property,
+                      const Counterexample::Source& program, const Expectation& expected) {
+  std::string text = indented(comment, "# ") + fmt::format("@property {}\n", property);
+  if (program.unchecked) text += "@unchecked\n";
+  if (!program.input.empty()) text += fmt::format("@input {}\n", fmt::join(program.input, ", "));
+  text += fmt::format("@fuel {}\n", program.fuel);
+  if (expected.ending) text += expected.ending_line() + "\n";
+  if (expected.events && !expected.is_rejection()) text += expected.events_line() + "\n";
+  return text + program.text + "\n";
+}
+
+}  // namespace lockstep::cli

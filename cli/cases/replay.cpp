@@ -1,0 +1,149 @@
+#include "lockstep/cli/cases/replay.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <filesystem>
+
+#include "lockstep/cli/json.hpp"
+#include "lockstep/cli/system/child.hpp"
+#include "lockstep/cli/system/files.hpp"
+#include "lockstep/cli/system/signals.hpp"
+#include "lockstep/properties/theorems/comparison.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+/// The events around the first that differs.
+std::string events_near(const Expectation& own, const Expectation& other) {
+  constexpr std::ptrdiff_t context = 8;
+  if (!own.events || !other.events || std::ssize(*own.events) <= 2 * context) return own.events_line();
+  const std::vector<std::string>& events = *own.events;
+  const std::ptrdiff_t split = std::ranges::mismatch(events, *other.events).in1 - events.begin();
+  const std::ptrdiff_t first = std::max<std::ptrdiff_t>(split - context, 0);
+  const std::ptrdiff_t end = std::min(split + context, std::ssize(events));
+  return fmt::format("@events {}{}{}", first > 0 ? fmt::format("… {} more, ", first) : "",
+                     fmt::join(events.begin() + first, events.begin() + end, ", "),
+                     end < std::ssize(events) ? fmt::format(", … {} more", std::ssize(events) - end) : "");
+}
+
+Replay compared(const Expectation& expected, Expectation actual) {
+  std::string diff;
+  const auto differ = [&](const std::string& old, const std::string& now) {
+    diff += fmt::format("- {}\n+ {}\n", abridged(old, 1'000), abridged(now, 1'000));
+  };
+  if (!expected.accepts_ending(actual)) differ(expected.ending_line(), actual.ending_line());
+  if (!expected.accepts_events(actual)) differ(events_near(expected, actual), events_near(actual, expected));
+  return {diff.empty() ? Replay::Status::passed : Replay::Status::changed, diff, std::move(actual)};
+}
+
+Replay failed(const Verdict& verdict, const std::string& heading) {
+  return {Replay::Status::failed,
+          heading + verdict.explanation + "\n" + (verdict.sides.rows.empty() ? "" : describe(verdict.sides))};
+}
+
+Replay on_both_engines(const Language& language, const Program& program, const Expectation& expected,
+                       const std::optional<Subject>& subject) try {
+  const Comparison both(language, program);
+  if (both.differs()) return failed(both.verdict(), "the engines disagree: ");
+  if (both.reached_limit()) return {Replay::Status::inconclusive, both.result().outcome.to_string()};
+  if (subject && Population{&language.signature, subject->property->domain}.admit(program.term)) {
+    if (const Verdict verdict = judge(*subject, program); verdict.failed())
+      return failed(verdict, subject->name + " fails: ");
+  }
+  return compared(expected, Expectation::of(both.result()));
+} catch (const std::logic_error& thrown) {
+  return {Replay::Status::failed, fmt::format("an exception {}\n", thrown.what())};
+}
+
+Replay on_other_engine(Against& against, const Language& language, const Program& program,
+                       const CaseFile& file) {
+  if (!against.engine().speaks(language))
+    return {Replay::Status::skipped, "the engine lacks " + language.name()};
+  if (file.unchecked && !Population{&language.signature}.admit(program.term))
+    return {Replay::Status::skipped, "the program is not well-typed"};
+  const Trace ours = run_tree(language, program);
+  if (!ours.outcome.finished()) return {Replay::Status::skipped, "the reference does not finish the program"};
+  const Reply reply = against.ask(language, program, ours.ticks);
+  if (const std::optional<Verdict> verdict = Against::without_result(reply)) {
+    if (verdict->failed()) return failed(*verdict, "");
+    return {reply.kind == Reply::Kind::unsupported ? Replay::Status::skipped : Replay::Status::inconclusive,
+            "the engine gave no result"};
+  }
+  Expectation expected = Expectation::of(ours);  // for what the file leaves open
+  if (file.expected.ending) expected.ending = file.expected.ending;
+  if (file.expected.events) expected.events = file.expected.events;
+  return compared(expected.io_only(), Expectation::of(reply.trace));
+}
+
+Replay isolated(const std::function<Replay()>& body, Seconds patience) {
+  const Child::Ending ending = Child([&] {
+                                 const Watchdog watchdog(patience);
+                                 const auto [status, detail, actual] = body();
+                                 return json_text({status, detail, actual.ending.value_or(""),
+                                                   actual.events.value_or(std::vector<std::string>())});
+                               }).wait();
+  if (!ending.result)
+    return interrupted() ? Replay{Replay::Status::inconclusive, "interrupted"} : failed(ending.failure, "");
+  const Json sent = Json::parse(*ending.result);
+  return {sent[0], sent[1], {sent[2].get<std::string>(), sent[3].get<std::vector<std::string>>()}};
+}
+
+}  // namespace
+
+Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, const Language& language) {
+  const std::optional<Subject> subject = file.subject(call.catalogue, language);
+  Program program;
+  try {
+    program = file.program(language);
+  } catch (const Rejection& rejection) {
+    if (!file.expected.ending && !call.options.bless) throw file.diagnostic(rejection);
+    Replay result = compared(file.expected, Expectation::of(rejection));
+    const bool damaged = !file.has_program || dynamic_cast<const Unreadable*>(&rejection) != nullptr;
+    if (damaged && (!file.expected.ending || result.status != Replay::Status::passed))
+      throw file.diagnostic(rejection);
+    if (result.status == Replay::Status::changed) result.detail += file.diagnostic(rejection).what();
+    if (result.status == Replay::Status::passed && supervisor.against() != nullptr)
+      return {Replay::Status::skipped, "the program is rejected"};
+    return result;
+  }
+  if (Against* against = supervisor.against()) return on_other_engine(*against, language, program, file);
+  // A case may ask for far more fuel than a generated one has.
+  constexpr double slow_ticks_a_second = 1e6;
+  const Seconds for_fuel(
+      call.options.timeout ? 0 : std::min(static_cast<double>(file.budget.fuel) / slow_ticks_a_second, 1e6));
+  return isolated([&] { return on_both_engines(language, program, file.expected, subject); },
+                  supervisor.patience() + for_fuel);
+}
+
+Expectation right_result(const Call& call, const Counterexample::Source& source) {
+  const Language& language = call.reference.language(source.language);
+  const CaseFile file("the counterexample", case_text("", "agreement", source, {}));
+  try {
+    const Program program = file.program(language);
+    const auto run = [&] {
+      silence_errors();
+      return on_both_engines(language, program, {}, {});
+    };
+    const Replay result = isolated(run, call.options.timeout.value_or(default_patience));
+    return result.status == Replay::Status::passed ? result.actual : Expectation();
+  } catch (const Rejection& rejection) {
+    return Expectation::of(rejection);
+  }
+}
+
+std::string save_case(const Call& call, std::string_view property, const Counterexample& counterexample) {
+  const Counterexample::Source& source = counterexample.program.value();
+  const std::string identity = fmt::format("{} {}", fmt::join(source.input, ","), source.text);
+  const std::string name = fmt::format("{}-{:08x}.{}", property.substr(property.find('/') + 1),
+                                       Random::for_case(0, identity, 0).word() >> 32U, source.language);
+  const std::filesystem::path path = std::filesystem::path(call.options.save) / name;
+  const std::string comment = counterexample.description.substr(0, counterexample.description.find('\n'));
+  if (!exists(path))
+    write_file(path, case_text(fmt::format("{} failed: {}", property, comment), property, source,
+                               right_result(call, source)));
+  return path;
+}
+
+}  // namespace lockstep::cli

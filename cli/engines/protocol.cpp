@@ -1,0 +1,186 @@
+#include "lockstep/cli/engines/protocol.hpp"
+
+#include <fmt/format.h>
+
+#include "lockstep/cli/json.hpp"
+#include "lockstep/cli/options.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/notation/source.hpp"
+#include "lockstep/syntax/notation/wire.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+[[noreturn]] void refuse(const std::string& cause) { throw std::invalid_argument(cause); }
+
+/// Null when the field is absent, or is `null`.
+const Json* field(const Json& object, const char* name) {
+  const auto found = object.find(name);
+  return found == object.end() || found->is_null() ? nullptr : &*found;
+}
+
+const std::string& text_field(const Json& object, const char* name) {
+  const Json* value = field(object, name);
+  if (value == nullptr) refuse(fmt::format("the field `{}` is missing", name));
+  if (!value->is_string())
+    refuse(fmt::format("the field `{}` must be a string, not a JSON {}", name, value->type_name()));
+  return value->get_ref<const std::string&>();
+}
+
+const Json& list_field(const Json& object, const char* name) {
+  static const Json empty = Json::array();
+  const Json* value = field(object, name);
+  if (value != nullptr && !value->is_array()) refuse(fmt::format("the field `{}` must be an array", name));
+  return value == nullptr ? empty : *value;
+}
+
+Nat natural(const Json& value, std::string_view where) {
+  if (!value.is_string())
+    refuse(fmt::format("a natural in `{}` must be a decimal string, not a JSON {}", where, value.type_name()));
+  return parse_natural(value.get_ref<const std::string&>());
+}
+
+Json parse_object(std::string_view line) {
+  if (line.size() > limits::input_bytes) {
+    refuse(fmt::format("the line exceeds the limit of {} MiB", limits::input_bytes / limits::mebibyte));
+  }
+  Json object = parse_json(line, 3 * limits::nesting);
+  if (!object.is_object()) refuse("it is no JSON object");
+  return object;
+}
+
+Program checked_program(const Signature& signature, const Json& request) {
+  const Json* unchecked = field(request, "unchecked");
+  if (unchecked != nullptr && !unchecked->is_boolean()) refuse("the field `unchecked` must be true or false");
+  const Checking checking = unchecked != nullptr && unchecked->get<bool>() ? Checking::relaxed : Checking::full;
+  if (field(request, "source") != nullptr) {
+    const std::string& source = text_field(request, "source");
+    try {
+      return read_program(signature, source, checking);
+    } catch (const Rejection& rejection) {
+      refuse(rejection.summary(source));
+    }
+  }
+  if (field(request, "term") == nullptr) refuse("the request needs `source` or `term`");
+  const Term term = from_wire(signature, *field(request, "term"));
+  const auto type = check_term(signature, term, checking);
+  if (const auto* error = std::get_if<TypeError>(&type))
+    refuse(fmt::format("in `{}`: {}", sketch(error->place, 60), error->cause));
+  return {term, std::get<Type>(type), {}, {}};
+}
+
+Program requested_program(const Signature& signature, const Json& request) {
+  Program program = checked_program(signature, request);
+  Vector<Nat> tape;
+  for (const Json& n : list_field(request, "input")) tape.push_back(natural(n, "input"));
+  program.input = Tape(std::move(tape));
+  if (const Json* fuel = field(request, "fuel")) {
+    if (!fuel->is_number_unsigned() && !fuel->is_string())
+      refuse("the field `fuel` must be a whole number, 0 or more");
+    program.budget.fuel =
+        fuel->is_string() ? parse_count(fuel->get_ref<const std::string&>()) : fuel->get<std::uint64_t>();
+  }
+  return program;
+}
+
+std::string on_one_line(std::string_view text) {
+  std::string line;
+  for (const char c : text) line += c == '\n' ? std::string_view("\\n") : std::string_view(&c, 1);
+  return line;
+}
+
+Outcome replied_outcome(const Json& reply, const std::string& outcome) {
+  if (outcome == "value") return {Outcome::Kind::value, on_one_line(text_field(reply, "value"))};
+  if (outcome == "error") return {Outcome::Kind::error, on_one_line(text_field(reply, "error"))};
+  if (outcome == "timeout") return {Outcome::Kind::timeout, {}};
+  if (outcome == "limit") return {Outcome::Kind::limit, {}};
+  refuse(fmt::format("the outcome `{}` is none of value, error, timeout, limit, rejected and unsupported",
+                     abridged(outcome, 40)));
+}
+
+}  // namespace
+
+std::string request_fields(const Language& language, const Program& program, bool unchecked) {
+  std::string tape;
+  for (const Nat& n : program.input.rest())
+    tape += fmt::format(R"({}"{}")", tape.empty() ? "" : ",", n.to_string());
+  return fmt::format(R"("lang":{},"source":{},"term":{},"input":[{}],"fuel":{}{}}})",
+                     json_text(language.name()), json_text(print(program.term)), to_wire(program.term), tape,
+                     program.budget.fuel, unchecked ? R"(,"unchecked":true)" : "");
+}
+
+std::string request_line(std::uint64_t id, std::string_view fields) {
+  return fmt::format("{{\"id\":{},{}\n", id, fields);
+}
+
+// As text, because a run may have millions of events.
+std::string reply_fields(const Trace& trace) {
+  const Outcome& outcome = trace.outcome;
+  const bool stalled = outcome.kind == Outcome::Kind::stalled;  // to a client, a timeout that came early
+  std::string text = fmt::format(R"("outcome":"{}")", stalled ? "timeout" : outcome.kind_name());
+  if (!outcome.text.empty())
+    text += fmt::format(R"(,"{}":{})", outcome.finished() ? outcome.kind_name() : "message",
+                        json_text(outcome.text));
+  text += R"(,"events":[)";
+  for (const Event& event : trace.events) {
+    text += fmt::format(R"({}["{}","{}"])", &event == trace.events.data() ? "" : ",", event.kind->name,
+                        event.value.to_string());
+  }
+  return text + fmt::format(R"(],"ticks":{})", trace.ticks);
+}
+
+std::string rejection_fields(std::string_view message) {
+  return R"("outcome":"rejected","message":)" + json_text(message);
+}
+
+std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, const Program&),
+                   std::string_view line) {
+  std::string id = "null";
+  const auto reply = [&](const std::string& fields) { return fmt::format("{{\"id\":{},{}}}\n", id, fields); };
+  try {
+    const Json request = parse_object(line);
+    if (const Json* given = field(request, "id"); given != nullptr && given->is_primitive())
+      id = json_text(*given);
+    const auto language =
+        std::ranges::find(catalogue.languages(), text_field(request, "lang"), &Language::name);
+    if (language == catalogue.languages().end()) return reply(R"("outcome":"unsupported")");
+    return reply(reply_fields(engine(*language, requested_program(language->signature, request))));
+  } catch (const std::logic_error& wrong) {  // of the request, or of a rule that threw
+    return reply(rejection_fields(wrong.what()));
+  } catch (const LimitExceeded& exceeded) {
+    return reply(rejection_fields(exceeded.what()));
+  } catch (const std::bad_alloc&) {
+    return reply(rejection_fields("the request exceeds the memory limit of this process"));
+  }
+}
+
+Reply read_reply(std::string_view line, std::uint64_t id) {
+  const Json reply = parse_object(line);
+  const std::string& outcome = text_field(reply, "outcome");
+  const Json* given = field(reply, "id");
+  if (given == nullptr || *given != id) refuse(fmt::format("its `id` must be {}, that of the request", id));
+  if (outcome == "unsupported") return {Reply::Kind::unsupported};
+  if (outcome == "rejected") {
+    return {Reply::Kind::rejected,
+            {},
+            field(reply, "message") != nullptr ? abridged(text_field(reply, "message"), 1'000) : ""};
+  }
+  Trace trace{{}, replied_outcome(reply, outcome)};
+  for (const Json& event : list_field(reply, "events")) {
+    if (!event.is_array() || event.size() != 2 || !event[0].is_string())
+      refuse(R"(an event must be a pair such as ["output","5"])");
+    for (const EventKind* kind : {&events::input, &events::output}) {
+      if (event[0].get_ref<const std::string&>() != kind->name) continue;
+      const auto* text = event[1].get_ptr<const std::string*>();
+      if (text != nullptr && (text->empty() || text->find_first_not_of("0123456789") != std::string::npos)) {
+        return {
+            Reply::Kind::unnatural, {}, fmt::format("{} {}", kind->name, on_one_line(abridged(*text, 100)))};
+      }
+      trace.record(*kind, natural(event[1], "events"));
+    }
+  }
+  return {Reply::Kind::ran, std::move(trace)};
+}
+
+}  // namespace lockstep::cli

@@ -1,0 +1,33 @@
+// The engine protocol: one JSON request a line, and one reply a line. Naturals travel as decimal strings.
+#pragma once
+
+#include "lockstep/properties/runner/catalogue.hpp"
+
+namespace lockstep::cli {
+
+/// The fields of a request after its id, and the closing brace.
+std::string request_fields(const Language& language, const Program& program, bool unchecked = false);
+/// With the newline.
+std::string request_line(std::uint64_t id, std::string_view fields);
+
+/// The fields of a reply after its id, without braces.
+std::string reply_fields(const Trace& trace);
+std::string rejection_fields(std::string_view message);
+
+/// The reply to a line, whatever that holds, with the newline.
+std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, const Program&),
+                   std::string_view line);
+
+/// What an engine says of a program, or what became of it.
+struct Reply {
+  /// An engine that is `unnatural` has an event such as `output -1`: a wrong answer, in a well-formed reply.
+  enum class Kind : std::uint8_t { ran, unnatural, rejected, unsupported, crash, hang };
+  Kind kind = Kind::ran;
+  Trace trace{};         // with only the input and output events
+  std::string detail{};  // that event, the message of a rejection, or the account of a crash or a hang
+};
+
+/// Throws `std::invalid_argument`, with the cause, for a line that is no reply to the request `id`.
+Reply read_reply(std::string_view line, std::uint64_t id);
+
+}  // namespace lockstep::cli

@@ -1,0 +1,145 @@
+#include "lockstep/cli/reports/html/pages.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "lockstep/cli/cases/case_file.hpp"
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/reports/graph.hpp"
+#include "lockstep/cli/reports/html/parts.hpp"
+#include "lockstep/cli/reports/junit.hpp"
+#include "lockstep/cli/system/child.hpp"
+#include "lockstep/cli/system/signals.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+using namespace html;
+using Status = Result::Status;
+
+std::string note(std::string_view text) { return fmt::format("<p class=\"note\">{}</p>\n", escaped(text)); }
+
+std::string table_of(const Report& report) {
+  std::string markup =
+      "<section><h2>Properties</h2><table class=\"properties\"><tr><th>property<th>status<th>cases<th>mean "
+      "size<th>mean ticks<th>inconclusive<th>statement\n";
+  for (const Result& result : report.properties) {
+    const Statistics& s = result.statistics;
+    const std::string name = escaped(result.name);
+    markup +=
+        fmt::format("<tr><td>{}<td>{}<td>{}<td>{:.1f}<td>{:.1f}<td>{}<td>{} <em>{}</em>\n",
+                    result.counterexample ? fmt::format("<a href=\"#{0}\">{0}</a>", name) : name,
+                    badge(result.status()), grouped(result.tests), s.mean(s.total_size), s.mean(s.total_ticks),
+                    grouped(s.inconclusive()), escaped(result.statement), escaped(result.note));
+  }
+  return markup + "</table></section>\n";
+}
+
+/// The stepper and the graph. They run the engines again, so they are made in a process that may die.
+std::string behaviour_of(const Catalogue& reference, const std::string& fault,
+                         const Counterexample::Source& source) {
+  const auto draw = [&] {
+    const Watchdog watchdog(Seconds(5));
+    silence_errors();
+    try {
+      const Catalogue catalogue = fault.empty() ? reference : reference.with_fault(fault);
+      const Language& language = catalogue.language(source.language);
+      const Program program =
+          CaseFile("the counterexample", case_text("", "agreement", source, {})).program(language);
+      const Exploration graph = explore(language, program, {.states = drawn_states, .labelled = drawn_states});
+      return stepper(language, program) + drawing(graph, Behaviours(graph));
+    } catch (const std::exception& exception) {
+      return note(fmt::format("There are no steps to show: {}", exception.what()));
+    }
+  };
+  return Child(draw).wait().result.value_or(
+      note("There are no steps to show, because an engine crashes or hangs."));
+}
+
+std::string section_of(const Catalogue& reference, const Report& report, const Result& result,
+                       const Counterexample& found) {
+  std::string markup =
+      fmt::format("<section id=\"{0}\"><h2>{0} fails at case {1}</h2><p class=\"cause\">{2}</p>\n",
+                  escaped(result.name), grouped(found.index + 1), escaped(found.description));
+  if (found.flaky) markup += note("Flaky: the failure did not repeat when this case was run again alone.");
+  if (!found.shrink_note.empty()) markup += note("Not fully shrunk: " + found.shrink_note + ".");
+  if (const auto& program = found.program) {
+    markup += listing(
+        fmt::format("Program of {}, shrunk from {}", counted(program->size, "node"), program->original_size),
+        program->text);
+    if (!program->input.empty()) markup += listing("Tape", fmt::to_string(fmt::join(program->input, ", ")));
+    markup += html::side_by_side(found.sides) + behaviour_of(reference, report.settings.fault, *program);
+  }
+  return markup + listing("Replay", found.replay) + "</section>\n";
+}
+
+std::string program_listing(const Program& program) {
+  constexpr std::size_t most = 10'000;
+  return listing(program.type ? "Program of type " + sketch(program.type) : "Program",
+                 sketch(program.term, most));
+}
+
+}  // namespace
+
+std::string check_page(const Catalogue& reference, const Report& report) {
+  std::string body = table_of(report);
+  for (const Result& result : report.properties) {
+    if (result.counterexample) body += section_of(reference, report, result, *result.counterexample);
+  }
+  for (const LanguageSummary& language : summarise(report)) {
+    body += fmt::format("<section><h2>Coverage of {} in {}</h2>{}</section>\n", escaped(language.name),
+                        counted(language.statistics.tests, "case"), plots(language));
+  }
+  std::string verdict = fmt::format("Seed {}: {}.", report.seed, report.tally());
+  if (!report.settings.fault.empty())
+    verdict += fmt::format(" The fault {} is planted.", report.settings.fault);
+  if (!report.settings.against.empty()) verdict += fmt::format(" The engine is `{}`.", report.settings.against);
+  if (report.interrupted) verdict += " The run was interrupted.";
+  return document("lockstep check", report.status(), verdict, body);
+}
+
+std::string run_page(const std::string& name, const Language& language, const Program& program,
+                     const Comparison& both) {
+  const Status status =
+      both.differs() ? Status::failed
+                     : (both.reached_limit() ? Status::inconclusive : Status::passed);  // NOLINT(*-nested-*)
+  const std::string verdict = both.differs() ? "The engines disagree: " + first_difference(both.sides())
+                                             : fmt::format("The run ends in {} after {}",
+                                                           abridged(both.result().outcome.to_string(), 300),
+                                                           counted(both.result().ticks, "tick"));
+  const Exploration graph = explore(language, program, {.states = drawn_states, .labelled = drawn_states});
+  const std::string body = program_listing(program) +
+                           (both.reached_limit() ? "" : html::side_by_side(both.sides())) +
+                           stepper(language, program) + drawing(graph, Behaviours(graph));
+  return document("lockstep run " + name, status, verdict + ".", "<section>" + body + "</section>\n");
+}
+
+std::string explore_page(const std::string& name, const Language& language, const Program& program,
+                         const Exploration& graph, const Behaviours& behaviours) {
+  std::string body = program_listing(program) +
+                     "<h3>Behaviours</h3><table class=\"sides\"><tr><th>what can happen<th>shortest tape\n";
+  for (const auto& [what, tape] : findings(behaviours))
+    body += fmt::format("<tr><td>{}<td>{}\n", escaped(what), escaped(tape));
+  body += "</table>\n";
+
+  // The stepper follows one path: to the mismatch, or else to the first outcome or loop.
+  std::vector<Nat> tape = behaviours.silent_loop.value_or(behaviours.io_loop.value_or(std::vector<Nat>()));
+  if (!behaviours.outcomes.empty()) tape = behaviours.outcomes.front().tape;
+  Status status = graph.complete() ? Status::passed : Status::inconclusive;
+  std::string verdict = "The machine and the tree match along every edge. " + extent(graph);
+  if (graph.mismatch) {
+    tape = graph.mismatch->tape;
+    status = Status::failed;
+    verdict = "The engines disagree: " + graph.mismatch->to_string();
+    body += html::side_by_side(graph.mismatch->sides);
+  }
+  Program path = program;
+  path.input = Tape(Vector<Nat>(tape.begin(), tape.end()));
+  path.budget.fuel = std::min<std::uint64_t>(program.budget.fuel, (2 * graph.states) + 20);
+  body += stepper(language, path) + drawing(graph, behaviours);
+  return document("lockstep explore " + name, status, verdict + ".", "<section>" + body + "</section>\n");
+}
+
+}  // namespace lockstep::cli

@@ -1,0 +1,20 @@
+// Self-contained pages, which need no network. Whatever comes from a program or an engine stays text.
+#pragma once
+
+#include "lockstep/cli/reports/report.hpp"
+#include "lockstep/properties/theorems/comparison.hpp"
+
+namespace lockstep::cli {
+
+/// The catalogue is the one without a fault: the report says which to plant.
+std::string check_page(const Catalogue& reference, const Report& report);
+
+std::string run_page(const std::string& name, const Language& language, const Program& program,
+                     const Comparison& both);
+
+/// The graph must have the labels of its first `drawn_states`.
+inline constexpr std::size_t drawn_states = 150;
+std::string explore_page(const std::string& name, const Language& language, const Program& program,
+                         const Exploration& graph, const Behaviours& behaviours);
+
+}  // namespace lockstep::cli

@@ -1,0 +1,124 @@
+#include "lockstep/cli/reports/html/parts.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "lockstep/cli/console.hpp"
+#include "lockstep/cli/reports/graph.hpp"
+#include "lockstep/cli/reports/html/pages.hpp"
+#include "lockstep/cli/reports/junit.hpp"
+#include "lockstep/cli/system/subprocess.hpp"
+#include "lockstep/properties/exploration/timeline.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::cli::html {
+namespace {
+
+constexpr std::string_view style =
+#include "page.css.inc"
+    ;
+constexpr std::string_view script =
+#include "stepper.js.inc"
+    ;
+
+std::string moment_markup(const Moment& moment, std::uint64_t steps, std::uint64_t folded) {
+  std::string facts;
+  const auto fact = [&](std::string_view name, std::string_view value) {
+    facts += fmt::format("<dt>{}<dd>{}", escaped(name), escaped(value));
+  };
+  fact("rule", moment.rule.empty() ? "none: the run ends here" : moment.rule);
+  fact("events", moment.events.empty() ? "none" : moment.events);
+  fact("tree", fmt::format("{} ({} so far)", moment.tree.empty() ? "no tick" : moment.tree,
+                           counted(moment.tree_ticks, "tick")));
+  for (const Moment::Table& table : moment.tables)
+    fact(table.name, table.entries.empty() ? "empty" : fmt::to_string(fmt::join(table.entries, "\n")));
+  const std::string outer =
+      moment.outer_frames > 0 ? fmt::format("… {} … ", counted(moment.outer_frames, "outer frame")) : "";
+  return fmt::format(
+      "<div class=\"moment\"{}><p class=\"position\">after {} of {}{}</p><pre><span "
+      "class=\"context\">{}{}</span><mark>{}</mark>"
+      "<span class=\"context\">{}</span></pre><dl>{}</dl></div>\n",
+      moment.step == 0 ? "" : " hidden", grouped(moment.step), counted(steps, "step"),
+      folded > 0 ? fmt::format(" (the {} before are folded)", grouped(folded)) : "", outer,
+      escaped(moment.program.before), escaped(moment.program.marked), escaped(moment.program.after), facts);
+}
+
+/// Nothing if Graphviz is missing, fails or takes too long.
+std::optional<std::string> laid_out(const std::string& dot) {
+  constexpr Seconds patience{20};
+  Subprocess graphviz("dot -Tsvg");
+  graphviz.send(dot);
+  graphviz.finish_input();
+  for (const Stopwatch clock;
+       clock.elapsed() < patience && graphviz.output().size() < limits::printed_bytes && graphviz.exchange();) {
+  }
+  const std::string& svg = graphviz.output();
+  const std::size_t content = svg.find('>', svg.find("<svg"));
+  if (content == std::string::npos || !trim(svg).ends_with("</svg>")) return {};
+  // Inside HTML it needs neither its prologue nor its namespaces.
+  const std::size_t start = svg.find("<svg");
+  return svg.substr(start, std::min(svg.find(" xmlns", start), content) - start) + svg.substr(content);
+}
+
+}  // namespace
+
+std::string document(std::string_view title, Result::Status status, std::string_view verdict,
+                     std::string_view body) {
+  return fmt::format(
+      "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{0}: "
+      "{1}</title>\n<style>\n{2}</style>\n</head>\n"
+      "<body>\n<header><h1>{0} "
+      "{3}</h1><p>{4}</p></header>\n<main>\n{5}</main>\n<script>\n{6}</script>\n</body>\n</html>\n",
+      escaped(title), to_string(status), style, badge(status), escaped(verdict), body, script);
+}
+
+std::string badge(Result::Status status) {
+  return fmt::format("<span class=\"badge {0}\">{0}</span>", to_string(status));
+}
+
+std::string listing(std::string_view label, std::string_view code) {
+  constexpr std::size_t most = 20'000;
+  return fmt::format("<h3>{}</h3><pre>{}</pre>\n", escaped(label), escaped(abridged(code, most)));
+}
+
+std::string side_by_side(const Sides& sides) {
+  if (sides.rows.empty()) return {};
+  std::string markup = fmt::format("<h3>Traces</h3><table class=\"sides\"><tr><th>{}<th>{}<th>\n",
+                                   escaped(sides.left_title), escaped(sides.right_title));
+  for (const Sides::Row& row : sides.rows) {
+    markup += fmt::format("<tr{}><td>{}<td>{}<td>{}\n", row.marked ? " class=\"differs\"" : "",
+                          escaped(row.left), escaped(row.right), row.marked ? "first difference" : "");
+  }
+  return markup + "</table>\n";
+}
+
+std::string stepper(const Language& language, const Program& program) {
+  const std::vector<Moment> moments = timeline(language, program, 300, 100);
+  if (moments.empty()) return {};
+  std::string markup = fmt::format(
+      "<h3>Steps of the machine</h3><div class=\"stepper\" tabindex=\"0\"><div class=\"controls\">"
+      "<button data-key=\"Home\">first</button><button data-key=\"ArrowLeft\">← back</button>"
+      "<button data-key=\"ArrowRight\">next →</button><button data-key=\"End\">last</button>"
+      "<input type=\"range\" aria-label=\"step\" min=\"0\" max=\"{}\" value=\"0\"></div>\n",
+      moments.size() - 1);
+  for (std::uint64_t expected = 0; const Moment& moment : moments) {
+    markup += moment_markup(moment, moments.back().step, moment.step - expected);
+    expected = moment.step + 1;
+  }
+  return markup +
+         "<p class=\"note\">Keys: ← → Home End. The redex is marked, and around it is its evaluation "
+         "context.</p></div>\n";
+}
+
+std::string drawing(const Exploration& graph, const Behaviours& behaviours) {
+  const std::optional<std::string> svg = laid_out(to_dot(graph, behaviours, drawn_states));
+  const std::string part =
+      svg && graph.states > drawn_states ? fmt::format(" The first {} are drawn.", drawn_states) : "";
+  return fmt::format(
+      "<h3>State graph</h3><p class=\"note\">{}.{}</p>\n{}\n", escaped(extent(graph)), part,
+      svg ? "<div class=\"graph\">" + *svg + "</div>"
+          : "<p class=\"note\">There is no drawing, because Graphviz (dot) is not installed, or failed.</p>");
+}
+
+}  // namespace lockstep::cli::html

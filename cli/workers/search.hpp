@@ -1,0 +1,33 @@
+// Looks for a property's first failing case, with worker processes.
+// Cases go out in chunks, and are counted in order, so the result is the same for any number of workers.
+#pragma once
+
+#include "lockstep/cli/options.hpp"
+#include "lockstep/properties/runner/trial.hpp"
+
+namespace lockstep::cli {
+
+/// How long one check may take, unless `--timeout` says otherwise. Checks take milliseconds.
+inline constexpr Seconds default_patience{10};
+
+struct Effort {
+  std::optional<std::uint64_t> tests;  // of all shards together
+  std::optional<Seconds> time;
+  std::size_t jobs = 1;
+  Shard shard{};
+  Seconds patience = default_patience;
+  bool show_progress = false;
+  std::function<void()> at_exit = [] {};  // in each forked process
+};
+
+struct Finding {
+  Statistics statistics;
+  Probe::Hits hits{};
+  std::uint64_t index = 0;  // of the case that failed
+  Verdict verdict;          // of that case, if one did
+  bool exhausted = false;   // every case that there is was tested
+};
+
+Finding search(Trial& trial, const Effort& effort);
+
+}  // namespace lockstep::cli

@@ -1,0 +1,81 @@
+// Every program of a population, smallest first, each once up to renaming, in constant memory.
+// It fills holes left to right and unifies as it goes, so it never builds an ill-typed term.
+#pragma once
+
+#include "lockstep/generators/random/generator.hpp"
+#include "lockstep/syntax/types/unifier.hpp"
+
+namespace lockstep {
+
+class Enumerator {
+ public:
+  /// The sizes from 1 to `largest`. An annotation is an atom, or an arrow of the forms in `annotations`.
+  Enumerator(Population population, std::size_t largest, const std::vector<Nat>& literals = {0, 1, 2});
+
+  /// Moves to the next program. False when there is none.
+  bool next();
+  std::size_t size() const { return size_; }
+  /// With the first of `tapes`.
+  Program program() const;
+
+  /// What a program that reads is tried on.
+  static const std::vector<Tape>& tapes();
+  /// Each atom a; a -> nat and nat -> a; (nat -> nat) -> nat; and nat -> nat -> nat.
+  static std::vector<Type> annotations(const std::vector<const TypeFormer*>& formers);
+
+ private:
+  static constexpr std::size_t nobody = SIZE_MAX;
+  struct Option {
+    const Row* row;
+    Nat number;
+    Type annotation;
+  };
+  struct Table {
+    const Operator* variable;
+    bool affine;
+    std::vector<Option> options;  // after these come the variables in scope
+  };
+  struct Hole {
+    Unifier::Node type;
+    std::size_t scope;  // its innermost binder
+    const Table* table;
+  };
+  struct Binder {
+    Unifier::Node type;
+    std::size_t outer;
+    std::size_t uses;
+  };
+  /// A node of the term so far, and what to restore to choose it again.
+  struct Choice {
+    Hole hole;
+    Unifier::Mark mark;
+    std::size_t holes;
+    std::size_t binders;
+    std::size_t option = nobody;
+    std::size_t used = nobody;  // the binder, for a variable
+  };
+
+  void add_table(const Signature& signature, const std::vector<Nat>& literals);
+  void open_next_hole();
+  bool choose_next(Choice& choice);
+  void retract(Choice& choice);
+  bool place(const Option& option, const Hole& hole);
+  bool fits(std::size_t operands) const;
+  bool unify(Unifier::Node a, Unifier::Node b) {
+    return population_.domain == Domain::ill_typed || unifier_.unify(a, b);
+  }
+  bool next_candidate();
+  Term build(std::size_t& position, std::size_t nesting) const;
+
+  Population population_;
+  std::size_t largest_;
+  std::size_t size_ = 0;
+  std::map<const Signature*, Table> tables_;
+  Unifier unifier_;
+  Unifier::Node answer_;
+  std::vector<Hole> holes_;
+  std::vector<Binder> binders_;
+  std::vector<Choice> choices_;
+};
+
+}  // namespace lockstep

@@ -1,0 +1,109 @@
+#include "lockstep/generators/random/generator.hpp"
+
+#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/inference.hpp"
+
+namespace lockstep {
+namespace {
+
+std::shared_ptr<const Signature> followed_for(const Population& population) {
+  auto signature = std::make_shared<Signature>(*population.signature);
+  if (population.domain == Domain::non_affine) signature->set_use(Signature::Use::unrestricted);
+  return signature;
+}
+
+/// By counting, and not by asking the checker, which is what such programs are there to test.
+bool uses_a_variable_twice(const Signature& signature, const Term& term) {
+  if (&signature.inside(term.op()) != &signature) return false;
+  for (std::size_t i = 0; i < term.op().arity(); ++i) {
+    for (std::uint32_t index = 0; index < term.op().bound_in(i); ++index) {
+      if (count_uses(term[i], index) > 1) return true;
+    }
+    if (deep([&] { return uses_a_variable_twice(signature, term[i]); })) return true;
+  }
+  return false;
+}
+
+/// Mostly long enough, and now and then too short, because an empty tape has a meaning too.
+Tape random_tape(Random& random, const Habits& habits, std::size_t inputs) {
+  if (inputs == 0) return {};
+  const std::size_t ample =
+      (2 * inputs) + std::min<std::size_t>(inputs * habits.rounds / 2, std::size_t{2} * habits.rounds);
+  Vector<Nat> numbers(random.percent(3) ? random.below(inputs) : ample);
+  for (Nat& number : numbers) number = random.natural(habits.large_numbers);
+  return Tape(std::move(numbers));
+}
+
+}  // namespace
+
+std::optional<Type> Population::admit(const Term& term) const {
+  if (domain == Domain::non_affine && !uses_a_variable_twice(*signature, term)) return {};
+  const Type type = type_of(*signature, term, {.affine = domain != Domain::non_affine});
+  return static_cast<bool>(type) != (domain == Domain::ill_typed) ? std::optional(type) : std::nullopt;
+}
+
+Budget case_budget(std::uint64_t fuel) {
+  return {.fuel = fuel, .number_bits = 4096, .memory = 16 * limits::mebibyte};
+}
+
+std::size_t count_inputs(const Term& term) {
+  std::size_t inputs = 0;
+  for_each_subterm(term, [&](const Term& node) { inputs += node.op().role() == Role::input ? 1U : 0U; });
+  return inputs;
+}
+
+Generator::Generator(Population population, const std::vector<Idiom>& idioms)
+    : population_(std::move(population)),
+      followed_(followed_for(population_)),
+      repertoire_(*followed_, idioms, population_.only) {}
+
+Program Generator::attempt(Random& random, int size) const {
+  Habits habits(random);
+  int nodes = random.between(size / 4, size * 4 / 3);
+  for (int doublings = 0; doublings < 4 && random.percent(doublings == 0 ? 6 : 35); ++doublings) nodes *= 2;
+  if (population_.domain == Domain::ill_typed) habits.wrong_types = std::clamp(150 / (nodes + 1), 1, 50);
+
+  // A function shows nothing of itself, so most programs give something else.
+  Type type = TermBuilder::any_type(repertoire_, random, repertoire_.compound.size() > 1 ? 60 : 30);
+  for (int again = 0; again < 2 && type.former()->form == TypeFormer::Form::arrow && random.percent(70);
+       ++again) {
+    type = TermBuilder::any_type(repertoire_, random, 30);
+  }
+  if (population_.usual_type && repertoire_.shelf(population_.usual_type).has_closed_terms())
+    type = population_.usual_type;
+  TermBuilder builder(repertoire_, habits, random, type);
+  Term term = builder.term({type, nodes});
+  Tape tape = random_tape(random, habits, builder.inputs());
+  const std::uint64_t fuel = habits.fuel() + (std::uint64_t{8} * term.size());
+  return {std::move(term), std::move(type), std::move(tape), case_budget(fuel)};
+}
+
+Term Generator::of_type(const Type& type, Random random) const {
+  Habits habits(random);
+  habits.free_recursion = false;
+  try {
+    return TermBuilder(repertoire_, habits, random, type).term({type, static_cast<int>(type.size()) + 2});
+  } catch (const DeadEnd&) {
+    return {};
+  }
+}
+
+Program Generator::operator()(Random random, int size) const {
+  constexpr int most_attempts = 2000;
+  for (int attempts = 0; attempts < most_attempts; ++attempts) {
+    try {
+      Program program = attempt(random, size + (attempts / 20));
+      if (population_.domain == Domain::well_typed) return program;
+      if (const auto type = population_.admit(program.term)) {
+        program.type = *type;
+        return program;
+      }
+    } catch (const DeadEnd&) {  // NOLINT(bugprone-empty-catch): the loop tries again
+    }
+  }
+  throw std::invalid_argument("no random program of " + followed_->name() +
+                              " can be made from these operators");
+}
+
+}  // namespace lockstep

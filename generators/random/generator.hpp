@@ -1,0 +1,47 @@
+// Random closed programs, with their tapes and their fuel.
+#pragma once
+
+#include "lockstep/generators/random/domain.hpp"
+#include "lockstep/generators/random/repertoire.hpp"
+
+namespace lockstep {
+
+/// A language's programs of one domain.
+struct Population {
+  const Signature* signature;
+  Domain domain = Domain::well_typed;
+  std::vector<std::string> only{};  // if not empty, the wire names of the only operators to use
+  Type usual_type{};                // see `Property`
+
+  /// Whether the closed term belongs, and then its type, which for an ill-typed one is none.
+  std::optional<Type> admit(const Term& term) const;
+};
+
+/// What a generated case may spend: far less than a user's program.
+Budget case_budget(std::uint64_t fuel);
+/// How many operators of the term read the tape.
+std::size_t count_inputs(const Term& term);
+
+class Generator {
+ public:
+  static constexpr int default_size = 30;
+
+  /// The signature and the idioms must outlive it.
+  Generator(Population population, const std::vector<Idiom>& idioms);
+
+  /// Programs have about `size` nodes on average, and a few have many times that.
+  /// Throws `std::invalid_argument` if the population seems to be empty.
+  Program operator()(Random random, int size = default_size) const;
+  /// A small closed term of a type without variables. None if it has none.
+  Term of_type(const Type& type, Random random) const;
+  const Population& population() const { return population_; }
+
+ private:
+  Program attempt(Random& random, int size) const;
+
+  Population population_;
+  std::shared_ptr<const Signature> followed_;  // without the affine flag, for non-affine programs
+  Repertoire repertoire_;
+};
+
+}  // namespace lockstep

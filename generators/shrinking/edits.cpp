@@ -1,0 +1,288 @@
+#include "lockstep/generators/shrinking/edits.hpp"
+
+#include <algorithm>
+
+#include "lockstep/generators/exhaustive/enumerator.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
+
+namespace lockstep {
+namespace {
+
+bool is_number(const Term& term) { return term.op().payload() == Payload::natural && term.operands().empty(); }
+
+/// All closed terms of one node, and then the first few of each type.
+std::vector<Term> smallest_terms(const Signature& signature) {
+  constexpr std::size_t most = 20;
+  std::vector<Term> terms;
+  std::vector<Type> types;
+  for (Enumerator all({&signature}, 3, {0, 1}); terms.size() < most && all.next();) {
+    const Program program = all.program();
+    if (all.size() > 1 && std::ranges::count(types, program.type) >= (all.size() == 2 ? 3 : 1)) continue;
+    terms.push_back(program.term);
+    types.push_back(all.size() == 1 ? Type() : program.type);
+  }
+  return terms;
+}
+
+/// A few numbers that the case has already, in its program or on its tape.
+std::vector<Nat> numbers_in(const Program& program) {
+  constexpr std::size_t most = 6;
+  std::vector<Nat> numbers{2};
+  const auto add = [&](const Nat& n) {
+    if (n > 1 && numbers.size() < most && std::ranges::find(numbers, n) == numbers.end()) numbers.push_back(n);
+  };
+  for_each_subterm(program.term, [&](const Term& node) { add(is_number(node) ? node.number() : 0); });
+  std::ranges::for_each(program.input.rest(), add);
+  return numbers;
+}
+
+/// The type with one part replaced by a part of that, or by the first atom.
+std::vector<Type> simpler_types(const Type& type, const Type& atom) {
+  std::vector<Type> simpler;
+  if (type != atom) simpler.push_back(atom);
+  for (std::size_t i = 0; i < type.arity(); ++i) {
+    simpler.push_back(type[i]);
+    for (const Type& part : type.size() < 64 ? simpler_types(type[i], atom) : std::vector<Type>()) {
+      simpler.emplace_back(*type.former(), i == 0 ? part : type[0], i == 1 ? part : type[1]);
+    }
+  }
+  return simpler;
+}
+
+/// A binding with what it binds put in place: `(fun x -> e) a`, or `let (x, y) = (a, b) in e`.
+Term inlined(const Term& term) {
+  if (term.op().role() == Role::application && term[0].op().role() == Role::function) {
+    std::vector<Term> values(term[0].op().bound_in(0), term[0]);
+    values.back() = term[1];
+    return unbind(term[0][0], values);
+  }
+  const bool splits = term.op().arity() == 2 && term.op().bound_in(0) == 0 && term.op().bound_in(1) > 0 &&
+                      term[0].op().binders() == 0 && term[0].op().arity() == term.op().bound_in(1);
+  return splits ? unbind(term[1], term[0].operands()) : Term();
+}
+
+/// `(let x = a in f) b` as `let x = a in f b`, or the reverse: the same size, but other redexes.
+Term floated(const Term& term, std::size_t operand) {
+  const auto is_let = [](const Term& t) {
+    return t.op().role() == Role::application && t[0].op().role() == Role::function;
+  };
+  if (term.op().bound_in(operand) > 0 || !is_let(term[operand]) || term.annotation()) return {};
+  const Term& let = term[operand];
+  const Term outer = lift(term, let[0].op().bound_in(0));
+  return let.with_operand(0, let[0].with_operand(0, outer.with_operand(operand, let[0][0])));
+}
+
+}  // namespace
+
+Site::Site(const Signature& signature, Term root, std::size_t position)
+    : term(std::move(root)), language(&signature) {
+  while (position > 0) {
+    std::size_t operand = 0;
+    for (--position; position >= term[operand].size(); ++operand) position -= term[operand].size();
+    const Signature* inside = &language->inside(term.op());
+    depth = (inside == language ? depth : 0) + term.op().bound_in(operand);
+    language = inside;
+    path.emplace_back(term, operand);
+    term = path.back().first[operand];
+  }
+}
+
+Term Site::with(Term replacement) const {
+  for (std::size_t i = path.size(); i-- > 0;)
+    replacement = path[i].first.with_operand(path[i].second, replacement);
+  return replacement;
+}
+
+Edits::Edits(const Signature& signature, Evaluate evaluate)
+    : signature_(signature), evaluate_(std::move(evaluate)) {
+  fillers_[&signature] = smallest_terms(signature);
+  for (const Row* row : signature.all_rows()) {
+    if (row->boundary) fillers_[row->boundary->inner.get()] = smallest_terms(*row->boundary->inner);
+  }
+}
+
+// `term` out from under that many binders. Their variables, if it uses them, all become one filler.
+bool Edits::hoist(const Term& term, const Signature& language, std::uint32_t binders,
+                  const Visit& visit) const {
+  std::vector<Term> values(binders);
+  if (const Term free = unbind(term, values)) return visit(free) || narrow_boundary(free, language, visit);
+  return std::ranges::any_of(fillers_.at(&language), [&](const Term& filler) {
+    if (filler.size() > 2) return false;
+    std::ranges::fill(values, filler);
+    return visit(unbind(term, values));
+  });
+}
+
+bool Edits::descendants(const Term& term, const Signature& language, const Signature& wanted,
+                        std::uint32_t binders, int levels, const Visit& visit) const {
+  const Signature& inside = language.inside(term.op());
+  if (levels == 0 || &inside != &wanted) return false;
+  for (std::size_t i = 0; i < term.op().arity(); ++i) {
+    const std::uint32_t under = binders + term.op().bound_in(i);
+    if (descendants(term[i], inside, wanted, under, levels - 1, visit) || hoist(term[i], inside, under, visit))
+      return true;
+  }
+  return false;
+}
+
+// An annotation and the code that it describes have to change together.
+bool Edits::narrow_boundary(const Term& term, const Signature& language, const Visit& visit) const {
+  if (!term.annotation() || term.op().arity() != 1) return false;
+  const Signature& inside = language.inside(term.op());
+  const auto atom = std::ranges::find(language.formers(), 0, &TypeFormer::arity);
+  if (atom == language.formers().end()) return false;
+  return std::ranges::any_of(simpler_types(term.annotation(), Type(**atom)), [&](const Type& type) {
+    const Visit wrapped = [&](const Term& code) {
+      return visit(Term(term.op(), std::span(&code, 1), term.binders(), 0, type));
+    };
+    return wrapped(term[0]) || descendants(term[0], inside, inside, 0, 3, wrapped);
+  });
+}
+
+bool Edits::replacements(const Program& program, const Site& site, const Visit& visit) const {
+  const Term& term = site.term;
+  const Signature& language = *site.language;
+  const auto try_it = [&](const Term& replacement) {
+    return replacement && replacement != term && visit(replacement);
+  };
+  if (is_number(term)) {
+    return std::ranges::any_of(smaller_numbers(term.number()),
+                               [&](const Nat& n) { return try_it(Term::literal(term.op(), n)); });
+  }
+  const std::vector<Term>& fillers = fillers_.at(&language);
+  for (const Term& filler : fillers) {
+    if (filler.size() <= term.size() && try_it(filler)) return true;
+  }
+  constexpr std::uint32_t nearest = 12;
+  for (std::uint32_t index = 0; index < std::min(site.depth, nearest); ++index) {
+    if (try_it(Term::variable(*language.with_role(Role::variable), index))) return true;
+  }
+  if (term.is_closed() && evaluate_ && try_it(evaluate_(term, program.input))) return true;
+  const int levels = term.size() < 24 ? 8 : 3;
+  if (descendants(term, language, language, 0, levels, try_it) || try_it(inlined(term))) return true;
+  if (narrow_boundary(term, language, try_it)) return true;
+  const auto literal = std::ranges::find_if(fillers, is_number);
+  return literal != fillers.end() && std::ranges::any_of(numbers_in(program), [&](const Nat& n) {
+           return try_it(Term::literal(literal->op(), n));
+         });
+}
+
+bool Edits::simplify(const Program& program, const Site& site, const Visit& visit) const {
+  const bool could_be_root = !site.path.empty() && site.language == &signature_ && site.term.size() > 1;
+  return (could_be_root && hoist(site.term, signature_, site.depth, visit)) ||
+         replacements(program, site, [&](const Term& replacement) { return visit(site.with(replacement)); });
+}
+
+Term Edits::leaf(const Program& program, const Site& site, Random& random) const {
+  if (site.depth > 0 && random.percent(55)) {
+    const std::size_t index = random.below(std::min<std::size_t>(site.depth, random.percent(50) ? 3 : 99));
+    return Term::variable(*site.language->with_role(Role::variable), static_cast<std::uint32_t>(index));
+  }
+  const std::vector<Term>& fillers = fillers_.at(site.language);
+  if (fillers.empty()) return site.term;
+  const Term& filler = fillers[random.below(1 + random.below(fillers.size()))];
+  if (!is_number(filler) || random.percent(40)) return filler;
+  if (random.percent(30)) return Term::literal(filler.op(), random.natural(50));
+  const Nat known = random.pick(numbers_in(program));
+  return Term::literal(filler.op(), random.percent(70) ? known : known + known);
+}
+
+// A random operator over leaves, the site's own operands, or the site itself.
+Term Edits::fragment(const Program& program, const Site& site, Random& random) const {
+  const Row& row = random.pick(site.language->rows());
+  const Operator& op = *row.op;
+  if (op.arity() == 0 || op.role() == Role::run_time || op.payload() != Payload::none)
+    return leaf(program, site, random);
+  Operands operands;
+  for (std::size_t i = 0; i < op.arity(); ++i) {
+    Site under = site;
+    under.depth += op.bound_in(i);
+    const std::size_t own = random.below(site.term.op().arity() + 2);
+    if (own < site.term.op().arity() && site.term.op().bound_in(own) == 0 && !site.term.annotation()) {
+      operands[i] = lift(site.term[own], op.bound_in(i));
+    } else {
+      operands[i] = random.percent(35) ? lift(site.term, op.bound_in(i)) : leaf(program, under, random);
+    }
+  }
+  return {op, operands, {}};
+}
+
+Term Edits::perturb(const Program& program, Random& random) const {
+  const auto any_site = [&] { return Site(signature_, program.term, random.below(program.term.size())); };
+  const Site site = any_site();
+  const Term& term = site.term;
+  const std::size_t operand = random.below(term.op().arity());
+  Term replacement;
+  switch (random.below(term.operands().empty() ? 4 : 10)) {
+    case 0:
+    case 1: replacement = leaf(program, site, random); break;
+    case 2: replacement = fragment(program, site, random); break;
+    case 3: {  // another part of the program, whose variables take on what their indices mean here
+      const Site other = any_site();
+      if (other.language == site.language && other.term.reach() <= site.depth) replacement = other.term;
+      break;
+    }
+    case 4: {
+      const std::size_t other = random.below(term.op().arity());
+      if (term.op().bound_in(other) != term.op().bound_in(operand)) break;
+      replacement = term.with_operand(operand, term[other]).with_operand(other, term[operand]);
+      break;
+    }
+    case 5: replacement = random.percent(50) ? inlined(term) : floated(term, operand); break;
+    case 6: replacement = fragment(program, site, random); break;
+    default: {
+      std::size_t seen = 0;
+      const Visit sample = [&](const Term& candidate) {
+        if (random.below(++seen) == 0) replacement = candidate;
+        return false;
+      };
+      if (term.annotation()) {
+        narrow_boundary(term, *site.language, sample);
+        break;
+      }
+      // An operand, with a leaf for each variable that it loses.
+      std::vector<Term> values(term.op().bound_in(operand));
+      for (Term& value : values) value = leaf(program, site, random);
+      replacement = unbind(term[operand], values);
+      if (replacement.op().role() == Role::function && random.percent(60)) {
+        values.assign(replacement.op().bound_in(0), leaf(program, site, random));
+        replacement = unbind(replacement[0], values);
+      }
+    }
+  }
+  return replacement ? site.with(replacement) : Term();
+}
+
+std::vector<Nat> Edits::smaller_numbers(const Nat& n) {
+  constexpr std::size_t most = 72;
+  std::vector<Nat> smaller;
+  const Nat top_bit = Nat::power_of_two(n.half().bits());
+  const Nat top_digit = Nat::parse("1" + std::string(n.to_string().size() - 1, '0')).value_or(0);
+  for (const Nat& simple :
+       {Nat(0), Nat(1), Nat(2), Nat::power_of_two(n.bits() / 2), top_digit, top_bit, top_bit + 1}) {
+    if (simple < n) smaller.push_back(simple);
+  }
+  for (Nat step = n.half(); step > 0 && smaller.size() < most; step = step.half()) smaller.push_back(n - step);
+  return smaller;
+}
+
+std::vector<Tape> Edits::simpler_tapes(const Tape& tape) {
+  const std::span<const Nat> numbers = tape.rest();
+  std::vector<Tape> simpler;
+  const auto spliced = [&](std::size_t from, std::size_t to, std::optional<Nat> middle) {
+    Vector<Nat> changed(numbers.begin(), numbers.begin() + static_cast<std::ptrdiff_t>(from));
+    if (middle) changed.push_back(*middle);
+    std::ranges::copy(numbers.subspan(to), std::back_inserter(changed));
+    simpler.emplace_back(std::move(changed));
+  };
+  for (std::size_t cut = numbers.size(); cut > 0; cut /= 2) spliced(numbers.size() - cut, numbers.size(), {});
+  if (!numbers.empty()) simpler.emplace_back(Vector<Nat>(numbers.size()));
+  constexpr std::size_t first_few = 24;
+  for (std::size_t i = 0; i < std::min(numbers.size(), first_few); ++i) {
+    spliced(i, i + 1, {});
+    for (const Nat& n : smaller_numbers(numbers[i])) spliced(i, i + 1, n);
+  }
+  return simpler;
+}
+
+}  // namespace lockstep

@@ -1,0 +1,30 @@
+// Makes a failing program as small as it can, inside its population.
+//
+// First it takes every simplifying edit that still fails. Then it tries the smaller programs over the same
+// operators, smallest first. To get out of a local minimum, it walks at random among failing programs of about
+// the same size, and at last starts again from new ones. All of that is seeded, and counted in candidates, so
+// the result repeats.
+#pragma once
+
+#include "lockstep/generators/shrinking/edits.hpp"
+
+namespace lockstep {
+
+struct Judgement {
+  bool fails;
+  std::size_t cost = 1;  // in candidates: more for one that is slow to judge, such as a hang
+};
+
+struct Shrinking {
+  std::function<Judgement(const Program&)> judge;
+  Evaluate evaluate{};
+  std::size_t budget = 60'000;  // in candidates
+  std::function<bool()> interrupted = [] { return false; };
+};
+
+Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking);
+
+/// Every program of the population that is one simplifying edit away.
+std::vector<Program> simpler_programs(const Population& population, const Program& program);
+
+}  // namespace lockstep

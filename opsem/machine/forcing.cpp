@@ -1,0 +1,45 @@
+#include "lockstep/opsem/machine/forcing.hpp"
+
+#include <stdexcept>
+
+#include "lockstep/support/deep.hpp"
+
+namespace lockstep {
+
+Term Forcing::force(const Term& term, const Expr::Substitution& substitution, std::uint32_t binders) {
+  if (term.reach() <= binders) return term;
+  if (term.is_variable()) {
+    const Expr* bound = substitution.find(term.index() - binders);
+    if (bound == nullptr) return term;
+    Term& known = forced_[bound];
+    if (!known) known = deep([&] { return force(*bound); });
+    return known;
+  }
+  Operands operands;
+  for (std::size_t i = 0; i < term.op().arity(); ++i) {
+    operands[i] = deep([&] { return force(term[i], substitution, binders + term.op().bound_in(i)); });
+  }
+  return term.with_operands(operands);
+}
+
+Expr with_values(const Operator& op, const Term& shape, std::span<const Expr> values) {
+  static const Operands places{Term::variable(evaluated, 0), Term::variable(evaluated, 1),
+                               Term::variable(evaluated, 2), Term::variable(evaluated, 3)};
+  Expr::Substitution substitution;
+  for (std::size_t i = op.arity(); i-- > 0;) substitution = std::move(substitution).push(values[i]);
+  return {shape ? shape.with_operands(places) : Term(op, places, {}), std::move(substitution)};
+}
+
+Expr Expr::value(const Operator& op, std::initializer_list<Expr> values) {
+  if (values.size() != op.arity())
+    throw std::invalid_argument("wrong number of operands for " + op.full_name());
+  return with_values(op, {}, values);
+}
+
+void Expr::no_operand(std::size_t index) const {
+  throw std::logic_error(term_.op().full_name() + " has no operand " + std::to_string(index));
+}
+
+Term Expr::force() const { return Forcing().force(*this); }
+
+}  // namespace lockstep

@@ -1,0 +1,47 @@
+// Both engines at the end of one path: the machine leads by steps, and the tree follows by ticks.
+#pragma once
+
+#include "lockstep/opsem/machine/machine.hpp"
+#include "lockstep/properties/theorems/comparison.hpp"
+
+namespace lockstep {
+
+/// A copy walks on its own, and so resumes the tree's continuations once more. The language must outlive it.
+class Walker {
+ public:
+  /// With an empty tape, and the fuel for the machine.
+  Walker(const Language& language, const Program& program, std::uint64_t fuel = UINT64_MAX);
+
+  /// The logs of both hold the events of the latest step only.
+  const Machine& machine() const { return machine_; }
+  const gitree::Configuration& tree() const { return tree_; }
+
+  /// Of the machine, with those of looking ahead.
+  std::size_t steps() const { return steps_; }
+  bool wants_input() const {
+    return !machine_.is_finished() && machine_.focus().term().op().role() == Role::input;
+  }
+  void offer(const Tape& tape);
+
+  /// A step of the machine, and what goes with it of the tree, whose heads are added to `heads`. Null at the
+  /// end.
+  const Rule* step(std::vector<std::string>* heads = nullptr);
+  /// How the latest step differs, if it does.
+  std::optional<Sides> step_mismatch() const;
+  /// Runs both a little further, and tells how they differ, if they do.
+  std::optional<Sides> mismatch_ahead();
+
+ private:
+  Strictness strictness() const { return strictness_of(*language_); }
+  Trace run_machine_to(std::uint64_t ticks);
+  Trace run_tree_to(std::uint64_t ticks);
+  std::pair<Trace, Trace> run_on();
+
+  const Language* language_;
+  Type type_;
+  Machine machine_;
+  gitree::Configuration tree_;
+  std::size_t steps_ = 0;
+};
+
+}  // namespace lockstep

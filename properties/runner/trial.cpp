@@ -1,0 +1,183 @@
+#include "lockstep/properties/runner/trial.hpp"
+
+#include <algorithm>
+
+#include "lockstep/support/deep.hpp"
+
+namespace lockstep {
+namespace {
+
+template <class F>
+Verdict guarded(F check) {
+  try {
+    return check();
+  } catch (const Abort&) {
+    throw;
+  } catch (const LimitExceeded&) {
+    return {Verdict::Status::limit};
+  } catch (const std::exception& exception) {
+    return Verdict::failure(std::string("the check threw an exception: ") + exception.what(), "exception");
+  }
+}
+
+/// Counts the uses of typing rules and of parameters.
+class Census {
+ public:
+  explicit Census(Statistics& statistics) : statistics_(statistics) {}
+
+  void visit(const Signature& signature, const Term& term, std::size_t depth = 0) {
+    const Operator& op = term.op();
+    const Row& row = *signature.row(op);
+    row.probe.hit();
+    if (term.is_variable()) used_[depth - term.reach()] = 1;
+    if (used_.size() < depth + op.binders()) used_.resize(2 * (depth + op.binders()));
+    for (std::size_t i = 0; i < op.arity(); ++i) {
+      deep([&] { visit(row.boundary ? *row.boundary->inner : signature, term[i], depth + op.bound_in(i)); });
+      for (std::size_t bound = 0; bound < op.bound_in(i); ++bound) {
+        statistics_.parameters += term.binders()[op.scope(i)[bound]].is_blank() ? 0U : 1U;
+        statistics_.parameters_used += std::exchange(used_[depth + bound], 0);
+      }
+    }
+  }
+
+ private:
+  Statistics& statistics_;
+  Vector<std::uint32_t> used_;  // by the depth of the binder
+};
+
+std::vector<Probe> probes_of(const Language& language) {
+  std::vector<Probe> probes;
+  for (const Row* row : language.signature.all_rows()) {
+    const Rules::Form& form = language.machine.form(*row->op);
+    if (row->op->role() != Role::run_time)
+      probes.insert(probes.end(), {row->probe, language.denotation.probe(*row->op)});
+    probes.insert(probes.end(), form.frames.begin(), form.frames.begin() + form.evaluated);
+    for (const Rule& rule : form.rules) probes.push_back(rule.probe);
+  }
+  return probes;
+}
+
+}  // namespace
+
+Verdict judge(const Subject& subject, const Program& program) {
+  const Language& language = *subject.language;
+  const Property& property = *subject.property;
+  Verdict verdict = guarded([&] {
+    if (!property.endless_tape) return property.check(language, program);
+    return property.check(language, {program.term, program.type, program.input.endless(), program.budget});
+  });
+  // An idiom is written for the usual typing rules, so under changed ones it may leave the property's domain.
+  const bool outside =
+      verdict.failed() && !Population{&language.signature, property.domain}.admit(program.term);
+  return outside ? Verdict::vacuous() : verdict;
+}
+
+Trial::Trial(Subject subject, const Plan& plan, Announce announce)
+    : subject_(std::move(subject)), plan_(plan), announce_(std::move(announce)) {
+  if (subject_.language != nullptr) cases_.emplace(subject_, plan);
+}
+
+// On a failure, `next` keeps the tape that showed it.
+Verdict Trial::test(Cases::Case& next) const {
+  Verdict verdict = judge(subject_, next.program);
+  if (!next.enumerated || next.program.input.rest().empty()) return verdict;
+  for (const Tape& tape : std::span(Enumerator::tapes()).subspan(1)) {
+    if (verdict.failed()) break;
+    next.program.input = tape;
+    if (Verdict other = judge(subject_, next.program); other.failed()) verdict = std::move(other);
+  }
+  return verdict;
+}
+
+Verdict Trial::run(const Batch& batch, Tally& tally, const std::function<bool()>& stop) {
+  std::vector<Cases::Case> announced;
+  if (announce_ && cases_) {
+    std::vector<Program> programs;
+    for (std::uint64_t k = 0; k < batch.count; ++k) {
+      auto next = cases_->at(batch.first + (k * batch.stride));
+      if (!next) break;
+      programs.push_back(announced.emplace_back(*std::move(next)).program);
+    }
+    announce_(programs);
+  }
+  Verdict verdict;
+  Census census(tally.statistics);
+  Probe::hits = {};
+  for (std::uint64_t k = 0; k < batch.count && !verdict.failed() && !stop(); ++k) {
+    tally.current = batch.first + (k * batch.stride);
+    std::atomic_signal_fence(std::memory_order_seq_cst);  // so that it is there if this case crashes
+    if (!cases_) {
+      Choices choices(Random::for_case(plan_.seed, subject_.name, tally.current));
+      verdict = guarded([&] { return subject_.law(choices); });
+      tally.statistics.record(verdict, choices.made().size());
+      continue;
+    }
+    std::optional<Cases::Case> next =
+        k < announced.size() ? std::move(announced[k]) : cases_->at(tally.current);
+    tally.exhausted = !next;
+    if (!next) break;
+    verdict = test(*next);
+    tally.statistics.record(verdict, next->program.term.size());
+    census.visit(subject_.language->signature, next->program.term);
+  }
+  tally.hits = Probe::hits;
+  tally.failed = verdict.failed();
+  return verdict;
+}
+
+Counterexample Trial::minimise_law(std::uint64_t index, const Verdict& first,
+                                   const Supervision& supervision) const {
+  const auto attempt = [&](Choices& choices) {
+    return supervision.run([&] { return guarded([&] { return subject_.law(choices); }); });
+  };
+  Choices original(Random::for_case(plan_.seed, subject_.name, index));
+  Verdict last = attempt(original);
+  const bool flaky = !last.failed();
+  if (!flaky && !original.made().empty()) {  // an isolated check keeps its choices to itself
+    Choices simplest(shrink_choices(original.made(), [&](Choices& choices) {
+      return supervision.stop() == nullptr && attempt(choices).kind == last.kind;
+    }));
+    last = attempt(simplest);
+  }
+  const Verdict& shown = last.failed() ? last : first;
+  const char* stopped = supervision.stop();
+  return {index, shown.kind, shown.explanation, {}, {}, flaky, stopped != nullptr ? stopped : ""};
+}
+
+Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
+                                     const Supervision& supervision) {
+  std::optional<Cases::Case> failing = cases_ ? cases_->at(index) : std::nullopt;
+  if (!failing) return minimise_law(index, first, supervision);
+  Program& program = failing->program;
+  if (failing->enumerated && !program.input.rest().empty()) {
+    const auto shows_it = [&](const Tape& tape) {
+      return supervision
+          .run([&] { return judge(subject_, {program.term, program.type, tape, program.budget}); })
+          .failed();
+    };
+    const auto tape = std::ranges::find_if(Enumerator::tapes(), shows_it);
+    if (tape != Enumerator::tapes().end()) program.input = *tape;
+  }
+  Counterexample found = minimise(subject_, program, first, supervision);
+  found.index = index;
+  return found;
+}
+
+Result Trial::result(const Statistics& statistics, const Probe::Hits& hits) const {
+  Result result{subject_.name, subject_.statement, statistics.tests, statistics};
+  if (subject_.language == nullptr) return result;
+  result.exhaustive = plan_.exhaustive > 0;
+  for (const Probe& probe : probes_of(*subject_.language)) result.coverage[probe.name()] = hits[probe.index()];
+  return result;
+}
+
+Result test_here(const Subject& subject, const Plan& plan, std::uint64_t tests) {
+  Trial trial(subject, plan);
+  Tally tally;
+  const Verdict verdict = trial.run({0, tests}, tally, [] { return false; });
+  Result result = trial.result(tally.statistics, tally.hits);
+  if (verdict.failed()) result.counterexample = trial.counterexample(tally.current, verdict, {});
+  return result;
+}
+
+}  // namespace lockstep

@@ -1,0 +1,111 @@
+#include "lockstep/syntax/notation/lexer.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+#include <utility>
+
+#include "lockstep/support/limits.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep {
+namespace {
+
+/// What text pasted from a paper has, and its ASCII spelling.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 6> spellings{
+    {{"λ", "\\"}, {"→", "->"}, {"⊸", "-o"}, {"⊗", "*"}, {"×", "*"}, {"−", "-"}}};
+
+bool is_digit(char32_t code) { return code >= '0' && code <= '9'; }
+
+}  // namespace
+
+void Lexer::use(const Symbols& symbols) {
+  symbols_ = &symbols;
+  scan();
+}
+
+Token Lexer::take() {
+  const Token taken = token_;
+  after_previous_ = taken.end;
+  scan();
+  return taken;
+}
+
+bool Lexer::accept(std::string_view text) {
+  if (!at(text)) return false;
+  take();
+  return true;
+}
+
+void Lexer::expect(std::string_view text) {
+  if (!accept(text)) expected(fmt::format("`{}`", text));
+}
+
+void Lexer::expected(std::string_view what) const {
+  const std::string found =
+      token_.kind == Token::Kind::end
+          ? "the end of the text"
+          : "`" + abridged(text_.substr(token_.offset, token_.end - token_.offset), 40) + "`";
+  throw Rejection(token_.offset, fmt::format("expected {}, found {}", what, found));
+}
+
+void Lexer::Nested::deepen() {
+  if (++lexer_.nesting_ <= limits::nesting) return;
+  throw Rejection(lexer_.token_.offset,
+                  fmt::format("the nesting exceeds the limit of {} levels", limits::nesting));
+}
+
+std::size_t Lexer::skip_blanks(std::size_t at) const {
+  while (at < text_.size()) {
+    const Character character = first_character(text_.substr(at));
+    if (character.code == '#') {
+      at = std::min(text_.find('\n', at), text_.size());
+    } else if (is_space(character.code)) {
+      at += character.bytes;
+    } else {
+      break;
+    }
+  }
+  return at;
+}
+
+void Lexer::scan() {
+  const std::size_t start = skip_blanks(after_previous_);
+  if (start == text_.size()) {
+    token_ = {Token::Kind::end, {}, after_previous_, after_previous_};
+    return;
+  }
+  const char32_t first = first_character(text_.substr(start)).code;
+  if (!is_digit(first) && !is_name_start(first)) return scan_symbol(start);
+  std::size_t end = start;
+  while (end < text_.size()) {
+    const Character character = first_character(text_.substr(end));
+    if (!is_name_part(character.code)) break;
+    end += character.bytes;
+  }
+  token_ = {is_digit(first) ? Token::Kind::number : Token::Kind::word, text_.substr(start, end - start), start,
+            end};
+}
+
+void Lexer::scan_symbol(std::size_t start) {
+  const std::string_view rest = text_.substr(start);
+  const Character first = first_character(rest);
+  if (first.code == Character::invalid) {
+    throw Unreadable(start, fmt::format("the byte 0x{:02X} is not UTF-8; save the file as UTF-8",
+                                        static_cast<unsigned char>(rest[0])));
+  }
+  if (first.code < ' ' || first.code == 0x7F) {
+    throw Unreadable(start,
+                     fmt::format("unexpected control character U+{:04X}", static_cast<unsigned>(first.code)));
+  }
+  std::string_view symbol = rest.substr(0, first.bytes);
+  for (const std::string_view longer : *symbols_) {
+    if (longer.size() > symbol.size() && rest.starts_with(longer)) symbol = longer;
+  }
+  token_ = {Token::Kind::symbol, symbol, start, start + symbol.size()};
+  for (const auto& [pasted, ascii] : spellings) {
+    if (symbol == pasted) token_.text = ascii;
+  }
+}
+
+}  // namespace lockstep

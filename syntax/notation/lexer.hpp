@@ -1,0 +1,61 @@
+// Tokens, one at a time, because which symbols exist depends on where the parser is.
+#pragma once
+
+#include <vector>
+
+#include "lockstep/syntax/notation/rejection.hpp"
+
+namespace lockstep {
+
+struct Token {
+  enum class Kind : std::uint8_t { word, number, symbol, end };
+  Kind kind = Kind::end;
+  std::string_view text;  // in ASCII spelling: `→` is "->"
+  std::size_t offset = 0;
+  std::size_t end = 0;
+};
+
+class Lexer {
+ public:
+  /// The symbols of more than one character. Any other character is a symbol by itself.
+  using Symbols = std::vector<std::string_view>;
+
+  Lexer(std::string_view text, std::size_t start) : text_(text), after_previous_(start) {}
+
+  /// Reads the current token, and those after it, with `symbols`, which must outlive that.
+  void use(const Symbols& symbols);
+  const Token& peek() const { return token_; }
+  bool at(std::string_view text) const { return token_.text == text; }
+  Token take();
+  bool accept(std::string_view text);
+  void expect(std::string_view text);
+  /// Throws the `Rejection` "expected WHAT, found TOKEN".
+  [[noreturn]] void expected(std::string_view what) const;
+
+  /// Counts one level of nesting for as long as it lives, and rejects one too many.
+  class Nested {
+   public:
+    explicit Nested(Lexer& lexer) : lexer_(lexer), outer_(lexer.nesting_) { deepen(); }
+    ~Nested() { lexer_.nesting_ = outer_; }
+    Nested(const Nested&) = delete;
+    Nested& operator=(const Nested&) = delete;
+    void deepen();
+
+   private:
+    Lexer& lexer_;
+    std::size_t outer_;
+  };
+
+ private:
+  void scan();
+  std::size_t skip_blanks(std::size_t at) const;
+  void scan_symbol(std::size_t start);
+
+  std::string_view text_;
+  const Symbols* symbols_ = nullptr;
+  std::size_t after_previous_;
+  std::size_t nesting_ = 0;
+  Token token_;
+};
+
+}  // namespace lockstep

@@ -1,0 +1,169 @@
+#include "lockstep/syntax/notation/wire.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "lockstep/support/deep.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/terms/scope.hpp"
+
+namespace lockstep {
+namespace {
+
+using nlohmann::json;
+
+// Names and numbers hold nothing that JSON would escape.
+class Writer {
+ public:
+  void write(const Term& term) {
+    text_ += '[';
+    quote(term.op().name());
+    if (term.op().payload() != Payload::none) write_payload(term);
+    for (const Name name : term.binders()) {
+      text_ += ',';
+      quote(name.text());
+    }
+    for (std::size_t i = 0; i < term.op().arity(); ++i) {
+      text_ += ',';
+      for (const std::size_t binder : term.op().scope(i)) names_.push_back(term.binders()[binder]);
+      deep([&] { write(term[i]); });
+      names_.resize(names_.size() - term.op().bound_in(i));
+    }
+    text_ += ']';
+  }
+
+  std::string text() && { return std::move(text_); }
+
+ private:
+  void write_payload(const Term& term) {
+    text_ += ',';
+    switch (term.op().payload()) {
+      case Payload::variable: return quote(names_.at(names_.size() - 1 - term.index()).text());
+      case Payload::boolean: text_ += term.number() == 0 ? "false" : "true"; return;
+      case Payload::type: return write(term.annotation());
+      default: return quote(term.number().to_string());
+    }
+  }
+
+  void write(const Type& type) {
+    if (type.arity() == 0) return quote(type.former()->name);
+    text_ += '[';
+    quote(type.former()->name);
+    for (std::size_t i = 0; i < type.arity(); ++i) {
+      text_ += ',';
+      deep([&] { write(type[i]); });
+    }
+    text_ += ']';
+  }
+
+  void quote(std::string_view word) { text_.append(1, '"').append(word).append(1, '"'); }
+
+  std::string text_;
+  std::vector<Name> names_;
+};
+
+class Reader {
+ public:
+  Term term(const Signature& signature, const json& wire, std::size_t depth) {
+    const Operator& op = operator_of(signature, wire);
+    descend(depth);
+    std::size_t next = 1;
+    Nat number;
+    Type annotation;
+    if (op.payload() == Payload::type) {
+      annotation = type(signature, wire[next++], depth);
+    } else if (op.payload() != Payload::none) {
+      number = payload(op, wire[next++]);
+    }
+    Binders binders;
+    for (std::size_t i = 0; i < op.binders(); ++i) binders[i] = name(wire[next++]);
+    Operands operands;
+    for (std::size_t i = 0; i < op.arity(); ++i) {
+      scope_.enter(op, i, binders);
+      operands[i] = deep([&] { return term(signature.inside(op), wire[next++], depth + 1); });
+      scope_.pop(op.bound_in(i));
+      if (&signature.inside(op) != &signature && !operands[i].is_closed())
+        refuse("embedded code must be closed");
+    }
+    return {op, operands, binders, number, annotation};
+  }
+
+ private:
+  [[noreturn]] static void refuse(const std::string& cause) { throw std::invalid_argument(cause); }
+
+  static std::string_view text(const json& wire, std::string_view what) {
+    if (!wire.is_string()) refuse(fmt::format("{} must be a string, not {}", what, wire.type_name()));
+    return wire.get_ref<const std::string&>();
+  }
+
+  static void descend(std::size_t depth) {
+    if (depth <= 2 * limits::nesting) return;  // a `let` is one level of source, and two nodes
+    throw LimitExceeded(fmt::format("the nesting exceeds the limit of {} levels", limits::nesting));
+  }
+
+  static const Operator& operator_of(const Signature& signature, const json& wire) {
+    if (!wire.is_array() || wire.empty()) refuse("a term must be an array that starts with its operator");
+    const std::string_view wanted = text(wire[0], "an operator");
+    for (const Row& row : signature.rows()) {
+      const Operator& op = *row.op;
+      if (op.name() != wanted || op.role() == Role::run_time) continue;
+      const std::size_t parts = (op.payload() == Payload::none ? 0 : 1) + op.binders() + op.arity();
+      if (wire.size() != parts + 1)
+        refuse(fmt::format("`{}` takes {} parts, not {}", wanted, parts, wire.size() - 1));
+      return op;
+    }
+    refuse(fmt::format("{} has no operator `{}`", signature.name(), abridged(wanted, 40)));
+  }
+
+  static Name name(const json& wire) {
+    const std::string_view word = text(wire, "a name");
+    bool valid = !word.empty() && is_name_start(first_character(word).code);
+    for (std::string_view rest = word; valid && !rest.empty();
+         rest.remove_prefix(first_character(rest).bytes)) {
+      valid = is_name_part(first_character(rest).code);
+    }
+    if (!valid) refuse(fmt::format("`{}` is no name", abridged(word, 40)));
+    return Name(word);
+  }
+
+  Nat payload(const Operator& op, const json& wire) const {
+    if (op.payload() == Payload::boolean) {
+      if (!wire.is_boolean()) refuse(fmt::format("`{}` takes true or false", op.name()));
+      return wire.get<bool>() ? 1 : 0;
+    }
+    if (op.payload() == Payload::variable) {
+      if (const auto index = scope_.index_of(name(wire))) return *index;
+      refuse(fmt::format("unbound variable `{}`", abridged(text(wire, "a name"), 40)));
+    }
+    if (auto number = Nat::parse(text(wire, "a natural"))) return *number;
+    refuse(fmt::format("`{}` is no decimal number", abridged(text(wire, "a natural"), 40)));
+  }
+
+  static Type type(const Signature& signature, const json& wire, std::size_t depth) {
+    descend(depth);
+    const bool applied = wire.is_array() && wire.size() > 1;
+    const std::string_view wanted = text(applied ? wire[0] : wire, "a type");
+    for (const TypeFormer* former : signature.formers()) {
+      if (former->name != wanted || former->arity() != (applied ? wire.size() - 1 : 0)) continue;
+      const auto argument = [&](std::size_t i) {
+        return i < former->arity() ? deep([&] { return type(signature, wire[i + 1], depth + 1); }) : Type();
+      };
+      return Type(*former, argument(0), argument(1));
+    }
+    refuse(fmt::format("{} has no type `{}` with that many arguments", signature.name(), abridged(wanted, 40)));
+  }
+
+  Scope scope_;
+};
+
+}  // namespace
+
+std::string to_wire(const Term& term) {
+  Writer writer;
+  writer.write(term);
+  return std::move(writer).text();
+}
+
+Term from_wire(const Signature& signature, const json& wire) { return Reader().term(signature, wire, 0); }
+
+}  // namespace lockstep

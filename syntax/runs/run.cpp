@@ -1,0 +1,45 @@
+#include "lockstep/syntax/runs/run.hpp"
+
+#include <algorithm>
+
+namespace lockstep {
+
+Tape Tape::endless() const {
+  Tape longer = *this;
+  longer.endless_ = true;
+  return longer;
+}
+
+std::optional<Nat> Tape::take() {
+  if (cells_ && position_ < cells_->numbers.size()) return cells_->numbers[position_++];
+  if (endless_) return Nat(0);
+  return {};
+}
+
+std::span<const Nat> Tape::rest() const {
+  return cells_ ? std::span(cells_->numbers).subspan(position_) : std::span<const Nat>();
+}
+
+std::string Event::to_string() const { return std::string(kind->name) + " " + value.to_string(); }
+
+std::string_view Outcome::kind_name() const {
+  constexpr std::array names{"value", "error", "timeout", "limit", "stalled"};
+  return names.at(static_cast<std::size_t>(kind));
+}
+
+std::string Outcome::to_string() const {
+  std::string words(kind_name());
+  if (!text.empty()) words += (finished() ? " " : ": ") + text;
+  return words;
+}
+
+Trace Trace::of(Log log, Outcome outcome) {
+  constexpr std::size_t bits_in_a_digit = 3;
+  std::size_t bits = 0;
+  for (const Event& event : log.events) bits += event.value.is_small() ? 0 : event.value.bits();
+  if (bits / bits_in_a_digit <= limits::printed_bytes) return {std::move(log), std::move(outcome)};
+  return {{{}, log.ticks},
+          {Outcome::Kind::limit, "the large numbers in the events exceed the printing limit of 16 MiB"}};
+}
+
+}  // namespace lockstep

@@ -1,0 +1,85 @@
+#include <gtest/gtest.h>
+
+#include <set>
+
+#include "lockstep/generators/exhaustive/enumerator.hpp"
+#include "lockstep/generators/shrinking/shrinker.hpp"
+#include "lockstep/properties/languages.hpp"
+#include "lockstep/properties/runner/testing.hpp"
+#include "lockstep/properties/runner/trial.hpp"
+#include "lockstep/syntax/iolang.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/inference.hpp"
+
+namespace lockstep {
+namespace {
+
+TEST(Enumerator, CountsTheAffineTermsOfA281270) {
+  const Language language = afflang::language();
+  std::vector<int> counts(11);
+  for (Enumerator all({&language.signature, Domain::well_typed, {"var", "lam", "app"}}, 11); all.next();)
+    ++counts[all.size() - 1];
+  EXPECT_EQ(counts, (std::vector{0, 1, 2, 3, 9, 30, 81, 242, 838, 2799, 9365}));
+}
+
+TEST(Enumerator, SplitsAllClosedTermsIntoTheWellTypedAndTheIllTyped) {
+  const Language language = iolang::language();
+  std::set<std::string> seen;
+  for (const Domain domain : {Domain::well_typed, Domain::ill_typed}) {
+    for (Enumerator all({&language.signature, domain}, 3); all.next();) {
+      const Term term = all.program().term;
+      EXPECT_EQ(static_cast<bool>(type_of(language.signature, term)), domain == Domain::well_typed);
+      EXPECT_TRUE(seen.insert(source_of(term)).second);
+    }
+  }
+  // With k variables there are 4 + k leaves; `rec` adds two variables; four operators are binary.
+  EXPECT_EQ(seen.size(), 4 + (4 + 6) + ((4 + 6) + (6 + 8) + (4 * 4 * 4)));
+}
+
+TEST(Generator, GivesProgramsOfTheTypeThatItClaims) {
+  const Catalogue catalogue;
+  for (const Language& language : catalogue.languages()) {
+    const Generator generator({&language.signature}, language.idioms);
+    for (std::uint64_t seed = 0; seed < 5'000; ++seed) {
+      const Program program = generator(Random(seed));
+      ASSERT_TRUE(type_of(language.signature, program.term, {.expected = program.type}))
+          << source_of(program.term);
+    }
+  }
+}
+
+TEST(Generator, MakesProgramsWorthRunning) {
+  const Catalogue catalogue;
+  for (const Language& language : catalogue.languages()) {
+    const Result result = test_here(catalogue.subject(language.name() + "/agreement"), {.seed = 1}, 20'000);
+    const Statistics& cases = result.statistics;
+    EXPECT_GE(cases.mean(cases.total_size), 30);
+    EXPECT_GE(100 * cases.parameters_used, 80 * cases.parameters);
+    EXPECT_GE(cases.mean(cases.values), 0.5);
+    EXPECT_LE(cases.mean(cases.inconclusive()), 0.02);
+    EXPECT_GE(cases.mean(cases.linearity_errors), language.name() == "interop" ? 0.05 : 0);
+    for (const auto& [probe, hits] : result.coverage) EXPECT_GT(hits, 0U) << probe;
+  }
+}
+
+TEST(Shrinker, KeepsTypesAndNames) {
+  const Language language = iolang::language();
+  const Generator generator({&language.signature}, language.idioms);
+  const auto uses_total = [&](const Program& program) {
+    EXPECT_TRUE(type_of(language.signature, program.term));
+    bool found = false;
+    for_each_subterm(program.term, [&](const Term& node) {
+      found =
+          found || (node.is(iolang::rec) && node.binders()[1] == Name("total") && count_uses(node[0], 0) > 0);
+    });
+    return Judgement{found};
+  };
+  const Program large = program_from(
+      language, "let twice = fun f x -> f (f x) in 3 * twice (fun total -> 1 + output total) input", {9});
+  const Program small = shrink(generator, large, {uses_total});
+  EXPECT_EQ(source_of(small.term), "fun total -> total");
+  EXPECT_TRUE(small.input.rest().empty());
+}
+
+}  // namespace
+}  // namespace lockstep
