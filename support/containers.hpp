@@ -38,6 +38,14 @@ class Stack {
     return cell == nullptr ? nullptr : &cell->value;
   }
 
+  /// The entries from the top down, by which two stacks are compared.
+  std::vector<T> parts() const {
+    std::vector<T> entries;
+    for (const Cell* cell = top_.get(); cell != nullptr; cell = cell->below.get())
+      entries.push_back(cell->value);
+    return entries;
+  }
+
  private:
   struct Cell : detail::Counted {
     std::uint32_t distance;  // to `far`

@@ -2,15 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "lockstep/support/limits.hpp"
 
 namespace lockstep {
 namespace {
-
-constinit Budget current_budget;
-constinit std::uint64_t arithmetic_left = UINT64_MAX;
 
 struct Postponed {
   const void* object;
@@ -49,8 +44,8 @@ void* carve(std::size_t bytes) {
 
 void* detail::allocate_slowly(std::size_t bytes) {
   if (pool.available < static_cast<std::ptrdiff_t>(bytes)) {
-    throw LimitExceeded(
-        fmt::format("the run exceeds the memory limit of {} MiB", current_budget.memory / limits::mebibyte));
+    throw LimitExceeded(fmt::format("the run exceeds the memory limit of {} MiB",
+                                    BudgetScope::current().memory / limits::mebibyte));
   }
   void* block = bytes > Pool::largest ? obtain(bytes) : carve(Pool::list_for(bytes) * Pool::granule);
   pool.available -= static_cast<std::ptrdiff_t>(bytes);
@@ -73,28 +68,6 @@ void detail::destroy_postponed() noexcept {
     next.destroy(next.object);
   }
   disposal = {};
-}
-
-BudgetScope::BudgetScope(const Budget& budget)
-    : outer_(std::exchange(current_budget, budget)),
-      outer_arithmetic_(std::exchange(arithmetic_left, limits::arithmetic)),
-      withheld_(
-          std::max<std::ptrdiff_t>(0, detail::pool.available - static_cast<std::ptrdiff_t>(budget.memory))) {
-  detail::pool.available -= withheld_;
-}
-
-BudgetScope::~BudgetScope() {
-  detail::pool.available += withheld_;
-  current_budget = outer_;
-  arithmetic_left = outer_arithmetic_;
-}
-
-const Budget& BudgetScope::current() { return current_budget; }
-
-void BudgetScope::spend_arithmetic(std::uint64_t operations) {
-  if (operations > arithmetic_left)
-    throw LimitExceeded("arithmetic on large numbers exceeds the limit of 2^32 word operations");
-  arithmetic_left -= operations;
 }
 
 }  // namespace lockstep

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <bit>
 #include <charconv>
+#include <cstdlib>
 
 #include "lockstep/support/limits.hpp"
 #include "lockstep/support/memory.hpp"
@@ -29,6 +30,33 @@ mpz_ptr scratch() {
   }();
   return number;
 }
+
+/// GMP aborts when it gets no memory. While one of these lives, it throws `LimitExceeded` instead.
+/// A program that uses GMP itself keeps its own functions at all other times.
+class GmpAllocation {
+ public:
+  GmpAllocation() {
+    mp_get_memory_functions(&allocate_, &reallocate_, &free_);
+    mp_set_memory_functions(
+        [](std::size_t bytes) { return granted(std::malloc(bytes)); },
+        [](void* block, std::size_t /*old*/, std::size_t bytes) { return granted(std::realloc(block, bytes)); },
+        [](void* block, std::size_t /*bytes*/) { std::free(block); });
+  }
+  ~GmpAllocation() { mp_set_memory_functions(allocate_, reallocate_, free_); }
+  GmpAllocation(const GmpAllocation&) = delete;
+  GmpAllocation& operator=(const GmpAllocation&) = delete;
+
+ private:
+  static void* granted(void* block) {
+    if (block != nullptr) return block;
+    mpz_init(scratch());  // GMP may have freed its storage already, so that is abandoned
+    throw LimitExceeded("the run exceeds the memory limit of this process");
+  }
+
+  void* (*allocate_)(std::size_t) = nullptr;
+  void* (*reallocate_)(void*, std::size_t, std::size_t) = nullptr;
+  void (*free_)(void*, std::size_t) = nullptr;
+};
 
 }  // namespace
 
@@ -72,6 +100,7 @@ class Nat::Big : public detail::Counted {
     constexpr std::size_t most_passes = 200;
     const auto [shorter, longer] = std::minmax({mpz_size(left.get()), mpz_size(right.get())});
     BudgetScope::spend_arithmetic(longer * (operation == mpz_mul ? std::min(shorter, most_passes) : 1));
+    const GmpAllocation allocation;
     operation(scratch(), left.get(), right.get());
     return from(scratch());
   }
@@ -81,6 +110,7 @@ class Nat::Big : public detail::Counted {
 };
 
 std::uint64_t Nat::boxed(std::uint64_t value) {
+  const GmpAllocation allocation;
   mpz_set_ui(scratch(), value);
   return std::bit_cast<std::uint64_t>(new Big(scratch()));
 }
@@ -103,6 +133,7 @@ std::size_t Nat::bits() const {
 }
 
 Nat Nat::half() const {
+  const GmpAllocation allocation;
   mpz_fdiv_q_2exp(scratch(), Big::View(*this).get(), 1);
   return Big::from(scratch());
 }
@@ -110,6 +141,7 @@ Nat Nat::half() const {
 Nat Nat::power_of_two(std::size_t exponent) {
   if (exponent < 64) return std::uint64_t{1} << exponent;
   require_bits(exponent);
+  const GmpAllocation allocation;
   mpz_ui_pow_ui(scratch(), 2, exponent);
   return Big::from(scratch());
 }
@@ -120,6 +152,7 @@ std::optional<Nat> Nat::parse(std::string_view digits) {
   if (std::from_chars(digits.data(), digits.data() + digits.size(), word).ec == std::errc{}) return word;
   digits.remove_prefix(digits.find_first_not_of('0'));
   require_bits(3 * (digits.size() - 1));  // a digit is more than three bits: refuse before converting
+  const GmpAllocation allocation;
   mpz_set_str(scratch(), std::string(digits).c_str(), 10);
   return Big::from(scratch());
 }
@@ -128,6 +161,7 @@ std::string Nat::to_string() const {
   if (is_small()) return std::to_string(low_word());
   const Big::View view(*this);
   std::string digits(mpz_sizeinbase(view.get(), 10) + 1, '\0');
+  const GmpAllocation allocation;
   mpz_get_str(digits.data(), 10, view.get());
   digits.resize(digits.find('\0'));
   return digits;

@@ -7,6 +7,8 @@
 
 #include <set>
 
+#include "lockstep/generators/random/random.hpp"
+#include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/properties/theorems/relations.hpp"
 #include "lockstep/properties/theorems/stepping.hpp"
 #include "lockstep/semantics/effects/io.hpp"
@@ -29,7 +31,17 @@ struct Claimed {};
 const Operation<Location, Unit> claim{"claim"};
 using Claims = std::set<Location>;
 
-constexpr int calls = 4;  // how deep probes go into functions
+/// How deep a probe may still go into functions, and the seed of its samples.
+struct Reach {
+  std::uint64_t seed;
+  int calls = 4;
+
+  /// For the part with that index, which gets samples of its own.
+  Reach part(std::uint64_t index) const { return {Random(seed + index).word(), calls}; }
+  Reach inside_call() const { return {Random(~seed).word(), calls - 1}; }
+  /// Small, so that a recursion on it ends soon.
+  std::size_t number(std::size_t bound = 8) const { return Random(seed).below(bound); }
+};
 
 Tree holds_if(bool condition, std::string_view otherwise) { return condition ? Ret(Unit()) : Err({otherwise}); }
 
@@ -42,56 +54,59 @@ Tree take(Location l) {
   });
 }
 
-Tree affine_probe(const Type& type, Tree alpha, int depth);
+Tree affine_probe(const Type& type, Tree alpha, Reach reach);
 
 // A sample function owns a cell, so that it really cannot be called twice.
-Tree affine_sample(const Type& type, int depth) {
-  const auto part = [=](std::size_t i) { return Lazy{[=] { return affine_sample(type[i], depth); }}; };
+Tree affine_sample(const Type& type, Reach reach) {
+  const auto part = [=](std::size_t i) { return Lazy{[=] { return affine_sample(type[i], reach.part(i)); }}; };
   if (type.is(afflang::unit_type)) return Ret(Unit());
-  if (type.arity() == 0) return Ret(type.is(types::nat) ? 7 : 1);
+  if (type.arity() == 0) return Ret(type.is(types::nat) ? reach.number() : reach.number(2));
   if (type.is(afflang::tensor)) return PAIR(part(0), part(1));
   if (type.is(afflang::ref))
     return LET(part(0), [](const Tree& v) { return ALLOC(v, [](Location l) { return Ret(l); }); });
   return ALLOC(Ret(0), [=](Location own) {
     return Fun([=](const Tree& x) {
-      return SEQ(take(own), SEQ(affine_probe(type[0], Force(x), depth - 1), part(1)));
+      return SEQ(take(own), SEQ(affine_probe(type[0], Force(x), reach.inside_call()), part(1)));
     });
   });
 }
 
-Tree affine_probe(const Type& type, Tree alpha, int depth) {
+Tree affine_probe(const Type& type, Tree alpha, Reach reach) {
   return LET(std::move(alpha), [=](const Tree& v) -> Tree {
     if (type.is(afflang::unit_type)) return holds_if(v.ground<Unit>().has_value(), "a unit is not ()");
     const std::optional<Nat> n = v.ground<Nat>();
     if (type.is(afflang::bool_type)) return holds_if(n && *n <= 1, "a bool is not 0 or 1");
     if (type.arity() == 0) return holds_if(n.has_value(), "a nat is no number");
     // V[ref a]: it owns its cell, whose content is in V[a].
-    if (type.is(afflang::ref)) return affine_probe(type[0], get_ret<Location>(v, take), depth);
+    if (type.is(afflang::ref)) return affine_probe(type[0], get_ret<Location>(v, take), reach);
     // V[a * b]: each half takes its cells, so they must be disjoint.
     if (type.is(afflang::tensor))
-      return SEQ(affine_probe(type[0], FIRST(v), depth), affine_probe(type[1], SECOND(v), depth));
+      return SEQ(affine_probe(type[0], FIRST(v), reach.part(0)),
+                 affine_probe(type[1], SECOND(v), reach.part(1)));
     // V[a -o b]: given a thunk of a value in V[a], it is in E[b].
-    if (depth <= 0) return holds_if(v.kind() == Kind::fun, "a function is no Fun");
-    return affine_probe(type[1], APP(v, LET(affine_sample(type[0], depth), one_shot)), depth - 1);
+    if (reach.calls <= 0) return holds_if(v.kind() == Kind::fun, "a function is no Fun");
+    return affine_probe(type[1], APP(v, LET(affine_sample(type[0], reach), one_shot)), reach.inside_call());
   });
 }
 
-Tree io_probe(const Type& type, Tree alpha, int depth, int uses);
+Tree io_probe(const Type& type, Tree alpha, Reach reach, int uses);
 
-Tree io_sample(const Type& type, int depth, int uses) {
-  if (!type.is(iolang::arrow)) return Ret(2);
+Tree io_sample(const Type& type, Reach reach, int uses) {
+  if (!type.is(iolang::arrow)) return Ret(reach.number());
   return Fun([=](const Tree& x) {
-    return SEQ(io_probe(type[0], x, depth - 1, uses), io_sample(type[1], depth, uses));
+    return SEQ(io_probe(type[0], x, reach.inside_call(), uses), io_sample(type[1], reach, uses));
   });
 }
 
 // iolang's relation is persistent: a function may be called again.
-Tree io_probe(const Type& type, Tree alpha, int depth, int uses) {
+Tree io_probe(const Type& type, Tree alpha, Reach reach, int uses) {
   return LET(std::move(alpha), [=](const Tree& v) {
     if (!type.is(iolang::arrow)) return holds_if(v.ground<Nat>().has_value(), "a nat is no number");
     Tree used = holds_if(v.kind() == Kind::fun, "a function is no Fun");
-    for (int use = 0; depth > 0 && use < uses; ++use) {
-      used = SEQ(used, io_probe(type[1], APP(v, io_sample(type[0], depth, uses)), depth - 1, uses));
+    for (int use = 0; reach.calls > 0 && use < uses; ++use) {
+      used = SEQ(
+          used, io_probe(type[1], APP(v, io_sample(type[0], reach.part(static_cast<std::uint64_t>(use)), uses)),
+                         reach.inside_call(), uses));
     }
     return used;
   });
@@ -136,18 +151,19 @@ class Prober {
 };
 
 /// The compatibility lemma for one conversion: `to` takes E[io(t)] into E[t], and `from` back.
-void check_conversion(const Denotation& denote, const Term& embedding, Prober& prober) {
+void check_conversion(const Denotation& denote, const Term& embedding, Reach start, Prober& prober) {
   const Type& type = embedding.annotation();
   const Type io = interop::io_type(type);
   const auto outside = [&](std::string_view what, const Type& at) {
     return [&, what] { return fmt::format("{} at {} is not in E[{}]", what, sketch(type), sketch(at)); };
   };
   for (const int uses : {1, 2}) {
-    prober.require(affine_probe(type, interop::to(denote, type, io_sample(io, calls, uses)), calls),
+    const Reach reach = start.part(static_cast<std::uint64_t>(uses));
+    prober.require(affine_probe(type, interop::to(denote, type, io_sample(io, reach, uses)), reach),
                    outside("to(a sample)", type));
-    prober.require(io_probe(io, interop::from(denote, type, affine_sample(type, calls)), calls, uses),
+    prober.require(io_probe(io, interop::from(denote, type, affine_sample(type, reach)), reach, uses),
                    outside("from(a sample)", io));
-    prober.require(io_probe(io, interop::from(denote, type, denote(embedding)), calls, uses),
+    prober.require(io_probe(io, interop::from(denote, type, denote(embedding)), reach, uses),
                    outside("from(to(the code))", io));
   }
 }
@@ -155,11 +171,12 @@ void check_conversion(const Denotation& denote, const Term& embedding, Prober& p
 Verdict in_relation(const Language& language, const Program& program, bool allow_linearity) {
   const BudgetScope scope(program.budget);
   Prober prober(language, program, allow_linearity);
+  const Reach reach{seed_of(program)};
   const Type type = grounded(program.type);
-  prober.require(affine_probe(type, language.denotation(program.term), calls),
+  prober.require(affine_probe(type, language.denotation(program.term), reach),
                  [&] { return fmt::format("the tree is not in E[{}]", sketch(type)); });
   for_each_subterm(program.term, [&](const Term& node) {
-    if (node.is(interop::embed)) check_conversion(language.denotation, node, prober);
+    if (node.is(interop::embed)) check_conversion(language.denotation, node, reach, prober);
   });
   return std::move(prober).verdict();
 }

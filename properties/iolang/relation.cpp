@@ -29,12 +29,14 @@ struct Unrelated : std::runtime_error {
 class Relation {
  public:
   Relation(const Language& language, const Program& program)
-      : language_(language), program_(program), samples_({&language.signature}, language.idioms) {}
+      : language_(language),
+        program_(program),
+        samples_({&language.signature}, language.idioms),
+        random_(seed_of(program)) {}
 
   // Γ ⊨ ⟦e⟧ ≲ e : t, for the program, and for the body of each closed function in it, where Γ is f and x.
   Verdict fundamental_property() {
-    const bool ends =
-        expression(grounded(program_.type), {denote(program_.term), program_.term}, calls).has_value();
+    expression(grounded(program_.type), {denote(program_.term), program_.term}, calls);
     for_each_subterm(program_.term, [&](const Term& function) {
       if (!function.is(iolang::rec) || !function.is_closed()) return;
       const Type type = grounded(type_of(language_.signature, function));
@@ -44,7 +46,7 @@ class Relation {
       const Tree body = language_.denotation(function[0], Environment().push(f->tree).push(x->tree));
       expression(type[1], {body, unbind(function[0], std::array{f->term, x->term})}, calls - 1);
     });
-    return {.status = ends ? Verdict::Status::held : Verdict::Status::timeout, .ticks = ticks_};
+    return {.status = cut_short_ ? Verdict::Status::timeout : Verdict::Status::held, .ticks = ticks_};
   }
 
  private:
@@ -61,6 +63,7 @@ class Relation {
     Configuration tree(language_.denotation.reifiers, pair.tree, io::reading(program_.input));
     const bool ends = tree.run(program_.budget.fuel);
     ticks_ += tree.log().ticks;
+    cut_short_ = cut_short_ || !ends;
     if (!ends) return {};
     if (!tree.head().is_value()) refuse("the tree ends in " + tree.head().to_string());
     Machine machine(language_.machine, pair.term, program_.input, far_more_fuel(tree.log().ticks));
@@ -91,14 +94,19 @@ class Relation {
 
   std::optional<Related> sample(const Type& type) {
     constexpr std::uint32_t modest = 30;
-    const Term term = type.size() <= modest ? samples_.of_type(type, Random(++drawn_)) : Term();
-    return term ? expression(type, {denote(term), term}, 0) : std::nullopt;
+    const Term term = type.size() <= modest ? samples_.of_type(type, Random(random_.word())) : Term();
+    // A sample that does not end is no sample, and no gap in what was checked of the program.
+    const bool before = cut_short_;
+    std::optional<Related> drawn = term ? expression(type, {denote(term), term}, 0) : std::nullopt;
+    cut_short_ = before;
+    return drawn;
   }
 
   const Language& language_;
   const Program& program_;
   Generator samples_;
-  std::uint64_t drawn_ = 0;
+  Random random_;
+  bool cut_short_ = false;
   std::uint64_t ticks_ = 0;
 };
 

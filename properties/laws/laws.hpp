@@ -36,6 +36,9 @@ struct Model {
   std::function<logic::Assertion(const Tree&, const logic::Postcondition&, const logic::Stuckness&)> wp;
   gitree::Reifiers io;
   gitree::Reifiers store;
+  Arithmetic product = [](const Nat& m, const Nat& n) { return m * n; };
+  bool (*less)(const Nat&, const Nat&) = [](const Nat& m, const Nat& n) { return m < n; };
+  std::string (*decimal)(const Nat&) = [](const Nat& n) { return n.to_string(); };
 };
 
 struct Law {
@@ -47,6 +50,8 @@ struct Law {
 /// gitree/*: sections 3, 4 and 8 of the paper.
 std::vector<Law> tree_laws();
 std::vector<Law> reduction_laws();
+/// gitree/nat-*: the naturals, which the engines share.
+std::vector<Law> nat_laws();
 /// logic/*: section 6.
 std::vector<Law> logic_laws();
 

@@ -139,6 +139,15 @@ std::vector<ModelFault> model_faults() {
        [](Model& m) { m.wp = wp_that_must_step; }},
       {"wp-is-linear", Part::combinator, "wp lets no cell be left over.", "logic/wp-mono",
        [](Model& m) { m.wp = linear_wp; }},
+      {"nat-large-product-adds", Part::combinator, "Nat's multiplication adds, if an operand is beyond a word.",
+       "gitree/nat-arithmetic",
+       [](Model& m) {
+         m.product = [](const Nat& a, const Nat& b) { return a.is_small() && b.is_small() ? a * b : a + b; };
+       }},
+      {"nat-order-by-low-word", Part::combinator, "Nat compares only the lowest 64 bits.", "gitree/nat-order",
+       [](Model& m) { m.less = [](const Nat& a, const Nat& b) { return a.low_word() < b.low_word(); }; }},
+      {"nat-prints-low-word", Part::combinator, "Nat prints only the lowest 64 bits.", "gitree/nat-conversions",
+       [](Model& m) { m.decimal = [](const Nat& n) { return std::to_string(n.low_word()); }; }},
   };
 }
 

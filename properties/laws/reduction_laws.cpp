@@ -2,7 +2,6 @@
 #include <algorithm>
 
 #include "lockstep/properties/laws/specimens.hpp"
-#include "lockstep/properties/logic/observation.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
 
 namespace lockstep {
@@ -14,9 +13,7 @@ using Unary = Model::Unary;
 
 void same_configuration(Specimens& s, std::string_view law, const Configuration& got, const Tree& tree,
                         const State& state) {
-  const auto difference = observe(s.reifiers(), got, {s.reifiers(), tree, state});
-  s.require(law, !difference, difference.value_or(""));
-  s.require(law, got.state().read<io::Tapes>().output == state.read<io::Tapes>().output, "the outputs differ");
+  s.equation(law, got, {s.reifiers(), tree, state});
 }
 
 /// (α, σ) ⇝ (β, σ') in one tick, if `next` is there; or else α becomes Err(runtime) in none.
@@ -89,7 +86,7 @@ void homomorphisms_reflect_steps(const Model& /*model*/, Specimens& s) {
   const Unary f = s.homomorphism("f");
   const Tree alpha = computation(s);
   Configuration outer(s.reifiers(), f(alpha), s.state());
-  if (!s.premise(outer.step()) || alpha.is_value()) return;
+  if (!s.premise(!alpha.is_value() && outer.step())) return;
   Configuration inner(s.reifiers(), alpha, s.state());
   const std::string_view law = "a step of f(α0; α) is a step of α0; α, unless that is a value,";
   s.require(law, inner.step(), "it takes no step");
@@ -146,9 +143,7 @@ void locality(const Model& /*model*/, Specimens& s) {
 void reifier_order(const Model& model, Specimens& s) {
   const Tree alpha = computation(s);
   const Reifiers reversed = model.store + model.io;
-  const auto difference =
-      observe(s.reifiers(), {s.reifiers(), alpha, s.state()}, {reversed, alpha, s.state()}, {.ticks = 60});
-  s.require("io + store = store + io", !difference, difference.value_or(""));
+  s.equation("io + store = store + io", {s.reifiers(), alpha, s.state()}, {reversed, alpha, s.state()});
 }
 
 }  // namespace

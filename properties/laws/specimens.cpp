@@ -80,6 +80,7 @@ constexpr int usual_height = 3;
 Specimens::Specimens(const Model& model, Choices& choices)
     : model_(model), choices_(choices), cells_(choices.below(4)) {
   resources_.reifiers = model.io + model.store;
+  resources_.inquiry = std::make_shared<logic::Inquiry>(logic::Inquiry{choices.below(std::size_t{1} << 30U)});
   for (std::size_t index = 0; index < cells_; ++index) {
     const Term content = choices.below(4) < 3 ? Term::literal(recipes::nat, choices.below(4)) : anything(1, 0);
     resources_.cells[{index}] = build("the content of " + Location{index}.to_string(), content);
@@ -221,9 +222,34 @@ bool Specimens::premise(bool holds) {
 }
 
 void Specimens::equation(std::string_view law, const Tree& left, const Tree& right) {
+  equation(law, {reifiers(), left, state()}, {reifiers(), right, state()});
+}
+
+void Specimens::equation(std::string_view law, const Configuration& left, const Configuration& right) {
+  constexpr std::uint64_t fuel = 200;  // a specimen that ends at all ends well within it
   if (verdict_.failed()) return;
-  const auto difference = observe(reifiers(), left, right, state(), {.ticks = 60});
-  require(law, !difference, difference.value_or(""));
+  const Observation seen = observe(left, right, {.ticks = fuel, .seed = resources_.inquiry->seed++});
+  require(law, !seen.differs(), seen.cause);
+  seen.qualify(verdict_);
+}
+
+Verdict Specimens::verdict() const {
+  Verdict verdict = verdict_;
+  resources_.inquiry->qualify(verdict);
+  return verdict;
+}
+
+Law law(std::string name, std::string statement, void (*body)(const Model&, Specimens&)) {
+  const auto check = [body](const Model& model, Choices& choices) {
+    constexpr int most_draws = 10;
+    for (int draws = 1;; ++draws) {
+      Specimens specimens(model, choices);
+      body(model, specimens);
+      Verdict verdict = specimens.verdict();
+      if (verdict.failed() || verdict.status == Verdict::Status::held || draws == most_draws) return verdict;
+    }
+  };
+  return {std::move(name), std::move(statement), check};
 }
 
 }  // namespace lockstep

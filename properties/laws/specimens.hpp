@@ -34,11 +34,12 @@ class Specimens {
 
   /// Requires the two trees to be observationally equal in the state.
   void equation(std::string_view law, const Tree& left, const Tree& right);
+  void equation(std::string_view law, const gitree::Configuration& left, const gitree::Configuration& right);
   void require(std::string_view law, bool holds, std::string_view detail = {});
   /// Returns `holds`. If it is false, this instance is vacuous.
   bool premise(bool holds);
   /// The first failure, with all that was drawn.
-  Verdict verdict() const { return verdict_; }
+  Verdict verdict() const;
   void note(std::string_view name, const std::string& text);
 
  private:
@@ -58,13 +59,8 @@ class Specimens {
   Verdict verdict_;
 };
 
-/// A law whose cases `body` draws and checks.
-inline Law law(std::string name, std::string statement, void (*body)(const Model&, Specimens&)) {
-  return {std::move(name), std::move(statement), [body](const Model& model, Choices& choices) {
-            Specimens specimens(model, choices);
-            body(model, specimens);
-            return specimens.verdict();
-          }};
-}
+/// A law whose cases `body` draws and checks. An instance that misses the premise, or that is cut short, is
+/// drawn anew a few times, so that hardly a case is wasted.
+Law law(std::string name, std::string statement, void (*body)(const Model&, Specimens&));
 
 }  // namespace lockstep

@@ -7,28 +7,42 @@
 #include <set>
 
 #include "lockstep/properties/logic/observation.hpp"
-#include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep::logic {
 namespace {
 
 using namespace gitree;
 using Then = Assertion::Then;
+using Produce = decltype(Assertion::produce);
 
 constexpr std::size_t small_numbers = 16;
 constexpr std::size_t few_locations = 8;
 
-std::string tapes_text(std::span<const Nat> input, std::span<const Nat> output) {
-  return fmt::format("tapes([{}], [{}])", fmt::join(decimals(input), ", "), fmt::join(decimals(output), ", "));
+/// Notes that an assertion could not be decided. Returns whether it may be assumed: only if someone will know.
+bool assume(const Resources& world, std::string cause) {
+  if (world.inquiry) world.inquiry->undecided = std::move(cause);
+  return world.inquiry != nullptr;
+}
+
+/// The world of `all`, with nothing owned.
+Resources nothing_of(const Resources& all) {
+  return {{}, {}, all.others, all.reifiers, all.result, all.inquiry};
 }
 
 bool same(const Resources& world, const Tree& a, const Tree& b) {
-  HeldTrees held;
-  return (a.same_ground(b, held) && held.empty()) || !observe(world.reifiers, a, b, world.others);
+  if (a.is_identical_to(b)) return true;
+  if (const std::optional<Nat> n = a.ground<Nat>()) return n == b.ground<Nat>();
+  // Where nobody will hear that a type cannot be compared, `Incomparable` says so.
+  if (HeldTrees held; !world.inquiry && a.kind() == Kind::ret && !a.same_ground(b, held)) return false;
+  // With the cells that are owned, since a closure may use them.
+  const Depth depth{.ticks = Triple::fuel, .seed = world.inquiry ? world.inquiry->seed : 0};
+  Observation seen = observe(world.reifiers, a, b, world.state(), depth);
+  return seen.is_cut_short() ? assume(world, std::move(seen.cause)) : !seen.differs();
 }
 
 bool same(const io::Tapes& a, const io::Tapes& b) {
-  return std::ranges::equal(a.input.rest(), b.input.rest()) && a.output == b.output;
+  HeldTrees none;
+  return node::alike(a, b, none);
 }
 
 /// Cells, and tapes if they are not owned, that the program has no right to.
@@ -78,8 +92,12 @@ Verdict check_beside(const Triple& triple, const Resources& owned, const Resourc
 
 }  // namespace
 
+void Inquiry::qualify(Verdict& verdict) const {
+  if (!undecided.empty()) Observation{Observation::Kind::cut_short, undecided}.qualify(verdict);
+}
+
 Resources Resources::after(const Configuration& run) const {
-  Resources left{{}, {}, run.state(), reifiers, run.head().ground<Nat>().value_or(0)};
+  Resources left{{}, {}, run.state(), reifiers, run.head().ground<Nat>().value_or(0), inquiry};
   const store::Heap heap = std::exchange(left.others.get<store::Heap>(), {});
   for (const Location l : heap.locations()) left.cells[l] = heap.find(l)->content;
   io::Tapes used = std::exchange(left.others.get<io::Tapes>(), {});
@@ -98,7 +116,7 @@ std::string Resources::to_string() const {
   std::vector<std::string> parts;
   parts.reserve(cells.size() + 1);
   for (const auto& [l, content] : cells) parts.push_back(l.to_string() + " ↦ " + content.to_string());
-  if (tapes) parts.push_back(tapes_text(tapes->input.rest(), tapes->output));
+  if (tapes) parts.push_back(tapes->to_string());
   return parts.empty() ? "emp" : fmt::to_string(fmt::join(parts, " ∗ "));
 }
 
@@ -136,7 +154,7 @@ Assertion has_tapes(const std::vector<Nat>& input, const std::vector<Nat>& outpu
     return owned && same(*owned, tapes) && then(rest);
   };
   const auto produce = [=](Choices& /*choices*/, Resources& all) { return !std::exchange(all.tapes, tapes); };
-  return {tapes_text(input, output), consume, produce};
+  return {tapes.to_string(), consume, produce};
 }
 
 Assertion operator*(const Assertion& left, const Assertion& right) {
@@ -144,17 +162,25 @@ Assertion operator*(const Assertion& left, const Assertion& right) {
     return left.consume(all, [&](const Resources& rest) { return right.consume(rest, then); });
   };
   const auto produce = [=](Choices& choices, Resources& all) {
-    return left.produce && right.produce && left.produce(choices, all) && right.produce(choices, all);
+    return left.produce(choices, all) && right.produce(choices, all);
   };
-  return {left.text + " ∗ " + right.text, consume, produce};
+  return {left.text + " ∗ " + right.text, consume, left.produce && right.produce ? Produce(produce) : nullptr};
 }
 
 Assertion wand(const Assertion& premise, const Assertion& conclusion) {
-  return {"(" + premise.text + " -∗ " + conclusion.text + ")", [=](Resources all, const Then& then) {
-            const Resources before = all;
-            Choices none(std::vector<std::size_t>{});
-            return premise.produce(none, all) ? conclusion.consume(all, then) : then(before);
-          }};
+  const auto consume = [=](const Resources& all, const Then& then) {
+    if (!premise.produce) {
+      if (conclusion.consume(all, then)) return true;
+      Resources nothing = nothing_of(all);
+      nothing.inquiry = std::make_shared<Inquiry>();
+      if (premise.holds(nothing) && nothing.inquiry->undecided.empty()) return false;
+      return assume(all, "no resources can be drawn for the premise " + premise.text) && then(all);
+    }
+    Resources more = all;
+    Choices choices(Random(all.inquiry ? all.inquiry->seed : 0));
+    return premise.produce(choices, more) ? conclusion.consume(more, then) : then(all);
+  };
+  return {"(" + premise.text + " -∗ " + conclusion.text + ")", consume};
 }
 
 Assertion exists_nat(const std::function<Assertion(const Nat&)>& body) {
@@ -172,7 +198,8 @@ Assertion exists_nat(const std::function<Assertion(const Nat&)>& body) {
     const Assertion instance = body(choices.below(small_numbers));
     return instance.produce && instance.produce(choices, all);
   };
-  return {"(∃n. such as " + body(0).text + ")", consume, produce};
+  const Assertion example = body(0);
+  return {"(∃n. such as " + example.text + ")", consume, example.produce ? Produce(produce) : nullptr};
 }
 
 Assertion exists_location(const std::function<Assertion(Location)>& body) {
@@ -184,7 +211,8 @@ Assertion exists_location(const std::function<Assertion(Location)>& body) {
     const Assertion instance = body({choices.below(few_locations)});
     return instance.produce && instance.produce(choices, all);
   };
-  return {"(∃ℓ. such as " + body({0}).text + ")", consume, produce};
+  const Assertion example = body({0});
+  return {"(∃ℓ. such as " + example.text + ")", consume, example.produce ? Produce(produce) : nullptr};
 }
 
 const Reifiers& standard_reifiers() {
@@ -197,19 +225,28 @@ Assertion wp(const Tree& alpha, const Postcondition& post, const Stuckness& allo
             Configuration run(all.reifiers, alpha, all.state());
             const bool finished = run.run(Triple::fuel);
             if (!all.tapes && !run.state().read<io::Tapes>().output.empty()) return false;
-            if (!finished) return then({});
-            if (run.head().kind() == Kind::err) return allowed && allowed(run.head().error()) && then({});
-            return post(run.head()).holds(all.after(run)) && then({});
+            if (!finished) {
+              assume(all, "a tree under wp is still running when the fuel is spent");
+              return then(nothing_of(all));
+            }
+            if (run.head().kind() == Kind::err)
+              return allowed && allowed(run.head().error()) && then(nothing_of(all));
+            return post(run.head()).holds(all.after(run)) && then(nothing_of(all));
           }};
 }
 
 Verdict check(const Triple& triple, Choices& choices) {
   Resources owned;
   owned.reifiers = triple.reifiers;
+  owned.inquiry = std::make_shared<Inquiry>(Inquiry{choices.below(std::size_t{1} << 30U)});
   if (!triple.pre.produce || !triple.pre.produce(choices, owned)) return Verdict::vacuous();
   // The frame shows what the program writes outside its footprint, and its absence what it reads there.
   Verdict framed = check_beside(triple, owned, random_frame(owned, choices));
-  return framed.failed() ? framed : check_beside(triple, owned, {});
+  if (framed.failed()) return framed;
+  Verdict alone = check_beside(triple, owned, {});
+  if (alone.status == Verdict::Status::held) alone.status = framed.status;
+  owned.inquiry->qualify(alone);
+  return alone;
 }
 
 }  // namespace lockstep::logic

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <memory>
 
 #include "lockstep/generators/random/choices.hpp"
 #include "lockstep/properties/verdict.hpp"
@@ -14,13 +15,23 @@ namespace lockstep::logic {
 /// The reifiers of input, output and the store.
 const gitree::Reifiers& standard_reifiers();
 
+/// What the assertions of one case share.
+struct Inquiry {
+  std::uint64_t seed = 0;   // of the samples on which trees are compared
+  std::string undecided{};  // if not empty, why some assertion was assumed to hold: the case is inconclusive
+
+  /// Makes a verdict that held inconclusive, if something was assumed.
+  void qualify(Verdict& verdict) const;
+};
+
 /// What can be owned, and the world around it.
 struct Resources {
   std::map<gitree::Location, gitree::Tree> cells;
   std::optional<gitree::io::Tapes> tapes;
   gitree::State others{};  // of any other reifiers
   gitree::Reifiers reifiers = standard_reifiers();
-  Nat result{};  // the number that a run has just given, if it has: a likely witness
+  Nat result{};                        // the number that a run has just given, if it has: a likely witness
+  std::shared_ptr<Inquiry> inquiry{};  // without one, an equality that cannot be decided does not hold
 
   /// What a run from these resources has made of them.
   Resources after(const gitree::Configuration& run) const;
@@ -45,7 +56,7 @@ using Postcondition = std::function<Assertion(const gitree::Tree& value)>;
 using Stuckness = std::function<bool(Error)>;
 
 Assertion pure(bool fact, std::string text);
-/// ⌜value = expected⌝, observationally.
+/// ⌜value = expected⌝, observationally. A comparison that is cut short makes the case inconclusive.
 Assertion equal(const gitree::Tree& value, const gitree::Tree& expected);
 /// l ↦ content
 Assertion points_to(gitree::Location l, const gitree::Tree& content);
@@ -64,7 +75,8 @@ Assertion has_state(const T& value, std::string text) {
           }};
 }
 Assertion operator*(const Assertion& left, const Assertion& right);
-/// P -∗ Q, for a P that describes just one set of resources.
+/// P -∗ Q, for a P that describes just one set of resources. For one that describes none, such as a `wp`, it
+/// holds if Q does, fails if P needs no resources and Q fails, and is otherwise inconclusive.
 Assertion wand(const Assertion& premise, const Assertion& conclusion);
 /// A witness is looked for among the numbers below 16, those in the resources, and the run's result.
 Assertion exists_nat(const std::function<Assertion(const Nat&)>& body);
@@ -72,7 +84,7 @@ Assertion exists_nat(const std::function<Assertion(const Nat&)>& body);
 Assertion exists_location(const std::function<Assertion(gitree::Location)>& body);
 
 /// wp α {Φ} as an assertion. It takes all the resources that are left, so put it last.
-/// A tree that is still running after `Triple::fuel` ticks satisfies it.
+/// A tree that is still running after `Triple::fuel` ticks satisfies it, but makes the case inconclusive.
 Assertion wp(const gitree::Tree& alpha, const Postcondition& post, const Stuckness& allowed = {});
 
 /// pre ⊢ wp program {post}

@@ -88,7 +88,7 @@ std::vector<Subject> Catalogue::subjects() const {
   for (const Language& each : languages_) {
     for (const Property& property : each.properties) all.push_back(Subject::of(each, property));
   }
-  for (const auto& laws : {tree_laws(), reduction_laws(), logic_laws()}) {
+  for (const auto& laws : {tree_laws(), reduction_laws(), nat_laws(), logic_laws()}) {
     for (const Law& law : laws) {
       all.push_back(Subject::of(law.name, law.statement, [model = model_, check = law.check](Choices& choices) {
         return check(*model, choices);

@@ -14,8 +14,12 @@ Strictness strictness_of(const Language& language);
 
 bool same_event(const Event& a, const Event& b, Strictness strictness);
 
+/// How many events the two have in common before they part.
+std::size_t common_events(const Trace& left, const Trace& right, Strictness strictness);
+
 /// Neither may have ended in `limit`.
 bool agree(const Trace& left, const Trace& right, Strictness strictness);
+
 Sides side_by_side(std::string left_title, const Trace& left, std::string right_title, const Trace& right,
                    Strictness strictness);
 /// A sentence on the marked row.
@@ -24,8 +28,14 @@ std::string first_difference(const Sides& sides);
 /// The failure that the two sides show.
 Verdict mismatch(Sides sides);
 
+/// The `limit` of a run whose value only the machine can read.
+Outcome unreadable(const Outcome& of_machine);
+
 /// Fuel for an engine that timed out where the other finished in `ticks`.
 std::uint64_t far_more_fuel(std::uint64_t ticks);
+
+/// A seed for the samples of a case. It depends only on the program, so a saved case gives the same verdict.
+std::uint64_t seed_of(const Program& program);
 
 /// A program's run on both engines.
 class Comparison {
@@ -34,7 +44,8 @@ class Comparison {
 
   const Trace& machine() const { return machine_; }
   const Trace& tree() const { return tree_; }
-  /// The result that is reported: a limit if either reached one, else the tree's within the program's fuel.
+  /// The result that is reported: a limit if either reached one or the values cannot be compared, else the
+  /// tree's within the program's fuel.
   const Trace& result() const;
 
   bool reached_limit() const { return result().outcome.kind == Outcome::Kind::limit; }
@@ -43,10 +54,12 @@ class Comparison {
   Verdict verdict() const;
 
  private:
+  void refuel(const Language& language, const Program& program);
+
   Strictness strictness_;
   Trace machine_;
   Trace tree_;
-  std::optional<Trace> tree_within_fuel_;  // when `tree_` was given more
+  std::optional<Trace> reported_;  // in place of `tree_`, when that was given more fuel or cannot be read
 };
 
 }  // namespace lockstep

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lockstep/generators/random/random.hpp"
 #include "lockstep/properties/abort.hpp"
 #include "lockstep/properties/exploration/exploration.hpp"
 #include "lockstep/properties/logic/observation.hpp"
@@ -56,7 +57,46 @@ Verdict never_stuck(const Language& language, const Program& program) {
   return Verdict::failure(fmt::format("the machine is stuck at `{}`", sketch(machine.snapshot().redex)));
 }
 
-Complaint step_is_sound(const Denotation& denote, const Step& step) {
+/// The comparisons of trees that one case makes.
+class Observations {
+ public:
+  Observations(const Language& language, const Program& program)
+      : reifiers_(language.denotation.reifiers),
+        depth_{.ticks = program.budget.fuel, .seed = seed_of(program)} {}
+
+  /// Once a case is cut short it can only fail, and for that a glance at its other steps will do.
+  Complaint difference(const Tree& left, const Tree& right, const State& state) {
+    constexpr std::uint64_t most_ticks = 100'000;
+    if (spent_ > most_ticks && !cut_short_.is_cut_short())
+      cut_short_ = {Observation::Kind::cut_short, "the comparisons exceed the limit of 100000 ticks"};
+    if (cut_short_.is_cut_short()) return glance(left, right, state);
+    ++depth_.seed;
+    Observation seen = observe(reifiers_, left, right, state, depth_);
+    spent_ += seen.ticks;
+    if (seen.differs()) return std::move(seen.cause);
+    cut_short_ = std::move(seen);
+    return {};
+  }
+
+  /// It may find a difference, and shows nothing if it does not.
+  Complaint glance(const Tree& left, const Tree& right, const State& state) {
+    Observation seen = observe(reifiers_, left, right, state, {.ticks = 8, .calls = 1, .seed = ++depth_.seed});
+    return seen.differs() ? Complaint(std::move(seen.cause)) : Complaint();
+  }
+
+  Verdict qualified(Verdict verdict) const {
+    cut_short_.qualify(verdict);
+    return verdict;
+  }
+
+ private:
+  const Reifiers& reifiers_;
+  Depth depth_;
+  Observation cut_short_;
+  std::uint64_t spent_ = 0;
+};
+
+Complaint step_is_sound(const Denotation& denote, const Step& step, Observations& seen) {
   if (step.rule == nullptr) return {};
   if (step.machine.state().size() > 0) {
     throw Abort(
@@ -78,7 +118,7 @@ Complaint step_is_sound(const Denotation& denote, const Step& step) {
       !std::ranges::equal(tape.rest(), step.machine.tape().rest())) {
     return complaint("the tree leaves other tapes");
   }
-  const auto difference = observe(denote.reifiers, reduced.tree(), denote(step.after.program), reduced.state());
+  const auto difference = seen.difference(reduced.tree(), denote(step.after.program), reduced.state());
   return difference ? Complaint(complaint("their trees then differ: " + *difference)) : Complaint();
 }
 
@@ -92,14 +132,14 @@ Term substituted(const Rules& rules, const Term& function, std::span<const Term>
 }
 
 Complaint substitution_commutes(const Language& language, const Term& function, const Term& argument,
-                                const Tape& tape) {
+                                const Tape& tape, Observations& seen) {
   const Denotation& denote = language.denotation;
   std::vector<Term> values(function.op().binders(), function);
   values.back() = argument;
   Environment rho;
   for (const Term& value : values) rho = rho.push(denote(value));
   const Term result = substituted(language.machine, function, values);
-  const auto difference = observe(denote.reifiers, denote(result), denote(function[0], rho), io::reading(tape));
+  const auto difference = seen.difference(denote(result), denote(function[0], rho), io::reading(tape));
   if (!difference) return {};
   return fmt::format("substituting `{}` in the body of `{}` gives `{}`, whose tree differs from the body's: {}",
                      sketch(argument), sketch(function), sketch(result), *difference);
@@ -109,6 +149,7 @@ Complaint substitution_commutes(const Language& language, const Term& function, 
 // The lemma needs no types, so a function that is the result is given itself.
 Verdict substitution_lemma(const Language& language, const Program& program) {
   bool called = false;
+  Observations seen(language, program);
   const Verdict verdict = check_steps(language, program, [&](const Step& step) -> Complaint {
     const Term& redex = step.after.redex;
     const bool is_call = redex.op().role() == Role::application;
@@ -116,15 +157,16 @@ Verdict substitution_lemma(const Language& language, const Program& program) {
     if (function.op().role() != Role::function) return {};
     called = true;
     const Term& argument = is_call ? redex[1] : function;
-    if (auto complaint = substitution_commutes(language, function, argument, step.machine.tape()))
+    if (auto complaint = substitution_commutes(language, function, argument, step.machine.tape(), seen))
       return complaint;
     return substitution_commutes(language, function, language.signature.let(Name(), argument, argument),
-                                 step.machine.tape());
+                                 step.machine.tape(), seen);
   });
-  return called ? verdict : Verdict::vacuous();
+  return called ? seen.qualified(verdict) : Verdict::vacuous();
 }
 
-Complaint context_is_homomorphism(const Language& language, const Step& step) {
+Complaint context_is_homomorphism(const Language& language, const Step& step, Observations& seen,
+                                  bool in_full) {
   const Denotation& denote = language.denotation;
   const Term context = step.machine.context();
   const auto k = [&](const Tree& alpha) { return denote(context, Environment().push(alpha)); };
@@ -141,7 +183,7 @@ Complaint context_is_homomorphism(const Language& language, const Step& step) {
   const State state = io::reading(step.machine.tape().endless());
   for (const auto& [equation, left, right] : equations) {
     if (const auto difference =
-            observe(denote.reifiers, {denote.reifiers, left, state}, {denote.reifiers, right, state}, {8, 1})) {
+            in_full ? seen.difference(left, right, state) : seen.glance(left, right, state)) {
       return fmt::format("{} fails for K = `{}` and e = `{}`: {}", equation, sketch(context),
                          sketch(step.after.redex), *difference);
     }
@@ -150,13 +192,15 @@ Complaint context_is_homomorphism(const Language& language, const Step& step) {
 }
 
 Verdict context_lemma(const Language& language, const Program& program) {
-  bool any = false;
+  std::size_t contexts = 0;
+  Random random(seed_of(program));
+  Observations seen(language, program);
   const Verdict verdict = check_steps(language, program, [&](const Step& step) -> Complaint {
     if (step.machine.depth() == 0) return {};
-    any = true;
-    return context_is_homomorphism(language, step);
+    // The case is about the first context and, by chance, about log n of the others. The rest get a glance.
+    return context_is_homomorphism(language, step, seen, random.below(++contexts) == 0);
   });
-  return any ? verdict : Verdict::vacuous();
+  return contexts > 0 ? seen.qualified(verdict) : Verdict::vacuous();
 }
 
 }  // namespace
@@ -200,8 +244,9 @@ Property untyped() {
 
 Property soundness() {
   const auto check = [](const Language& language, const Program& program) {
-    return check_steps(language, program,
-                       [&](const Step& step) { return step_is_sound(language.denotation, step); });
+    Observations seen(language, program);
+    return seen.qualified(check_steps(
+        language, program, [&](const Step& step) { return step_is_sound(language.denotation, step, seen); }));
   };
   return {"soundness", "If e → e', then ⟦e⟧ reduces to ⟦e'⟧ in exactly that rule's ticks, with the same state.",
           check, 3'000};

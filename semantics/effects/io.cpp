@@ -1,5 +1,10 @@
 #include "lockstep/semantics/effects/io.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "lockstep/syntax/notation/printer.hpp"
+
 namespace lockstep::gitree {
 
 Tree INPUT() {
@@ -8,6 +13,11 @@ Tree INPUT() {
 
 Tree OUTPUT(Nat n) {
   return Vis(io::output, std::move(n), [](Unit /*done*/) { return Ret(0); });
+}
+
+std::string io::Tapes::to_string() const {
+  return fmt::format("tapes([{}], [{}])", fmt::join(decimals(input.rest()), ", "),
+                     fmt::join(decimals(output), ", "));
 }
 
 Reifiers io::reifiers() {

@@ -13,6 +13,10 @@ inline const Operation<Nat, Unit> output{"output"};
 struct Tapes {
   Tape input;
   Vector<Nat> output;  // oldest first
+
+  auto parts() const { return std::pair(input.rest(), std::span(output)); }
+  /// "tapes([1, 2], [3])"
+  std::string to_string() const;
 };
 
 /// `input` is refused on an empty tape.

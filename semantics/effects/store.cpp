@@ -60,6 +60,20 @@ std::vector<Location> Heap::locations() const {
   return live;
 }
 
+Vector<std::pair<Location, Tree>> Heap::parts() const {
+  Vector<std::pair<Location, Tree>> live;
+  for (std::size_t index = 0; index < cells_.size(); ++index) {
+    if (cells_[index]) live.emplace_back(Location{index}, cells_[index]->content);
+  }
+  return live;
+}
+
+std::string Heap::to_string() const {
+  std::string text;
+  for (const auto& [l, content] : parts()) text += (text.empty() ? "" : " ∗ ") + Update{l, content}.to_string();
+  return text.empty() ? "emp" : text;
+}
+
 namespace {
 
 /// The cell, if it is there, after recording what happens to it.

@@ -19,10 +19,14 @@ enum class Visibility : std::uint8_t { observed, hidden };
 struct Allocation {
   Tree content;
   Visibility visibility;
+  auto parts() const { return std::tie(content, visibility); }
+  std::string to_string() const { return content.to_string(); }
 };
 struct Update {
   Location location;
   Tree content;
+  auto parts() const { return std::tie(location, content); }
+  std::string to_string() const { return location.to_string() + " ↦ " + content.to_string(); }
 };
 
 inline const Operation<Allocation, Location> alloc{"alloc"};
@@ -47,6 +51,10 @@ class Heap {
   Cell* find(Location location);
   const Cell* find(Location location) const;
   std::vector<Location> locations() const;
+  /// The cells with their contents, by which two heaps are compared.
+  Vector<std::pair<Location, Tree>> parts() const;
+  /// "ℓ0 ↦ Ret 1 ∗ ℓ2 ↦ Fun", or "emp".
+  std::string to_string() const;
 
  private:
   Vector<std::optional<Cell>> cells_;

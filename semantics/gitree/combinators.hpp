@@ -39,8 +39,9 @@ Tree LET(Tree alpha, F body) {
 template <std::invocable<Tree> F>
 Tree get_fun(Tree alpha, F f) {
   return get_val(std::move(alpha), [f = std::move(f)](Tree&& v) -> Tree {
-    if (v.kind() != Kind::fun) return Err(errors::runtime);
-    return f(std::move(v));
+    if (v.kind() == Kind::fun) return f(std::move(v));
+    node::ask_for_function(v);
+    return Err(errors::runtime);
   });
 }
 

@@ -1,6 +1,7 @@
 // Reifiers give effects their meaning, and with it trees their reductions (sections 4 and 8).
 #pragma once
 
+#include <cstring>
 #include <functional>
 
 #include "lockstep/semantics/gitree/cursor.hpp"
@@ -32,13 +33,14 @@ class MissingReifier : public std::logic_error {
 };
 
 /// The global reifier. A reifier is handed only its own state `S`, which starts as `S{}`.
+/// To be compared, `S` needs what a ground type needs: `==`, or `parts()`, or to be a standard container.
 /// A later reifier for an operation replaces an earlier one. Copies share until one is changed.
 class Reifiers {
  public:
   /// `reify(In, S&, Log&)` gives the answer, or nothing to refuse. If it refuses, it must change nothing.
   template <class S, class In, class Out, class F>
   void handle(const Operation<In, Out>& op, F reify) {
-    entry(op.id()) = [reify](node::Cursor& cursor, State& state, Log& log) {
+    entry(op, state_type<S>(), typeid(Out), false) = [reify](node::Cursor& cursor, State& state, Log& log) {
       std::optional<Out> answer = reify(unpack<In>(cursor.head().input()), state.get<S>(), log);
       if (!answer) return false;
       ++log.ticks;
@@ -51,7 +53,7 @@ class Reifiers {
   /// The lemmas on homomorphisms, and wp-hom, do not hold for such a reifier.
   template <class S, class In, class Out, class F>
   void handle_with_continuation(const Operation<In, Out>& op, F reify) {
-    entry(op.id()) = [reify](node::Cursor& cursor, State& state, Log& log) {
+    entry(op, state_type<S>(), typeid(Out), true) = [reify](node::Cursor& cursor, State& state, Log& log) {
       std::optional<Tree> next =
           reify(unpack<In>(cursor.head().input()), Continuation<Out>(cursor.tree()), state.get<S>(), log);
       if (!next) return false;
@@ -64,14 +66,52 @@ class Reifiers {
   /// The reifiers of both.
   friend Reifiers operator+(Reifiers some, const Reifiers& more);
 
+  /// Internal: how to compare and show the state of one reifier. `alike` throws `Incomparable`.
+  struct StateType {
+    const std::type_info* type;
+    bool (*alike)(const State&, const State&, HeldTrees&);
+    std::string (*shown)(const State&);
+  };
+  std::span<const StateType> state_types() const {
+    return table_ ? table_->states : std::span<const StateType>();
+  }
+  /// Internal: whether the operation's reifier is handed the continuation.
+  bool takes_continuation(const OperationName& op) const {
+    return op.id() < table().size() && table()[op.id()].takes_continuation;
+  }
+  /// Internal: whether some reifier answers with a value of that type.
+  bool gives(const std::type_info& type) const;
+
  private:
   friend class Configuration;
   using Reify = std::function<bool(node::Cursor&, State&, Log&)>;
-  struct Table : detail::Counted {
-    std::vector<Reify> by_operation;
+  struct Entry {
+    Reify reify;
+    const std::type_info* answer = nullptr;
+    bool takes_continuation = false;
   };
-  std::span<const Reify> table() const { return table_ ? table_->by_operation : std::span<const Reify>(); }
-  Reify& entry(std::size_t operation);
+  struct Table : detail::Counted {
+    std::vector<Entry> by_operation;
+    std::vector<StateType> states;
+  };
+
+  template <class S>
+  static StateType state_type() {
+    return {&typeid(S),
+            [](const State& a, const State& b, HeldTrees& held) {
+              // The same bytes are the same state, even of a type without ==.
+              if constexpr (std::has_unique_object_representations_v<S>) {
+                if (std::memcmp(&a.read<S>(), &b.read<S>(), sizeof(S)) == 0) return true;
+              }
+              return &a.read<S>() == &b.read<S>() || node::alike(a.read<S>(), b.read<S>(), held);
+            },
+            [](const State& state) { return node::shown(state.read<S>()); }};
+  }
+  std::span<const Entry> table() const { return table_ ? table_->by_operation : std::span<const Entry>(); }
+  Entry& own_entry(std::size_t operation);
+  void add(const StateType& state);
+  Reify& entry(const OperationName& op, const StateType& state, const std::type_info& answer,
+               bool takes_continuation);
 
   detail::Ref<Table> table_;
 };
@@ -92,6 +132,7 @@ class Configuration {
   Tree tree() const { return cursor_.tree(); }
   /// Enough of the tree for `kind`, `operation` and `to_string`, and all of a value or an error.
   const Tree& head() const { return cursor_.head(); }
+  const Reifiers& reifiers() const { return reifiers_; }
   State& state() { return state_; }
   const State& state() const { return state_; }
   Log& log() { return log_; }

@@ -20,6 +20,19 @@ struct Suspended final : Base {
       : Base(inner.kind(), Shape::under_many), head(std::move(inner)), pending(std::move(stack)) {}
 };
 
+struct Unknown final : AnyGround {
+  mutable std::vector<Asked> asked;
+  Unknown() : AnyGround(typeid(Unknown)) {}
+  bool equals(const Tree& other, HeldTrees& /*held*/) const override { return of(other) == this; }
+  std::string to_string() const override { return "<a value of a new type>"; }
+};
+
+const Unknown* as_unknown(const Base* node) {
+  const bool is_one = node != nullptr && node->kind == Kind::ret &&
+                      static_cast<const AnyGround*>(node)->type == &typeid(Unknown);
+  return is_one ? static_cast<const Unknown*>(node) : nullptr;
+}
+
 Pending* as_cell(const Tree& stack) { return static_cast<Pending*>(Base::of(stack)); }
 
 /// A stack as one cell of another. Its result may be unsettled, which only a cursor ever sees.
@@ -51,16 +64,30 @@ Tree advanced(const Tree& tree, Tree answer) {
 }  // namespace
 
 void wrong_kind(const Tree& tree, std::string_view wanted) {
+  if (wanted == "Fun") ask_for_function(tree);
   throw std::logic_error(fmt::format("the tree {} is no {}", tree.to_string(), wanted));
 }
 
-void incomparable(const std::type_info& type) {
+std::string name_of(const std::type_info& type) {
   const std::unique_ptr<char, void (*)(void*)> name(abi::__cxa_demangle(type.name(), nullptr, nullptr, nullptr),
                                                     std::free);
-  throw std::logic_error(
-      fmt::format("to compare values of the ground type {}, give it == or, if it holds trees, parts()",
-                  name ? name.get() : type.name()));
+  return name ? name.get() : type.name();
 }
+
+Tree unknown() { return Base::own(new Unknown); }
+
+std::span<const Asked> asked_of(const Tree& value) {
+  const Unknown* unknown = as_unknown(Base::of(value));
+  return unknown != nullptr ? unknown->asked : std::span<const Asked>();
+}
+
+void ask(const Base* value, const Asked& asked) {
+  const Unknown* unknown = as_unknown(value);
+  const auto is_it = [&](const Asked& before) { return *before.type == *asked.type; };
+  if (unknown != nullptr && std::ranges::none_of(unknown->asked, is_it)) unknown->asked.push_back(asked);
+}
+
+void ask_for_function(const Tree& value) { ask(Base::of(value), {&typeid(Tree), nullptr, false}); }
 
 void hold(const Tree& a, const Tree& b, HeldTrees& held) { held.emplace_back(a, b); }
 
@@ -101,6 +128,11 @@ Tree Cursor::tree() const {
 }
 
 }  // namespace node
+
+Incomparable::Incomparable(const std::type_info& type)
+    : std::logic_error(fmt::format(
+          "to compare values of the type {}, give it == or, if it holds trees, parts()", node::name_of(type))) {
+}
 
 Error Tree::error() const {
   if (kind() != Kind::err) node::wrong_kind(*this, "Err");

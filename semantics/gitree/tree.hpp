@@ -12,7 +12,7 @@
 #include <concepts>
 #include <typeinfo>
 
-#include "lockstep/semantics/gitree/ground.hpp"
+#include "lockstep/semantics/gitree/samples.hpp"
 #include "lockstep/syntax/runs/run.hpp"
 
 namespace lockstep::gitree {
@@ -83,8 +83,10 @@ class Tree {
   Tree resume(Tree answer) const;
 
   /// Whether both are `Ret` of one value, but for the trees in it, which are added to `held`.
-  /// Throws `std::logic_error` for a type that cannot be compared.
+  /// Throws `Incomparable` for a type that cannot be compared.
   bool same_ground(const Tree& other, HeldTrees& held) const;
+  /// Whether one is a copy of the other. Trees that are not may still be equal.
+  bool is_identical_to(const Tree& other) const { return word_ == other.word_; }
   /// The head: "Ret 7", "Fun", "Err runtime", "Tau" or "Vis input".
   std::string to_string() const;
 
@@ -185,6 +187,28 @@ Tree make(F closure, Parts&&... parts) {
 
 [[noreturn]] void wrong_kind(const Tree& tree, std::string_view wanted);
 
+// A tree has no type that says what its function takes. So an observer calls the function on a value of no
+// type, which notes each type that it is asked to be.
+
+struct Asked {
+  const std::type_info* type;
+  Tree (*sample)(std::uint64_t);  // null when a function was asked for
+  bool is_record;                 // its samples are made up field by field
+};
+Tree unknown();
+std::span<const Asked> asked_of(const Tree& value);
+/// These do nothing to any other value.
+[[gnu::cold]] void ask(const Base* value, const Asked& asked);
+[[gnu::cold]] void ask_for_function(const Tree& value);
+
+template <class T>
+Tree sample_tree(std::uint64_t n);
+template <class T>
+inline constexpr Asked asked_for{&typeid(T), sample_tree<T>,
+                                 std::is_aggregate_v<T> && !std::is_empty_v<T> && !requires {T::sample(0);
+}  // namespace node
+};  // namespace lockstep::gitree
+
 }  // namespace node
 
 inline Tree::Tree(const Tree& other) : word_(other.word_) {
@@ -214,7 +238,11 @@ std::optional<T> Tree::ground() const {
     return {};
   }
   const auto* base = std::bit_cast<node::Base*>(word_);
-  if (base->kind != Kind::ret || *static_cast<const node::AnyGround*>(base)->type != typeid(T)) return {};
+  if (base->kind != Kind::ret) return {};
+  if (*static_cast<const node::AnyGround*>(base)->type != typeid(T)) {
+    node::ask(base, node::asked_for<T>);
+    return {};
+  }
   return static_cast<const node::Ground<T>*>(base)->value;
 }
 
@@ -262,6 +290,16 @@ Tree pack(T value) {
   } else {
     return Ret(std::move(value));
   }
+}
+
+template <std::same_as<Tree> T>
+T node::numbered(std::uint64_t n) {
+  return Ret(n);
+}
+
+template <class T>
+Tree node::sample_tree(std::uint64_t n) {
+  return pack(sample<T>(n));
 }
 
 template <class T>

@@ -1,0 +1,37 @@
+#include "lockstep/support/limits.hpp"
+
+#include <algorithm>
+
+#include "lockstep/support/memory.hpp"
+
+namespace lockstep {
+namespace {
+
+constinit Budget current_budget;
+constinit std::uint64_t arithmetic_left = UINT64_MAX;
+
+}  // namespace
+
+BudgetScope::BudgetScope(const Budget& budget)
+    : outer_(std::exchange(current_budget, budget)),
+      outer_arithmetic_(std::exchange(arithmetic_left, limits::arithmetic)),
+      withheld_(
+          std::max<std::ptrdiff_t>(0, detail::pool.available - static_cast<std::ptrdiff_t>(budget.memory))) {
+  detail::pool.available -= withheld_;
+}
+
+BudgetScope::~BudgetScope() {
+  detail::pool.available += withheld_;
+  current_budget = outer_;
+  arithmetic_left = outer_arithmetic_;
+}
+
+const Budget& BudgetScope::current() { return current_budget; }
+
+void BudgetScope::spend_arithmetic(std::uint64_t operations) {
+  if (operations > arithmetic_left)
+    throw LimitExceeded("arithmetic on large numbers exceeds the limit of 2^32 word operations");
+  arithmetic_left -= operations;
+}
+
+}  // namespace lockstep
