@@ -1,10 +1,11 @@
 #include "lockstep/support/deep.hpp"
 
 #include <pthread.h>
-#include <ucontext.h>
 
+#include <boost/context/fiber.hpp>
+#include <boost/context/protected_fixedsize_stack.hpp>
 #include <exception>
-#include <memory>
+#include <array>
 
 #include "lockstep/support/limits.hpp"
 
@@ -21,13 +22,45 @@ constexpr std::size_t segment_bytes = 4 * limits::mebibyte;
 constexpr std::size_t most_segments = 256;
 constexpr std::size_t headroom = limits::mebibyte / 2;  // for the callees that never ask, GMP above all
 
-struct Call {
-  void (*function)(void*);
-  void* argument;
-  std::exception_ptr thrown;
+constexpr std::size_t most_spare_segments = 4;
+
+namespace context = boost::context;
+
+thread_local std::size_t segments = 0;  // in use
+
+/// Segments that are kept for the next call, since a recursion may cross one boundary many times.
+class Spares {
+ public:
+  Spares() = default;
+  Spares(const Spares&) = delete;
+  Spares& operator=(const Spares&) = delete;
+  ~Spares() {
+    while (count_ > 0) context::protected_fixedsize_stack().deallocate(kept_[--count_]);
+  }
+
+  /// It has a guard page, so a callee that outgrows the headroom faults, and overwrites nothing.
+  context::stack_context take() {
+    try {
+      return count_ > 0 ? kept_[--count_] : context::protected_fixedsize_stack(segment_bytes).allocate();
+    } catch (const std::bad_alloc&) {
+      throw LimitExceeded("the nesting exceeds the memory limit of this process");
+    }
+  }
+  void give(context::stack_context& segment) noexcept {
+    if (count_ == kept_.size()) return context::protected_fixedsize_stack().deallocate(segment);
+    kept_[count_++] = segment;
+  }
+
+ private:
+  std::array<context::stack_context, most_spare_segments> kept_;
+  std::size_t count_ = 0;
 };
-thread_local Call* starting = nullptr;
-thread_local std::size_t segments = 0;
+thread_local Spares spares;
+
+/// What Boost.Context calls a stack allocator, for a segment that is there already.
+struct GiveBack {
+  static void deallocate(context::stack_context& segment) noexcept { spares.give(segment); }
+};
 
 std::uintptr_t bottom_of_thread_stack() {
   pthread_attr_t attributes;
@@ -41,20 +74,6 @@ std::uintptr_t bottom_of_thread_stack() {
   return reinterpret_cast<std::uintptr_t>(bottom);
 }
 
-void enter_segment() {
-  Call& call = *starting;
-  const void* caller_stack = nullptr;
-  std::size_t caller_bytes = 0;
-  const bool sanitized = __sanitizer_finish_switch_fiber != nullptr;
-  if (sanitized) __sanitizer_finish_switch_fiber(nullptr, &caller_stack, &caller_bytes);
-  try {
-    call.function(call.argument);
-  } catch (...) {
-    call.thrown = std::current_exception();
-  }
-  if (sanitized) __sanitizer_start_switch_fiber(nullptr, caller_stack, caller_bytes);
-}
-
 }  // namespace
 
 void call_with_room(void (*function)(void*), void* argument) {
@@ -64,28 +83,33 @@ void call_with_room(void (*function)(void*), void* argument) {
   }
   if (segments == most_segments) throw LimitExceeded("the nesting exceeds the stack limit of 1024 MiB");
 
-  const auto segment = std::make_unique_for_overwrite<std::byte[]>(segment_bytes);  // NOLINT(*-c-arrays)
-  Call call{function, argument, nullptr};
-  ucontext_t caller;
-  ucontext_t callee;
-  getcontext(&callee);
-  callee.uc_stack = {.ss_sp = segment.get(), .ss_flags = 0, .ss_size = segment_bytes};
-  callee.uc_link = &caller;
-  makecontext(&callee, enter_segment, 0);
+  const context::stack_context segment = spares.take();
+  const char* bottom = static_cast<const char*>(segment.sp) - segment.size;
+  const bool sanitized = __sanitizer_finish_switch_fiber != nullptr;
+  std::exception_ptr thrown;
+  const auto on_segment = [&](context::fiber&& caller) {
+    const void* caller_stack = nullptr;
+    std::size_t caller_bytes = 0;
+    if (sanitized) __sanitizer_finish_switch_fiber(nullptr, &caller_stack, &caller_bytes);
+    try {
+      function(argument);
+    } catch (...) {
+      thrown = std::current_exception();
+    }
+    if (sanitized) __sanitizer_start_switch_fiber(nullptr, caller_stack, caller_bytes);
+    return std::move(caller);
+  };
+  context::fiber callee(std::allocator_arg, context::preallocated(segment.sp, segment.size, segment), GiveBack(), on_segment);
 
-  const auto outer_floor =
-      std::exchange(stack_floor, reinterpret_cast<std::uintptr_t>(segment.get()) + headroom);
-  starting = &call;
+  const auto outer_floor = std::exchange(stack_floor, reinterpret_cast<std::uintptr_t>(bottom) + headroom);
   ++segments;
   void* saved = nullptr;
-  const bool sanitized = __sanitizer_finish_switch_fiber != nullptr;
-  if (sanitized) __sanitizer_start_switch_fiber(&saved, segment.get(), segment_bytes);
-  swapcontext(&caller, &callee);
+  if (sanitized) __sanitizer_start_switch_fiber(&saved, bottom, segment.size);
+  std::move(callee).resume();
   if (sanitized) __sanitizer_finish_switch_fiber(saved, nullptr, nullptr);
   --segments;
-  starting = nullptr;
   stack_floor = outer_floor;
-  if (call.thrown) std::rethrow_exception(call.thrown);
+  if (thrown) std::rethrow_exception(thrown);
 }
 
 }  // namespace lockstep::detail
