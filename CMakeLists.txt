@@ -22,23 +22,23 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_EXTENSIONS OFF)
 
 include(GNUInstallDirs)
+macro(lockstep_find)
+  find_package(${ARGV} REQUIRED)
+endmacro()
 include(cmake/dependencies.cmake)
-find_package(Boost REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 include(cmake/layers.cmake)
 
-lockstep_layer(support    PRIVATE lockstep::gmp)
+lockstep_layer(support    PRIVATE lockstep::gmp Boost::context)
 lockstep_layer(syntax     USES support)
 lockstep_layer(opsem      USES syntax)
 lockstep_layer(semantics  USES syntax)
 lockstep_layer(generators USES syntax PRIVATE rapidcheck)
 lockstep_layer(properties USES opsem semantics generators PRIVATE $<BUILD_INTERFACE:Boost::headers>)
-lockstep_layer(cli        USES properties PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
+lockstep_layer(cli        COLD USES properties PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
 lockstep_embed(cli/reports/html/page.css cli/reports/html/stepper.js)
 target_compile_definitions(lockstep_cli PRIVATE LOCKSTEP_VERSION="${PROJECT_VERSION}")
-
-target_compile_options(lockstep_cli PRIVATE $<$<CONFIG:Release>:-O1>)  # nothing there is hot
 
 add_library(lockstep_library INTERFACE)
 add_library(lockstep::lockstep ALIAS lockstep_library)
@@ -46,9 +46,13 @@ set_target_properties(lockstep_library PROPERTIES EXPORT_NAME lockstep)
 target_link_libraries(lockstep_library INTERFACE lockstep_cli)
 target_include_directories(lockstep_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 
+# For <lockstep/rapidcheck.hpp>, whose users call RapidCheck themselves.
+target_link_libraries(lockstep_library INTERFACE rapidcheck)
+
 add_executable(lockstep cli/lockstep.cpp)
 target_link_libraries(lockstep PRIVATE lockstep::lockstep)
 lockstep_warnings(lockstep)
+lockstep_cold(lockstep)
 
 if(PROJECT_IS_TOP_LEVEL)
   add_executable(lockstep-measure EXCLUDE_FROM_ALL bench/measure.cpp)

@@ -27,7 +27,8 @@ need() {
 
 # need_to_build [PACKAGE…]: what the program needs, and these too.
 need_to_build() {
-  need g++ cmake ninja-build libgmp-dev libfmt-dev librapidcheck-dev libboost-graph-dev libcli11-dev nlohmann-json3-dev "$@"
+  need g++ cmake ninja-build libgmp-dev libfmt-dev librapidcheck-dev libboost-graph-dev libboost-context-dev \
+    libcli11-dev nlohmann-json3-dev "$@"
 }
 
 # Status 2, so that it is not taken for a counterexample.

@@ -1,12 +1,11 @@
-# What the library links to. The installed package includes this file too.
-find_package(fmt REQUIRED)
-find_package(rapidcheck REQUIRED)
+# What the library links to. The build and the installed package both include this file, and each says by
+# lockstep_find what a missing package means: an error for the one, and "not found" for the other.
+lockstep_find(fmt)
+lockstep_find(rapidcheck)
+lockstep_find(Boost CONFIG COMPONENTS context)
 
-if(NOT TARGET lockstep::gmp)
-  find_path(GMP_INCLUDE_DIR gmp.h REQUIRED)
-  find_library(GMP_LIBRARY gmp REQUIRED)
-  add_library(lockstep::gmp UNKNOWN IMPORTED)
-  set_target_properties(lockstep::gmp PROPERTIES
-    IMPORTED_LOCATION "${GMP_LIBRARY}"
-    INTERFACE_INCLUDE_DIRECTORIES "${GMP_INCLUDE_DIR}")
-endif()
+set(lockstep_module_path "${CMAKE_MODULE_PATH}")
+list(PREPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_LIST_DIR}")
+lockstep_find(LockstepGMP)
+set(CMAKE_MODULE_PATH "${lockstep_module_path}")
+set(lockstep_has_dependencies TRUE)

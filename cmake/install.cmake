@@ -5,7 +5,7 @@ install(TARGETS lockstep)
 list(TRANSFORM lockstep_layers PREPEND lockstep_ OUTPUT_VARIABLE libraries)
 install(TARGETS lockstep_library ${libraries} EXPORT lockstep-targets)
 
-# Users include the three headers of include/lockstep. These are the parts that those are made of.
+# Users include the headers of include/lockstep. These are the parts that those are made of.
 install(DIRECTORY include/lockstep TYPE INCLUDE)
 foreach(layer IN LISTS lockstep_layers)
   install(DIRECTORY ${layer} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lockstep FILES_MATCHING PATTERN *.hpp)
@@ -14,7 +14,8 @@ endforeach()
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/lockstep)
 install(EXPORT lockstep-targets NAMESPACE lockstep:: DESTINATION ${package_dir})
 write_basic_package_version_file(lockstep-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/lockstep-config.cmake cmake/dependencies.cmake ${PROJECT_BINARY_DIR}/lockstep-config-version.cmake
+install(FILES cmake/lockstep-config.cmake cmake/dependencies.cmake cmake/FindLockstepGMP.cmake
+              ${PROJECT_BINARY_DIR}/lockstep-config-version.cmake
         DESTINATION ${package_dir})
 
 # The man page is made from the same table as --help.
@@ -27,6 +28,6 @@ set(CPACK_PACKAGE_DESCRIPTION "Runs generated programs on two semantics, and shr
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libfmt-dev, libgmp-dev, librapidcheck-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libboost-context-dev, libfmt-dev, libgmp-dev, librapidcheck-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "graphviz, libgtest-dev")
 include(CPack)

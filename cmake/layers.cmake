@@ -6,10 +6,16 @@ function(lockstep_warnings target)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 reports it inside std::string (its bug 105329)
 endfunction()
 
+# For code that no run spends its time in. It compiles in little over half the time of an engine's.
+function(lockstep_cold target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
+# lockstep_layer(NAME [COLD] [USES LAYER…] [PRIVATE LIBRARY…])
 # A layer's headers appear as "lockstep/NAME/…" only to itself and to the layers that use it,
 # so an include that runs the wrong way does not compile.
 function(lockstep_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;PRIVATE")
+  cmake_parse_arguments(PARSE_ARGV 1 layer "COLD" "" "USES;PRIVATE")
   set(target lockstep_${name})
   set(lockstep_layers ${lockstep_layers} ${name} PARENT_SCOPE)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
@@ -28,13 +34,20 @@ function(lockstep_layer name)
   target_compile_features(${target} PUBLIC cxx_std_20)
   lockstep_warnings(${target})
 
+  # So that a user can link it into a shared library. Calls inside it stay direct, and can be inlined.
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+
   # Most of the time of compiling and linting a file goes to the standard library, so files share it.
   # Hence the names that are private to a file must differ across its layer.
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE ${LOCKSTEP_BATCH})
 
   # The engines are many small closures and counted pointers. With its usual limits on inlining, GCC leaves those
   # as calls, and the tree takes three times as long. The linker may take a template from any layer that uses it.
-  if(LOCKSTEP_TUNE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT name STREQUAL "cli" AND NOT LOCKSTEP_SANITIZE)
+  # So a layer that instantiates the combinators must not be COLD.
+  if(layer_COLD)
+    lockstep_cold(${target})
+  elseif(LOCKSTEP_TUNE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LOCKSTEP_SANITIZE)
     target_compile_options(${target} PRIVATE -fno-tree-vectorize --param=early-inlining-insns=80
       --param=max-inline-insns-auto=100 --param=max-inline-insns-single=400)
   endif()

@@ -1,11 +1,11 @@
 #include "lockstep/support/deep.hpp"
 
-#include <pthread.h>
-
 #include <boost/context/fiber.hpp>
 #include <boost/context/protected_fixedsize_stack.hpp>
-#include <exception>
+#include <pthread.h>
+
 #include <array>
+#include <exception>
 
 #include "lockstep/support/limits.hpp"
 
@@ -99,7 +99,8 @@ void call_with_room(void (*function)(void*), void* argument) {
     if (sanitized) __sanitizer_start_switch_fiber(nullptr, caller_stack, caller_bytes);
     return std::move(caller);
   };
-  context::fiber callee(std::allocator_arg, context::preallocated(segment.sp, segment.size, segment), GiveBack(), on_segment);
+  context::fiber callee(std::allocator_arg, context::preallocated(segment.sp, segment.size, segment),
+                        GiveBack(), on_segment);
 
   const auto outer_floor = std::exchange(stack_floor, reinterpret_cast<std::uintptr_t>(bottom) + headroom);
   ++segments;

@@ -11,7 +11,8 @@ namespace lockstep {
 namespace detail {
 
 /// Below this address the stack is nearly spent. It starts at the top, so that the first call measures it.
-inline constinit thread_local std::uintptr_t stack_floor = UINTPTR_MAX;
+/// In position-independent code, any other model of thread-local storage makes a call to read it.
+[[gnu::tls_model("initial-exec")]] inline constinit thread_local std::uintptr_t stack_floor = UINTPTR_MAX;
 void call_with_room(void (*function)(void*), void* argument);
 
 template <class F>

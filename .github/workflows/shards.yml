@@ -13,12 +13,12 @@ jobs:
       matrix:
         shard: [1, 2, 3, 4]
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       # The verdict is the merge's, so only a wrong call (status 2) fails here.
       - run: >-
           ci/check --seed ${{ github.run_id }} --tests 1000000 --shard ${{ matrix.shard }}/${{ strategy.job-total }}
           --json > shard-${{ matrix.shard }}.json || [ $? -ne 2 ]
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: shard-${{ matrix.shard }}
           path: shard-*.json
@@ -28,14 +28,14 @@ jobs:
     runs-on: ubuntu-latest
     container: debian:12
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v5
+      - uses: actions/download-artifact@v7
         with:
           pattern: shard-*
           merge-multiple: true
       - run: ci/check --help > /dev/null
       - run: build/lockstep merge shard-*.json --junit report.xml --html report.html
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         if: ${{ !cancelled() }}
         with:
           name: report

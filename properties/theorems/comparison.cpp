@@ -43,7 +43,7 @@ std::uint64_t seed_of(const Program& program) {
   std::uint64_t seed = program.budget.fuel;
   const auto mix = [&](std::uint64_t word) { seed = Random(seed ^ word).word(); };
   for_each_subterm(program.term, [&](const Term& node) {
-    mix(node.number().low_word() + (31U * node.size()) + node.reach());
+    mix(node.number().low_word() + (std::uint64_t{31} * node.size()) + node.reach());
   });
   for (const Nat& n : program.input.rest()) mix(n.low_word());
   return seed;

@@ -31,6 +31,9 @@ struct AnyField {
   }
 };
 
+// GCC warns of each field, such as an optional, whose own constructor takes an `AnyField`. Either way will do.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wconversion"
 /// An aggregate, with as many fields as it takes.
 template <class T, std::size_t... I>
 T sample_fields(std::uint64_t n, std::index_sequence<I...> /*fields*/) {
@@ -43,6 +46,7 @@ T sample_fields(std::uint64_t n, std::index_sequence<I...> /*fields*/) {
     return T{AnyField{part_of(n, I)}...};
   }
 }
+#pragma GCC diagnostic pop
 
 template <class T>
 T sample(std::uint64_t n) {

@@ -209,6 +209,17 @@ inline constexpr Asked asked_for{&typeid(T), sample_tree<T>,
 }  // namespace node
 };  // namespace lockstep::gitree
 
+/// `Tree::ground` for a node. It is apart, so that the case of a small number is always inlined.
+template <class T>
+std::optional<T> boxed(const Base* base) {
+  if (base->kind != Kind::ret) return {};
+  if (*static_cast<const AnyGround*>(base)->type != typeid(T)) {
+    ask(base, asked_for<T>);
+    return {};
+  }
+  return static_cast<const Ground<T>*>(base)->value;
+}
+
 }  // namespace node
 
 inline Tree::Tree(const Tree& other) : word_(other.word_) {
@@ -231,19 +242,13 @@ inline Tree Tree::call(Tree argument) const {
 }
 
 template <class T>
-std::optional<T> Tree::ground() const {
+[[gnu::always_inline]] inline std::optional<T> Tree::ground() const {
   static_assert(!node::Integer<T>, "a ground number is a Nat: wrap any other kind in a struct");
   if (node::Base::is_small(*this)) {
     if constexpr (std::same_as<T, Nat>) return Nat(node::Base::small(*this));
     return {};
   }
-  const auto* base = std::bit_cast<node::Base*>(word_);
-  if (base->kind != Kind::ret) return {};
-  if (*static_cast<const node::AnyGround*>(base)->type != typeid(T)) {
-    node::ask(base, node::asked_for<T>);
-    return {};
-  }
-  return static_cast<const node::Ground<T>*>(base)->value;
+  return node::boxed<T>(std::bit_cast<node::Base*>(word_));
 }
 
 // The constructors. A closure returns a tree, or anything that converts to one.

@@ -2,8 +2,7 @@
 #include <nlohmann/json.hpp>
 #include <rapidcheck/gtest.h>
 
-#include "lockstep/generators/arbitrary.hpp"
-#include "lockstep/lockstep.hpp"
+#include "lockstep/rapidcheck.hpp"
 #include "lockstep/syntax/interop.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
 #include "lockstep/syntax/notation/source.hpp"
@@ -13,8 +12,7 @@ namespace lockstep {
 namespace {
 
 void require_round_trip(const Language& language) {
-  const Generator generator({&language.signature}, language.idioms);
-  const Program program = *arbitrary_program(generator);
+  const Program program = *programs_of(language);
   const Term parsed = parse(language.signature, print(program.term)).term;
   RC_ASSERT(parsed == program.term);
   RC_ASSERT(to_wire(parsed) == to_wire(program.term));  // so the names are the same too

@@ -1,0 +1,6 @@
+// callcc: iolang with first-class continuations.
+#pragma once
+
+#include <lockstep/lockstep.hpp>
+
+lockstep::Language callcc_language();
