@@ -21,7 +21,8 @@ need() {
   fi
   echo "Installing ${missing[*]}" >&2
   "${as_root[@]}" apt-get update -qq >&2 </dev/null || echo "The package lists may be out of date." >&2
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null ||
+  # Without TMPDIR, since the scripts of some packages fail on one that has a space.
+  "${as_root[@]}" env -u TMPDIR DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null ||
     fail "Could not install: ${missing[*]}"
 }
 
