@@ -83,11 +83,13 @@ Progress::~Progress() {
 
 void Progress::show(std::uint64_t cases, std::optional<double> share) {
   static const bool terminal = is_terminal(STDERR_FILENO);
-  const double now = clock_.elapsed().count();
-  if (now - shown_at_ < (terminal ? 0.1 : 30)) return;
+  const double now = earlier_ + clock_.elapsed().count();
+  if (now - shown_at_ < (terminal ? 0.1 : 10)) return;
   shown_at_ = now;
-  const auto rate = static_cast<std::uint64_t>(static_cast<double>(cases) / now);
-  std::string line = fmt::format("{}: {}, {}/s", title_, counted(cases, "case"), grouped(rate));
+  const double rate = static_cast<double>(cases) / now;
+  std::string line =
+      fmt::format("{}: {}, {}/s", title_, counted(cases, "case"),
+                  rate < 10 ? fmt::format("{:.1f}", rate) : grouped(static_cast<std::uint64_t>(rate)));
   if (share && *share > 0) line += fmt::format(", {:.0f}s left", now * std::max(1 - *share, 0.0) / *share);
   drawn_ = terminal;
   if (terminal) return redraw(line);

@@ -31,7 +31,9 @@ std::string padded(std::string_view text, std::size_t width);
 /// On a terminal, one line that is redrawn and at last erased. In a log, a plain line now and then.
 class Progress {
  public:
-  explicit Progress(std::string title) : title_(std::move(title)) {}
+  /// `earlier` is how many seconds the work has had already.
+  Progress(std::string title, double earlier)
+      : title_(std::move(title)), earlier_(earlier), shown_at_(earlier) {}
   ~Progress();
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
@@ -42,7 +44,8 @@ class Progress {
  private:
   std::string title_;
   Stopwatch clock_;
-  double shown_at_ = 0;
+  double earlier_;
+  double shown_at_;
   bool drawn_ = false;
 };
 

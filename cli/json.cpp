@@ -32,10 +32,10 @@ void require_modest(std::string_view text, std::size_t deepest) {
 
 }  // namespace
 
-Json parse_json(std::string_view text, std::size_t deepest) {
+ParsedJson parse_json(std::string_view text, std::size_t deepest) {
   require_modest(text, deepest);
   try {
-    return Json::parse(text);
+    return ParsedJson::parse(text);
   } catch (const Json::exception& error) {
     throw std::invalid_argument("it is not JSON: " + cause_of(error));
   }

@@ -8,8 +8,11 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "lockstep/cli/cases/case_file.hpp"
 #include "lockstep/cli/console.hpp"
+#include "lockstep/cli/system/crashes.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/cli/usage.hpp"
 #include "lockstep/support/text.hpp"
@@ -18,12 +21,40 @@ namespace lockstep {
 namespace cli {
 namespace {
 
+/// CLI11 reads a syntax of its own into some words: `[a,b]` is a list, and `++` ends a command. They get past
+/// it behind this character.
+constexpr char shield = '\x1F';
+
+std::string unshielded(const std::string& word) { return word.substr(word.starts_with(shield) ? 1 : 0); }
+
+/// The arguments as CLI11 takes them, last first. Refuses a flag where another one's value should be.
+std::vector<std::string> words_for_parser(int argc, char** argv) {
+  std::vector<std::string> words;
+  std::span<const Flag> flags;
+  const Flag* waiting = nullptr;
+  bool only_operands = false;
+  for (int i = 1; i < argc; ++i) {
+    const std::string word = argv[i];
+    if (waiting != nullptr && (word.starts_with("--") || word == "-h"))
+      throw Abort(fmt::format("{} needs {}, and is followed by `{}`", waiting->name, waiting->value, word));
+    const auto flag = std::ranges::find(flags, word, &Flag::name);
+    waiting = !only_operands && flag != flags.end() && !flag->value.empty() ? &*flag : nullptr;
+    only_operands = only_operands || word == "--";
+    const auto command = std::ranges::find(all_commands(), word, &Command::name);
+    if (i == 1 && command != all_commands().end()) flags = command->flags;
+    const bool special =
+        word.starts_with('[') || word.starts_with(shield) || word == "++" || word == "%%" || word == "{}";
+    words.insert(words.begin(), special ? shield + word : word);
+  }
+  return words;
+}
+
 void declare(CLI::App& app, const Command& command, Options& options) {
   CLI::App& own = *app.add_subcommand(std::string(command.name), std::string(command.summary));
   own.allow_extras()->group("Commands");
   if (command.operands != Command::Operands::none) {
     const auto keep = [&options](const CLI::results_t& words) {
-      options.operands = words;
+      for (const std::string& word : words) options.operands.push_back(unshielded(word));
       return true;
     };
     own.add_option(std::string(command.operand_name), keep, std::string(command.operand_help))
@@ -34,7 +65,8 @@ void declare(CLI::App& app, const Command& command, Options& options) {
   for (const Flag& flag : command.flags) {
     const auto set = [&options, flag](const CLI::results_t& values) {
       try {
-        flag.set(options, values.back());
+        for (const std::string& value : std::span(values).last(flag.repeatable ? values.size() : 1))
+          flag.set(options, unshielded(value));
       } catch (const std::invalid_argument& wrong) {
         throw Abort(fmt::format("{}: {}", flag.name, wrong.what()));
       }
@@ -45,7 +77,8 @@ void declare(CLI::App& app, const Command& command, Options& options) {
                                     std::string(flag.name), [set] { set({""}); }, std::string(flag.help))
                               : own.add_option(std::string(flag.name), set, std::string(flag.help))
                                     ->type_name(std::string(flag.value));
-    option->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    option->multi_option_policy(flag.repeatable ? CLI::MultiOptionPolicy::TakeAll
+                                                : CLI::MultiOptionPolicy::TakeLast);
   }
   std::string examples = "Examples:";
   for (const std::string_view example : command.examples)
@@ -60,7 +93,7 @@ template <class Entries>
   names.reserve(known.size());
   for (const auto& entry : known) names.emplace_back(entry.name);
   const std::string hint = suggestion(word.substr(0, word.find('=')), names);
-  throw Abort(fmt::format("{} `{}`{}", what, abridged(word, 60),
+  throw Abort(fmt::format("{} `{}`{}", what, abridged(unshielded(word), 60),
                           hint.empty() ? fmt::format("; see `{} --help`", help) : hint));
 }
 
@@ -77,7 +110,7 @@ const Command* read_arguments(int argc, char** argv, const std::string& name, Op
       "Examples:\n  {0} check\n  {0} check iolang --fault mul-is-add\n  {0} run --help\n\nExit status: {1}.",
       name, exit_statuses));
   try {
-    app.parse(argc, argv);
+    app.parse(words_for_parser(argc, argv));
   } catch (const CLI::Success& request) {
     print(request.get_name() == "CallForVersion" ? app.version() + "\n" : app.help());
     return nullptr;
@@ -104,6 +137,8 @@ Exit run(int argc, char** argv, std::vector<Language> more) {
   Options options;
   const Command* command = read_arguments(argc, argv, program.substr(program.rfind('/') + 1), options);
   if (command == nullptr) return Exit::held;
+  if (!options.against.empty() && !options.exec.empty())
+    throw Abort("--against and --exec are two ways to reach an engine: give one");
   const Catalogue reference(std::move(more));
   return command->run(
       {program, options, reference, options.fault.empty() ? reference : reference.with_fault(options.fault)});
@@ -123,6 +158,7 @@ int run_command_line(int argc, char** argv, std::vector<Language> more) {
   using namespace cli;
   fill_closed_standard_streams();
   handle_signals();
+  account_for_crashes();
   std::string complaint;
   Exit status = Exit::wrong_call;
   const auto attempt = [&](const auto& action) {

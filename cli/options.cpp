@@ -1,12 +1,14 @@
 #include "lockstep/cli/options.hpp"
 
 #include <fmt/format.h>
-#include <sched.h>
 
+#include <algorithm>
 #include <charconv>
 #include <random>
 #include <set>
 
+#include "lockstep/cli/system/cores.hpp"
+#include "lockstep/properties/abort.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
@@ -23,16 +25,32 @@ Exit exit_for(Result::Status status) {
   return status == Result::Status::passed ? Exit::held : Exit::inconclusive;
 }
 
+void require_operators(const Restriction& restriction, const std::vector<const Language*>& languages) {
+  std::set<std::string> owners;
+  std::vector<std::string> known;
+  for (const Language* language : languages) {
+    if (!owners.insert(language->name()).second) continue;
+    for (const Row* row : language->signature.all_rows()) {
+      if (row->op->role() != Role::run_time) known.emplace_back(row->op->name());
+    }
+  }
+  for (const auto* names : {&restriction.only, &restriction.without}) {
+    for (const std::string& name : *names) {
+      if (std::ranges::count(known, name) > 0) continue;
+      const std::string hint = suggestion(name, known);
+      throw Abort(fmt::format("{} has no operator `{}`{}",
+                              owners.size() == 1 ? *owners.begin() : "the selection", abridged(name, 40),
+                              hint.empty() ? "; see `list`" : hint));
+    }
+  }
+}
+
 std::uint64_t seed_of(const Options& options) {
   if (options.seed) return *options.seed;
   return options.shard ? 0 : std::random_device()();  // shards must agree without speaking
 }
 
-std::size_t jobs_of(const Options& options) {
-  if (options.jobs > 0) return options.jobs;
-  cpu_set_t cores;
-  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
-}
+std::size_t jobs_of(const Options& options) { return options.jobs > 0 ? options.jobs : usable_cores(); }
 
 std::uint64_t parse_count(std::string_view text, std::uint64_t least, std::uint64_t most) {
   std::uint64_t count = 0;

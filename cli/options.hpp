@@ -5,7 +5,7 @@
 
 #include "lockstep/properties/exploration/exploration.hpp"
 #include "lockstep/properties/runner/cases.hpp"
-#include "lockstep/properties/runner/result.hpp"
+#include "lockstep/properties/runner/wording.hpp"
 
 namespace lockstep::cli {
 
@@ -47,25 +47,31 @@ struct Options {
   std::optional<Seconds> time;
   int size = Generator::default_size;
   std::size_t exhaustive = 0;
-  std::vector<std::string> only;
+  Restriction restriction;
   bool count = false;
   std::size_t jobs = 0;  // 0 for all cores
   std::optional<Shard> shard;
   Seconds shrink_time{30};
 
   std::string against;
+  std::string exec;
   std::optional<Seconds> timeout;
 
+  bool keep_going = false;
   bool bless = false;
+  bool bless_rejections = false;
   bool hunt = false;
   std::uint64_t seeds = 20;
   Bounds bounds;
 
   bool json = false;
+  bool coverage = false;
   std::string save;
   std::string junit;
   std::string html;
   std::string dot;
+
+  bool has_outside_engine() const { return !against.empty() || !exec.empty(); }
 };
 
 struct Call {
@@ -75,6 +81,8 @@ struct Call {
   Catalogue catalogue;  // the reference, with the fault if one was asked for
 };
 
+/// Throws `Abort` if --only or --without names an operator that none of the languages has.
+void require_operators(const Restriction& restriction, const std::vector<const Language*>& languages);
 /// `--seed`, or else a new one.
 std::uint64_t seed_of(const Options& options);
 /// `--jobs`, or else the cores that this process may use.

@@ -45,9 +45,10 @@ void any_engine(Options& options, Value value) {
   options.engine = value;
 }
 
+template <auto Member>
 void operators(Options& options, Value value) {
-  for (const std::string_view name : split_words(value)) options.only.emplace_back(name);
-  if (options.only.empty()) throw std::invalid_argument("expected operators such as var,lam,app");
+  if (split_words(value).empty()) throw std::invalid_argument("expected operators such as var,lam,app");
+  for (const std::string_view name : split_words(value)) (options.restriction.*Member).emplace_back(name);
 }
 
 // clang-format off
@@ -62,9 +63,14 @@ const Flag seed       {"--seed", "N", "Decides every case (default: a new one; 0
 const Flag size       {"--size", "N", "The size that random programs aim at, in nodes (default 30)",
                        [](Options& o, Value v) { o.size = static_cast<int>(parse_count(v, 1, 100'000)); }};
 const Flag exhaustive {"--exhaustive", "SIZE", "Every program up to this size, and no random ones", number<&Options::exhaustive, 1, 100>};
-const Flag jobs       {"--jobs", "N", "Worker processes (default: all cores)", number<&Options::jobs, 1, 512>};
+const Flag jobs       {"--jobs", "N", "Worker processes (default: all cores, or the CPU quota)", number<&Options::jobs, 1, 512>};
 const Flag against    {"--against", "COMMAND", "Test the engine that this shell command starts", text<&Options::against>};
-const Flag timeout    {"--timeout", "TIME", "When a case counts as a hang (default 2s under --against, else 10s)", duration<&Options::timeout>};
+const Flag exec       {"--exec", "'COMMAND {}'", "Test a tool that takes a source file, and prints the outputs and the value", text<&Options::exec>};
+const Flag without    {"--without", "OP,OP", "Use no such operator", operators<&Restriction::without>, true};
+const Flag max_number {"--max-number", "N", "No number above this in a program, on its tape or in its run",
+                       [](Options& o, Value v) { o.restriction.max_number = parse_natural(v); }};
+const Flag coverage   {"--coverage", "", "Print how often each rule, frame and clause was used", on<&Options::coverage>};
+const Flag timeout    {"--timeout", "TIME", "When a case is suspected of hanging (default 2s for an outside engine, else 10s)", duration<&Options::timeout>};
 const Flag shrink_time{"--shrink-time", "TIME", "When to stop shrinking, at the latest (default 30s)", duration<&Options::shrink_time>};
 const Flag json       {"--json", "", "Print JSON in place of text", on<&Options::json>};
 const Flag junit      {"--junit", "FILE", "Also write a JUnit report", text<&Options::junit>};
@@ -86,11 +92,13 @@ const std::vector<Command>& all_commands() {
       {"--time", "TIME", "Time for each property, such as 30s", duration<&Options::time>},
       size, exhaustive, jobs,
       {"--shard", "I/N", "Test only the I-th of N parts: see `merge`", [](Options& o, Value v) { o.shard = parse_shard(v); }},
-      fault, against, timeout, shrink_time,
+      fault, against, exec, without, max_number, timeout, shrink_time,
+      {"--keep-going", "", "Go on after a failure, and report each distinct bug once", on<&Options::keep_going>},
       {"--save", "DIR", "Replay the cases in DIR first, and save counterexamples there", text<&Options::save>},
-      json, junit, page},
+      coverage, json, junit, page},
      {"check", "check iolang/soundness --time 30s", "check iolang --fault mul-is-add --html report.html",
-      "check iolang --against 'python3 examples/iolang.py'"}},
+      "check iolang --exec 'python3 examples/iolang.py {}' --tests 100",
+      "check iolang --against 'python3 examples/iolang.py' --keep-going"}},
 
     {"run", commands::run, "Run a program on both engines, and compare", one, "FILE", case_file,
      {lang, input, fuel, memory, {"--engine", "machine|tree|both", "Where to run it (default both)", any_engine}, unchecked, fault,
@@ -105,7 +113,7 @@ const std::vector<Command>& all_commands() {
 
     {"generate", commands::generate, "Print well-typed programs, one a line", one, "LANG", "A language: see `list`",
      {{"--tests", "N", "How many (default 20)", number<&Options::tests>}, seed, size, exhaustive,
-      {"--only", "var,lam,app", "Use only these operators", operators},
+      {"--only", "var,lam,app", "Use only these operators", operators<&Restriction::only>}, without, max_number,
       {"--count", "", "With --exhaustive, print how many there are of each size", on<&Options::count>},
       fault, {"--json", "", "Print requests of the engine protocol", on<&Options::json>}},
      {"generate interop --tests 5 --seed 1", "generate afflang --exhaustive 11 --only var,lam,app --count"}},
@@ -113,13 +121,15 @@ const std::vector<Command>& all_commands() {
     {"shrink", commands::shrink, "Shrink a failing program, and print it as a case file", one, "FILE", case_file,
      {lang, input, fuel, memory, unchecked,
       {"--property", "NAME", "What it fails (default: @property, or else the first that it does)", text<&Options::property>},
-      fault, against, timeout, shrink_time},
+      fault, against, exec, without, max_number, timeout, shrink_time},
      {"shrink corpus/paper/factorial.iolang --fault mul-is-add"}},
 
     {"regress", commands::regress, "Replay case files, and show what changed",
      some, "PATH", "Case files, or folders that hold them",
      {{"--bless", "", "Rewrite expectations to what both engines give now", on<&Options::bless>},
-      lang, memory, fault, against, timeout, json, junit},
+      {"--bless-rejections", "", "Bless, and also where the result is a syntax or type error",
+       [](Options& o, Value /*value*/) { o.bless = o.bless_rejections = true; }},
+      lang, memory, fault, against, exec, timeout, json, junit},
      {"regress corpus", "regress corpus --bless", "regress corpus --against 'python3 examples/iolang.py'"}},
 
     {"faults", commands::faults, "List the faults that can be planted, or score the harness against them",
@@ -148,7 +158,7 @@ const std::vector<Command>& all_commands() {
 
     {"merge", commands::merge, "Join the JSON reports of shards into one",
      some, "REPORT", "What `check --shard I/N --json` printed, for every I",
-     {json, junit, page},
+     {coverage, json, junit, page},
      {"merge shard-1.json shard-2.json --junit report.xml"}},
 
     {"list", commands::list, "List the languages and the properties, with their statements",

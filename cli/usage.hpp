@@ -11,6 +11,7 @@ struct Flag {
   std::string_view help;
   /// Throws `std::invalid_argument` for a value that will not do.
   void (*set)(Options&, const std::string& value);
+  bool repeatable = false;  // `set` gets each value, and not just the last
 };
 
 struct Command {

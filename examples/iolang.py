@@ -1,12 +1,14 @@
 #!/usr/bin/env python3
-"""An interpreter for iolang behind lockstep's engine protocol, to start your own from.
+"""An interpreter for iolang, to start your own from. It runs a file, or else it speaks the engine protocol.
 
+    lockstep check iolang --exec 'python3 examples/iolang.py {}'
     lockstep check iolang --against 'python3 examples/iolang.py'
 
-Each request has the program as a term, so there is no parser. Every program is well-typed and ends,
-so there are no type checks and no fuel.
+Each request of the protocol has the program as a term, so only a file needs the parser. Every program is
+well-typed and ends, so there are no type checks and no fuel.
 """
 import json
+import re
 import sys
 from dataclasses import dataclass
 from typing import Any
@@ -72,6 +74,74 @@ class Run:
         raise ValueError(f"unknown operator {term[0]}")
 
 
+class Parser:
+    """Reads iolang as lockstep prints it."""
+
+    def __init__(self, source: str) -> None:
+        self.tokens = ["", *reversed(re.findall(r"[\w']+|->|\S", source))]
+
+    def take(self, *wanted: str) -> str:
+        """The next token; or nothing, if it is none of those wanted."""
+        return self.tokens.pop() if not wanted or self.tokens[-1] in wanted else ""
+
+    def after(self, token: str) -> Term:
+        if not self.take(token):
+            raise SyntaxError(f"expected {token}")
+        return self.sequence()
+
+    def sequence(self) -> Term:
+        first = self.branch()
+        return ["app", ["rec", "_", "_", self.sequence()], first] if self.take(";") else first
+
+    def branch(self) -> Term:
+        if self.take("let"):
+            recursive, name = self.take("rec"), self.take()
+            bound = ["rec", name, self.take(), self.after("=")] if recursive else self.after("=")
+            return ["app", ["rec", "_", name, self.after("in")], bound]
+        if self.take("fun"):
+            return ["rec", "_", self.take(), self.after("->")]
+        if self.take("rec"):
+            return ["rec", self.take(), self.take(), self.after("=")]
+        if self.take("if"):
+            test, yes = self.sequence(), self.after("then")
+            self.take("else")
+            return ["if", test, yes, self.branch()]
+        term = self.product()
+        while symbol := self.take("+", "-"):
+            term = ["add" if symbol == "+" else "sub", term, self.product()]
+        return term
+
+    def product(self) -> Term:
+        term = self.application()
+        while self.take("*"):
+            term = ["mul", term, self.application()]
+        return term
+
+    def application(self) -> Term:
+        term = ["output", self.atom()] if self.take("output") else self.atom()
+        while self.tokens[-1] not in ("", ")", ";", "+", "-", "*", "in", "then", "else"):
+            term = ["app", term, self.atom()]
+        return term
+
+    def atom(self) -> Term:
+        token = self.take()
+        if token == "(":
+            term = self.sequence()
+            self.take(")")
+            return term
+        return ["input"] if token == "input" else ["nat" if token.isdigit() else "var", token]
+
+
+def run_file(path: str) -> None:
+    """The tape is on standard input. Prints each output on a line, and then the value."""
+    with open(path, encoding="utf-8") as file:
+        reply = answer({"lang": "iolang", "term": Parser(file.read()).sequence(), "input": sys.stdin.read().split()})
+    for kind, number in reply["events"]:
+        if kind == "output":
+            print(number)
+    print(reply["value"])
+
+
 def answer(request: dict[str, Any]) -> dict[str, Any]:
     if request["lang"] != "iolang":
         return {"outcome": "unsupported"}
@@ -88,6 +158,8 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
 def main() -> None:
     sys.setrecursionlimit(1_000_000)
     sys.set_int_max_str_digits(0)
+    if len(sys.argv) > 1:
+        return run_file(sys.argv[1])
     for line in sys.stdin:
         request = json.loads(line)
         print(json.dumps({"id": request["id"], **answer(request)}), flush=True)

@@ -35,6 +35,10 @@ struct Verdict {
   Sides sides{};              // if empty, a report shows the two engines
   std::uint64_t ticks = 0;
   std::optional<Outcome> outcome{};  // for the statistics
+  /// What else a failure keeps as it shrinks, as "CLASS" or "CLASS: DETAIL": the status of a crash and the gist
+  /// of its message, or the character of a wrong answer.
+  std::string symptom{};
+  bool presumed = false;  // the check was cut off early, and is only taken to fail
 
   static Verdict holds_if(bool condition, std::string otherwise) {
     return condition ? Verdict() : failure(std::move(otherwise));
@@ -53,6 +57,9 @@ struct Verdict {
   }
 
   bool failed() const { return status == Status::failed; }
+  bool fails_like(const Verdict& other) const {
+    return failed() && kind == other.kind && symptom == other.symptom;
+  }
   /// Whether the failure left no result to compare.
   bool is_violent() const { return kind == "crash" || kind == "hang" || kind == "exception"; }
 };

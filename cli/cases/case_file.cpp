@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <set>
 
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/properties/abort.hpp"
@@ -15,8 +16,8 @@ namespace lockstep::cli {
 namespace {
 
 const std::vector<std::string>& directive_names() {
-  static const std::vector<std::string> names{"@input",  "@fuel",      "@expect",
-                                              "@events", "@unchecked", "@property"};
+  static const std::vector<std::string> names{"@input",     "@fuel",     "@expect", "@events",
+                                              "@unchecked", "@property", "@known"};
   return names;
 }
 
@@ -34,6 +35,28 @@ std::string without_spaces(std::string_view text) {
     if (!is_space(first_character(text).code)) rest += text.substr(0, first_character(text).bytes);
   }
   return rest;
+}
+
+/// Each folder is entered once, however many links lead to it.
+void collect_cases(const Catalogue& catalogue, const std::filesystem::path& folder,
+                   std::set<std::filesystem::path>& visited, std::vector<std::string>& found) {
+  namespace fs = std::filesystem;
+  if (!visited.insert(fs::canonical(folder)).second) return;
+  std::set<fs::path> entries;
+  for (const auto& entry : fs::directory_iterator(folder)) entries.insert(entry.path());
+  for (const fs::path& path : entries) {
+    std::error_code ignored;
+    const fs::file_status status = fs::status(path, ignored);
+    // A link to nothing may stand for a folder of cases, so it is not passed over in silence.
+    const bool is_case =
+        find_language(catalogue, path, {}) != nullptr || (!exists(status) && !path.has_extension());
+    const bool is_hidden = path.filename().string().starts_with('.');  // as editors and archivers leave them
+    if (is_directory(status)) {
+      collect_cases(catalogue, path, visited, found);
+    } else if (is_case && !is_hidden && !is_other(status)) {
+      found.push_back(path);
+    }
+  }
 }
 
 }  // namespace
@@ -54,15 +77,6 @@ bool Expectation::accepts_ending(const Expectation& actual) const {
   if (!is_rejection()) return without_spaces(*ending) == without_spaces(*actual.ending);
   return actual.is_rejection() &&
          split_first(*actual.ending).second.find(split_first(*ending).second) != std::string::npos;
-}
-
-Expectation Expectation::io_only() const {
-  Expectation io = *this;
-  const auto is_other = [](const std::string& event) {
-    return !event.starts_with("input ") && !event.starts_with("output ");
-  };
-  if (io.events) std::erase_if(*io.events, is_other);
-  return io;
 }
 
 std::string Expectation::ending_line() const { return ending ? "@expect " + *ending : ""; }
@@ -116,7 +130,8 @@ void CaseFile::read_header() {
 void CaseFile::read_directive(std::string_view line) {
   // A message may well contain `#`, so there it starts a comment only after a space.
   const bool has_message = split_first(split_first(line).second).first == "rejected";
-  line = trim(line.substr(0, line.find(has_message ? " #" : "#")));
+  // A reason runs to the end of its line, since it may well be "issue #12".
+  if (split_first(line).first != "@known") line = trim(line.substr(0, line.find(has_message ? " #" : "#")));
   const auto [directive, value] = split_first(line);
   if (std::ranges::count(directive_names(), directive) == 0) {
     const std::string hint = suggestion(directive, directive_names());
@@ -147,6 +162,10 @@ void CaseFile::read_value(std::string_view directive, std::string_view value) {
     if (split_words(value).size() != 1)
       throw std::invalid_argument("expected one name, such as iolang/agreement");
     property = value;
+  }
+  if (directive == "@known") {
+    if (value.empty()) throw std::invalid_argument("expected the reason why this case fails");
+    known = value;
   }
   if (directive == "@unchecked") {
     if (!value.empty()) throw std::invalid_argument("expected nothing after it");
@@ -203,7 +222,11 @@ std::optional<Subject> CaseFile::subject(const Catalogue& catalogue, const Langu
   }
 }
 
-std::string CaseFile::blessed(const Expectation& actual) const {
+bool CaseFile::has_conflict() const {
+  return text_.find("<<<<<<<") != std::string::npos || text_.find(">>>>>>>") != std::string::npos;
+}
+
+std::string CaseFile::blessed(const Expectation& actual, bool passes_now) const {
   const std::size_t first_end = original_.find_first_of("\r\n");
   const std::string newline =
       first_end == std::string::npos
@@ -223,6 +246,10 @@ std::string CaseFile::blessed(const Expectation& actual) const {
   if (!expected.ending || !expected.accepts_ending(actual)) set("@expect", actual.ending_line());
   const bool has_events = actual.events && !actual.events->empty();
   if (expected.events ? !expected.accepts_events(actual) : has_events) set("@events", actual.events_line());
+  if (const auto old = directives_.find("@known"); old != directives_.end() && passes_now) {
+    const std::size_t start = old->second.start;
+    edits[start].first = std::min(text_.find('\n', start), text_.size() - 1) + 1 - start;
+  }
   std::string text = original_;
   for (const auto& [start, edit] : edits) text.replace(start, edit.first, edit.second);
   return encoding_.encode(text);
@@ -256,12 +283,8 @@ std::vector<std::string> find_cases(const Catalogue& catalogue, const std::vecto
       continue;
     }
     const auto first = static_cast<std::ptrdiff_t>(found.size());
-    for (const auto& entry : fs::recursive_directory_iterator(path)) {
-      // Editors and archivers leave hidden files with the same extension.
-      if (entry.path().filename().string().starts_with('.') || entry.is_directory() || entry.is_other())
-        continue;
-      if (find_language(catalogue, entry.path(), {}) != nullptr) found.push_back(entry.path());
-    }
+    std::set<fs::path> visited;
+    collect_cases(catalogue, path, visited, found);
     std::sort(found.begin() + first, found.end());
   }
   return found;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lockstep/cli/options.hpp"
-#include "lockstep/properties/runner/result.hpp"
+#include "lockstep/properties/runner/wording.hpp"
 #include "lockstep/syntax/notation/encoding.hpp"
 #include "lockstep/syntax/notation/rejection.hpp"
 
@@ -25,8 +25,6 @@ struct Expectation {
   bool is_rejection() const { return ending && ending->starts_with("rejected"); }
   bool accepts_ending(const Expectation& actual) const;
   bool accepts_events(const Expectation& actual) const { return !events || events == actual.events; }
-  /// Without the events of the store, which other people's engines may leave out.
-  Expectation io_only() const;
   /// The directives, or nothing for what is absent.
   std::string ending_line() const;
   std::string events_line() const;
@@ -50,8 +48,11 @@ class CaseFile {
   /// The subject that `@property` names, if it names one other than LANG/against. Throws `Diagnostic`.
   std::optional<Subject> subject(const Catalogue& catalogue, const Language& language) const;
 
-  /// The file's bytes with `actual` as its expectation. All else stays: comments, line ends, the encoding.
-  std::string blessed(const Expectation& actual) const;
+  /// The file's bytes with `actual` as its expectation, and without `@known` if it `passes_now`. All else
+  /// stays: comments, line ends, the encoding.
+  std::string blessed(const Expectation& actual, bool passes_now = false) const;
+  /// Whether it holds the markers of a merge conflict.
+  bool has_conflict() const;
 
   std::string name;
   Tape input;
@@ -59,6 +60,7 @@ class CaseFile {
   bool unchecked = false;
   bool has_program = false;
   std::string property;
+  std::string known;  // why it fails, if that is accepted for now
   Expectation expected;
 
  private:
@@ -89,7 +91,7 @@ const Language* find_language(const Catalogue& catalogue, const std::string& pat
 /// The same, but it throws `Abort` for such a file.
 const Language& language_of(const Catalogue& catalogue, const std::string& path, const Options& options);
 
-/// The case files in those folders, at any depth and in order, and the other paths as they are.
+/// The case files in those folders, at any depth, through links and in order, and the other paths as they are.
 std::vector<std::string> find_cases(const Catalogue& catalogue, const std::vector<std::string>& paths);
 
 /// A counterexample as a case file, with `comment` at its head.

@@ -65,8 +65,11 @@ Replay on_other_engine(Against& against, const Language& language, const Program
     return {Replay::Status::skipped, "the program is not well-typed"};
   const Trace ours = run_tree(language, program);
   if (!ours.outcome.finished()) return {Replay::Status::skipped, "the reference does not finish the program"};
-  const Reply reply = against.ask(language, program, ours.ticks);
-  if (const std::optional<Verdict> verdict = Against::without_result(reply)) {
+  if (!against.can_send(ours.outcome)) return {Replay::Status::skipped, "the program does not end in a value"};
+  const Reply reply =
+      against.with_second_chance([&] { return against.ask(language, program, ours.ticks); },
+                                 [](const Reply& first) { return first.kind == Reply::Kind::hang; });
+  if (const std::optional<Verdict> verdict = against.without_result(reply, language, program)) {
     if (verdict->failed()) return failed(*verdict, "");
     return {reply.kind == Reply::Kind::unsupported ? Replay::Status::skipped : Replay::Status::inconclusive,
             "the engine gave no result"};
@@ -74,31 +77,32 @@ Replay on_other_engine(Against& against, const Language& language, const Program
   Expectation expected = Expectation::of(ours);  // for what the file leaves open
   if (file.expected.ending) expected.ending = file.expected.ending;
   if (file.expected.events) expected.events = file.expected.events;
-  return compared(expected.io_only(), Expectation::of(reply.trace));
+  std::erase_if(expected.events.value(),
+                [&](const std::string& event) { return !against.shows(event.substr(0, event.find(' '))); });
+  return compared(expected, Expectation::of(reply.trace));
 }
 
 Replay isolated(const std::function<Replay()>& body, Seconds patience) {
-  const Child::Ending ending = Child([&] {
-                                 const Watchdog watchdog(patience);
-                                 const auto [status, detail, actual] = body();
-                                 return json_text({status, detail, actual.ending.value_or(""),
-                                                   actual.events.value_or(std::vector<std::string>())});
-                               }).wait();
+  const auto as_text = [&] {
+    const auto [status, detail, actual] = body();
+    return json_text(
+        {status, detail, actual.ending.value_or(""), actual.events.value_or(std::vector<std::string>())});
+  };
+  const Child::Ending ending = watched_twice(as_text, patience);
   if (!ending.result)
     return interrupted() ? Replay{Replay::Status::inconclusive, "interrupted"} : failed(ending.failure, "");
   const Json sent = Json::parse(*ending.result);
   return {sent[0], sent[1], {sent[2].get<std::string>(), sent[3].get<std::vector<std::string>>()}};
 }
 
-}  // namespace
-
-Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, const Language& language) {
+Replay replay_as_written(const Call& call, Supervisor& supervisor, const CaseFile& file,
+                         const Language& language) {
   const std::optional<Subject> subject = file.subject(call.catalogue, language);
   Program program;
   try {
     program = file.program(language);
   } catch (const Rejection& rejection) {
-    if (!file.expected.ending && !call.options.bless) throw file.diagnostic(rejection);
+    if (!file.expected.ending && !call.options.bless_rejections) throw file.diagnostic(rejection);
     Replay result = compared(file.expected, Expectation::of(rejection));
     const bool damaged = !file.has_program || dynamic_cast<const Unreadable*>(&rejection) != nullptr;
     if (damaged && (!file.expected.ending || result.status != Replay::Status::passed))
@@ -115,6 +119,20 @@ Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, co
       call.options.timeout ? 0 : std::min(static_cast<double>(file.budget.fuel) / slow_ticks_a_second, 1e6));
   return isolated([&] { return on_both_engines(language, program, file.expected, subject); },
                   supervisor.patience() + for_fuel);
+}
+
+}  // namespace
+
+Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, const Language& language) {
+  Replay result = replay_as_written(call, supervisor, file, language);
+  // What is known of an outside engine says nothing of ours.
+  const bool of_another = supervisor.against() == nullptr && file.property.ends_with("against") &&
+                          !file.subject(call.catalogue, language);
+  if (file.known.empty() || of_another) return result;
+  if (result.status == Replay::Status::changed || result.status == Replay::Status::failed)
+    return {Replay::Status::known, file.known};
+  if (result.status != Replay::Status::passed) return result;
+  return {Replay::Status::mended, fmt::format("- @known {}\nit passes now\n", file.known), result.actual};
 }
 
 Expectation right_result(const Call& call, const Counterexample::Source& source) {

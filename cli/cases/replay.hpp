@@ -13,14 +13,16 @@ struct Replay {
     failed,   // the engines disagree, or crash, or the case's property fails
     inconclusive,
     skipped,
+    known,   // it fails or has changed, and `@known` accepts that
+    mended,  // it has `@known`, and passes: a change
   };
   Status status = Status::passed;
   std::string detail{};  // a diff, or what else went wrong
   Expectation actual{};
 };
 
-/// On both engines, or under --against on that one. Throws `Diagnostic` for a program that is rejected
-/// where no result is expected, unless that is to be blessed; and for a file that is empty or no text.
+/// On both engines, or under --against or --exec on that one. Throws `Diagnostic` for a program that is
+/// rejected where no result is expected, unless that is to be blessed; and for a file that is empty or no text.
 Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, const Language& language);
 
 /// What the engines give for a counterexample, without any fault. Nothing where they disagree.

@@ -9,19 +9,23 @@
 #include "lockstep/cli/reports/report.hpp"
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
+#include "lockstep/cli/system/subprocess.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {
 
 std::vector<Subject> subjects_against(const Call& call, const Against& against) {
+  // A tool has no way to say which languages it lacks.
+  if (!call.options.exec.empty() && call.options.operands.empty() && call.catalogue.languages().size() > 1)
+    throw Abort("--exec needs the command's language, as in `check iolang --exec COMMAND`");
   std::vector<const Language*> selected;
   for (const std::string& selector : call.options.operands) {
     const std::string name = selector.substr(0, selector.find('/'));
     selected.push_back(&call.catalogue.language(name));
     if (selector != name && selector != name + "/against") {
-      throw Abort(
-          fmt::format("under --against, {0} has the one property {0}/against, and not `{1}`", name, selector));
+      throw Abort(fmt::format("for an outside engine, {0} has the one property {0}/against, and not `{1}`",
+                              name, selector));
     }
   }
   std::vector<Subject> subjects;
@@ -37,17 +41,30 @@ class CheckRun {
   explicit CheckRun(const Call& call)
       : call_(call),
         options_(call.options),
-        plan_{seed_of(options_), options_.size, options_.exhaustive},
+        plan_{seed_of(options_),
+              options_.size,
+              options_.exhaustive,
+              options_.restriction,
+              options_.has_outside_engine(),
+              options_.keep_going},
         supervisor_(options_),
         subjects_(supervisor_.against() != nullptr ? subjects_against(call, *supervisor_.against())
-                                                   : call.catalogue.select(options_.operands)) {}
+                                                   : call.catalogue.select(options_.operands)) {
+    std::vector<const Language*> languages;
+    for (const Subject& subject : subjects_) {
+      if (subject.language != nullptr) languages.push_back(subject.language);
+    }
+    require_operators(options_.restriction, languages);
+  }
 
   Report run() {
     const std::optional<double> seconds = options_.time ? std::optional(options_.time->count()) : std::nullopt;
+    const std::optional<Nat>& most = options_.restriction.max_number;
     Report report{LOCKSTEP_VERSION,
                   plan_.seed,
                   {options_.operands, options_.tests, seconds, options_.size, options_.exhaustive,
-                   options_.fault, options_.against},
+                   options_.fault, options_.against, options_.exec, options_.restriction.without,
+                   most ? most->to_string() : "", options_.keep_going},
                   options_.shard.value_or(Shard()),
                   false,
                   {}};
@@ -77,7 +94,9 @@ class CheckRun {
       const std::optional<Subject> named = file.subject(call_.catalogue, language);
       auto owner = named ? std::ranges::find(subjects_, named->name, &Subject::name) : subjects_.end();
       if (owner == subjects_.end()) owner = std::ranges::find(subjects_, &language, &Subject::language);
-      if (owner != subjects_.end()) saved_[owner->name].push_back(std::move(file));
+      if (owner == subjects_.end()) continue;
+      if (!file.known.empty()) accepted_[&language].push_back(file);
+      saved_[owner->name].push_back(std::move(file));
     }
   }
 
@@ -85,35 +104,67 @@ class CheckRun {
     std::string text = fmt::format("{} {} {}", shell_word(call_.program), name, shell_word(operand));
     if (!options_.fault.empty()) text += " --fault " + options_.fault;
     if (!options_.against.empty()) text += " --against " + shell_word(options_.against);
+    if (!options_.exec.empty()) text += " --exec " + shell_word(options_.exec);
     if (options_.timeout) text += fmt::format(" --timeout {:g}s", options_.timeout->count());
     return text;
   }
 
-  std::string replay_command(const Subject& subject, std::uint64_t index) const {
+  /// Known bugs steer the cases, so a later one is found again only with the earlier ones.
+  std::string replay_command(const Subject& subject, std::uint64_t index, bool after_saved,
+                             bool after_found) const {
+    const Restriction& restriction = plan_.restriction;
     std::string text =
         command("check", subject.name) + fmt::format(" --seed {} --tests {}", plan_.seed, index + 1);
     if (plan_.size != Generator::default_size) text += fmt::format(" --size {}", plan_.size);
-    return plan_.exhaustive > 0 ? text + fmt::format(" --exhaustive {}", plan_.exhaustive) : text;
+    if (plan_.exhaustive > 0) text += fmt::format(" --exhaustive {}", plan_.exhaustive);
+    const std::vector<const Row*> rows =
+        subject.language != nullptr ? subject.language->signature.all_rows() : std::vector<const Row*>();
+    for (const std::string& name : restriction.without) {
+      if (std::ranges::any_of(rows, [&](const Row* row) { return row->op->name() == name; }))
+        text += " --without " + shell_word(name);
+    }
+    if (restriction.max_number) text += " --max-number " + restriction.max_number->to_string();
+    if (after_saved) text += " --save " + shell_word(options_.save);
+    return options_.keep_going && (after_saved || after_found) ? text + " --keep-going" : text;
   }
 
-  std::optional<Counterexample> first_failing_saved_case(const Subject& subject) {
-    for (std::uint64_t index = 0; const CaseFile& file : saved_[subject.name]) {
-      const Replay result = replay(call_, supervisor_, file, *subject.language);
-      if (result.status != Replay::Status::changed && result.status != Replay::Status::failed) {
-        ++index;
+  /// The bug that the case shows in this property, if it does.
+  std::optional<Bug> bug_in(const Subject& subject, const CaseFile& file) try {
+    const Program program = file.program(*subject.language);
+    if (!Population{&subject.language->signature, subject.property->domain}.admit(program.term)) return {};
+    const Verdict verdict = supervisor_.judge(subject, program);
+    if (!verdict.failed()) return {};
+    return supervisor_.shrink(subject, program, verdict, {.descent_only = true}).bug;
+  } catch (const Rejection&) {
+    return {};
+  }
+
+  /// Notes in `result` the saved cases that fail, and in `known` the bugs that a search is to go past.
+  void replay_saved_cases(const Subject& subject, Result& result, KnownBugs& known) {
+    for (const CaseFile& file : saved_[subject.name]) {
+      const Replay replayed = replay(call_, supervisor_, file, *subject.language);
+      const std::uint64_t index = result.tests++;
+      if (replayed.status == Replay::Status::known) result.known.push_back({file.name, file.known});
+      const bool mended = replayed.status == Replay::Status::mended;
+      if (replayed.status != Replay::Status::changed && replayed.status != Replay::Status::failed && !mended)
         continue;
-      }
       Counterexample found{.index = index,
                            .kind = "regression",
-                           .description = "a saved case fails:\n" + std::string(trim(result.detail)),
+                           .description = (mended ? "a saved case has changed:\n" : "a saved case fails:\n") +
+                                          std::string(trim(replayed.detail)),
                            .replay = command("regress", file.name),
                            .saved = file.name};
-      if (!result.actual.is_rejection())
+      if (!replayed.actual.is_rejection())
         found.program =
             Counterexample::Source::of(*subject.language, file.program(*subject.language), file.unchecked);
-      return found;
+      result.add(std::move(found));
+      if (!options_.keep_going) return;
+      if (const std::optional<Bug> bug = bug_in(subject, file)) known.learn(*bug);
     }
-    return {};
+    // One bug often breaks several properties of its language.
+    for (const CaseFile& file : accepted_[subject.language]) {
+      if (const std::optional<Bug> bug = bug_in(subject, file)) known.learn(*bug);
+    }
   }
 
   Result test(const Subject& subject) {
@@ -122,7 +173,8 @@ class CheckRun {
                     .statement = subject.statement,
                     .skipped = skipped,
                     .cut_short = !skipped,
-                    .note = std::move(note)};
+                    .note = std::move(note),
+                    .kept_going = options_.keep_going};
     };
     if (interrupted()) return untested(false, "interrupted");
     if (subject.language == nullptr && plan_.exhaustive > 0)
@@ -131,12 +183,10 @@ class CheckRun {
         against != nullptr && !against->engine().speaks(*subject.language)) {
       return untested(true, "the engine lacks this language");
     }
-    if (std::optional<Counterexample> found = first_failing_saved_case(subject)) {
-      return {.name = subject.name,
-              .statement = subject.statement,
-              .tests = found->index + 1,
-              .counterexample = std::move(found)};
-    }
+    Result saved{.name = subject.name, .statement = subject.statement};
+    KnownBugs known;
+    replay_saved_cases(subject, saved, known);
+    if (saved.counterexample && !options_.keep_going) return saved;
 
     const bool open_ended = options_.time || plan_.exhaustive > 0;
     Result result =
@@ -145,13 +195,19 @@ class CheckRun {
                           .time = options_.time,
                           .jobs = jobs_of(options_),
                           .shard = options_.shard.value_or(Shard()),
-                          .show_progress = true});
-    if (auto& found = result.counterexample) {
-      found->replay = replay_command(subject, found->index);
-      if (!options_.save.empty() && found->program) found->saved = save_case(call_, subject.name, *found);
-    } else if (result.note.empty() && !saved_[subject.name].empty()) {
-      result.note = "after " + counted(saved_[subject.name].size(), "saved case");
+                          .show_progress = true},
+                         known);
+    const std::vector<Counterexample> fresh = result.counterexamples();
+    result.counterexample = std::move(saved.counterexample);
+    result.further = std::move(saved.further);
+    result.known = std::move(saved.known);
+    for (Counterexample found : fresh) {
+      found.replay = replay_command(subject, found.index, !known.empty(), found.index > fresh.front().index);
+      if (!options_.save.empty() && found.program) found.saved = save_case(call_, subject.name, found);
+      result.add(std::move(found));
     }
+    if (!result.counterexample && result.note.empty() && saved.tests > 0)
+      result.note = "after " + counted(saved.tests, "saved case");
     return result;
   }
 
@@ -160,7 +216,8 @@ class CheckRun {
   Plan plan_;
   Supervisor supervisor_;
   std::vector<Subject> subjects_;
-  std::map<std::string, std::vector<CaseFile>> saved_;  // by property
+  std::map<std::string, std::vector<CaseFile>> saved_;         // by property
+  std::map<const Language*, std::vector<CaseFile>> accepted_;  // those with `@known`
 };
 
 }  // namespace

@@ -76,15 +76,26 @@ void add(Result& whole, const Result& part) {
   whole.cut_short = whole.cut_short || part.cut_short;
   if (whole.note.empty() || part.cut_short) whole.note = part.note;
   for (const auto& [probe, hits] : part.coverage) whole.coverage[probe] += hits;
+  whole.repeats += part.repeats;
+  std::vector<Counterexample> all = whole.counterexamples();
+  std::ranges::copy(part.counterexamples(), std::back_inserter(all));
   // Saved cases are replayed before any is generated.
   const auto order = [](const Counterexample& found) {
     return std::pair(found.kind != "regression", found.index);
   };
-  if (part.counterexample &&
-      (!whole.counterexample || order(*part.counterexample) < order(*whole.counterexample))) {
-    whole.counterexample = part.counterexample;
+  std::multimap<std::pair<bool, std::uint64_t>, const Counterexample*> in_order;
+  for (const Counterexample& found : all) in_order.emplace(order(found), &found);
+  whole.counterexample.reset();
+  whole.further.clear();
+  for (const auto& [place, found] : in_order) {
+    const auto is_same = [wanted = found](const Counterexample& other) {
+      if (wanted->kind == "regression") return wanted->saved == other.saved;
+      return wanted->bug && other.bug ? wanted->bug->same_as(*other.bug) : !wanted->program;
+    };
+    const bool reached = whole.kept_going || place == in_order.begin()->first;
+    if (reached && std::ranges::none_of(whole.counterexamples(), is_same)) whole.add(*found);
   }
-  if (whole.counterexample) whole.tests = whole.counterexample->index + 1;
+  if (whole.counterexample && !whole.kept_going) whole.tests = whole.counterexample->index + 1;
 }
 
 }  // namespace

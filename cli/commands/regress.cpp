@@ -18,7 +18,14 @@ namespace {
 
 using Status = Result::Status;
 
-/// Its message is what became of it: passed, blessed, changed, failed, inconclusive, skipped or unreadable.
+/// A typo or a merge conflict must not become the expectation. But a message may be reworded.
+bool hides_damage(const Options& options, const CaseFile& file, const Replay& result) {
+  return result.status == Replay::Status::changed && result.actual.is_rejection() &&
+         !options.bless_rejections && (!file.expected.is_rejection() || file.has_conflict());
+}
+
+/// Its message is what became of it: passed, blessed, changed, failed, known, inconclusive, skipped or
+/// unreadable.
 TestCase replay_file(const Call& call, Supervisor& supervisor, const std::string& path) {
   const Stopwatch clock;
   const auto ended = [&](Status status, const char* word, std::string detail) {
@@ -33,15 +40,22 @@ TestCase replay_file(const Call& call, Supervisor& supervisor, const std::string
     return ended(Status::failed, "unreadable", fmt::format("lockstep: error: {}\n", wrong.what()));
   }
   const Replay result = replay(call, supervisor, *file, *language);
-  const bool blessable = result.status == Replay::Status::changed ||
+  if (call.options.bless && hides_damage(call.options, *file, result)) {
+    return ended(Status::failed, "failed",
+                 result.detail + "so it is not blessed; if the error is meant, give --bless-rejections");
+  }
+  const bool mended = result.status == Replay::Status::mended;
+  const bool blessable = result.status == Replay::Status::changed || mended ||
                          (result.status == Replay::Status::passed && !file->expected.ending);
   if (call.options.bless && blessable) {
-    write_file(path, file->blessed(result.actual));
+    write_file(path, file->blessed(result.actual, mended));
     return ended(Status::passed, "blessed",
                  result.detail.empty() ? "+ " + abridged(result.actual.ending_line(), 1'000) : result.detail);
   }
   switch (result.status) {
     case Replay::Status::passed: return ended(Status::passed, "passed", {});
+    case Replay::Status::known: return ended(Status::skipped, "known", result.detail);
+    case Replay::Status::mended:
     case Replay::Status::changed: return ended(Status::failed, "changed", result.detail);
     case Replay::Status::failed:
       return ended(Status::failed, "failed",
@@ -54,7 +68,7 @@ TestCase replay_file(const Call& call, Supervisor& supervisor, const std::string
 void show(const TestCase& each) {
   if (each.message == "passed") return;
   if (each.status == Status::skipped)
-    return print(fmt::format("skipped {}: {}\n", printable(each.name), each.detail));
+    return print(fmt::format("{} {}: {}\n", each.message, printable(each.name), printable(each.detail)));
   print(fmt::format("{} {}\n{}",
                     painted(each.status == Status::failed ? Colour::red : Colour::yellow, each.message),
                     printable(each.name), indented(each.detail, "  ")));
@@ -63,14 +77,14 @@ void show(const TestCase& each) {
 Status overall(const std::vector<TestCase>& cases) {
   const auto any = [&](Status status) { return std::ranges::count(cases, status, &TestCase::status) > 0; };
   if (any(Status::failed)) return Status::failed;
-  return any(Status::passed) && !any(Status::inconclusive) && !interrupted() ? Status::passed
-                                                                             : Status::inconclusive;
+  const bool tested = any(Status::passed) || std::ranges::count(cases, "known", &TestCase::message) > 0;
+  return tested && !any(Status::inconclusive) && !interrupted() ? Status::passed : Status::inconclusive;
 }
 
 std::string summary(const std::vector<TestCase>& cases, bool can_bless) {
   std::map<std::string, std::size_t> counts;
   for (const TestCase& each : cases) ++counts[each.message];
-  std::string text = counted(cases.size(), "case");
+  std::string text = (interrupted() ? "interrupted: " : "") + counted(cases.size(), "case");
   for (const char* separator = ": "; const auto& [word, count] : counts)
     text += fmt::format("{}{} {}", std::exchange(separator, ", "), count, word);
   return text + (can_bless && counts.contains("changed") ? "; --bless accepts a change\n" : "\n");
@@ -95,8 +109,8 @@ std::string json_report(const std::vector<TestCase>& cases) {
 
 Exit commands::regress(const Call& call) {
   const Options& options = call.options;
-  if (options.bless && !options.against.empty())
-    throw Abort("--bless records what our two engines agree on, so it does not go with --against");
+  if (options.bless && options.has_outside_engine())
+    throw Abort("--bless records what our two engines agree on, so it does not go with --against or --exec");
   const std::vector<std::string> paths = find_cases(call.catalogue, options.operands);
   if (paths.empty())
     throw Abort(fmt::format("no case file was found in {}", fmt::join(options.operands, ", ")));
@@ -107,7 +121,10 @@ Exit commands::regress(const Call& call) {
   Supervisor supervisor(options);
   std::vector<TestCase> cases;
   for (const std::string& path : paths) {
-    if (interrupted()) break;
+    if (interrupted()) {
+      cases.push_back({"regress", path, Status::inconclusive, 0, "not run", "interrupted"});
+      continue;
+    }
     try {
       cases.push_back(replay_file(call, supervisor, path));
     } catch (const Diagnostic& wrong) {
@@ -120,7 +137,7 @@ Exit commands::regress(const Call& call) {
       flush();
     }
   }
-  print(options.json ? json_report(cases) : summary(cases, options.against.empty()));
+  print(options.json ? json_report(cases) : summary(cases, !options.has_outside_engine()));
   if (!options.junit.empty()) write_file(options.junit, to_junit("lockstep regress", cases));
   if (interrupted()) return Exit::interrupted;
   if (std::ranges::count(cases, "unreadable", &TestCase::message) > 0) return Exit::wrong_call;

@@ -5,6 +5,7 @@
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/engines/protocol.hpp"
+#include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/lines.hpp"
 #include "lockstep/support/text.hpp"
 
@@ -18,29 +19,65 @@ bool serves_the_tree(const Call& call) {
   return part != Fault::Part::machine && part != Fault::Part::substitution;
 }
 
+/// What must outlive a server whose rule crashes, for the next one to go on from.
+struct Handover {
+  struct Text {
+    std::array<char, read_bytes> bytes;
+    std::size_t size = 0;
+
+    void set(std::string_view text) { size = text.copy(bytes.data(), bytes.size()); }
+    std::string_view get() const { return {bytes.data(), size}; }
+  };
+  Text last_read;
+  std::size_t unread = 0;  // at the end of that
+  Text id;                 // of the request that is being answered; else empty
+  bool skipping = false;   // the rest of a line that has been refused for its length
+};
+
+void serve_until_the_end(const Call& call, Handover& state) {
+  using Run = Trace (*)(const Language&, const Program&);
+  const Run engine = serves_the_tree(call) ? Run(run_tree) : Run(run_machine);
+  std::string buffer(state.last_read.get().substr(state.last_read.size - state.unread));
+  Lines lines;
+  const auto reply_to = [&](std::string_view line, std::size_t unread) {
+    if (std::exchange(state.skipping, false) || trim(line).empty()) return;
+    state.unread = unread;
+    const std::string reply = answer(call.catalogue, engine, line, [&](std::string_view id) {
+      state.id.set(id.size() <= read_bytes ? id : "null");
+    });
+    state.id.set("");
+    print(reply);
+    flush();
+  };
+  for (;;) {
+    while (const std::optional<std::string> line = lines.next(buffer)) reply_to(*line, lines.unread(buffer));
+    if (lines.overflows()) {
+      reply_to(buffer, 0);
+      state.skipping = true;
+      buffer.clear();
+      lines = {};
+    }
+    const std::size_t before = buffer.size();
+    const std::ptrdiff_t count = read_some(STDIN_FILENO, buffer);
+    if (count < 0) fail_with_errno("cannot read standard input");
+    if (count == 0) return reply_to(buffer, 0);
+    state.last_read.set(std::string_view(buffer).substr(before));
+  }
+}
+
 }  // namespace
 
 Exit commands::serve(const Call& call) {
-  using Run = Trace (*)(const Language&, const Program&);
-  const Run engine = serves_the_tree(call) ? Run(run_tree) : Run(run_machine);
-  std::string buffer;
-  Lines lines;
-  bool skipping = false;  // the rest of a line that has been refused for its length
-  const auto reply_to = [&](std::string_view line) {
-    if (std::exchange(skipping, false) || trim(line).empty()) return;
-    print(answer(call.catalogue, engine, line));
-    flush();
+  const Shared<Handover> state;
+  const auto server = [&] {
+    serve_until_the_end(call, state[0]);
+    return std::string();
   };
-  while (const std::ptrdiff_t count = read_some(STDIN_FILENO, buffer)) {
-    if (count < 0) fail_with_errno("cannot read standard input");
-    while (const std::optional<std::string> line = lines.next(buffer)) reply_to(*line);
-    if (!lines.overflows()) continue;
-    reply_to(buffer);
-    skipping = true;
-    buffer.clear();
-    lines = {};
+  for (Child::Ending ending; !(ending = Child(server).wait()).result; state->id.set("")) {
+    if (state->id.size == 0) throw Abort(ending.failure.explanation);
+    print(fmt::format("{{\"id\":{},{}}}\n", state->id.get(), rejection_fields(ending.failure.explanation)));
+    flush();
   }
-  reply_to(buffer);
   return Exit::held;
 }
 

@@ -30,7 +30,7 @@ Program with_less_fuel(Supervisor& supervisor, const Subject& subject, Program p
   const std::uint64_t given = program.budget.fuel;
   for (std::uint64_t fuel = 1'000; fuel < given / 4 && failure.kind != "hang"; fuel *= 4) {
     program.budget.fuel = fuel;
-    if (supervisor.judge(subject, program).kind == failure.kind) return program;
+    if (supervisor.judge(subject, program).fails_like(failure)) return program;
   }
   program.budget.fuel = given;
   return program;
@@ -42,6 +42,10 @@ Exit commands::shrink(const Call& call) {
   const CaseFile file = CaseFile::load(call.options.operands[0], call.options);
   const Language& language = language_of(call.catalogue, call.options.operands[0], call.options);
   const Program program = file.require_program(language);
+  const Restriction& restriction = call.options.restriction;
+  require_operators(restriction, {&language});
+  if (!restriction.admits(language, program))
+    throw Abort(fmt::format("{} is itself ruled out by --without or --max-number", file.name));
   defer_interrupts();
   Supervisor supervisor(call.options);
   bool conclusive = false;
@@ -51,8 +55,8 @@ Exit commands::shrink(const Call& call) {
     conclusive = conclusive || verdict.status == Verdict::Status::held;
     if (!verdict.failed()) continue;
 
-    const Counterexample found =
-        supervisor.shrink(subject, with_less_fuel(supervisor, subject, program, verdict), verdict);
+    const Counterexample found = supervisor.shrink(
+        subject, with_less_fuel(supervisor, subject, program, verdict), verdict, {restriction});
     const Counterexample::Source source =
         found.program.value_or(Counterexample::Source::of(language, program, file.unchecked));
     Counterexample account = found;
@@ -61,6 +65,10 @@ Exit commands::shrink(const Call& call) {
         fmt::format("{} fails on this program of {}, shrunk from {}.\n{}", subject.name,
                     counted(source.size, "node"), grouped(program.term.size()), describe(account));
     print(case_text(comment, subject.name, source, right_result(call, source)));
+    for (Counterexample other : found.others) {
+      other.original.reset();
+      tell("\nshrinking came across a different failure too:\n" + describe(other));
+    }
     return interrupted() ? Exit::interrupted : Exit::counterexample;
   }
   if (interrupted()) return Exit::interrupted;

@@ -15,43 +15,43 @@ namespace {
 [[noreturn]] void refuse(const std::string& cause) { throw std::invalid_argument(cause); }
 
 /// Null when the field is absent, or is `null`.
-const Json* field(const Json& object, const char* name) {
+const ParsedJson* field(const ParsedJson& object, const char* name) {
   const auto found = object.find(name);
   return found == object.end() || found->is_null() ? nullptr : &*found;
 }
 
-const std::string& text_field(const Json& object, const char* name) {
-  const Json* value = field(object, name);
+const std::string& text_field(const ParsedJson& object, const char* name) {
+  const ParsedJson* value = field(object, name);
   if (value == nullptr) refuse(fmt::format("the field `{}` is missing", name));
   if (!value->is_string())
     refuse(fmt::format("the field `{}` must be a string, not a JSON {}", name, value->type_name()));
   return value->get_ref<const std::string&>();
 }
 
-const Json& list_field(const Json& object, const char* name) {
-  static const Json empty = Json::array();
-  const Json* value = field(object, name);
+const ParsedJson& list_field(const ParsedJson& object, const char* name) {
+  static const ParsedJson empty = ParsedJson::array();
+  const ParsedJson* value = field(object, name);
   if (value != nullptr && !value->is_array()) refuse(fmt::format("the field `{}` must be an array", name));
   return value == nullptr ? empty : *value;
 }
 
-Nat natural(const Json& value, std::string_view where) {
+Nat natural(const ParsedJson& value, std::string_view where) {
   if (!value.is_string())
     refuse(fmt::format("a natural in `{}` must be a decimal string, not a JSON {}", where, value.type_name()));
   return parse_natural(value.get_ref<const std::string&>());
 }
 
-Json parse_object(std::string_view line) {
+ParsedJson parse_object(std::string_view line) {
   if (line.size() > limits::input_bytes) {
     refuse(fmt::format("the line exceeds the limit of {} MiB", limits::input_bytes / limits::mebibyte));
   }
-  Json object = parse_json(line, 3 * limits::nesting);
+  ParsedJson object = parse_json(line, 3 * limits::nesting);
   if (!object.is_object()) refuse("it is no JSON object");
   return object;
 }
 
-Program checked_program(const Signature& signature, const Json& request) {
-  const Json* unchecked = field(request, "unchecked");
+Program checked_program(const Signature& signature, const ParsedJson& request) {
+  const ParsedJson* unchecked = field(request, "unchecked");
   if (unchecked != nullptr && !unchecked->is_boolean()) refuse("the field `unchecked` must be true or false");
   const Checking checking = unchecked != nullptr && unchecked->get<bool>() ? Checking::relaxed : Checking::full;
   if (field(request, "source") != nullptr) {
@@ -70,12 +70,12 @@ Program checked_program(const Signature& signature, const Json& request) {
   return {term, std::get<Type>(type), {}, {}};
 }
 
-Program requested_program(const Signature& signature, const Json& request) {
+Program requested_program(const Signature& signature, const ParsedJson& request) {
   Program program = checked_program(signature, request);
   Vector<Nat> tape;
-  for (const Json& n : list_field(request, "input")) tape.push_back(natural(n, "input"));
+  for (const ParsedJson& n : list_field(request, "input")) tape.push_back(natural(n, "input"));
   program.input = Tape(std::move(tape));
-  if (const Json* fuel = field(request, "fuel")) {
+  if (const ParsedJson* fuel = field(request, "fuel")) {
     if (!fuel->is_number_unsigned() && !fuel->is_string())
       refuse("the field `fuel` must be a whole number, 0 or more");
     program.budget.fuel =
@@ -90,7 +90,7 @@ std::string on_one_line(std::string_view text) {
   return line;
 }
 
-Outcome replied_outcome(const Json& reply, const std::string& outcome) {
+Outcome replied_outcome(const ParsedJson& reply, const std::string& outcome) {
   if (outcome == "value") return {Outcome::Kind::value, on_one_line(text_field(reply, "value"))};
   if (outcome == "error") return {Outcome::Kind::error, on_one_line(text_field(reply, "error"))};
   if (outcome == "timeout") return {Outcome::Kind::timeout, {}};
@@ -135,13 +135,14 @@ std::string rejection_fields(std::string_view message) {
 }
 
 std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, const Program&),
-                   std::string_view line) {
+                   std::string_view line, const std::function<void(std::string_view)>& begin) {
   std::string id = "null";
   const auto reply = [&](const std::string& fields) { return fmt::format("{{\"id\":{},{}}}\n", id, fields); };
   try {
-    const Json request = parse_object(line);
-    if (const Json* given = field(request, "id"); given != nullptr && given->is_primitive())
-      id = json_text(*given);
+    const ParsedJson request = parse_object(line);
+    if (const ParsedJson* given = field(request, "id"); given != nullptr && given->is_primitive())
+      id = given->dump();
+    if (begin) begin(id);
     const auto language =
         std::ranges::find(catalogue.languages(), text_field(request, "lang"), &Language::name);
     if (language == catalogue.languages().end()) return reply(R"("outcome":"unsupported")");
@@ -155,10 +156,15 @@ std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, 
   }
 }
 
+std::string Reply::account() const {
+  if (trim(errors).empty()) return detail;
+  return std::string(trim(detail + "\nits standard error:\n" + indented(trim(errors), "  ")));
+}
+
 Reply read_reply(std::string_view line, std::uint64_t id) {
-  const Json reply = parse_object(line);
+  const ParsedJson reply = parse_object(line);
   const std::string& outcome = text_field(reply, "outcome");
-  const Json* given = field(reply, "id");
+  const ParsedJson* given = field(reply, "id");
   if (given == nullptr || *given != id) refuse(fmt::format("its `id` must be {}, that of the request", id));
   if (outcome == "unsupported") return {Reply::Kind::unsupported};
   if (outcome == "rejected") {
@@ -167,7 +173,7 @@ Reply read_reply(std::string_view line, std::uint64_t id) {
             field(reply, "message") != nullptr ? abridged(text_field(reply, "message"), 1'000) : ""};
   }
   Trace trace{{}, replied_outcome(reply, outcome)};
-  for (const Json& event : list_field(reply, "events")) {
+  for (const ParsedJson& event : list_field(reply, "events")) {
     if (!event.is_array() || event.size() != 2 || !event[0].is_string())
       refuse(R"(an event must be a pair such as ["output","5"])");
     for (const EventKind* kind : {&events::input, &events::output}) {

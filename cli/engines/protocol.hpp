@@ -14,9 +14,9 @@ std::string request_line(std::uint64_t id, std::string_view fields);
 std::string reply_fields(const Trace& trace);
 std::string rejection_fields(std::string_view message);
 
-/// The reply to a line, whatever that holds, with the newline.
+/// The reply to a line, whatever that holds, with the newline. `begin` is told the id before anything runs.
 std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, const Program&),
-                   std::string_view line);
+                   std::string_view line, const std::function<void(std::string_view)>& begin = {});
 
 /// What an engine says of a program, or what became of it.
 struct Reply {
@@ -24,7 +24,14 @@ struct Reply {
   enum class Kind : std::uint8_t { ran, unnatural, rejected, unsupported, crash, hang };
   Kind kind = Kind::ran;
   Trace trace{};         // with only the input and output events
-  std::string detail{};  // that event, the message of a rejection, or the account of a crash or a hang
+  std::string detail{};  // that event, the message of a rejection, or how it crashed or hung
+  std::string errors{};  // what it wrote to standard error
+  double seconds = 0;
+  bool presumed = false;  // it was cut off early, and this is a guess
+
+  bool is_violent() const { return kind == Kind::crash || kind == Kind::hang; }
+  /// The detail, and its standard error.
+  std::string account() const;
 };
 
 /// Throws `std::invalid_argument`, with the cause, for a line that is no reply to the request `id`.

@@ -3,6 +3,7 @@
 
 #include "lockstep/cli/json.hpp"
 #include "lockstep/cli/reports/report.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
 namespace {
@@ -17,7 +18,7 @@ Json or_null(const std::optional<T>& value) {
 }
 
 template <class T>
-std::optional<T> unless_null(const Json& value) {
+std::optional<T> unless_null(const ParsedJson& value) {
   return value.is_null() ? std::nullopt : std::optional(value.get<T>());
 }
 
@@ -28,24 +29,55 @@ Json json_of(const Sides& sides) {
   return {{"left", sides.left_title}, {"right", sides.right_title}, {"rows", rows}};
 }
 
-Sides sides_from(const Json& json) {
+Sides sides_from(const ParsedJson& json) {
   Sides sides{json.at("left"), json.at("right"), {}};
-  for (const Json& row : json.at("rows"))
+  for (const ParsedJson& row : json.at("rows"))
     sides.rows.push_back({row.at("left"), row.at("right"), row.at("differs")});
   return sides;
 }
 
+Json json_of(const Bug& bug) {
+  return {{"symptom", bug.symptom}, {"operators", bug.operators},     {"root", bug.root}, {"size", bug.size},
+          {"width", bug.width},     {"needs_names", bug.needs_names}, {"step", bug.step}};
+}
+
+Bug bug_from(const ParsedJson& json, const std::string& kind) {
+  return {kind,
+          json.at("symptom"),
+          json.at("operators").get<std::set<std::string>>(),
+          json.at("root"),
+          json.at("size"),
+          json.at("width"),
+          json.at("needs_names"),
+          json.at("step")};
+}
+
+Json json_of(const Counterexample::Source& program) {
+  return {{"lang", program.language},
+          {"source", program.text},
+          {"term", program.size <= largest_term ? Json::parse(program.wire) : Json()},
+          {"input", program.input},
+          {"fuel", program.fuel},
+          {"unchecked", program.unchecked},
+          {"size", program.size}};
+}
+
+Counterexample::Source source_from(const ParsedJson& json) {
+  return {json.at("lang"),
+          json.at("source"),
+          json.at("term").dump(),
+          json.at("input").get<std::vector<std::string>>(),
+          json.at("fuel"),
+          json.at("size"),
+          json.value("original_size", json.at("size").get<std::size_t>()),
+          json.at("unchecked")};
+}
+
 Json json_of(const Counterexample& found) {
   Json json = Json::object();
-  if (const auto& program = found.program) {
-    json = {{"lang", program->language},
-            {"source", program->text},
-            {"term", program->size <= largest_term ? Json::parse(program->wire) : Json()},
-            {"input", program->input},
-            {"fuel", program->fuel},
-            {"unchecked", program->unchecked},
-            {"size", program->size},
-            {"original_size", program->original_size}};
+  if (found.program) {
+    json = json_of(*found.program);
+    json["original_size"] = found.program->original_size;
   }
   json["description"] = found.description;
   json["replay"] = found.replay;
@@ -54,10 +86,12 @@ Json json_of(const Counterexample& found) {
   if (found.flaky) json["flaky"] = true;
   if (!found.shrink_note.empty()) json["shrinking_stopped"] = found.shrink_note;
   if (!found.saved.empty()) json["saved"] = found.saved;
+  if (found.original) json["original"] = json_of(*found.original);
+  if (found.bug) json["bug"] = json_of(*found.bug);
   return json;
 }
 
-Counterexample counterexample_of(const Json& json) {
+Counterexample counterexample_of(const ParsedJson& json) {
   Counterexample found{.kind = json.value("kind", "mismatch"),
                        .description = json.at("description"),
                        .flaky = json.value("flaky", false),
@@ -65,16 +99,9 @@ Counterexample counterexample_of(const Json& json) {
                        .replay = json.at("replay"),
                        .saved = json.value("saved", "")};
   if (json.contains("traces")) found.sides = sides_from(json.at("traces"));
-  if (json.contains("source")) {
-    found.program = {json.at("lang"),
-                     json.at("source"),
-                     json_text(json.at("term")),
-                     json.at("input").get<std::vector<std::string>>(),
-                     json.at("fuel"),
-                     json.at("size"),
-                     json.at("original_size"),
-                     json.at("unchecked")};
-  }
+  if (json.contains("source")) found.program = source_from(json);
+  if (json.contains("original")) found.original = source_from(json.at("original"));
+  if (json.contains("bug")) found.bug = bug_from(json.at("bug"), found.kind);
   return found;
 }
 
@@ -95,6 +122,16 @@ Json json_of(const Result& result) {
     json["counterexample"] = json_of(*result.counterexample);
     json["failing_case"] = result.counterexample->index;
   }
+  if (result.kept_going || !result.further.empty()) {
+    json["counterexamples"] = Json::array();
+    for (const Counterexample& found : result.counterexamples())
+      json["counterexamples"].push_back(json_of(found));
+    json["failing_cases"] = Json::array();
+    for (const Counterexample& found : result.counterexamples()) json["failing_cases"].push_back(found.index);
+  }
+  if (result.kept_going) json["kept_going"] = true;
+  if (result.repeats > 0) json["repeats"] = result.repeats;
+  for (const auto& [path, reason] : result.known) json["known"].push_back({{"path", path}, {"reason", reason}});
   if (result.exhaustive) json["exhaustive"] = true;
   if (result.cut_short) json["cut_short"] = true;
   if (!result.note.empty()) json["note"] = result.note;
@@ -104,7 +141,7 @@ Json json_of(const Result& result) {
   return json;
 }
 
-Result result_of(const Json& json) {
+Result result_of(const ParsedJson& json) {
   Result result{.name = json.at("name"),
                 .statement = json.at("statement"),
                 .tests = json.at("tests"),
@@ -113,14 +150,24 @@ Result result_of(const Json& json) {
                 .skipped = json.at("status") == "skipped",
                 .exhaustive = json.value("exhaustive", false),
                 .cut_short = json.value("cut_short", false),
-                .note = json.value("note", "")};
-  const Json& counts = json.at("statistics");
+                .note = json.value("note", ""),
+                .kept_going = json.value("kept_going", false),
+                .repeats = json.value("repeats", std::uint64_t{0})};
+  const ParsedJson& counts = json.at("statistics");
   for (const auto& [name, count] : Statistics::counts()) result.statistics.*count = counts.at(name);
   result.statistics.sizes = counts.at("sizes");
   result.statistics.ticks = counts.at("ticks");
   if (json.contains("counterexample")) {
     result.counterexample = counterexample_of(json.at("counterexample"));
     result.counterexample->index = json.at("failing_case");
+  }
+  for (std::size_t i = 1; json.contains("counterexamples") && i < json.at("counterexamples").size(); ++i) {
+    result.further.push_back(counterexample_of(json.at("counterexamples").at(i)));
+    result.further.back().index = json.at("failing_cases").at(i);
+  }
+  if (json.contains("known")) {
+    for (const ParsedJson& known : json.at("known"))
+      result.known.push_back({known.at("path"), known.at("reason")});
   }
   if (json.at("status") != to_string(result.status())) {
     throw std::invalid_argument(fmt::format("the status of {} does not follow from its cases", result.name));
@@ -129,20 +176,30 @@ Result result_of(const Json& json) {
 }
 
 Json json_of(const Report::Settings& settings) {
-  return {{"selectors", settings.selectors},   {"tests", or_null(settings.tests)},
-          {"time", or_null(settings.seconds)}, {"size", settings.size},
-          {"exhaustive", settings.exhaustive}, {"fault", settings.fault},
-          {"against", settings.against}};
+  Json json = {{"selectors", settings.selectors},   {"tests", or_null(settings.tests)},
+               {"time", or_null(settings.seconds)}, {"size", settings.size},
+               {"exhaustive", settings.exhaustive}, {"fault", settings.fault},
+               {"against", settings.against}};
+  if (!settings.exec.empty()) json["exec"] = settings.exec;
+  if (!settings.without.empty()) json["without"] = settings.without;
+  if (!settings.max_number.empty()) json["max_number"] = settings.max_number;
+  if (settings.keep_going) json["keep_going"] = true;
+  return json;
 }
 
-Report::Settings settings_of(const Json& json) {
+Report::Settings settings_of(const ParsedJson& json) {
   return {json.at("selectors").get<std::vector<std::string>>(),
           unless_null<std::uint64_t>(json.at("tests")),
           unless_null<double>(json.at("time")),
           json.at("size"),
           json.at("exhaustive"),
           json.at("fault"),
-          json.at("against")};
+          json.at("against"),
+          json.value("exec", ""),
+          json.contains("without") ? json.at("without").get<std::vector<std::string>>()
+                                   : std::vector<std::string>(),
+          json.value("max_number", ""),
+          json.value("keep_going", false)};
 }
 
 }  // namespace
@@ -161,21 +218,21 @@ std::string to_json(const Report& report) {
 }
 
 Report report_from(std::string_view json) {
-  const Json whole = parse_json(json, 2 * largest_term);
+  const ParsedJson whole = parse_json(json, 2 * largest_term);
   if (!whole.is_object() || !whole.contains("format")) throw std::invalid_argument("it has no field `format`");
   if (whole.at("format") != format) {
     throw std::invalid_argument(fmt::format("it has format {}, and this release reads format {}",
-                                            json_text(whole.at("format")), format));
+                                            abridged(whole.at("format").dump(), 40), format));
   }
   try {
-    const Json& shard = whole.at("shard");
+    const ParsedJson& shard = whole.at("shard");
     Report report{whole.at("version"),
                   parse_count(whole.at("seed").get<std::string>()),
                   settings_of(whole.at("options")),
-                  parse_shard(json_text(shard.at("index")) + "/" + json_text(shard.at("count"))),
+                  parse_shard(shard.at("index").dump() + "/" + shard.at("count").dump()),
                   whole.at("interrupted"),
                   {}};
-    for (const Json& result : whole.at("properties")) report.properties.push_back(result_of(result));
+    for (const ParsedJson& result : whole.at("properties")) report.properties.push_back(result_of(result));
     return report;
   } catch (const Json::exception& error) {
     throw std::invalid_argument(cause_of(error));
@@ -183,25 +240,41 @@ Report report_from(std::string_view json) {
 }
 
 std::string first_difference(const Report::Settings& one, const Report::Settings& other) {
-  const Json left = json_of(one);
-  const Json right = json_of(other);
-  for (const auto& [name, value] : left.items()) {
-    if (value != right.at(name))
-      return fmt::format("`{}`: {} and {}", name, json_text(value), json_text(right.at(name)));
+  Json left = json_of(one);
+  Json right = json_of(other);
+  Json either = left;
+  either.update(right);
+  for (const auto& [name, value] : either.items()) {
+    if (left[name] != right[name])
+      return fmt::format("`{}`: {} and {}", name, json_text(left[name]), json_text(right[name]));
   }
   return {};
 }
 
 std::string serialised(const Verdict& verdict) {
-  return json_text({verdict.status, verdict.explanation, verdict.kind, json_of(verdict.sides), verdict.ticks});
+  return json_text({verdict.status, verdict.explanation, verdict.kind, json_of(verdict.sides), verdict.ticks,
+                    verdict.symptom});
 }
 
 Verdict verdict_from(std::string_view text) {
-  const Json json = Json::parse(text);
-  return {json[0], json[1], json[2], sides_from(json[3]), json[4]};
+  const ParsedJson json = ParsedJson::parse(text);
+  return {json[0], json[1], json[2], sides_from(json[3]), json[4], {}, json[5]};
 }
 
-std::string serialised(const Counterexample& counterexample) { return json_text(json_of(counterexample)); }
-Counterexample counterexample_from(std::string_view text) { return counterexample_of(Json::parse(text)); }
+std::string serialised(const Counterexample& counterexample) {
+  Json json = json_of(counterexample);
+  json["repeat"] = counterexample.repeat;
+  json["others"] = Json::array();
+  for (const Counterexample& other : counterexample.others) json["others"].push_back(json_of(other));
+  return json_text(json);
+}
+
+Counterexample counterexample_from(std::string_view text) {
+  const ParsedJson json = ParsedJson::parse(text);
+  Counterexample found = counterexample_of(json);
+  found.repeat = json.at("repeat");
+  for (const ParsedJson& other : json.at("others")) found.others.push_back(counterexample_of(other));
+  return found;
+}
 
 }  // namespace lockstep::cli

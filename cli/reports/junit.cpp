@@ -23,14 +23,13 @@ std::string escaped(std::string_view text) {
 }
 
 std::string to_junit(std::string_view suite, const std::vector<TestCase>& cases) {
-  using Status = Result::Status;
   std::string body;
   double seconds = 0;
   for (const TestCase& each : cases) {
     seconds += each.seconds;
     body += fmt::format(R"(    <testcase classname="{}" name="{}" time="{:.3f}">)", escaped(each.group),
                         escaped(each.name), each.seconds);
-    if (each.status != Status::passed) {
+    if (each.status != Result::Status::passed) {
       constexpr std::array elements{"", "failure", "error", "skipped"};
       const std::string_view message = each.message.empty() ? to_string(each.status) : each.message;
       body += fmt::format(R"(<{0} message="{1}">{2}</{0}>)", elements.at(static_cast<std::size_t>(each.status)),
@@ -38,14 +37,17 @@ std::string to_junit(std::string_view suite, const std::vector<TestCase>& cases)
     }
     body += "</testcase>\n";
   }
-  const auto count = [&](Status status) { return std::ranges::count(cases, status, &TestCase::status); };
-  const std::string totals = fmt::format(
-      R"(name="{}" tests="{}" failures="{}" errors="{}" skipped="{}" time="{:.3f}")", escaped(suite),
-      cases.size(), count(Status::failed), count(Status::inconclusive), count(Status::skipped), seconds);
+  const auto count = [&](Result::Status status) {
+    return std::ranges::count(cases, status, &TestCase::status);
+  };
+  const std::string totals =
+      fmt::format(R"(name="{}" tests="{}" failures="{}" errors="{}" time="{:.3f}")", escaped(suite),
+                  cases.size(), count(Result::Status::failed), count(Result::Status::inconclusive), seconds);
+  // The schema of Jenkins's xUnit allows `skipped` only on the inner element.
   return fmt::format(
-      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite {0}>\n{1}  "
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {0}>\n  <testsuite {0} skipped=\"{1}\">\n{2}  "
       "</testsuite>\n</testsuites>\n",
-      totals, body);
+      totals, count(Result::Status::skipped), body);
 }
 
 }  // namespace lockstep::cli

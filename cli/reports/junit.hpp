@@ -1,7 +1,7 @@
 // JUnit XML, which most CI services can show.
 #pragma once
 
-#include "lockstep/properties/runner/result.hpp"
+#include "lockstep/properties/runner/wording.hpp"
 
 namespace lockstep::cli {
 

@@ -17,13 +17,17 @@ using Status = Result::Status;
 std::vector<TestCase> test_cases(const Report& report) {
   std::vector<TestCase> cases;
   for (const Result& result : report.properties) {
-    const std::size_t slash = result.name.find('/');
-    TestCase& added = cases.emplace_back(
-        TestCase{result.name.substr(0, slash), result.name, result.status(), result.seconds, result.note});
-    if (const auto& found = result.counterexample) {
-      added.message = found->description;
-      added.detail = fmt::format("seed {}\n{}", report.seed, describe(*found));
+    const std::string group = result.name.substr(0, result.name.find('/'));
+    if (!result.counterexample)
+      cases.push_back({group, result.name, result.status(), result.seconds, result.note});
+    for (std::size_t number = 0; const Counterexample& found : result.counterexamples()) {
+      const bool is_first = ++number == 1;
+      cases.push_back({group, is_first ? result.name : fmt::format("{} (bug {})", result.name, number),
+                       Status::failed, is_first ? result.seconds : 0, found.description,
+                       fmt::format("seed {}\n{}", report.seed, describe(found))});
     }
+    for (const auto& [path, reason] : result.known)
+      cases.push_back({group, path, Status::skipped, 0, "known: " + reason});
   }
   return cases;
 }
@@ -62,7 +66,7 @@ std::vector<LanguageSummary> summarise(const Report& report) {
 
 Exit publish(const Call& call, const Report& report) {
   const Options& options = call.options;
-  print(options.json ? to_json(report) + "\n" : conclusion(report));
+  print(options.json ? to_json(report) + "\n" : conclusion(report, options.coverage));
   if (!options.junit.empty()) write_file(options.junit, to_junit("lockstep check", test_cases(report)));
   if (!options.html.empty()) write_file(options.html, check_page(call.reference, report));
   return report.interrupted ? Exit::interrupted : exit_for(report.status());

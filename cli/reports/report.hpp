@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lockstep/cli/options.hpp"
-#include "lockstep/properties/runner/result.hpp"
+#include "lockstep/properties/runner/wording.hpp"
 
 namespace lockstep::cli {
 
@@ -16,6 +16,10 @@ struct Report {
     std::size_t exhaustive = 0;
     std::string fault;
     std::string against;
+    std::string exec{};
+    std::vector<std::string> without{};
+    std::string max_number{};
+    bool keep_going = false;
   };
 
   std::string version;
@@ -53,7 +57,7 @@ Counterexample counterexample_from(std::string_view text);
 // Text for people. The table is printed row by row, as results come.
 std::string table_head(const Report& report);
 std::string table_row(const Result& result);
-std::string conclusion(const Report& report);
+std::string conclusion(const Report& report, bool with_coverage);
 
 /// Writes the files that the options ask for, and prints the JSON or the conclusion.
 Exit publish(const Call& call, const Report& report);

@@ -105,22 +105,52 @@ std::string failures_of(const Report& report) {
   std::string text;
   std::map<std::string, std::string> shown;
   for (const Result& result : report.properties) {
-    if (!result.counterexample) continue;
-    Counterexample found = *result.counterexample;
-    text += fmt::format("\nseed {}: {} at case {}\n", report.seed,
-                        painted(Colour::red, printable(result.name) + " fails"), grouped(found.index + 1));
-    if (found.program) {
-      std::string whole = found.program->language + found.program->text + describe(found.sides);
-      for (const std::string& n : found.program->input) whole += "," + n;
-      if (const auto [first, is_new] = shown.try_emplace(whole, result.name); !is_new) {
-        text += fmt::format("  with the program of {}\n", printable(first->second));
-        found.program.reset();
-        found.sides = {};
+    const std::vector<Counterexample> all = result.counterexamples();
+    for (std::size_t number = 0; Counterexample found : all) {
+      text += fmt::format("\nseed {}: {} at case {}{}\n", report.seed,
+                          painted(Colour::red, printable(result.name) + " fails"), grouped(found.index + 1),
+                          all.size() > 1 ? fmt::format(" (bug {} of {})", ++number, all.size()) : "");
+      if (found.program) {
+        std::string whole = found.program->language + found.program->text + describe(found.sides);
+        for (const std::string& n : found.program->input) whole += "," + n;
+        if (const auto [first, is_new] = shown.try_emplace(whole, result.name); !is_new) {
+          text += fmt::format("  with the program of {}\n", printable(first->second));
+          found.program.reset();
+          found.sides = {};
+        }
       }
+      text += describe(found);
     }
-    text += describe(found);
   }
   return text;
+}
+
+std::string known_cases_of(const Report& report) {
+  std::string text;
+  for (const Result& result : report.properties) {
+    for (const auto& [path, reason] : result.known)
+      text += fmt::format("{} {}: {}\n", painted(Colour::yellow, "known"), printable(path), printable(reason));
+  }
+  return text.empty() ? text : "\n" + text;
+}
+
+/// For the last line: every rule that never fired, and how much else was never used.
+std::string gaps_of(const Report& report) {
+  std::string rules;
+  std::size_t others = 0;
+  for (const LanguageSummary& language : summarise(report)) {
+    for (const auto& [probe, hits] : language.coverage) {
+      if (hits > 0) continue;
+      if (probe.starts_with("rule ")) {
+        rules += fmt::format("{} {} of {}", rules.empty() ? "; never fired:" : ",", probe, language.name);
+      } else {
+        ++others;
+      }
+    }
+  }
+  if (others > 0)
+    rules += fmt::format("; --coverage names {}", counted(others, rules.empty() ? "gap" : "more gap"));
+  return rules.empty() ? rules : painted(Colour::yellow, printable(rules));
 }
 
 }  // namespace
@@ -148,17 +178,17 @@ std::string table_row(const Result& result) {
   return row + (result.note.empty() ? "" : "  " + printable(result.note)) + "\n";
 }
 
-std::string conclusion(const Report& report) {
+std::string conclusion(const Report& report, bool with_coverage) {
   std::string text;
-  // A failure cuts its property short, so coverage would mislead; and it should be the last thing on the
-  // screen.
-  if (report.status() != Status::failed) {
+  if (with_coverage) {
     for (const LanguageSummary& language : summarise(report)) text += coverage_of(language);
   }
+  // A failure cuts its property short, so a gap would mean nothing.
+  const std::string gaps = report.status() == Status::failed || report.interrupted ? "" : gaps_of(report);
   const std::string verdict =
       painted(colour_of(report.status()), report.interrupted ? "interrupted" : to_string(report.status()));
-  return text + failures_of(report) +
-         fmt::format("\n{} with seed {}: {}\n", verdict, report.seed, report.tally());
+  return text + known_cases_of(report) + failures_of(report) +
+         fmt::format("\n{} with seed {}: {}{}\n", verdict, report.seed, report.tally(), gaps);
 }
 
 }  // namespace lockstep::cli

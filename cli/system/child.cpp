@@ -8,6 +8,7 @@
 
 #include <csignal>
 
+#include "lockstep/cli/system/crashes.hpp"
 #include "lockstep/cli/system/signals.hpp"
 
 namespace lockstep::cli {
@@ -22,6 +23,7 @@ constexpr char threw = 'T';
   if (getppid() != parent) _exit(1);
   const rlimit no_core_files{0, 0};
   setrlimit(RLIMIT_CORE, &no_core_files);
+  send_crash_accounts_to(result);
   std::string message;
   try {
     message = returned + body();
@@ -65,7 +67,25 @@ Child::Ending Child::wait() {
   if (WIFEXITED(status) && WEXITSTATUS(status) == Watchdog::status) {
     return {{}, Verdict::failure("the check hangs: it did not end within --timeout", "hang")};
   }
-  return {{}, Verdict::failure("the check crashes: its process " + describe_ending(status), "crash")};
+  const std::string place = message.starts_with("in ") ? " " + message : "";
+  Verdict crash =
+      Verdict::failure("the check crashes" + place + ": its process " + describe_ending(status), "crash");
+  // A tree is run long after its clause has returned, so the clause says too little of the bug.
+  crash.symptom = describe_ending(status) + (message.starts_with("in a rule") ? ": " + message : "");
+  return {{}, crash};
+}
+
+Child::Ending watched(const std::function<std::string()>& body, std::chrono::duration<double> patience) {
+  const auto guarded = [&] {
+    const Watchdog watchdog(patience);
+    return body();
+  };
+  return Child(guarded).wait();
+}
+
+Child::Ending watched_twice(const std::function<std::string()>& body, std::chrono::duration<double> patience) {
+  Child::Ending ending = watched(body, patience);
+  return ending.failure.kind == "hang" && !interrupted() ? watched(body, ample(patience)) : ending;
 }
 
 void silence_errors() {

@@ -34,6 +34,11 @@ class Child {
   Descriptor result_;
 };
 
+/// Runs the function in a child under a `Watchdog`, and waits for it.
+Child::Ending watched(const std::function<std::string()>& body, std::chrono::duration<double> patience);
+/// The same, but after a hang it gets a second chance, with ample time.
+Child::Ending watched_twice(const std::function<std::string()>& body, std::chrono::duration<double> patience);
+
 /// Sends this process's standard error nowhere: for crashes that have been seen once already.
 void silence_errors();
 

@@ -20,9 +20,17 @@ namespace fs = std::filesystem;
 [[noreturn]] void cannot_write(const std::string& path) { fail_with_errno("cannot write " + path); }
 
 fs::path resolved(const std::string& path) {
+  constexpr int most_links = 40;
   std::error_code error;
-  const fs::path target = fs::weakly_canonical(path, error);
-  return error ? fs::path(path) : target;
+  fs::path target = path;
+  // By hand, because the library does not follow a link to what is missing.
+  for (int links = 0; fs::is_symlink(target, error); ++links) {
+    errno = ELOOP;
+    if (links == most_links) cannot_write(path);
+    target = target.parent_path() / fs::read_symlink(target, error);
+  }
+  const fs::path canonical = fs::weakly_canonical(target, error);
+  return error ? target : canonical;
 }
 
 /// A device, a pipe or one of our own descriptors, which is written in place.
@@ -50,7 +58,9 @@ class Draft {
       sigprocmask(SIG_SETMASK, &unblocked_, nullptr);
       cannot_write(path);
     }
-    if (exists) fchmod(file_.get(), old.st_mode);
+    if (!exists) return;
+    foreign_ = fchown(file_.get(), old.st_uid, old.st_gid) != 0;
+    fchmod(file_.get(), old.st_mode);
   }
   ~Draft() {
     unlink(name_.c_str());
@@ -61,14 +71,23 @@ class Draft {
 
   void commit(std::string_view bytes) {
     const bool written = write_all(file_.get(), bytes) && fsync(file_.get()) == 0;
-    if (!written || rename(name_.c_str(), target_.c_str()) != 0) cannot_write(path_);
+    if (!written || !(foreign_ ? overwrite(bytes) : rename(name_.c_str(), target_.c_str()) == 0))
+      cannot_write(path_);
   }
 
  private:
+  /// The only way to keep an owner that we may not give. The draft has shown that there is room.
+  bool overwrite(std::string_view bytes) {
+    const Descriptor target(open(target_.c_str(), O_WRONLY | O_CLOEXEC));
+    return target && ftruncate(file_.get(), 0) == 0 && write_all(target.get(), bytes) &&
+           ftruncate(target.get(), static_cast<off_t>(bytes.size())) == 0;
+  }
+
   std::string path_;
   fs::path target_;
   fs::path name_;
   Descriptor file_;
+  bool foreign_ = false;
   sigset_t unblocked_{};
 };
 

@@ -10,8 +10,8 @@ namespace lockstep::cli {
 /// "-" is standard input. Refuses more than `limits::input_bytes`.
 std::string read_file(const std::string& path);
 
-/// Replaces the file at once, or else leaves it as it was. It keeps its permissions, and a link to it stays
-/// one.
+/// Replaces the file at once, or else leaves it as it was. It keeps its permissions and its owner,
+/// and a link to it stays one, even if the file is yet to be made.
 void write_file(const std::string& path, std::string_view bytes);
 
 /// Fails now if `write_file` would later, or if a path is among `inputs` or given twice. Empty paths are

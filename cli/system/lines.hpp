@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "lockstep/support/limits.hpp"
 
@@ -23,6 +24,9 @@ class Lines {
     start_ = searched_ = end + 1;
     return line;
   }
+
+  /// How many bytes at the end of `buffer` have not been returned.
+  std::size_t unread(const std::string& buffer) const { return buffer.size() - start_; }
 
   /// Whether the unfinished line is past the limit.
   bool overflows() const { return searched_ - start_ > limits::input_bytes; }

@@ -41,7 +41,7 @@ bool write_all(int descriptor, std::string_view bytes) {
 }
 
 std::ptrdiff_t read_some(int descriptor, std::string& bytes) {
-  static std::array<char, 65'536> buffer;
+  static std::array<char, read_bytes> buffer;
   for (;;) {
     const ssize_t count = read(descriptor, buffer.data(), buffer.size());
     if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));

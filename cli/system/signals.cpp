@@ -3,6 +3,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <csignal>
 
@@ -47,6 +48,9 @@ void handle_signals() {
   for (const int signal : {SIGPIPE, SIGXFSZ}) handle(signal, SIG_IGN);
   handle(SIGCHLD, SIG_DFL);  // if it came to us ignored, no child could be waited for
   handle(SIGALRM, on_timer);
+  sigset_t none;  // a signal may have come to us blocked, too
+  sigemptyset(&none);
+  sigprocmask(SIG_SETMASK, &none, nullptr);
 }
 
 void defer_interrupts() {
@@ -54,6 +58,10 @@ void defer_interrupts() {
 }
 
 bool interrupted() { return interrupt != nullptr && interrupt->load(std::memory_order_relaxed); }
+
+std::chrono::duration<double> ample(std::chrono::duration<double> patience) {
+  return patience + std::max(patience, std::chrono::duration<double>(2));
+}
 
 Watchdog::Watchdog(std::chrono::duration<double> patience) {
   most_periods = 1 + static_cast<std::int64_t>(patience.count() * periods_a_second);

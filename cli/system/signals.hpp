@@ -11,6 +11,9 @@ void handle_signals();
 void defer_interrupts();
 bool interrupted();
 
+/// How long a check gets, alone, before it is said to hang. It may only have been slow, or the machine busy.
+std::chrono::duration<double> ample(std::chrono::duration<double> patience);
+
 /// While one lives, this process exits with `status` if `beat` is not called for that long, or for a second
 /// after an interrupt. It counts timer signals, so time spent suspended does not count.
 class Watchdog {

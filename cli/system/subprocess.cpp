@@ -10,6 +10,7 @@
 #include <algorithm>
 #include <array>
 #include <csignal>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 
@@ -67,7 +68,7 @@ void kill_orphans() {
   }
 }
 
-[[noreturn]] void guard(const std::string& command, const Ends& ends) noexcept {
+[[noreturn]] void guard(const std::string& command, const std::string& scratch, const Ends& ends) noexcept {
   setpgid(0, 0);  // out of reach of a signal to lockstep's own group
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   sigset_t signals;
@@ -96,13 +97,27 @@ void kill_orphans() {
   while (waitpid(-shell, nullptr, 0) > 0) {
   }
   kill_orphans();
+  std::error_code ignored;
+  if (!scratch.empty()) std::filesystem::remove_all(scratch, ignored);
   write_all(ends.status, std::to_string(status));
   _exit(0);
 }
 
 }  // namespace
 
-Subprocess::Subprocess(const std::string& command) {
+Scratch::Scratch() {
+  const char* given = std::getenv("TMPDIR");
+  const std::string parent = given != nullptr && *given != '\0' ? given : "/tmp";
+  path_ = std::filesystem::absolute(parent) / "lockstep-XXXXXX";
+  if (mkdtemp(path_.data()) == nullptr) fail_with_errno("cannot make a temporary folder in " + parent);
+}
+
+Scratch::~Scratch() {
+  std::error_code ignored;
+  std::filesystem::remove_all(path_, ignored);
+}
+
+Subprocess::Subprocess(const std::string& command, const std::string& scratch) {
   Pipe input;
   Pipe output;
   Pipe errors;
@@ -112,7 +127,7 @@ Subprocess::Subprocess(const std::string& command) {
   if (guardian_ < 0) fail_with_errno("cannot start `" + command + "`");
   if (guardian_ == 0) {
     guard(
-        command,
+        command, scratch,
         {{input.read.get(), output.write.get(), errors.write.get()}, lifeline.read.get(), status.write.get()});
   }
   lifeline_ = std::move(lifeline.write);
@@ -125,17 +140,31 @@ Subprocess::Subprocess(const std::string& command) {
 
 Subprocess::~Subprocess() {
   input_pipe_ = Descriptor();
-  constexpr int grace_milliseconds = 200;
+  finish();
+}
+
+bool Subprocess::has_ended(int milliseconds) const {
   pollfd ended{status_pipe_.get(), POLLIN, 0};
-  if (guardian_ != 0) poll(&ended, 1, grace_milliseconds);
-  stop();
+  return guardian_ == 0 || poll(&ended, 1, milliseconds) > 0;
+}
+
+int Subprocess::finish() {
+  constexpr int grace_milliseconds = 200;
+  has_ended(grace_milliseconds);
+  return stop();
 }
 
 bool Subprocess::read_errors() {
-  constexpr std::size_t kept = 4'000;
+  constexpr std::size_t head = 1'000;
+  constexpr std::size_t tail = 3'000;
   const std::ptrdiff_t count = read_some(error_pipe_.get(), errors_);
   if (count == 0) error_pipe_ = Descriptor();
-  if (errors_.size() > kept) errors_.replace(0, errors_.size() - kept, "…");
+  if (errors_.size() > head + tail) {  // whole lines go, where there are lines
+    const std::size_t from = std::min(errors_.rfind('\n', head), head);
+    const std::size_t least = errors_.size() - tail;
+    const std::size_t to = errors_.find('\n', least);
+    errors_.replace(from, (to < least + head ? to : least) - from, "\n…");
+  }
   return count > 0;
 }
 

@@ -7,11 +7,26 @@
 
 namespace lockstep::cli {
 
+/// A new folder under TMPDIR, which is removed with all that it holds.
+class Scratch {
+ public:
+  Scratch();
+  ~Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+
+  const std::string& path() const { return path_; }
+
+ private:
+  std::string path_;
+};
+
 /// A shell command. It runs under a guardian process, which kills it and all that it started as soon as this
 /// object is gone, also when this process is killed.
 class Subprocess {
  public:
-  explicit Subprocess(const std::string& command);
+  /// The guardian removes the folder `scratch` too, if one is given.
+  explicit Subprocess(const std::string& command, const std::string& scratch = {});
   /// Closes its input, and gives it a moment to end by itself.
   ~Subprocess();
   Subprocess(const Subprocess&) = delete;
@@ -26,10 +41,14 @@ class Subprocess {
 
   /// What it has written and the caller has not erased. Each `exchange` adds 64 KiB at most.
   std::string& output() { return output_; }
-  /// The last few thousand bytes of its standard error.
+  /// Its standard error, without the middle if that is more than a few thousand bytes.
   const std::string& errors() const { return errors_; }
   void forget_errors() { errors_.clear(); }
 
+  /// Waits a little for it to end.
+  bool has_ended(int milliseconds = 1) const;
+  /// For one that has closed its output: gives it a moment to exit, and then stops it.
+  int finish();
   /// Kills it now, if it still runs. Returns the status that `waitpid` gave.
   int stop();
 

@@ -13,31 +13,41 @@
 namespace lockstep::cli {
 namespace {
 
-constexpr std::uint64_t chunk_cases = 128;
 constexpr std::uint64_t no_chunk = UINT64_MAX;
 
+std::uint64_t own_cases(const Effort& effort) {
+  if (!effort.tests) return UINT64_MAX;
+  return *effort.tests < effort.shard.index ? 0
+                                            : ((*effort.tests - effort.shard.index) / effort.shard.count) + 1;
+}
+
+/// One set of workers, for this shard's cases from `finding.next` up to `end`.
 class Search {
  public:
-  Search(Trial& trial, const Effort& effort)
+  Search(Trial& trial, const Effort& effort, Finding& finding, std::uint64_t end, bool confirming)
       : trial_(trial),
         effort_(effort),
-        total_(own_cases(effort)),
+        finding_(finding),
+        start_(finding.next),
+        end_(end),
+        confirming_(confirming),
         ring_(64 + (16 * effort.jobs)),
         working_on_(effort.jobs) {}
 
-  Finding run() && {
+  void run() && {
+    finding_.verdict = {};
     std::list<Worker> workers;
-    for (std::size_t number = 0; number < effort_.jobs && number * chunk_cases < total_; ++number) {
+    for (std::size_t number = 0; number < effort_.jobs && start_of(number) < end_ && !is_over(); ++number) {
       workers.emplace_back(number, [&] { return work(number); });
     }
-    Progress progress(trial_.subject().name);
+    Progress progress(trial_.subject().name, finding_.spent.count());
     while (!workers.empty()) {
       wait_a_little(workers);
       count_finished_chunks();
-      if (effort_.time && clock_.elapsed() >= *effort_.time) board_->out_of_time = true;
-      if (effort_.show_progress) progress.show(finding_.statistics.tests, share_done());
+      if (is_over()) board_->over = true;
+      if (effort_.show_progress) show(progress);
     }
-    return std::move(finding_);
+    finding_.spent += clock_.elapsed();
   }
 
  private:
@@ -45,7 +55,7 @@ class Search {
     std::atomic<std::uint64_t> next_chunk = 0;
     std::atomic<std::uint64_t> last_chunk = no_chunk;  // those after it cannot matter
     std::atomic<std::uint64_t> counted = 0;            // chunks
-    std::atomic<bool> out_of_time = false;
+    std::atomic<bool> over = false;
   };
   struct Slot {
     Tally tally;
@@ -57,16 +67,22 @@ class Search {
     Child child;
   };
 
-  static std::uint64_t own_cases(const Effort& effort) {
-    if (!effort.tests) return UINT64_MAX;
-    return *effort.tests < effort.shard.index ? 0
-                                              : ((*effort.tests - effort.shard.index) / effort.shard.count) + 1;
+  /// Chunks end at multiples of their size, wherever the search starts.
+  std::uint64_t start_of(std::uint64_t chunk) const {
+    return std::clamp(((start_ / effort_.chunk) + chunk) * effort_.chunk, start_, std::max(start_, end_));
+  }
+  std::uint64_t size_of(std::uint64_t chunk) const { return start_of(chunk + 1) - start_of(chunk); }
+
+  /// A hang is confirmed even when the time is up.
+  bool is_over() const {
+    const bool late = effort_.time && !confirming_ && finding_.spent + clock_.elapsed() >= *effort_.time;
+    return late || finding_.hopeless || interrupted();
   }
 
   Slot& slot_of(std::uint64_t chunk) const { return ring_[chunk % ring_.size()]; }
 
   bool is_needless(std::uint64_t chunk) const {
-    return interrupted() || board_->out_of_time || chunk > board_->last_chunk;
+    return interrupted() || board_->over || chunk > board_->last_chunk;
   }
 
   void end_at(std::uint64_t chunk) const {
@@ -82,17 +98,16 @@ class Search {
       working_on_[number] = no_chunk;
       const std::uint64_t chunk = board_->next_chunk++;
       while (chunk - board_->counted >= ring_.size() && !is_needless(chunk)) poll(nullptr, 0, 1);
-      if (chunk * chunk_cases >= total_ || is_needless(chunk)) break;
+      if (start_of(chunk) >= end_ || is_needless(chunk)) break;
       Slot& slot = slot_of(chunk);
-      const std::uint64_t first = (chunk * chunk_cases * effort_.shard.count) + effort_.shard.index - 1;
+      const std::uint64_t first = (start_of(chunk) * effort_.shard.count) + effort_.shard.index - 1;
       slot.tally = {.statistics = {}, .current = first};
       working_on_[number] = chunk;
       const Watchdog watchdog(effort_.patience);
-      verdict = trial_.run({first, std::min(chunk_cases, total_ - (chunk * chunk_cases)), effort_.shard.count},
-                           slot.tally, [&] {
-                             Watchdog::beat();
-                             return is_needless(chunk);
-                           });
+      verdict = trial_.run({first, size_of(chunk), effort_.shard.count}, slot.tally, [&] {
+        Watchdog::beat();
+        return is_needless(chunk);
+      });
       if (slot.tally.failed || slot.tally.exhausted) end_at(chunk);
       slot.finished = true;
     }
@@ -133,42 +148,76 @@ class Search {
   }
 
   void count_finished_chunks() {
-    while (!finding_.verdict.failed() && !finding_.exhausted && slot_of(board_->counted).finished) {
-      Slot& slot = slot_of(board_->counted);
+    while (!finding_.verdict.failed() && !finding_.exhausted && !finding_.hopeless &&
+           slot_of(board_->counted).finished) {
+      const std::uint64_t chunk = board_->counted;
+      Slot& slot = slot_of(chunk);
       if (slot.tally.failed) {
-        if (!failures_.contains(board_->counted)) return;  // its worker has yet to say how
-        finding_.verdict = failures_.at(board_->counted);
+        if (!failures_.contains(chunk)) return;  // its worker has yet to say how
+        finding_.verdict = failures_.at(chunk);
         finding_.index = slot.tally.current;
+        finding_.next = start_of(chunk);
+        if (finding_.verdict.kind == "hang" && !confirming_) return;  // the chunk will be run again
       }
-      finding_.statistics += slot.tally.statistics;
-      std::ranges::transform(finding_.hits, slot.tally.hits, finding_.hits.begin(), std::plus());
-      finding_.exhausted = slot.tally.exhausted && whole_so_far_;
-      whole_so_far_ = whole_so_far_ && slot.tally.statistics.tests == chunk_cases;
+      count(slot.tally, chunk);
       slot.finished = false;
       ++board_->counted;
     }
   }
 
-  std::optional<double> share_done() const {
-    if (!effort_.tests && !effort_.time) return {};
-    const double of_cases = static_cast<double>(finding_.statistics.tests) / static_cast<double>(total_);
-    return std::max(of_cases, effort_.time ? clock_.elapsed() / *effort_.time : 0);
+  void count(const Tally& tally, std::uint64_t chunk) {
+    finding_.statistics += tally.statistics;
+    std::ranges::transform(finding_.hits, tally.hits, finding_.hits.begin(), std::plus());
+    finding_.repeats += tally.repeats;
+    finding_.next = start_of(chunk) + tally.statistics.tests;
+    finding_.exhausted = tally.exhausted && whole_so_far_;
+    whole_so_far_ = whole_so_far_ && tally.statistics.tests == size_of(chunk);
+    // Only at the end of a whole chunk, so that it is at the same case for any number of workers.
+    finding_.hopeless = effort_.may_give_up && !tally.failed && finding_.next % effort_.chunk == 0 &&
+                        finding_.next < own_cases(effort_) && finding_.statistics.is_hopeless();
+  }
+
+  void show(Progress& progress) const {
+    std::uint64_t cases = finding_.statistics.tests;
+    for (std::size_t worker = 0; worker < effort_.jobs; ++worker) {
+      const std::uint64_t chunk = working_on_[worker];
+      if (chunk != no_chunk && chunk >= board_->counted) cases += slot_of(chunk).tally.statistics.tests;
+    }
+    const double of_cases = static_cast<double>(cases) / static_cast<double>(own_cases(effort_));
+    const double of_time = effort_.time ? (finding_.spent + clock_.elapsed()) / *effort_.time : 0;
+    progress.show(cases,
+                  effort_.tests || effort_.time ? std::optional(std::max(of_cases, of_time)) : std::nullopt);
   }
 
   Trial& trial_;
   const Effort& effort_;
-  std::uint64_t total_;  // of this shard
+  Finding& finding_;
+  std::uint64_t start_;
+  std::uint64_t end_;
+  bool confirming_;
   Stopwatch clock_;
   Shared<Board> board_;
   Shared<Slot> ring_;
   Shared<std::atomic<std::uint64_t>> working_on_;  // by worker
   std::map<std::uint64_t, Verdict> failures_;      // by chunk
   bool whole_so_far_ = true;
-  Finding finding_;
 };
 
 }  // namespace
 
-Finding search(Trial& trial, const Effort& effort) { return Search(trial, effort).run(); }
+void search(Trial& trial, Effort effort, Finding& finding) {
+  const Seconds more_patience = ample(effort.patience);
+  for (;;) {
+    Search(trial, effort, finding, own_cases(effort), false).run();
+    if (finding.verdict.kind != "hang") return;
+    effort.patience = more_patience;
+    effort.be_patient();
+    Effort alone = effort;
+    alone.jobs = 1;
+    Search(trial, alone, finding, (finding.index / effort.shard.count) + 1, true).run();
+    if (finding.verdict.failed()) return;
+    effort.jobs = (effort.jobs + 1) / 2;  // the machine has less room than we thought
+  }
+}
 
 }  // namespace lockstep::cli

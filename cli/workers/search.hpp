@@ -17,17 +17,26 @@ struct Effort {
   Shard shard{};
   Seconds patience = default_patience;
   bool show_progress = false;
-  std::function<void()> at_exit = [] {};  // in each forked process
+  std::function<void()> at_exit = [] {};     // in each forked process
+  std::function<void()> be_patient = [] {};  // after a first hang, for what keeps time of its own
+  std::uint64_t chunk = 128;                 // how many cases a worker takes at once
+  bool may_give_up = false;                  // on a property that can only end inconclusive
 };
 
 struct Finding {
   Statistics statistics;
   Probe::Hits hits{};
-  std::uint64_t index = 0;  // of the case that failed
-  Verdict verdict;          // of that case, if one did
-  bool exhausted = false;   // every case that there is was tested
+  std::uint64_t index = 0;    // of the case that failed
+  Verdict verdict;            // of that case, if one did
+  bool exhausted = false;     // every case that there is was tested
+  bool hopeless = false;      // it gave up
+  std::uint64_t repeats = 0;  // see `Tally`
+  std::uint64_t next = 0;     // of this shard's cases, the first that is not counted
+  Seconds spent{0};
 };
 
-Finding search(Trial& trial, const Effort& effort);
+/// Adds to `finding`, from the case after its last. A hang is a failure only if the case hangs again, alone and
+/// with ample time.
+void search(Trial& trial, Effort effort, Finding& finding);
 
 }  // namespace lockstep::cli

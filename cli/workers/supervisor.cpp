@@ -1,8 +1,12 @@
 #include "lockstep/cli/workers/supervisor.hpp"
 
+#include <fmt/format.h>
 #include <poll.h>
 #include <unistd.h>
 
+#include <bit>
+
+#include "lockstep/cli/console.hpp"
 #include "lockstep/cli/reports/report.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/signals.hpp"
@@ -12,19 +16,62 @@ namespace {
 
 using Check = std::function<Verdict()>;
 
-Verdict isolated(const Check& check, Seconds patience) {
-  const Child::Ending ending = Child([&] {
-                                 const Watchdog watchdog(patience);
-                                 return serialised(check());
-                               }).wait();
+constexpr std::size_t most_bugs = 20;
+// In candidates of the shrinker.
+constexpr std::size_t cost_of_a_fork = 8;
+constexpr std::size_t cost_of_a_command = 100;
+
+Verdict verdict_of(const Child::Ending& ending) {
   if (ending.result) return verdict_from(*ending.result);
   return interrupted() ? Verdict::vacuous() : ending.failure;
+}
+
+Verdict isolated(const Check& check, Seconds patience) {
+  return verdict_of(watched([&] { return serialised(check()); }, patience));
+}
+
+/// Puts the counterexample, and those that came with it, among the known bugs. Returns how many were new.
+std::size_t record(Counterexample found, Result& result, KnownBugs& known) {
+  std::vector<Counterexample> all = std::exchange(found.others, {});
+  for (Counterexample& other : all) other.index = found.index;
+  all.insert(all.begin(), std::move(found));
+  // A flaky program is not shrunk, so each would look like a new bug.
+  const std::vector<Counterexample> earlier = result.counterexamples();
+  const bool flaky_before = std::ranges::any_of(earlier, &Counterexample::flaky);
+  known.shrunk_at(all.front().index);
+  for (Counterexample& each : all) {
+    if (each.bug && !each.flaky) known.learn(*each.bug);
+    if (each.repeat || (each.flaky && flaky_before)) {
+      ++result.repeats;
+    } else {
+      result.add(std::move(each));
+    }
+  }
+  return result.counterexamples().size() - earlier.size();
+}
+
+/// Why a search that has not failed, or has gone on, ended as it did.
+void annotate(Result& result, const Finding& finding, const Plan& plan) {
+  if (result.counterexample && !result.kept_going) return;
+  if (interrupted()) {
+    result.cut_short = true;
+    result.note = "interrupted";
+  } else if (result.further.size() + 1 >= most_bugs) {
+    result.note = fmt::format("stopped at {} bugs", most_bugs);
+  } else if (plan.exhaustive > 0 && !finding.exhausted && !result.counterexample) {
+    result.cut_short = true;
+    result.note = "--tests or --time ended the search before the last program";
+  } else if (finding.hopeless) {
+    result.note = "gave up: most cases are inconclusive";
+  } else if (result.repeats > 0) {
+    result.note = counted(result.repeats, "more failure") + " like those reported";
+  }
 }
 
 }  // namespace
 
 Supervisor::Supervisor(const Options& options) : options_(options) {
-  if (!options.against.empty()) against_.emplace(options);
+  if (options.has_outside_engine()) against_.emplace(options);
 }
 
 Seconds Supervisor::patience() const {
@@ -35,80 +82,120 @@ void Supervisor::stop_engine() {
   if (against_) against_->engine().stop();
 }
 
-Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort) {
+void Supervisor::prepare(Effort& effort, const Plan& plan) {
   stop_engine();
   effort.patience = patience();
+  effort.may_give_up = !against_ && !options_.hunt && plan.exhaustive == 0;
+  if (!against_) return;
   effort.at_exit = [this] { stop_engine(); };
+  effort.be_patient = [this] { against_->engine().be_patient(true); };
+  against_->engine().be_patient(false);
+  constexpr Seconds a_batch{0.25};
+  if (plan.keep_going) effort.chunk /= 4;  // each failure wastes the rest of every worker's batch
+  const double cases = a_batch / std::max(against_->engine().pace(), Seconds(1e-6));
+  effort.chunk = std::bit_floor(std::clamp<std::uint64_t>(static_cast<std::uint64_t>(cases), 1, effort.chunk));
+}
+
+Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort, const KnownBugs& known) {
+  prepare(effort, plan);
   Trial trial(subject, plan, against_ ? against_->pipeline(*subject.language) : Trial::Announce());
-  const Stopwatch clock;
-  const Finding finding = search(trial, effort);
-  Result result = trial.result(finding.statistics, finding.hits);
-  result.seconds = clock.elapsed().count();
-  if (finding.verdict.failed()) {
+  trial.known() = known;
+  const bool keeps_going = plan.keep_going && subject.language != nullptr;
+  Finding finding;
+  Result found;
+  for (search(trial, effort, finding); finding.verdict.failed(); search(trial, effort, finding)) {
+    const Stopwatch clock;
     const auto minimise = [&](const Supervision& supervision) {
       return trial.counterexample(finding.index, finding.verdict, supervision);
     };
-    result.counterexample = shrink_by(minimise, finding.verdict);
-    result.counterexample->index = finding.index;
-  } else if (interrupted()) {
-    result.cut_short = true;
-    result.note = "interrupted";
-  } else if (plan.exhaustive > 0 && !finding.exhausted) {
-    result.cut_short = true;
-    result.note = "--tests or --time ended the search before the last program";
+    Counterexample shrunk = shrink_by(minimise, finding.verdict);
+    shrunk.index = finding.index;
+    const bool can_steer = shrunk.program || shrunk.repeat;
+    if (record(std::move(shrunk), found, trial.known()) == 0) finding.spent += clock.elapsed();
+    if ((found.counterexample && !keeps_going) || !can_steer || found.further.size() + 1 >= most_bugs) break;
   }
+  Result result = trial.result(finding.statistics, finding.hits);
+  result.seconds = finding.spent.count();
+  result.counterexample = std::move(found.counterexample);
+  result.further = std::move(found.further);
+  result.repeats = found.repeats + finding.repeats;
+  result.kept_going = plan.keep_going;
+  annotate(result, finding, plan);
   return result;
 }
 
 Verdict Supervisor::judge(const Subject& subject, const Program& program) {
   const Check check = [&] { return lockstep::judge(subject, program); };
-  return against_ ? check() : isolated(check, patience());
+  if (!against_) return verdict_of(watched_twice([&] { return serialised(check()); }, patience()));
+  return against_->with_second_chance(check, [](const Verdict& verdict) { return verdict.kind == "hang"; });
 }
 
-Counterexample Supervisor::shrink(const Subject& subject, const Program& program, const Verdict& first) {
+Counterexample Supervisor::shrink(const Subject& subject, const Program& program, const Verdict& first,
+                                  const Aim& aim) {
   stop_engine();
   return shrink_by(
-      [&](const Supervision& supervision) { return minimise(subject, program, first, supervision); }, first);
+      [&](const Supervision& supervision) { return minimise(subject, program, first, supervision, aim); },
+      first);
+}
+
+Counterexample Supervisor::shrink_together(const Minimise& minimise, Supervision supervision) {
+  const Watchdog watchdog(patience());
+  if (against_) {
+    const auto doing = [this](Engine::Task task) {
+      return [this, task](const Check& check) {
+        against_->engine().set_task(task);
+        return check();
+      };
+    };
+    supervision.run = doing(Engine::Task::shrinking);
+    supervision.confirm = doing(Engine::Task::confirming);
+    supervision.can_confirm = [] { return !interrupted(); };
+    supervision.cost = options_.exec.empty() ? 0 : cost_of_a_command;
+  }
+  Counterexample found = minimise(supervision);
+  stop_engine();
+  return found;
+}
+
+Counterexample Supervisor::shrink_apart(const Minimise& minimise, Supervision supervision,
+                                        const Verdict& first) const {
+  silence_errors();
+  bool hasty = first.kind == "hang";
+  supervision.run = [&](const Check& check) {
+    Verdict verdict = isolated(check, hasty ? std::min(patience(), Seconds(0.2)) : patience());
+    verdict.presumed = verdict.kind == "hang";
+    hasty = hasty || verdict.presumed;
+    return verdict;
+  };
+  supervision.confirm = [&](const Check& check) { return isolated(check, ample(patience())); };
+  supervision.can_confirm = [] { return !interrupted(); };
+  supervision.engines_are_safe = false;
+  supervision.cost = cost_of_a_fork;
+  return minimise(supervision);
 }
 
 // One process does for all candidates, unless one of them crashes or hangs. Then each gets its own.
-Counterexample Supervisor::shrink_by(const std::function<Counterexample(const Supervision&)>& minimise,
-                                     const Verdict& first) {
+Counterexample Supervisor::shrink_by(const Minimise& minimise, const Verdict& first) {
   const Stopwatch clock;
   const auto stop = [&]() -> const char* {
     Watchdog::beat();
     if (interrupted()) return "interrupted";
     return clock.elapsed() > options_.shrink_time ? "it reached the limit of --shrink-time" : nullptr;
   };
-  const auto together = [&] {
-    const Watchdog watchdog(patience());
-    if (against_) against_->engine().hurry();
-    const Counterexample found = minimise({.stop = stop});
-    stop_engine();
-    return serialised(found);
-  };
-  const auto apart = [&] {
-    silence_errors();
-    Seconds allowed = patience();
-    const auto run = [&](const Check& check) {
-      Verdict verdict = isolated(check, allowed);
-      if (verdict.kind == "hang") allowed = std::min(allowed, Seconds(0.2));
-      return verdict;
-    };
-    return serialised(minimise({run, stop, false}));
-  };
-  const auto await = [&](const std::function<std::string()>& body) {
+  const auto await = [&](const std::function<Counterexample()>& body) {
     constexpr int a_while = 3'000;  // milliseconds
-    Child child(body);
+    Child child([&] { return serialised(body()); });
     if (pollfd ended{child.descriptor(), POLLIN, 0}; poll(&ended, 1, a_while) == 0 && !options_.hunt) {
       write_all(STDERR_FILENO, "shrinking a failure; an interrupt prints the best so far\n");
     }
     return child.wait().result;
   };
   if (against_ || (first.kind != "crash" && first.kind != "hang")) {
-    if (const auto found = await(together)) return counterexample_from(*found);
+    if (const auto found = await([&] { return shrink_together(minimise, {.stop = stop}); }))
+      return counterexample_from(*found);
   }
-  if (const auto found = await(apart)) return counterexample_from(*found);
+  if (const auto found = await([&] { return shrink_apart(minimise, {.stop = stop}, first); }))
+    return counterexample_from(*found);
   return {.kind = first.kind, .description = first.explanation, .shrink_note = "making the case again crashes"};
 }
 

@@ -11,20 +11,24 @@ class Supervisor {
   /// The options must outlive it.
   explicit Supervisor(const Options& options);
 
-  /// Null without --against.
+  /// Null without --against or --exec.
   Against* against() { return against_ ? &*against_ : nullptr; }
   Seconds patience() const;
 
-  /// Searches as the options say, and shrinks what it finds.
-  Result test(const Subject& subject, const Plan& plan, Effort effort);
-  /// One check, with a crash or a hang as its failure.
+  /// Searches as the options say, and shrinks what it finds. It goes on past the bugs that are `known`.
+  Result test(const Subject& subject, const Plan& plan, Effort effort, const KnownBugs& known = {});
+  /// One check, with a crash or a confirmed hang as its failure.
   Verdict judge(const Subject& subject, const Program& program);
   /// Shrinks a program that has failed as `first`.
-  Counterexample shrink(const Subject& subject, const Program& program, const Verdict& first);
+  Counterexample shrink(const Subject& subject, const Program& program, const Verdict& first, const Aim& aim);
 
  private:
-  Counterexample shrink_by(const std::function<Counterexample(const Supervision&)>& minimise,
-                           const Verdict& first);
+  using Minimise = std::function<Counterexample(const Supervision&)>;
+
+  void prepare(Effort& effort, const Plan& plan);
+  Counterexample shrink_by(const Minimise& minimise, const Verdict& first);
+  Counterexample shrink_together(const Minimise& minimise, Supervision supervision);
+  Counterexample shrink_apart(const Minimise& minimise, Supervision supervision, const Verdict& first) const;
   void stop_engine();
 
   const Options& options_;

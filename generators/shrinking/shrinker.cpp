@@ -5,6 +5,7 @@
 #include <unordered_set>
 
 #include "lockstep/generators/exhaustive/enumerator.hpp"
+#include "lockstep/generators/random/names.hpp"
 #include "lockstep/generators/shrinking/annotations.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
@@ -90,11 +91,15 @@ class Shrinker {
         random_(fingerprint(best_.term, best_.input)) {}
 
   Program run() && {
+    make_plain(unusual_names());
     descend();
-    const bool searched = search_smaller();
-    if (measure_.nodes > certainly_minimal) wander(shrinking_.budget / (searched ? 15 : 2));
-    start_afresh();
+    if (!shrinking_.descent_only) {
+      const bool searched = search_smaller();
+      if (measure_.nodes > certainly_minimal) wander(shrinking_.budget / (searched ? 15 : 2));
+      start_afresh();
+    }
     blank_unused_binders();
+    for (const Name name : unusual_names()) make_plain({name});
     return std::move(best_);
   }
 
@@ -246,7 +251,7 @@ class Shrinker {
 
   void blank_unused_binders() {
     const auto blanked = [](const auto& self, const Term& term) -> Term {
-      Binders used;
+      Vector<Name> used(term.binders().size());
       for (std::size_t i = 0; i < term.op().arity(); ++i) {
         std::uint32_t index = term.op().bound_in(i);
         for (const std::size_t binder : term.op().scope(i)) {
@@ -261,6 +266,27 @@ class Shrinker {
     Program plainer = best_;
     plainer.term = blanked(blanked, best_.term);
     if (!shrinking_.interrupted() && fails(plainer)) adopt(plainer);
+  }
+
+  std::vector<Name> unusual_names() const {
+    std::vector<Name> names = names_in(best_.term);
+    std::erase_if(names, is_plain);
+    return names;
+  }
+
+  void make_plain(const std::vector<Name>& names) {
+    constexpr std::string_view letters = "xyzfghuvw";
+    if (names.empty() || shrinking_.interrupted()) return;
+    const std::vector<Name> taken = names_in(best_.term);
+    std::vector<Name> plain;
+    for (std::size_t next = 0; plain.size() < names.size(); ++next) {
+      const std::size_t round = next / letters.size();
+      const Name name(letters[next % letters.size()] + (round == 0 ? "" : std::to_string(round)));
+      if (std::ranges::count(taken, name) == 0) plain.push_back(name);
+    }
+    Program plainer = best_;
+    plainer.term = renamed(best_.term, names, plain);
+    if (fails(plainer)) adopt(plainer);
   }
 
   const Generator& generator_;

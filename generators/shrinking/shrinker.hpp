@@ -3,7 +3,7 @@
 // First it takes every simplifying edit that still fails. Then it tries the smaller programs over the same
 // operators, smallest first. To get out of a local minimum, it walks at random among failing programs of about
 // the same size, and at last starts again from new ones. All of that is seeded, and counted in candidates, so
-// the result repeats.
+// the result repeats. A name becomes a plain one only if the failure stays.
 #pragma once
 
 #include "lockstep/generators/shrinking/edits.hpp"
@@ -20,6 +20,7 @@ struct Shrinking {
   Evaluate evaluate{};
   std::size_t budget = 60'000;  // in candidates
   std::function<bool()> interrupted = [] { return false; };
+  bool descent_only = false;  // it takes simplifying edits, and tries no other program
 };
 
 Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking);

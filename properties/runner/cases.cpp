@@ -1,12 +1,17 @@
 #include "lockstep/properties/runner/cases.hpp"
 
+#include "lockstep/generators/random/numbers.hpp"
+
 namespace lockstep {
 
 Cases::Cases(const Subject& subject, const Plan& plan)
     : name_(subject.name),
+      language_(subject.language),
       plan_(plan),
-      generator_({&subject.language->signature, subject.property->domain, {}, subject.property->usual_type},
-                 subject.language->idioms) {
+      generator_({&language_->signature, subject.property->domain,
+                  plan.restriction.operators(language_->signature), subject.property->usual_type},
+                 language_->idioms),
+      names_(language_->signature) {
   constexpr std::size_t most = 100;
   constexpr std::size_t largest = 6;
   if (plan.exhaustive > 0 || !subject.property->smallest_first) return;
@@ -14,24 +19,62 @@ Cases::Cases(const Subject& subject, const Plan& plan)
   Enumerator small(population(), std::min(largest, static_cast<std::size_t>(plan.size)));
   while (smallest_.size() <= most && small.next()) {
     if (!smallest_.empty() && smallest_.back().term.size() < small.size()) whole_sizes = smallest_.size();
-    smallest_.push_back(small.program());
+    smallest_.push_back(plan.restriction.fitted(small.program()));
   }
   if (smallest_.size() > most) smallest_.resize(whole_sizes);
 }
 
-std::optional<Cases::Case> Cases::at(std::uint64_t index) {
+bool Cases::enumerate(Enumerator& enumerator) const {
+  while (enumerator.next()) {
+    if (!plan_.restriction.max_number ||
+        plan_.restriction.admits(*language_, plan_.restriction.fitted(enumerator.program())))
+      return true;
+  }
+  return false;
+}
+
+Program Cases::draw(Random random, int size) const {
+  Program program = generator_(random, size);
+  random = Random(random.word());
+  // One case in so many. Our own engines know variables by their indices, and a pass costs as much as a run.
+  if (random.below(plan_.outside ? 2 : 64) == 0)
+    program = at_boundaries(std::move(program), random, plan_.restriction.max_number);
+  if (random.below(plan_.outside ? 4 : 256) == 0) program.term = names_(program.term, random);
+  if (const auto& most = plan_.restriction.max_number) return capped(std::move(program), random, *most);
+  return program;
+}
+
+Cases::Case Cases::random_case(std::uint64_t index, const KnownBugs& known) const {
+  constexpr int most_draws = 40;
+  constexpr int most_steered = 12;  // a trigger may be in nearly every program
+  Random random = Random::for_case(plan_.seed, name_, index);
+  for (int draws = 1;; ++draws) {
+    Program program = draw(random, draws < most_steered / 2 ? plan_.size : (plan_.size / 3) + 1);
+    const bool wanted = (draws >= most_steered || !known.steers_from(*language_, program, index)) &&
+                        plan_.restriction.admits(*language_, program);
+    if (wanted || draws == most_draws) return {std::move(program), false, !wanted};
+    random = Random(~random.word());
+  }
+}
+
+std::optional<Cases::Case> Cases::at(std::uint64_t index, const KnownBugs& known) {
   if (plan_.exhaustive == 0) {
-    if (index < smallest_.size()) return Case{smallest_[index], true};
-    return Case{generator_(Random::for_case(plan_.seed, name_, index), plan_.size), false};
+    const std::uint64_t period = plan_.outside ? 10 : 1;
+    if (index < period * smallest_.size() && index % period == period - 1) {
+      const Program& small = smallest_[index / period];
+      if (!known.steers_from(*language_, small, index) && plan_.restriction.admits(*language_, small))
+        return Case{small, true};
+    }
+    return random_case(index, known);
   }
   if (!enumerator_ || index + 1 < enumerated_) {
     enumerator_.emplace(population(), plan_.exhaustive);
     enumerated_ = 0;
   }
   for (; enumerated_ <= index; ++enumerated_) {
-    if (!enumerator_->next()) return {};
+    if (!enumerate(*enumerator_)) return {};
   }
-  return Case{enumerator_->program(), true};
+  return Case{plan_.restriction.fitted(enumerator_->program()), true};
 }
 
 }  // namespace lockstep

@@ -1,8 +1,12 @@
-// The numbered cases of a property. Case i depends only on the plan, the property and i.
+// The numbered cases of a property. Case i depends only on the plan, the property, i, and the bugs known by
+// then.
 #pragma once
 
 #include "lockstep/generators/exhaustive/enumerator.hpp"
+#include "lockstep/generators/random/names.hpp"
+#include "lockstep/properties/runner/bugs.hpp"
 #include "lockstep/properties/runner/catalogue.hpp"
+#include "lockstep/properties/runner/restriction.hpp"
 
 namespace lockstep {
 
@@ -10,25 +14,37 @@ struct Plan {
   std::uint64_t seed = 0;
   int size = Generator::default_size;
   std::size_t exhaustive = 0;  // if not 0, the cases are all programs up to this size, and no random ones
+  Restriction restriction{};
+  /// The cases are for someone else's engine. That may be slow, and it sees names and holds numbers in words.
+  bool outside = false;
+  bool keep_going = false;  // after a failure
 };
 
-/// The smallest programs come first, as many whole sizes as make at most a hundred, and then random ones.
+/// The smallest programs come first, as many whole sizes as make at most a hundred, and then random ones. For
+/// an outside engine, which may have time for only a few cases, the smallest are every tenth.
 class Cases {
  public:
   Cases(const Subject& subject, const Plan& plan);
 
   struct Case {
     Program program;
-    bool enumerated;  // then it is to be tried on each of the enumerator's tapes
+    bool enumerated;      // then it is to be tried on each of the enumerator's tapes
+    bool wasted = false;  // no program within the restriction was found, and this one is not to be run
   };
   /// Nothing past the last one. Quickest when the indices ascend.
-  std::optional<Case> at(std::uint64_t index);
+  std::optional<Case> at(std::uint64_t index, const KnownBugs& known = {});
   const Population& population() const { return generator_.population(); }
 
  private:
+  Program draw(Random random, int size) const;
+  Case random_case(std::uint64_t index, const KnownBugs& known) const;
+  bool enumerate(Enumerator& enumerator) const;
+
   std::string name_;
+  const Language* language_;
   Plan plan_;
   Generator generator_;
+  Names names_;
   std::vector<Program> smallest_;
   std::optional<Enumerator> enumerator_;
   std::uint64_t enumerated_ = 0;

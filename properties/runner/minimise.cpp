@@ -10,8 +10,6 @@
 namespace lockstep {
 namespace {
 
-constexpr std::size_t cost_of_a_process = 8;
-
 /// In candidates. A hang costs a timeout, and a crash a new process.
 std::size_t cost_of(const Property& property, const Verdict& verdict, const Program& program) {
   if (verdict.kind == "hang") return 600;
@@ -48,48 +46,188 @@ Tape written_out(const Language& language, Program program) {
   return Tape(std::move(numbers));
 }
 
+struct Failing {
+  Program program;
+  Verdict verdict;
+};
+
+class Minimiser {
+ public:
+  Minimiser(const Subject& subject, const Supervision& supervision, const Aim& aim)
+      : subject_(subject),
+        language_(*subject.language),
+        supervision_(supervision),
+        aim_(aim),
+        generator_(
+            {&language_.signature, subject.property->domain, aim.restriction.operators(language_.signature)},
+            language_.idioms) {}
+
+  Counterexample run(const Program& failing, const Verdict& first) {
+    // A hang that is no mere presumption has been confirmed, which is slow.
+    const Verdict again = first.kind == "hang" && !first.presumed ? first : attempt(failing, true);
+    trail_.push_back({failing, again.failed() ? again : first});
+    if (!again.failed()) return report(supervision_.can_confirm());
+    shrink_in_stages();
+    if (cause_) return Minimiser(subject_, supervision_, aim_).run(cause_->program, cause_->verdict);
+    if (!confirm_best()) {
+      careful_ = true;
+      shrink_in_stages();
+      fell_back_ = !confirm_best();
+    }
+    return report(false);
+  }
+
+  /// The smallest program for each other way of failing that it met.
+  const std::map<std::string, Failing>& others() const { return others_; }
+
+ private:
+  enum class Stage : std::uint8_t {
+    descent,  // simplifying edits
+    unmask,   // the same, but a smaller program may give another kind of wrong answer
+    search,   // all that the shrinker can do
+  };
+
+  const Failing& best() const { return trail_.back(); }
+  bool is_safe() const { return supervision_.engines_are_safe && !best().verdict.is_violent(); }
+  Bug bug() const { return Bug::of(language_, best().program, best().verdict); }
+
+  Verdict attempt(const Program& program, bool to_confirm) const {
+    const auto& run = to_confirm && supervision_.confirm ? supervision_.confirm : supervision_.run;
+    return run([&] {
+      const bool strays = !to_confirm && aim_.known.taint(language_, program);
+      return !strays && aim_.restriction.admits(language_, program) ? judge(subject_, program)
+                                                                    : Verdict::vacuous();
+    });
+  }
+
+  /// Whether the candidate shows the bug that is being shrunk.
+  bool consider(const Program& candidate, const Verdict& verdict, Stage stage) {
+    if (!verdict.failed()) return false;
+    const std::size_t size = candidate.term.size();
+    const std::size_t least = best().program.term.size();
+    if (verdict.fails_like(best().verdict) ||
+        (stage == Stage::unmask && verdict.kind == "mismatch" && size < least)) {
+      if (size <= least) trail_.push_back({candidate, verdict});
+      return true;
+    }
+    // A wrong answer can send a run astray for ever. A hang with another cause will show without this one.
+    if (aim_.keep_going && best().verdict.kind == "hang" && verdict.kind == "mismatch")
+      cause_ = Failing{candidate, verdict};
+    if (verdict.symptom.empty() && best().verdict.symptom.empty()) return false;  // nothing tells them apart
+    Failing& other =
+        others_.try_emplace(verdict.kind + verdict.symptom, Failing{candidate, verdict}).first->second;
+    if (size < other.program.term.size()) other = {candidate, verdict};
+    return false;
+  }
+
+  void shrink_by(Stage stage) {
+    Shrinking shrinking;
+    shrinking.descent_only = stage != Stage::search;
+    shrinking.judge = [&](const Program& candidate) {
+      const Verdict verdict = attempt(candidate, careful_);
+      return Judgement{
+          consider(candidate, verdict, stage),
+          cost_of(*subject_.property, verdict, candidate) + (stage == Stage::search ? supervision_.cost : 0)};
+    };
+    shrinking.interrupted = [&] { return supervision_.stop() != nullptr || cause_.has_value(); };
+    if (is_safe())
+      shrinking.evaluate = [&](const Term& term, const Tape& tape) { return value_of(language_, term, tape); };
+    if (shrinking.interrupted()) return;
+    const Program result = shrink(generator_, best().program, shrinking);
+    // Of several programs of that size, the shrinker's choice need not be the last that was tried.
+    if (stage != Stage::search) return;
+    trail_.push_back({result, best().verdict});
+    trail_.back().verdict.presumed = true;
+  }
+
+  // A wrong answer keeps its character until no edit is left. Then all of the program takes part in the
+  // failure, so a piece that fails in another way is taken for the same bug: `0 - 1` for `if 0 - 1 then input
+  // else 0`.
+  void shrink_in_stages() {
+    const bool has_character = best().verdict.kind == "mismatch" && !best().verdict.symptom.empty();
+    if (best().verdict.symptom.empty() && aim_.known.empty()) return shrink_by(Stage::search);
+    shrink_by(Stage::descent);
+    if (has_character) shrink_by(Stage::unmask);
+    if (aim_.descent_only || aim_.known.find(bug()) != nullptr) return;
+    const auto descended = std::ssize(trail_);
+    shrink_by(Stage::search);
+    if (has_character) shrink_by(Stage::unmask);
+    // Descent would have found a tiny bug, had it been there. So the search has strayed to it.
+    if (const Bug* known = aim_.known.find(bug()); known != nullptr && known->is_tiny())
+      trail_.erase(trail_.begin() + descended, trail_.end());
+  }
+
+  /// Cuts the trail after the last program that is confirmed to fail, by bisection. False if that is not its
+  /// end.
+  bool confirm_best() {
+    const std::size_t length = trail_.size();
+    std::size_t refuted = length;
+    for (std::size_t next = length - 1; confirmed_ + 1 < refuted; next = (confirmed_ + refuted) / 2) {
+      Verdict verdict = attempt(trail_[next].program, true);
+      if (verdict.fails_like(trail_[next].verdict)) {
+        trail_[next].verdict = std::move(verdict);
+        confirmed_ = next;
+      } else if (supervision_.can_confirm()) {
+        refuted = next;
+      } else {  // what was seen to fail must do
+        for (next = refuted - 1; next > confirmed_ && trail_[next].verdict.presumed;) --next;
+        confirmed_ = next;
+        break;
+      }
+    }
+    trail_.resize(confirmed_ + 1);
+    return trail_.size() == length;
+  }
+
+  Counterexample report(bool flaky) const {
+    auto [program, verdict] = best();
+    Counterexample found{
+        .kind = verdict.kind, .description = verdict.explanation, .flaky = flaky, .bug = bug()};
+    if (fell_back_) found.shrink_note = "smaller programs did not fail when they were run again";
+    if (const char* reason = supervision_.stop(); reason != nullptr && !flaky) found.shrink_note = reason;
+    if (is_safe() && subject_.property->endless_tape) program.input = written_out(language_, program);
+    found.sides =
+        is_safe() && verdict.sides.rows.empty() ? Comparison(language_, program).sides() : verdict.sides;
+    const bool unchecked = subject_.property->domain != Domain::well_typed;
+    found.program = Counterexample::Source::of(language_, program, unchecked);
+    found.original = Counterexample::Source::of(language_, trail_.front().program, unchecked);
+    found.program->original_size = found.original->size;
+    found.repeat = aim_.known.find(*found.bug) != nullptr;
+    return found;
+  }
+
+  const Subject& subject_;
+  const Language& language_;
+  const Supervision& supervision_;
+  const Aim& aim_;
+  Generator generator_;
+  std::vector<Failing> trail_;  // from the original to the best
+  std::size_t confirmed_ = 0;   // a place in it
+  bool careful_ = false;        // haste has misled us, so every candidate is confirmed
+  bool fell_back_ = false;
+  std::optional<Failing> cause_;  // of a hang, which gives way to it
+  std::map<std::string, Failing> others_;
+};
+
 }  // namespace
 
 Counterexample minimise(const Subject& subject, const Program& failing, const Verdict& first,
-                        const Supervision& supervision) {
-  const Language& language = *subject.language;
-  const auto attempt = [&](const Program& program) {
-    return supervision.run([&] { return judge(subject, program); });
-  };
-  Counterexample found;
-  Program program = failing;
-  Verdict verdict = attempt(failing);
-  const auto safe = [&] { return supervision.engines_are_safe && !verdict.is_violent(); };
-  if (verdict.failed()) {
-    Shrinking shrinking;
-
-    shrinking.judge = [&](const Program& candidate) {
-      const Verdict other = attempt(candidate);
-      return Judgement{other.failed() && other.kind == verdict.kind,
-                       cost_of(*subject.property, other, candidate) +
-                           (supervision.engines_are_safe ? 0 : cost_of_a_process)};
-    };
-    shrinking.interrupted = [&] { return supervision.stop() != nullptr; };
-    if (safe())
-      shrinking.evaluate = [&](const Term& term, const Tape& tape) { return value_of(language, term, tape); };
-    program =
-        shrink(Generator({&language.signature, subject.property->domain}, language.idioms), failing, shrinking);
-    if (const char* reason = supervision.stop()) found.shrink_note = reason;
-    Verdict last = attempt(program);
-    found.flaky = !last.failed() && found.shrink_note.empty();
-    if (last.failed()) verdict = std::move(last);
-  } else {
-    found.flaky = supervision.stop() == nullptr;
-    verdict = first;
+                        const Supervision& supervision, const Aim& aim) {
+  constexpr std::size_t most_others = 6;
+  Minimiser minimiser(subject, supervision, aim);
+  Counterexample found = minimiser.run(failing, first);
+  Aim further = aim;
+  further.known.learn(found.bug.value());
+  for (std::size_t tried = 0; const auto& [symptom, other] : minimiser.others()) {
+    // One bug gives wrong answers of many kinds. A search that goes on will meet any second one by itself.
+    if (aim.descent_only || (other.verdict.kind == "mismatch" && found.kind == "mismatch")) continue;
+    if (further.known.explains(*subject.language, other.program, other.verdict, UINT64_MAX)) continue;
+    if (++tried > most_others || !supervision.can_confirm()) break;
+    Counterexample second = Minimiser(subject, supervision, further).run(other.program, other.verdict);
+    if (second.flaky || second.repeat || !supervision.can_confirm()) continue;
+    further.known.learn(second.bug.value());
+    found.others.push_back(std::move(second));
   }
-  if (safe() && subject.property->endless_tape) program.input = written_out(language, program);
-  if (safe() && verdict.sides.rows.empty()) verdict.sides = Comparison(language, program).sides();
-  found.kind = verdict.kind;
-  found.description = verdict.explanation;
-  found.program =
-      Counterexample::Source::of(*subject.language, program, subject.property->domain != Domain::well_typed);
-  found.program->original_size = failing.term.size();
-  found.sides = verdict.sides;
   return found;
 }
 

@@ -1,12 +1,9 @@
 #include "lockstep/properties/runner/result.hpp"
 
-#include <fmt/format.h>
-#include <fmt/ranges.h>
-
 #include <algorithm>
 #include <bit>
+#include <cmath>
 
-#include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/notation/wire.hpp"
 
@@ -55,6 +52,15 @@ void Statistics::record(const Verdict& verdict, std::size_t size) {
   tally(ticks, verdict.ticks);
 }
 
+bool Statistics::is_hopeless() const {
+  // More than half by four standard deviations. The smallest programs come first and seldom meet a premise, so
+  // that many vacuous cases say nothing of the rest.
+  constexpr std::uint64_t smallest = 100;
+  const auto sample = static_cast<double>(tests);
+  return static_cast<double>(2 * inconclusive()) >
+         sample + (4 * std::sqrt(sample)) + static_cast<double>(std::min(vacuous, smallest));
+}
+
 Statistics& Statistics::operator+=(const Statistics& more) {
   for (const auto& [name, count] : counts()) this->*count += more.*count;
   std::ranges::transform(sizes, more.sizes, sizes.begin(), std::plus());
@@ -75,6 +81,20 @@ Counterexample::Source Counterexample::Source::of(const Language& language, cons
           unchecked};
 }
 
+std::vector<Counterexample> Result::counterexamples() const {
+  std::vector<Counterexample> all = further;
+  if (counterexample) all.insert(all.begin(), *counterexample);
+  return all;
+}
+
+void Result::add(Counterexample found) {
+  if (counterexample) {
+    further.push_back(std::move(found));
+  } else {
+    counterexample = std::move(found);
+  }
+}
+
 Result::Status Result::status() const {
   if (counterexample) return Status::failed;
   if (skipped) return Status::skipped;
@@ -82,45 +102,6 @@ Result::Status Result::status() const {
   const bool meaningful =
       statistics.tests > excused && 2 * (statistics.inconclusive() - excused) <= statistics.tests - excused;
   return meaningful && !cut_short ? Status::passed : Status::inconclusive;
-}
-
-std::string_view to_string(Result::Status status) {
-  constexpr std::array names{"passed", "failed", "inconclusive", "skipped"};
-  return names.at(static_cast<std::size_t>(status));
-}
-
-std::string describe(const Sides& sides) {
-  std::size_t width = count_characters(sides.left_title);
-  for (const Sides::Row& row : sides.rows) width = std::max(width, count_characters(row.left));
-  const auto line = [&](bool marked, const std::string& left, const std::string& right) {
-    const std::string gap(right.empty() ? 0 : width + 4 - count_characters(left), ' ');
-    return printable(fmt::format("  {} {}{}{}\n", marked ? '>' : ' ', left, gap, right));
-  };
-  std::string text = line(false, sides.left_title, sides.right_title);
-  for (const Sides::Row& row : sides.rows) text += line(row.marked, row.left, row.right);
-  return text;
-}
-
-std::string describe(const Counterexample& counterexample) {
-  std::string text;
-  if (const auto& program = counterexample.program) {
-    const std::string shrunk =
-        program->original_size > program->size ? fmt::format(", shrunk from {}", program->original_size) : "";
-    text += fmt::format("  program ({} node{}{})\n\n{}\n", program->size, program->size == 1 ? "" : "s", shrunk,
-                        indented(program->text, "      "));
-    text += fmt::format("  tape: {}\n\n",
-                        program->input.empty() ? "empty" : fmt::to_string(fmt::join(program->input, ", ")));
-  }
-  if (!counterexample.sides.rows.empty()) text += describe(counterexample.sides) + "\n";
-  text += indented(counterexample.description, "  ");
-  if (counterexample.flaky)
-    text +=
-        "  flaky: the failure did not repeat when this case was run again alone;\n  it may depend on chance, "
-        "or on state that an earlier case left behind\n";
-  if (!counterexample.shrink_note.empty()) text += "  not fully shrunk: " + counterexample.shrink_note + "\n";
-  if (!counterexample.saved.empty()) text += "  saved: " + counterexample.saved + "\n";
-  if (!counterexample.replay.empty()) text += "  replay: " + counterexample.replay + "\n";
-  return text;
 }
 
 }  // namespace lockstep

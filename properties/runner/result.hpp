@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "lockstep/properties/language.hpp"
+#include "lockstep/properties/runner/bugs.hpp"
 
 namespace lockstep {
 
@@ -33,6 +33,8 @@ struct Statistics {
   void record(const Verdict& verdict, std::size_t size);
   Statistics& operator+=(const Statistics& more);
   std::uint64_t inconclusive() const { return vacuous + timeouts + limits; }
+  /// Whether more cases like these would all but surely leave the property inconclusive.
+  bool is_hopeless() const;
   double mean(std::uint64_t total) const {
     return tests == 0 ? 0 : static_cast<double>(total) / static_cast<double>(tests);
   }
@@ -61,7 +63,12 @@ struct Counterexample {
   bool flaky = false;         // it did not fail again
   std::string shrink_note{};  // why shrinking stopped early, if it did
   std::string replay{};
-  std::string saved{};  // its case file
+  std::string saved{};               // its case file
+  std::optional<Source> original{};  // before shrinking
+  std::optional<Bug> bug{};
+  // These two are for the search, and are in no report.
+  bool repeat = false;                   // of a known bug
+  std::vector<Counterexample> others{};  // for different bugs that shrinking came across
 };
 
 struct Result {
@@ -78,16 +85,22 @@ struct Result {
   bool exhaustive = false;  // then a case whose premise fails is no gap in what was tested
   bool cut_short = false;   // by an interrupt, or by the clock in an exhaustive search
   std::string note{};
+  bool kept_going = false;                // then `tests` counts the cases after a failure too
+  std::vector<Counterexample> further{};  // after the first, one for each distinct bug
+  std::uint64_t repeats = 0;              // failing cases that were put down to a bug already known
 
+  /// A saved case that fails, and is accepted for now.
+  struct Known {
+    std::string path;
+    std::string reason;
+  };
+  std::vector<Known> known{};
+
+  /// The first and the further ones.
+  std::vector<Counterexample> counterexamples() const;
+  void add(Counterexample found);
   /// A property that tested nothing, or gave up on most cases, has not passed.
   Status status() const;
 };
-
-std::string_view to_string(Result::Status status);
-
-/// The counterexample for people: its program, its tape, both traces, and how to replay it.
-std::string describe(const Counterexample& counterexample);
-/// Two columns, with ">" at the first difference.
-std::string describe(const Sides& sides);
 
 }  // namespace lockstep

@@ -77,29 +77,48 @@ Trial::Trial(Subject subject, const Plan& plan, Announce announce)
   if (subject_.language != nullptr) cases_.emplace(subject_, plan);
 }
 
+// The case's own tape comes first.
+std::vector<Program> Trial::on_each_tape(const Cases::Case& next) const {
+  std::vector<Program> programs{next.program};
+  if (!next.enumerated || next.program.input.rest().empty()) return programs;
+  for (const Tape& tape : std::span(Enumerator::tapes()).subspan(1)) {
+    Program other = next.program;
+    other.input = tape;
+    if (plan_.restriction.admits(*subject_.language, other)) programs.push_back(std::move(other));
+  }
+  return programs;
+}
+
 // On a failure, `next` keeps the tape that showed it.
 Verdict Trial::test(Cases::Case& next) const {
+  if (next.wasted) return Verdict::vacuous();
   Verdict verdict = judge(subject_, next.program);
   if (!next.enumerated || next.program.input.rest().empty()) return verdict;
-  for (const Tape& tape : std::span(Enumerator::tapes()).subspan(1)) {
+  const std::vector<Program> programs = on_each_tape(next);
+  for (const Program& program : std::span(programs).subspan(1)) {
     if (verdict.failed()) break;
-    next.program.input = tape;
-    if (Verdict other = judge(subject_, next.program); other.failed()) verdict = std::move(other);
+    next.program = program;
+    if (Verdict other = judge(subject_, program); other.failed()) verdict = std::move(other);
   }
   return verdict;
 }
 
-Verdict Trial::run(const Batch& batch, Tally& tally, const std::function<bool()>& stop) {
+std::vector<Cases::Case> Trial::announce(const Batch& batch) {
   std::vector<Cases::Case> announced;
-  if (announce_ && cases_) {
-    std::vector<Program> programs;
-    for (std::uint64_t k = 0; k < batch.count; ++k) {
-      auto next = cases_->at(batch.first + (k * batch.stride));
-      if (!next) break;
-      programs.push_back(announced.emplace_back(*std::move(next)).program);
-    }
-    announce_(programs);
+  if (!announce_ || !cases_) return announced;
+  std::vector<Program> programs;
+  for (std::uint64_t k = 0; k < batch.count; ++k) {
+    auto next = cases_->at(batch.first + (k * batch.stride), known_);
+    if (!next) break;
+    if (!next->wasted) std::ranges::move(on_each_tape(*next), std::back_inserter(programs));
+    announced.push_back(*std::move(next));
   }
+  announce_(programs);
+  return announced;
+}
+
+Verdict Trial::run(const Batch& batch, Tally& tally, const std::function<bool()>& stop) {
+  std::vector<Cases::Case> announced = announce(batch);
   Verdict verdict;
   Census census(tally.statistics);
   Probe::hits = {};
@@ -113,12 +132,16 @@ Verdict Trial::run(const Batch& batch, Tally& tally, const std::function<bool()>
       continue;
     }
     std::optional<Cases::Case> next =
-        k < announced.size() ? std::move(announced[k]) : cases_->at(tally.current);
+        k < announced.size() ? std::move(announced[k]) : cases_->at(tally.current, known_);
     tally.exhausted = !next;
     if (!next) break;
     verdict = test(*next);
     tally.statistics.record(verdict, next->program.term.size());
     census.visit(subject_.language->signature, next->program.term);
+    if (verdict.failed() && known_.explains(*subject_.language, next->program, verdict, tally.current)) {
+      ++tally.repeats;
+      verdict = {};
+    }
   }
   tally.hits = Probe::hits;
   tally.failed = verdict.failed();
@@ -146,19 +169,20 @@ Counterexample Trial::minimise_law(std::uint64_t index, const Verdict& first,
 
 Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
                                      const Supervision& supervision) {
-  std::optional<Cases::Case> failing = cases_ ? cases_->at(index) : std::nullopt;
+  std::optional<Cases::Case> failing = cases_ ? cases_->at(index, known_) : std::nullopt;
   if (!failing) return minimise_law(index, first, supervision);
-  Program& program = failing->program;
-  if (failing->enumerated && !program.input.rest().empty()) {
-    const auto shows_it = [&](const Tape& tape) {
-      return supervision
-          .run([&] { return judge(subject_, {program.term, program.type, tape, program.budget}); })
-          .failed();
-    };
-    const auto tape = std::ranges::find_if(Enumerator::tapes(), shows_it);
-    if (tape != Enumerator::tapes().end()) program.input = *tape;
+  Program program = failing->program;
+  // `run` cannot put down to a known bug what takes its process with it.
+  if (first.is_violent() && known_.explains(*subject_.language, program, first, index))
+    return {.index = index, .repeat = true};
+  if (const std::vector<Program> programs = on_each_tape(*failing); programs.size() > 1) {
+    const auto shown = std::ranges::find_if(programs, [&](const Program& each) {
+      return supervision.run([&] { return judge(subject_, each); }).failed();
+    });
+    if (shown != programs.end()) program = *shown;
   }
-  Counterexample found = minimise(subject_, program, first, supervision);
+  Counterexample found =
+      minimise(subject_, program, first, supervision, {plan_.restriction, known_, false, plan_.keep_going});
   found.index = index;
   return found;
 }

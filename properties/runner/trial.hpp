@@ -5,7 +5,7 @@
 
 #include "lockstep/properties/abort.hpp"
 #include "lockstep/properties/runner/cases.hpp"
-#include "lockstep/properties/runner/result.hpp"
+#include "lockstep/properties/runner/wording.hpp"
 
 namespace lockstep {
 
@@ -22,25 +22,42 @@ struct Tally {
   Probe::Hits hits{};
   std::uint64_t current = 0;  // the case under test, and at the end the one that failed
   bool failed = false;
-  bool exhausted = false;  // there are no more cases
+  bool exhausted = false;     // there are no more cases
+  std::uint64_t repeats = 0;  // failures that a known bug explains
 };
 
 /// How the checks of a failing case are run, and for how long.
 struct Supervision {
-  /// Runs a check. One that isolates it can return a crash or a hang as a failure.
-  std::function<Verdict(const std::function<Verdict()>&)> run = [](const auto& check) { return check(); };
+  using Run = std::function<Verdict(const std::function<Verdict()>&)>;
+  /// Runs a check. One that isolates it can return a crash or a hang as a failure, and may presume one in
+  /// haste.
+  Run run = [](const auto& check) { return check(); };
   /// Why shrinking must stop now, or null.
   std::function<const char*()> stop = [] { return nullptr; };
   /// Whether the engines may be run outside `run` too.
   bool engines_are_safe = true;
+  /// Runs a check afresh and with ample time, if `run` does not.
+  Run confirm{};
+  /// False once checks give no result any more, as after an interrupt.
+  std::function<bool()> can_confirm = [] { return true; };
+  /// What each run costs beyond the check, in candidates of the shrinker.
+  std::size_t cost = 0;
+};
+
+/// What shrinking is after.
+struct Aim {
+  Restriction restriction{};
+  KnownBugs known{};          // it stops early at one of these, and marks the result as a repeat
+  bool descent_only = false;  // enough to tell which bug it is, and no counterexample to show
+  bool keep_going = false;    // the search goes on, so a failure that is set aside will be met again
 };
 
 /// A check's verdict, with an exception as a failure and a limit as a limit.
 Verdict judge(const Subject& subject, const Program& program);
 
-/// Shrinks a program that has failed as `first`, and describes what is left.
+/// Shrinks a program that has failed as `first`, within that bug, to one that is confirmed to fail.
 Counterexample minimise(const Subject& subject, const Program& failing, const Verdict& first,
-                        const Supervision& supervision);
+                        const Supervision& supervision, const Aim& aim = {});
 
 class Trial {
  public:
@@ -49,22 +66,28 @@ class Trial {
 
   Trial(Subject subject, const Plan& plan, Announce announce = {});
 
-  /// Tests the cases in order, until one fails or `stop` says so. Returns that one's verdict.
+  /// Tests the cases in order, until `stop` says so or one fails that no known bug explains.
+  /// Returns that one's verdict.
   Verdict run(const Batch& batch, Tally& tally, const std::function<bool()>& stop);
   /// `first` is how case `index` failed when it was found.
   Counterexample counterexample(std::uint64_t index, const Verdict& first, const Supervision& supervision);
   /// With every rule, frame and clause that the property's language could hit.
   Result result(const Statistics& statistics, const Probe::Hits& hits) const;
   const Subject& subject() const { return subject_; }
+  /// Learning one changes the random cases, which steer away from it.
+  KnownBugs& known() { return known_; }
 
  private:
+  std::vector<Program> on_each_tape(const Cases::Case& next) const;
   Verdict test(Cases::Case& next) const;
+  std::vector<Cases::Case> announce(const Batch& batch);
   Counterexample minimise_law(std::uint64_t index, const Verdict& first, const Supervision& supervision) const;
 
   Subject subject_;
   Plan plan_;
   Announce announce_;
   std::optional<Cases> cases_;  // none for a law
+  KnownBugs known_;
 };
 
 /// The whole of it in this process.

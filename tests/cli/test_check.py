@@ -6,6 +6,7 @@ import shlex
 import signal
 import subprocess
 import xml.etree.ElementTree as xml
+from unittest import mock
 
 from harness import HERE, LOCKSTEP, ROOT, Case, children, main, timeless
 
@@ -37,8 +38,22 @@ class Reports(Case):
         self.assertEqual(report["properties"][0]["tests"], sum(map(int, counts)))
 
     def test_a_rule_that_is_never_hit_is_named(self):
-        self.assertRegex(self.lockstep("check", "iolang/agreement", "--exhaustive", 3).stdout, r"(?s)warning: .*rule beta")
-        self.assertNotIn("warning", self.lockstep("check", "iolang/agreement", "--tests", 2000, "--seed", 1).stdout)
+        words = ["check", "iolang/agreement", "--exhaustive", 3]
+        plain = self.lockstep(*words).stdout
+        self.assertRegex(plain.splitlines()[-1], "^passed .*never fired: rule beta")
+        self.assertNotIn("clauses", plain)
+        self.assertRegex(self.lockstep(*words, "--coverage").stdout, r"(?s)clauses .*warning: .*rule beta")
+        self.assertTrue(self.lockstep("check", "iolang/agreement", "--tests", 2000, "--seed", 1).stdout.endswith(" 1 passed\n"))
+
+    def test_an_interrupt_does_not_wait_for_a_slow_dot(self):
+        self.write("bin/dot", "#!/bin/sh\ntouch started; sleep 15; touch waited\n").chmod(0o755)
+        with mock.patch.dict(os.environ, PATH=f"{self.folder}/bin:{os.environ['PATH']}"):
+            process = self.start("check", "iolang/agreement", "--fault", "mul-is-add", "--html", "a.html")
+        self.wait_until((self.folder / "started").exists)
+        process.send_signal(signal.SIGINT)
+        process.wait()
+        self.assertIn("There is no drawing", (self.folder / "a.html").read_text())
+        self.assertFalse((self.folder / "waited").exists())
 
     def on_terminal(self, **variables):
         ours, theirs = pty.openpty()
@@ -67,6 +82,19 @@ class Workers(Case):
         reports = [timeless(self.json(*self.WORDS, "--jobs", jobs, status=1)) for jobs in (1, 2, 7)]
         self.assertEqual(reports[0], reports[1])
         self.assertEqual(reports[0], reports[2])
+
+    def test_a_hopeless_property_is_given_up_at_the_same_case_for_any_number_of_jobs(self):
+        words = ["check", "iolang/progress", "--fault", "context-step-keeps-redex", "--seed", 1, "--json"]
+        reports = [timeless(json.loads(self.lockstep(*words, "--jobs", jobs, status=3).stdout)) for jobs in (1, 3)]
+        self.assertEqual(reports[0], reports[1])
+        self.assertLess(reports[0]["properties"][0]["tests"], 2000)
+
+    def test_a_busy_machine_is_no_hang(self):
+        words = ["check", "iolang/agreement", "--seed", 1, "--tests", 8192]
+        core = {min(os.sched_getaffinity(0))}
+        done = subprocess.run([LOCKSTEP, *map(str, words), "--json", "--jobs", "64", "--timeout", "10ms"],
+                              stdout=subprocess.PIPE, preexec_fn=lambda: os.sched_setaffinity(0, core))
+        self.assertEqual(timeless(json.loads(done.stdout)), timeless(self.json(*words)))
 
     def shard(self, name, shard, *more):
         done = subprocess.run([LOCKSTEP, *map(str, self.WORDS), "--shard", shard, "--json", *more], stdout=subprocess.PIPE)

@@ -20,6 +20,12 @@ class Limits(Case):
             source = "".join(f"let {name} = {bound} in\n" for name in names) + body
             self.assertIn("value " + value, self.run_source(source, language=language).stdout)
 
+    def test_a_request_with_a_sum_of_100000_terms_or_300000_fields(self):
+        term = '["add",' * 100_000 + '["nat","1"]' + ',["nat","1"]]' * 100_000
+        fields = "".join(f'"field{i}":0,' for i in range(300_000))
+        requests = f'{{"term":{term},"id":1,"lang":"iolang","input":[]}}\n{{{fields}"id":2,"lang":"iolang","source":"7"}}\n'
+        self.assertRegex(self.lockstep("serve", stdin=requests, memory=2000).stdout, r'"value":"100001".*\n.*"value":"7"')
+
     def test_a_million_open_parentheses(self):
         self.assertIn("nesting exceeds the limit of 400000", self.run_source("(" * 1_000_000, status=2).stderr)
 

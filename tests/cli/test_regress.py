@@ -1,7 +1,11 @@
 """Regression suites: regress, --bless and --save."""
+import json
+import os
+import signal
+import unittest
 import xml.etree.ElementTree as xml
 
-from harness import Case, main
+from harness import Case, children, main
 
 
 class Regress(Case):
@@ -42,6 +46,58 @@ class Regress(Case):
             path = self.write("a.iolang", content)
             self.refusal("regress", path, "--bless")
             self.assertEqual(path.read_bytes(), content)
+
+    def test_bless_refuses_to_turn_a_result_into_an_error_unless_asked(self):
+        conflict = "<<<<<<< ours\n1 + 1\n=======\n2 * 1\n>>>>>>> theirs\n"
+        for content, status in [("@expect value 2\n" + conflict, 1), ("@expect rejected unbound\n" + conflict, 1),
+                                ("@expect value 2\n1 1", 1), ("1 + x", 2)]:
+            path = self.write("a.iolang", content)
+            self.lockstep("regress", path, "--bless", status=status)
+            self.assertEqual(path.read_text(), content)
+        self.lockstep("regress", path, "--bless-rejections")
+        self.assertIn("@expect rejected unbound", path.read_text())
+        self.lockstep("regress", self.write("a.iolang", "@expect rejected in other words\n1 + x"), "--bless")
+        self.assertIn("@expect rejected unbound", path.read_text())
+
+    @unittest.skipUnless(os.geteuid() == 0, "only root can give a file away")
+    def test_bless_keeps_the_owner(self):
+        path = self.write("a.iolang", "1")
+        os.chown(path, 12345, 54321)
+        self.lockstep("regress", path, "--bless")
+        self.assertEqual((path.read_text(), path.stat().st_uid, path.stat().st_gid), ("@expect value 1\n1", 12345, 54321))
+
+    def test_a_report_goes_through_a_link_to_a_missing_file_and_fits_the_xunit_schema(self):
+        (self.folder / "link.xml").symlink_to("real.xml")
+        self.lockstep("regress", self.write("a.iolang", "1"), "--junit", "link.xml")
+        self.assertTrue((self.folder / "link.xml").is_symlink())
+        root = xml.parse(self.folder / "real.xml").getroot()
+        self.assertEqual((set(root.attrib), root[0].get("skipped")), ({"name", "tests", "failures", "errors", "time"}, "0"))
+
+    def test_linked_folders_are_entered_once_and_a_broken_link_is_named(self):
+        self.write("elsewhere/a.iolang", "@expect value 1\n2")
+        self.write("cases/b.iolang", "1")
+        (self.folder / "cases/more").symlink_to("../elsewhere")
+        (self.folder / "cases/round").symlink_to(".")
+        self.assertIn("2 cases: 1 changed, 1 passed", self.lockstep("regress", "cases", status=1).stdout)
+        (self.folder / "cases/gone").symlink_to("../missing")
+        self.assertIn("cases/gone", self.refusal("regress", "cases"))
+
+    def test_a_path_is_taken_as_it_is_and_a_flag_is_no_value(self):
+        self.write("old/a.iolang", "1")
+        for name in ("[old]", "[old,old]", "[]", "++", "%%", "{}"):
+            self.write(name + "/a.iolang", "@expect value 1\n2")
+            self.assertIn(f"changed {name}/a.iolang", self.lockstep("regress", "old", name, status=1).stdout)
+        self.assertIn("--junit needs FILE", self.refusal("regress", "old", "--junit", "--json"))
+        self.assertFalse((self.folder / "--json").exists())
+
+    def test_an_interrupt_leaves_the_cases_that_were_not_run_as_errors(self):
+        self.write("cases/a.iolang", f"@fuel {10**15}\n(rec f n = f n) 0")
+        self.write("cases/b.iolang", "1")
+        process = self.start("regress", "cases", "--json", "--junit", "a.xml")
+        self.wait_until(lambda: children(process))
+        process.send_signal(signal.SIGINT)
+        self.assertEqual([case["result"] for case in json.load(process.stdout)["cases"]], ["inconclusive", "not run"])
+        self.assertEqual((process.wait(), xml.parse(self.folder / "a.xml").getroot().get("errors")), (130, "2"))
 
     def test_what_tests_nothing_is_an_error(self):
         self.write("empty/notes.txt", "")

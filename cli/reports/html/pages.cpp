@@ -41,7 +41,6 @@ std::string table_of(const Report& report) {
 std::string behaviour_of(const Catalogue& reference, const std::string& fault,
                          const Counterexample::Source& source) {
   const auto draw = [&] {
-    const Watchdog watchdog(Seconds(5));
     silence_errors();
     try {
       const Catalogue catalogue = fault.empty() ? reference : reference.with_fault(fault);
@@ -54,15 +53,15 @@ std::string behaviour_of(const Catalogue& reference, const std::string& fault,
       return note(fmt::format("There are no steps to show: {}", exception.what()));
     }
   };
-  return Child(draw).wait().result.value_or(
-      note("There are no steps to show, because an engine crashes or hangs."));
+  return watched(draw, Seconds(5))
+      .result.value_or(note("There are no steps to show, because an engine crashes or hangs."));
 }
 
 std::string section_of(const Catalogue& reference, const Report& report, const Result& result,
-                       const Counterexample& found) {
-  std::string markup =
-      fmt::format("<section id=\"{0}\"><h2>{0} fails at case {1}</h2><p class=\"cause\">{2}</p>\n",
-                  escaped(result.name), grouped(found.index + 1), escaped(found.description));
+                       const Counterexample& found, std::size_t number) {
+  std::string markup = fmt::format(
+      "<section id=\"{0}{3}\"><h2>{0} fails at case {1}</h2><p class=\"cause\">{2}</p>\n", escaped(result.name),
+      grouped(found.index + 1), escaped(found.description), number == 1 ? "" : fmt::format("-{}", number));
   if (found.flaky) markup += note("Flaky: the failure did not repeat when this case was run again alone.");
   if (!found.shrink_note.empty()) markup += note("Not fully shrunk: " + found.shrink_note + ".");
   if (const auto& program = found.program) {
@@ -72,6 +71,8 @@ std::string section_of(const Catalogue& reference, const Report& report, const R
     if (!program->input.empty()) markup += listing("Tape", fmt::to_string(fmt::join(program->input, ", ")));
     markup += html::side_by_side(found.sides) + behaviour_of(reference, report.settings.fault, *program);
   }
+  if (found.original && found.program && found.original->text != found.program->text)
+    markup += listing("Before shrinking", found.original->text);
   return markup + listing("Replay", found.replay) + "</section>\n";
 }
 
@@ -86,7 +87,10 @@ std::string program_listing(const Program& program) {
 std::string check_page(const Catalogue& reference, const Report& report) {
   std::string body = table_of(report);
   for (const Result& result : report.properties) {
-    if (result.counterexample) body += section_of(reference, report, result, *result.counterexample);
+    for (std::size_t number = 0; const Counterexample& found : result.counterexamples())
+      body += section_of(reference, report, result, found, ++number);
+    for (const auto& [path, reason] : result.known)
+      body += note(fmt::format("Known to fail: {}: {}", path, reason));
   }
   for (const LanguageSummary& language : summarise(report)) {
     body += fmt::format("<section><h2>Coverage of {} in {}</h2>{}</section>\n", escaped(language.name),
@@ -95,7 +99,8 @@ std::string check_page(const Catalogue& reference, const Report& report) {
   std::string verdict = fmt::format("Seed {}: {}.", report.seed, report.tally());
   if (!report.settings.fault.empty())
     verdict += fmt::format(" The fault {} is planted.", report.settings.fault);
-  if (!report.settings.against.empty()) verdict += fmt::format(" The engine is `{}`.", report.settings.against);
+  if (const std::string engine = report.settings.against + report.settings.exec; !engine.empty())
+    verdict += fmt::format(" The engine is `{}`.", engine);
   if (report.interrupted) verdict += " The run was interrupted.";
   return document("lockstep check", report.status(), verdict, body);
 }

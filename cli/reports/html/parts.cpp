@@ -7,6 +7,7 @@
 #include "lockstep/cli/reports/graph.hpp"
 #include "lockstep/cli/reports/html/pages.hpp"
 #include "lockstep/cli/reports/junit.hpp"
+#include "lockstep/cli/system/signals.hpp"
 #include "lockstep/cli/system/subprocess.hpp"
 #include "lockstep/properties/exploration/timeline.hpp"
 #include "lockstep/support/text.hpp"
@@ -43,15 +44,17 @@ std::string moment_markup(const Moment& moment, std::uint64_t steps, std::uint64
       escaped(moment.program.before), escaped(moment.program.marked), escaped(moment.program.after), facts);
 }
 
-/// Nothing if Graphviz is missing, fails or takes too long.
+/// Nothing if Graphviz is missing, fails or takes too long, which after an interrupt is soon.
 std::optional<std::string> laid_out(const std::string& dot) {
   constexpr Seconds patience{20};
   Subprocess graphviz("dot -Tsvg");
   graphviz.send(dot);
   graphviz.finish_input();
-  for (const Stopwatch clock;
-       clock.elapsed() < patience && graphviz.output().size() < limits::printed_bytes && graphviz.exchange();) {
+  constexpr Seconds after_an_interrupt{0.3};
+  for (const Stopwatch clock; clock.elapsed() < (interrupted() ? after_an_interrupt : patience) &&
+                              graphviz.output().size() < limits::printed_bytes && graphviz.exchange();) {
   }
+  graphviz.stop();
   const std::string& svg = graphviz.output();
   const std::size_t content = svg.find('>', svg.find("<svg"));
   if (content == std::string::npos || !trim(svg).ends_with("</svg>")) return {};
@@ -115,10 +118,10 @@ std::string drawing(const Exploration& graph, const Behaviours& behaviours) {
   const std::optional<std::string> svg = laid_out(to_dot(graph, behaviours, drawn_states));
   const std::string part =
       svg && graph.states > drawn_states ? fmt::format(" The first {} are drawn.", drawn_states) : "";
-  return fmt::format(
-      "<h3>State graph</h3><p class=\"note\">{}.{}</p>\n{}\n", escaped(extent(graph)), part,
-      svg ? "<div class=\"graph\">" + *svg + "</div>"
-          : "<p class=\"note\">There is no drawing, because Graphviz (dot) is not installed, or failed.</p>");
+  return fmt::format("<h3>State graph</h3><p class=\"note\">{}.{}</p>\n{}\n", escaped(extent(graph)), part,
+                     svg ? "<div class=\"graph\">" + *svg + "</div>"
+                         : "<p class=\"note\">There is no drawing, because Graphviz (dot) is not installed, "
+                           "failed, or took too long.</p>");
 }
 
 }  // namespace lockstep::cli::html

@@ -1,0 +1,54 @@
+#include "lockstep/properties/runner/wording.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "lockstep/support/text.hpp"
+
+namespace lockstep {
+
+std::string_view to_string(Result::Status status) {
+  constexpr std::array names{"passed", "failed", "inconclusive", "skipped"};
+  return names.at(static_cast<std::size_t>(status));
+}
+
+std::string describe(const Sides& sides) {
+  std::size_t width = count_characters(sides.left_title);
+  for (const Sides::Row& row : sides.rows) width = std::max(width, count_characters(row.left));
+  const auto line = [&](bool marked, const std::string& left, const std::string& right) {
+    const std::string gap(right.empty() ? 0 : width + 4 - count_characters(left), ' ');
+    return printable(fmt::format("  {} {}{}{}\n", marked ? '>' : ' ', left, gap, right));
+  };
+  std::string text = line(false, sides.left_title, sides.right_title);
+  for (const Sides::Row& row : sides.rows) text += line(row.marked, row.left, row.right);
+  return text;
+}
+
+std::string describe(const Counterexample& counterexample) {
+  std::string text;
+  if (const auto& program = counterexample.program) {
+    const std::string shrunk =
+        program->original_size > program->size ? fmt::format(", shrunk from {}", program->original_size) : "";
+    text += fmt::format("  program ({} node{}{})\n\n{}\n", program->size, program->size == 1 ? "" : "s", shrunk,
+                        indented(program->text, "      "));
+    text += fmt::format("  tape: {}\n\n",
+                        program->input.empty() ? "empty" : fmt::to_string(fmt::join(program->input, ", ")));
+  }
+  if (!counterexample.sides.rows.empty()) text += describe(counterexample.sides) + "\n";
+  text += indented(counterexample.description, "  ");
+  if (counterexample.flaky)
+    text +=
+        "  flaky: the failure did not repeat when this case was run again alone;\n  it may depend on chance, "
+        "or on state that an earlier case left behind\n";
+  if (!counterexample.shrink_note.empty()) text += "  not fully shrunk: " + counterexample.shrink_note + "\n";
+  if (const auto& original = counterexample.original;
+      original && counterexample.program && original->text != counterexample.program->text)
+    text += "  original: " + printable(abridged(original->text, 100)) + "\n";
+  if (!counterexample.saved.empty()) text += "  saved: " + counterexample.saved + "\n";
+  if (!counterexample.replay.empty()) text += "  replay: " + counterexample.replay + "\n";
+  return text;
+}
+
+}  // namespace lockstep

@@ -1,0 +1,15 @@
+// What the engines are working on, for the account of a crash.
+#pragma once
+
+namespace lockstep {
+
+class Operator;
+
+/// Internal: the operator whose rules the machine is trying, and the one whose clause the denotation entered
+/// last. Both are null outside a run.
+struct Activity {
+  static inline constinit const Operator* reducing = nullptr;
+  static inline constinit const Operator* denoting = nullptr;
+};
+
+}  // namespace lockstep
