@@ -1,6 +1,7 @@
 // From a failing program to the counterexample that is reported.
 #include <algorithm>
 
+#include "lockstep/generators/random/numbers.hpp"
 #include "lockstep/generators/shrinking/shrinker.hpp"
 #include "lockstep/opsem/machine/machine.hpp"
 #include "lockstep/properties/runner/trial.hpp"
@@ -140,6 +141,27 @@ class Minimiser {
     trail_.back().verdict.presumed = true;
   }
 
+  /// Whether one step on numbers, from the run of the best program, fails by itself. No edit leads from the
+  /// factorial of 21 to the product in it that overflows.
+  bool isolate_step() {
+    constexpr std::size_t most = 200;
+    const Program whole = best().program;
+    std::vector<Term> steps;
+    const auto has_operands = [](const Operator& op) { return op.arity() > 0; };
+    for_each_redex(language_, whole, has_operands, [&](const Term& redex) {
+      const bool on_numbers = !redex.operands().empty() && std::ranges::all_of(redex.operands(), is_numeral);
+      if (on_numbers && redex.size() < whole.term.size() && steps.size() < most &&
+          std::ranges::count(steps, redex) == 0)
+        steps.push_back(redex);
+    });
+    return std::ranges::any_of(steps, [&](const Term& step) {
+      const std::optional<Type> type = generator_.population().admit(step);
+      if (!type || supervision_.stop() != nullptr) return false;
+      const Program candidate{step, *type, {}, whole.budget};
+      return consider(candidate, attempt(candidate, careful_), Stage::unmask);
+    });
+  }
+
   // A wrong answer keeps its character until no edit is left. Then all of the program takes part in the
   // failure, so a piece that fails in another way is taken for the same bug: `0 - 1` for `if 0 - 1 then input
   // else 0`.
@@ -148,6 +170,7 @@ class Minimiser {
     if (best().verdict.symptom.empty() && aim_.known.empty()) return shrink_by(Stage::search);
     shrink_by(Stage::descent);
     if (has_character) shrink_by(Stage::unmask);
+    if (has_character && is_safe() && isolate_step()) shrink_by(Stage::unmask);
     if (aim_.descent_only || aim_.known.find(bug()) != nullptr) return;
     const auto descended = std::ssize(trail_);
     shrink_by(Stage::search);

@@ -41,6 +41,10 @@ class Shrinking(Field):
         path = self.write("a.iolang", "(18446744073709551617 - 1) + 5")
         self.assertRegex(self.lockstep("shrink", path, *engine("minus word"), status=1).stdout, r"\n.*\d{10}.*\n$")
 
+    def test_a_loop_shrinks_to_the_step_of_its_run_that_is_wrong(self):
+        path = self.write("a.iolang", "(rec f n = if n then f (n - 1) * n else 1) 21")
+        self.assertRegex(self.lockstep("shrink", path, *engine("word"), status=1).stdout, r"\n\d+ \* \d+\n$")
+
     def test_a_candidate_that_is_only_slow_is_no_hang(self):
         script = self.write("slow.sh", 'grep -q "[*]" "$1" && sleep 100; grep -q + "$1" && sleep 0.4; echo 0')
         shown = self.lockstep("shrink", self.write("a.iolang", "0 + 0 * 0"), "--exec", f"sh {script} {{}}",
