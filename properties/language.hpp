@@ -47,7 +47,13 @@ struct Language {
   std::vector<Fault> faults{};
   std::vector<std::string> includes{};  // the languages whose faults can be planted in this one too
 
+  /// For soundness, where the machine has state: adds what that denotes to the state of the reifiers.
+  std::function<void(const Language&, const Slots& machine, gitree::State& tree)> denote_state{};
+
   const std::string& name() const { return signature.name(); }
+  /// A language may leave either engine empty.
+  bool has_machine() const { return !machine.is_empty(); }
+  bool has_tree() const { return !denotation.is_empty(); }
   /// A new language that starts with this one's operators and rules, and claims nothing yet.
   Language extended(std::string new_name) const;
   /// Throws `std::invalid_argument` if an engine lacks a rule for some operator, if notations clash, or if a

@@ -50,8 +50,10 @@ void Language::validate() const {
   };
   for (const Row* row : signature.all_rows()) {
     const Operator& op = *row->op;
-    if (machine.form(op).kind == Rules::Form::Kind::missing) refuse("no machine rule for " + op.full_name());
-    if (row->rule.conclusion && !denotation.defines(op)) refuse("no denotation clause for " + op.full_name());
+    if (has_machine() && machine.form(op).kind == Rules::Form::Kind::missing)
+      refuse("no machine rule for " + op.full_name());
+    if (has_tree() && op.role() != Role::run_time && !denotation.defines(op))
+      refuse("no denotation clause for " + op.full_name());
   }
   for (const Fault& fault : faults) {
     if (std::ranges::count(properties, fault.property, &Property::name) > 0) continue;

@@ -124,6 +124,10 @@ void Nat::release(std::uint64_t word) noexcept {
 Nat Nat::big_sum(const Nat& a, const Nat& b) { return Big::apply(mpz_add, a, b); }
 Nat Nat::big_difference(const Nat& a, const Nat& b) { return a > b ? Big::apply(mpz_sub, a, b) : 0; }
 Nat Nat::big_product(const Nat& a, const Nat& b) { return Big::apply(mpz_mul, a, b); }
+Nat Nat::quotient(const Nat& a, const Nat& b) {
+  if (b == 0) throw std::domain_error("a natural is divided by 0");
+  return both_small(a, b) ? a.low_word() / b.low_word() : Big::apply(mpz_fdiv_q, a, b);
+}
 int Nat::big_order(const Nat& a, const Nat& b) { return mpz_cmp(Big::View(a).get(), Big::View(b).get()); }
 std::uint64_t Nat::big_low_word() const { return mpz_get_ui(Big::View(*this).get()); }
 

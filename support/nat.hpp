@@ -52,6 +52,10 @@ class Nat {
     if (both_small(a, b) && !__builtin_mul_overflow(a.word_ >> 1U, b.word_ >> 1U, &product)) return product;
     return big_product(a, b);
   }
+  /// Both round down, and throw `std::domain_error` for a divisor of 0.
+  friend Nat operator/(const Nat& a, const Nat& b) { return quotient(a, b); }
+  friend Nat operator%(const Nat& a, const Nat& b) { return a - (quotient(a, b) * b); }
+
   friend bool operator==(const Nat& a, const Nat& b) {
     return a.word_ == b.word_ || (!a.is_small() && !b.is_small() && big_order(a, b) == 0);
   }
@@ -68,6 +72,7 @@ class Nat {
   static Nat big_sum(const Nat& a, const Nat& b);
   static Nat big_difference(const Nat& a, const Nat& b);
   static Nat big_product(const Nat& a, const Nat& b);
+  static Nat quotient(const Nat& a, const Nat& b);
   static int big_order(const Nat& a, const Nat& b);
   std::uint64_t big_low_word() const;
 

@@ -67,7 +67,9 @@ bool is_name_start(char32_t code) {
   return alphabetic || (code >= 0x3040 && code <= 0xD7FF);
 }
 
-bool is_name_part(char32_t code) { return is_name_start(code) || (code >= '0' && code <= '9') || code == '\''; }
+bool is_name_part(char32_t code) {
+  return is_name_start(code) || (code >= '0' && code <= '9') || code == '\'' || (code >= U'₀' && code <= U'₉');
+}
 
 std::string_view trim(std::string_view text) {
   std::size_t first = std::string_view::npos;

@@ -3,26 +3,70 @@
 #include <algorithm>
 
 namespace lockstep {
+namespace {
+
+/// Whether the pattern or the type has a type variable, or binds one.
+bool has_binding(const Type& type) {
+  return !type.is_variable() && (type.is(types::named) || type.former()->binds() ||
+                                 std::ranges::any_of(type.arguments(), has_binding));
+}
+
+/// The former on `last` for its last argument, and on the first of `simplest` with the right sort for the
+/// others.
+Type on_simplest(const TypeFormer& former, const std::vector<Type>& simplest, const Type& variable,
+                 const Type& last) {
+  Vector<Type> arguments;
+  for (std::size_t i = 0; i < former.arity(); ++i) {
+    const auto found =
+        std::ranges::find(simplest, former.sort_of(i), [](const Type& type) { return type.former()->sort; });
+    if (found == simplest.end()) return {};
+    arguments.push_back(former.binds() && i == 0 ? variable : *found);
+  }
+  if (last && former.arity() > 0) arguments.back() = last;
+  return {former, arguments};
+}
+
+}  // namespace
 
 const std::vector<Tape>& Enumerator::tapes() {
   static const std::vector<Tape> all{{1, 2, 0, 3, 1, 2, 0, 3}, {0, 2, 1, 0, 2, 1, 0, 2}, {}};
   return all;
 }
 
-std::vector<Type> Enumerator::annotations(const std::vector<const TypeFormer*>& formers) {
+std::vector<Type> Enumerator::annotations(const std::vector<const TypeFormer*>& formers,
+                                          const std::string* letter) {
   std::vector<Type> all;
   for (const TypeFormer* former : formers) {
-    if (former->arity() == 0) all.emplace_back(*former);
+    if (former->arity() == 0 && former->sort == 0) all.emplace_back(*former);
   }
   const std::vector<Type> atoms = all;
   for (const TypeFormer* arrow : formers) {
-    if (arrow->form != TypeFormer::Form::arrow || atoms.empty()) continue;
+    if (arrow->form != TypeFormer::Form::arrow || atoms.empty() || arrow->arity() != 2) continue;
     const Type simplest(*arrow, atoms[0], atoms[0]);
     all.push_back(simplest);
     for (const Type& atom : std::span(atoms).subspan(1)) {
       all.insert(all.end(), {Type(*arrow, atom, atoms[0]), Type(*arrow, atoms[0], atom)});
     }
     all.insert(all.end(), {Type(*arrow, simplest, atoms[0]), Type(*arrow, atoms[0], simplest)});
+  }
+  if (letter == nullptr) return all;
+
+  const Type variable = letter->empty() ? Type() : Type::named(Name(*letter));
+  std::vector<Type> simplest = atoms;
+  for (const bool is_atom : {true, false}) {
+    for (const TypeFormer* former : formers) {
+      const Type type = former->sort != 0 && (former->arity() == 0) == is_atom
+                            ? on_simplest(*former, simplest, variable, {})
+                            : Type();
+      if (type) simplest.push_back(type);
+    }
+  }
+  if (variable) all.push_back(variable);
+  for (const TypeFormer* former : formers) {
+    for (const Type& last : former->binds() ? std::vector{Type(), variable} : std::vector{Type()}) {
+      const Type type = on_simplest(*former, simplest, variable, last);
+      if (type && std::ranges::count(all, type) == 0) all.push_back(type);
+    }
   }
   return all;
 }
@@ -33,21 +77,32 @@ Enumerator::Enumerator(Population population, std::size_t largest, const std::ve
 }
 
 void Enumerator::add_table(const Signature& signature, const std::vector<Nat>& literals) {
-  Table table{nullptr, signature.is_affine() && population_.domain == Domain::well_typed, {}};
+  Table table{&signature, nullptr, signature.is_affine() && population_.domain == Domain::well_typed, {}};
   for (const Row& row : signature.rows()) {
-    if (!is_allowed(*row.op, population_.only)) continue;
+    const Operator& op = *row.op;
+    if (!is_allowed(op, population_.only)) continue;
     if (row.boundary) add_table(*row.boundary->inner, literals);
-    switch (row.op->payload()) {
-      case Payload::variable: table.variable = row.op; break;
-      case Payload::none: table.options.push_back({&row, 0, {}}); break;
-      case Payload::boolean: table.options.insert(table.options.end(), {{&row, 0, {}}, {&row, 1, {}}}); break;
-      case Payload::natural:
-        for (const Nat& literal : literals) table.options.push_back({&row, literal, {}});
-        break;
-      case Payload::type:
-        for (const Type& type : annotations(row.boundary ? row.boundary->convertible : signature.formers())) {
-          table.options.push_back({&row, 0, type});
-        }
+    if (op.payload() == Payload::variable) {
+      table.variable = &row;
+      continue;
+    }
+    std::vector<Nat> numbers = op.payload() == Payload::natural ? literals : std::vector<Nat>{0};
+    while (numbers.size() < (op.payload() == Payload::boolean ? 2 : op.names().size()))
+      numbers.emplace_back(numbers.size());
+
+    std::vector<std::vector<Type>> choices{{}};
+    for (std::size_t i = 0; i < op.annotations(); ++i) {
+      constexpr std::size_t most_choices = 400;
+      const std::vector<Type> types = row.boundary ? annotations(row.boundary->convertible)
+                                                   : annotations(signature.formers(), &signature.type_variable);
+      for (const std::vector<Type>& shorter : std::exchange(choices, {})) {
+        for (std::size_t k = 0; k < types.size() && choices.size() < most_choices; ++k)
+          choices.emplace_back(shorter).push_back(types[k]);
+      }
+    }
+    for (const Nat& number : numbers) {
+      for (const std::vector<Type>& types : choices)
+        table.options.push_back({&row, number, Term::annotation_of(types)});
     }
   }
   tables_[&signature] = std::move(table);
@@ -66,24 +121,59 @@ bool Enumerator::fits(std::size_t operands) const {
   return open <= nodes_left && (open > 0 || nodes_left == 0);
 }
 
+// What it does not follow may be any type.
+Unifier::Node Enumerator::instantiate(const Type& pattern, Unifier::Instance instance, bool is_followed) {
+  const bool is_known = pattern && is_followed && (population_.signature->is_plain() || !has_binding(pattern));
+  return is_known ? unifier_.instantiate(pattern, instance) : unifier_.fresh();
+}
+
 bool Enumerator::place(const Option& option, const Hole& hole) {
   const Row& row = *option.row;
+  const TypingRule& rule = row.rule;
   if (!fits(row.op->arity())) return false;
-  Unifier::Instance instance;
-  instance[TypingRule::answer] = answer_;
-  if (option.annotation) instance[TypingRule::annotation] = unifier_.rigid(option.annotation);
-  if (row.boundary) instance[TypingRule::inner] = unifier_.rigid(row.boundary->translate(option.annotation));
-  if (!unify(unifier_.instantiate(row.rule.conclusion, instance), hole.type)) return false;
+  const bool is_followed = row.alternatives.empty() && !hole.table->signature->subsumption;
+  const Unifier::Instance instance = unifier_.open(rule);
+  unifier_.slot(instance, TypingRule::answer) = answer_;
+  for (std::size_t i = 0; i < rule.annotations.size() && is_followed; ++i) {
+    const Type& written = rule.annotations.size() > 1 ? option.annotation[i] : option.annotation;
+    const Type& pattern = rule.annotations[i];
+    if (!pattern.is_variable() && pattern.former() != written.former() &&
+        population_.domain != Domain::ill_typed)
+      return false;
+    if (!has_binding(written) && !unify(instantiate(pattern, instance, true), unifier_.rigid(written)))
+      return false;
+  }
+  if (const Type inner = row.boundary && row.boundary->translate && option.annotation
+                             ? row.boundary->translate(option.annotation)
+                             : Type()) {
+    const Unifier::Node node = unifier_.rigid(inner);
+    unifier_.slot(instance, TypingRule::inner) = node;
+  }
+  if (!unify(instantiate(rule.conclusion, instance, is_followed), hole.type)) return false;
+
   for (std::size_t i = row.op->arity(); i-- > 0;) {
+    const TypingRule::Premise& premise = rule.premises[i];
     Hole operand = row.boundary ? Hole{0, nobody, &tables_.at(row.boundary->inner.get())} : hole;
-    for (const Type& assumption : row.rule.premises[i].assumptions) {
-      binders_.push_back({unifier_.instantiate(assumption, instance), operand.scope, 0});
+    for (const Type& assumption : premise.assumptions) {
+      const bool has_one_type = is_followed && premise.generalised.empty();
+      binders_.push_back(
+          {has_one_type ? instantiate(assumption, instance, true) : Unifier::none, operand.scope, 0});
       operand.scope = binders_.size() - 1;
     }
-    operand.type = unifier_.instantiate(row.rule.premises[i].type, instance);
+    operand.type = instantiate(premise.type, instance, is_followed);
     holes_.push_back(operand);
   }
   return true;
+}
+
+bool Enumerator::place_variable(std::size_t binder, const Hole& hole) {
+  const Row& row = *hole.table->variable;
+  if (hole.table->affine && binders_[binder].uses > 0) return false;
+  if (binders_[binder].type == Unifier::none || !row.alternatives.empty() || hole.table->signature->subsumption)
+    return true;
+  const Unifier::Instance instance = unifier_.open(row.rule);
+  return unify(instantiate(row.rule.in_scope, instance, true), binders_[binder].type) &&
+         unify(instantiate(row.rule.conclusion, instance, true), hole.type);
 }
 
 void Enumerator::retract(Choice& choice) {
@@ -105,8 +195,7 @@ bool Enumerator::choose_next(Choice& choice) {
     for (std::size_t i = table.options.size(); i < choice.option && binder != nobody; ++i)
       binder = binders_[binder].outer;
     if (binder == nobody || table.variable == nullptr || !fits(0)) return false;
-    if ((table.affine && binders_[binder].uses > 0) || !unify(binders_[binder].type, choice.hole.type))
-      continue;
+    if (!place_variable(binder, choice.hole)) continue;
     ++binders_[binder].uses;
     choice.used = binder;
     return true;
@@ -118,7 +207,8 @@ bool Enumerator::next_candidate() {
     if (choices_.empty()) {
       if (size_ == largest_) return false;
       ++size_;
-      holes_ = {{answer_, nobody, &tables_.at(population_.signature)}};
+      const bool is_own_type = population_.signature->judgment == nullptr && !population_.signature->program;
+      holes_ = {{is_own_type ? answer_ : unifier_.fresh(), nobody, &tables_.at(population_.signature)}};
       open_next_hole();
     }
     if (!choose_next(choices_.back())) {
@@ -133,9 +223,14 @@ bool Enumerator::next_candidate() {
 }
 
 bool Enumerator::next() {
-  while (next_candidate()) {
+  const Signature& signature = *population_.signature;
+  const bool is_exact = population_.domain == Domain::well_typed && signature.is_plain() &&
+                        signature.judgment == nullptr && !signature.program;
+  for (; patience_ > 0 && next_candidate(); --patience_) {
     std::size_t position = 0;
-    if (population_.domain == Domain::well_typed || population_.admit(build(position, 0))) return true;
+    const std::optional<Type> type = is_exact ? Type() : population_.admit(build(position, 0));
+    checked_ = type.value_or(Type());
+    if (type) return true;
   }
   return false;
 }
@@ -145,11 +240,14 @@ Term Enumerator::build(std::size_t& position, std::size_t nesting) const {
   const Choice& choice = choices_[position++];
   const Table& table = *choice.hole.table;
   if (choice.used != nobody) {
-    return Term::variable(*table.variable, static_cast<std::uint32_t>(choice.option - table.options.size()));
+    return Term::variable(*table.variable->op,
+                          static_cast<std::uint32_t>(choice.option - table.options.size()));
   }
   const Option& option = table.options[choice.option];
   const Operator& op = *option.row->op;
-  Binders names;
+  Vector<Name> names(op.binders());
+  for (std::size_t i = 0; op.binds_types() && i < names.size(); ++i)
+    names[i] = op.binds_type(i) ? Name(table.signature->type_variable) : Name();
   std::size_t binder = choice.binders;
   bool named = false;
   for (std::size_t i = op.arity(); i-- > 0;) {
@@ -162,7 +260,7 @@ Term Enumerator::build(std::size_t& position, std::size_t nesting) const {
       named = true;
     }
   }
-  Operands operands;
+  Vector<Term> operands(op.arity());
   for (std::size_t i = 0; i < op.arity(); ++i) operands[i] = build(position, nesting + (named ? 1 : 0));
   return {op, operands, names, option.number, option.annotation};
 }
@@ -171,7 +269,8 @@ Program Enumerator::program() const {
   constexpr std::uint64_t fuel = 200;
   std::size_t position = 0;
   const Term term = build(position, 0);
-  const Type type = population_.domain == Domain::ill_typed ? Type() : Unifier::Reader(unifier_)(answer_);
+  const Type type =
+      population_.domain == Domain::ill_typed || checked_ ? checked_ : Unifier::Reader(unifier_)(answer_);
   return {term, type, count_inputs(term) > 0 ? tapes()[0] : Tape(), case_budget(fuel)};
 }
 

@@ -1,5 +1,6 @@
 // Every program of a population, smallest first, each once up to renaming, in constant memory.
-// It fills holes left to right and unifies as it goes, so it never builds an ill-typed term.
+// It fills holes left to right and unifies as it goes, so with plain rules it never builds an ill-typed term.
+// Of other rules it follows what unification can, and lets the checker choose.
 #pragma once
 
 #include "lockstep/generators/random/generator.hpp"
@@ -12,6 +13,8 @@ class Enumerator {
   /// The sizes from 1 to `largest`. An annotation is an atom, or an arrow of the forms in `annotations`.
   Enumerator(Population population, std::size_t largest, const std::vector<Nat>& literals = {0, 1, 2});
 
+  /// Makes `next` false once the checker has refused that many candidates in all.
+  void give_up_after(std::uint64_t candidates) { patience_ = candidates; }
   /// Moves to the next program. False when there is none.
   bool next();
   std::size_t size() const { return size_; }
@@ -20,8 +23,10 @@ class Enumerator {
 
   /// What a program that reads is tried on.
   static const std::vector<Tape>& tapes();
-  /// Each atom a; a -> nat and nat -> a; (nat -> nat) -> nat; and nat -> nat -> nat.
-  static std::vector<Type> annotations(const std::vector<const TypeFormer*>& formers);
+  /// Each atom a; a -> nat and nat -> a; (nat -> nat) -> nat; and nat -> nat -> nat. If a `letter` is given,
+  /// the type variable of that name too, and each other former on the simplest arguments.
+  static std::vector<Type> annotations(const std::vector<const TypeFormer*>& formers,
+                                       const std::string* letter = nullptr);
 
  private:
   static constexpr std::size_t nobody = SIZE_MAX;
@@ -31,7 +36,8 @@ class Enumerator {
     Type annotation;
   };
   struct Table {
-    const Operator* variable;
+    const Signature* signature;
+    const Row* variable;
     bool affine;
     std::vector<Option> options;  // after these come the variables in scope
   };
@@ -41,7 +47,7 @@ class Enumerator {
     const Table* table;
   };
   struct Binder {
-    Unifier::Node type;
+    Unifier::Node type;  // none if each use may have another
     std::size_t outer;
     std::size_t uses;
   };
@@ -60,6 +66,8 @@ class Enumerator {
   bool choose_next(Choice& choice);
   void retract(Choice& choice);
   bool place(const Option& option, const Hole& hole);
+  bool place_variable(std::size_t binder, const Hole& hole);
+  Unifier::Node instantiate(const Type& pattern, Unifier::Instance instance, bool is_followed);
   bool fits(std::size_t operands) const;
   bool unify(Unifier::Node a, Unifier::Node b) {
     return population_.domain == Domain::ill_typed || unifier_.unify(a, b);
@@ -70,6 +78,8 @@ class Enumerator {
   Population population_;
   std::size_t largest_;
   std::size_t size_ = 0;
+  std::uint64_t patience_ = UINT64_MAX;
+  Type checked_;  // the type that the checker gave, if it was asked
   std::map<const Signature*, Table> tables_;
   Unifier unifier_;
   Unifier::Node answer_;

@@ -35,6 +35,21 @@ Tape random_tape(Random& random, const Habits& habits, std::size_t inputs) {
   return Tape(std::move(numbers));
 }
 
+/// As in PCT (Burckhardt and others, ASPLOS 2010), most bugs need only a few switches of thread, at the right
+/// moments. So mostly one thread goes on for long, and the switches are spread evenly. Some schedules switch
+/// all the time.
+Schedule random_schedule(Random& random, std::size_t size) {
+  constexpr std::size_t most_threads = 12;  // any number of live threads up to 4 divides it
+  Vector<Nat> entries(random.below(2 * size));
+  const std::size_t switches = random.percent(25) ? entries.size() : 1 + random.below(4);
+  std::size_t favoured = random.below(most_threads);
+  for (Nat& entry : entries) {
+    if (random.below(entries.size()) < switches) favoured = random.below(most_threads);
+    entry = favoured;
+  }
+  return Schedule(std::move(entries));
+}
+
 }  // namespace
 
 std::optional<Type> Population::admit(const Term& term) const {
@@ -59,31 +74,26 @@ Generator::Generator(Population population, const std::vector<Idiom>& idioms)
       repertoire_(*followed_, idioms, population_.only) {}
 
 Program Generator::attempt(Random& random, int size) const {
-  Habits habits(random);
+  Habits habits(random, repertoire_);
   int nodes = random.between(size / 4, size * 4 / 3);
   for (int doublings = 0; doublings < 4 && random.percent(doublings == 0 ? 6 : 35); ++doublings) nodes *= 2;
   if (population_.domain == Domain::ill_typed) habits.wrong_types = std::clamp(150 / (nodes + 1), 1, 50);
+  habits.wide = habits.wide && size >= default_size;
 
-  // A function shows nothing of itself, so most programs give something else.
-  Type type = TermBuilder::any_type(repertoire_, random, repertoire_.compound.size() > 1 ? 60 : 30);
-  for (int again = 0; again < 2 && type.former()->form == TypeFormer::Form::arrow && random.percent(70);
-       ++again) {
-    type = TermBuilder::any_type(repertoire_, random, 30);
-  }
-  if (population_.usual_type && repertoire_.shelf(population_.usual_type).has_closed_terms())
-    type = population_.usual_type;
-  TermBuilder builder(repertoire_, habits, random, type);
-  Term term = builder.term({type, nodes});
+  TermBuilder builder(repertoire_, habits, random, unifier_);
+  auto [term, type] = builder.program(nodes, population_.usual_type);
+  if (!term) return {};
   Tape tape = random_tape(random, habits, builder.inputs());
+  if (repertoire_.signature->abilities.spawns) tape.schedule() = random_schedule(random, term.size());
   const std::uint64_t fuel = habits.fuel() + (std::uint64_t{8} * term.size());
   return {std::move(term), std::move(type), std::move(tape), case_budget(fuel)};
 }
 
 Term Generator::of_type(const Type& type, Random random) const {
-  Habits habits(random);
+  Habits habits(random, repertoire_);
   habits.free_recursion = false;
   try {
-    return TermBuilder(repertoire_, habits, random, type).term({type, static_cast<int>(type.size()) + 2});
+    return TermBuilder(repertoire_, habits, random, unifier_).term({type, static_cast<int>(type.size()) + 2});
   } catch (const DeadEnd&) {
     return {};
   }
@@ -94,12 +104,15 @@ Program Generator::operator()(Random random, int size) const {
   for (int attempts = 0; attempts < most_attempts; ++attempts) {
     try {
       Program program = attempt(random, size + (attempts / 20));
-      if (population_.domain == Domain::well_typed) return program;
+      if (!program.term) continue;
+      if (population_.domain == Domain::well_typed && followed_->is_plain()) return program;
       if (const auto type = population_.admit(program.term)) {
         program.type = *type;
         return program;
       }
-    } catch (const DeadEnd&) {  // NOLINT(bugprone-empty-catch): the loop tries again
+    } catch (const DeadEnd&) {        // NOLINT(bugprone-empty-catch): the loop tries again
+    } catch (const LimitExceeded&) {  // a helper that is run backwards need not end
+      attempts += 20;
     }
   }
   throw std::invalid_argument("no random program of " + followed_->name() +

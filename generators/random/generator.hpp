@@ -3,6 +3,7 @@
 
 #include "lockstep/generators/random/domain.hpp"
 #include "lockstep/generators/random/repertoire.hpp"
+#include "lockstep/syntax/types/unifier.hpp"
 
 namespace lockstep {
 
@@ -26,7 +27,8 @@ class Generator {
  public:
   static constexpr int default_size = 30;
 
-  /// The signature and the idioms must outlive it.
+  /// The signature and the idioms must outlive it. Where its rules are not plain, it makes programs that nearly
+  /// follow them, and lets the checker choose.
   Generator(Population population, const std::vector<Idiom>& idioms);
 
   /// Programs have about `size` nodes on average, and a few have many times that.
@@ -42,6 +44,7 @@ class Generator {
   Population population_;
   std::shared_ptr<const Signature> followed_;  // without the affine flag, for non-affine programs
   Repertoire repertoire_;
+  mutable Unifier unifier_{Unifier::Occurs::checked};  // kept between cases, only for its storage
 };
 
 }  // namespace lockstep

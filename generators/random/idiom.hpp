@@ -1,5 +1,5 @@
-// The generator follows a signature's typing rules. An idiom adds a shape that they would seldom give,
-// such as a recursion that ends.
+// The generator follows a signature's typing rules, and derives from them how to bind, loop and observe.
+// An idiom adds a shape that it would still seldom give. None of the shipped languages needs one.
 #pragma once
 
 #include "lockstep/generators/random/random.hpp"
@@ -14,11 +14,11 @@ struct Goal {
   Type type;
   int size;                         // in nodes, roughly
   unsigned repeats = 1;             // how often the loops around it will run it
-  std::uint32_t duty = UINT32_MAX;  // it must use the variables from this depth on that are still owed a use
+  std::uint32_t duty = UINT32_MAX;  // it must use the variables from this depth on that have uses left to make
 
   /// A part of this term that need use no variable.
   Goal part(Type of, int nodes) const { return {std::move(of), nodes, repeats}; }
-  /// The part that takes over its duty. Make it last.
+  /// The part that must use those variables. Make it last.
   Goal rest(Type of, int nodes) const { return {std::move(of), nodes, repeats, duty}; }
 };
 

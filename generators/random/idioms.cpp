@@ -1,43 +1,66 @@
-#include "lockstep/generators/random/idioms.hpp"
-
-#include "lockstep/syntax/terms/rewrite.hpp"
+// The builder as an `Idiom` sees it: with whole types, and an exception where there is no term.
+#include "lockstep/generators/random/term_builder.hpp"
 
 namespace lockstep {
 namespace {
 
-// let x = a in b
-Term binding(Builder& b, const Goal& goal) {
-  const Type type = b.type_for(goal);
-  return bind(b, goal, type, lesser_share(b, goal) + static_cast<int>(type.arity()));
-}
-
-// a; b
-Term sequence(Builder& b, const Goal& goal) {
-  const int size = 1 + lesser_share(b, goal);
-  return b.let(b.term(goal.part(b.type_for(goal), size)), {}, goal.rest(goal.type, goal.size - size - 2));
-}
-
-Term links(Builder& b, const Goal& goal, int count) {
-  if (count == 0) return b.term(goal);
-  const Type type = b.random().percent(70) ? goal.type : b.type_for(goal);
-  const Term bound = b.term(goal.part(type, b.random().between(1, 3)));
-  return let_in(b, bound, {type}, goal.rest(goal.type, goal.size - 4),
-                [&](const Goal& rest) { return links(b, rest, count - 1); });
-}
-
-// let x1 = a1 in … let xn = an in b, with each a small: a deep scope
-Term chain(Builder& b, const Goal& goal) {
-  return goal.size < 12 ? Term() : links(b, goal, b.random().between(2, std::min(goal.size / 4, 300)));
+Term or_dead_end(Term term) {
+  if (!term) throw DeadEnd();
+  return term;
 }
 
 }  // namespace
 
 Term Builder::let(Term bound, const Assumption& x, Goal goal) {
-  return let_in(*this, std::move(bound), x, std::move(goal), [&](const Goal& body) { return term(body); });
+  const std::size_t unnamed =
+      signature().with_role(Role::let) != nullptr ? 0 : signature().with_role(Role::function)->binders() - 1;
+  goal.duty = std::min(goal.duty, depth());
+  for (std::size_t i = 0; i < unnamed; ++i) assume({});
+  assume(x);
+  Term body = term(goal);
+  const Name name = discharge();
+  for (std::size_t i = 0; i < unnamed; ++i) discharge();
+  return signature().let(name, std::move(bound), std::move(body));
 }
 
-std::vector<Idiom> binding_idioms(const Operator& application) {
-  return {{&application, 4, binding}, {&application, 1, sequence}, {&application, 1, chain}};
+TermBuilder::Aim TermBuilder::aim_of(const Goal& goal) {
+  return {judgment_of(unifier_.rigid(goal.type, atoms_)), goal.size, goal.repeats, goal.duty};
+}
+
+Term TermBuilder::by_idiom(const Idiom& idiom, const Aim& aim) {
+  ground(type_in(aim.judgment));
+  return idiom.build(*this, {read(type_in(aim.judgment)), aim.size, aim.repeats, aim.must_use_from});
+}
+
+Term TermBuilder::term(const Goal& goal) { return or_dead_end(make(aim_of(goal))); }
+
+Term TermBuilder::instance(const Operator& op, const Goal& goal) {
+  const Row& row = *signature().row(op);
+  const Way way{&row, &row.rule};
+  return attempt([&] { return by_rule(way, aim_of(goal)); });
+}
+
+void TermBuilder::assume(const Assumption& assumption) {
+  const Node type = assumption.type ? unifier_.rigid(assumption.type, atoms_) : Unifier::none;
+  push_variable({.scheme = {assumption.type ? type : unifier_.fresh()},
+                 .type = type,
+                 .may_use = assumption.most,
+                 .wrap = assumption.use},
+                assumption.owed);
+}
+
+Term TermBuilder::mention(std::uint32_t index) {
+  if (repertoire_->variables.empty()) throw DeadEnd();
+  variables_.note_use(index);
+  Term bare = Term::variable(*repertoire_->variables[0].row->op, index);
+  const auto wrap = variables_.at(index).wrap;
+  return wrap != nullptr ? wrap(*this, std::move(bare)) : bare;
+}
+
+Type TermBuilder::type_for(const Goal& goal) {
+  const Node type = type_near(aim_of(goal));
+  ground(type);
+  return read(type);
 }
 
 }  // namespace lockstep

@@ -52,8 +52,9 @@ std::vector<Name> names_in(const Term& term) {
   std::vector<Name> names;
   std::unordered_set<std::uint32_t> seen;
   for_each_subterm(term, [&](const Term& node) {
-    for (const Name name : node.binders()) {
-      if (!name.is_blank() && seen.insert(name.id()).second) names.push_back(name);
+    for (std::size_t i = 0; i < node.binders().size(); ++i) {
+      const Name name = node.binders()[i];
+      if (!name.is_blank() && !node.op().binds_type(i) && seen.insert(name.id()).second) names.push_back(name);
     }
   });
   return names;
@@ -65,6 +66,7 @@ Term renamed(const Term& term, std::span<const Name> from, std::span<const Name>
   if (term.binders().empty()) return inner;
   Vector<Name> binders(term.binders().begin(), term.binders().end());
   for (Name& binder : binders) {
+    if (term.op().binds_type(static_cast<std::size_t>(&binder - binders.data()))) continue;  // types go by name
     const auto found = std::ranges::find(from, binder);
     if (found != from.end()) binder = to[static_cast<std::size_t>(found - from.begin())];
   }

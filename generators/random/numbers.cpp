@@ -69,14 +69,14 @@ Term with_numerals(const Term& term, const std::function<Nat(const Nat&)>& chang
 Tape with_numerals(const Tape& tape, const std::function<Nat(const Nat&)>& change) {
   Vector<Nat> numbers;
   for (const Nat& n : tape.rest()) numbers.push_back(change(n));
-  return Tape(std::move(numbers));
+  return Tape(std::move(numbers)).scheduled(tape.schedule());
 }
 
 }  // namespace
 
 bool is_numeral(const Term& term) {
   return term.op().payload() == Payload::natural && term.op().role() != Role::run_time &&
-         term.operands().empty();
+         term.operands().empty() && !term.annotation();
 }
 
 Nat largest_written(const Program& program) {

@@ -2,78 +2,160 @@
 
 #include <algorithm>
 
+#include "lockstep/generators/random/habits.hpp"
+
 namespace lockstep {
+namespace {
+
+bool is_arrow(const Type& type) {
+  return !type.is_variable() && type.former()->form == TypeFormer::Form::arrow;
+}
+
+/// The last of its arguments that is a type: what a function gives.
+const Type& result_of(const Type& type) {
+  std::size_t index = type.arity() - 1;
+  if (type.arity() > 2) index = type.former()->sort_of(index) != 0 ? 1 : 2;
+  return is_arrow(type[index]) ? result_of(type[index]) : type[index];
+}
+
+/// The former that a side condition gives to the variable, as in `expose(c) = a -> b` or `a <: nat`. Null if
+/// none does.
+const TypeFormer* former_by_condition(const TypingRule& rule, const Type& variable) {
+  Type wanted = variable;
+  for (const Condition& condition : rule.conditions) {
+    if (condition.arguments.size() != 2 || std::ranges::count(condition.arguments, wanted) == 0) continue;
+    const Type& other = condition.arguments[condition.arguments[0] == wanted ? 1 : 0];
+    if (!other.is_variable()) return other.former();
+    if (condition.helper != nullptr && condition.helper->is_function) wanted = other;
+  }
+  return nullptr;
+}
+
+}  // namespace
 
 bool is_allowed(const Operator& op, const std::vector<std::string>& only) {
   return op.role() != Role::run_time && (only.empty() || std::ranges::find(only, op.name()) != only.end());
 }
 
-void Repertoire::shelve(const Row& row, std::size_t feature) {
-  const TypingRule& rule = row.rule;
+void Repertoire::sort(const Way& way) {
+  const TypingRule& rule = *way.rule;
+  const Operator& op = *way.row->op;
+  const auto former_of = [&](const Type& judgment) {
+    const Type& type = type_in(judgment);
+    return type.is_variable() ? former_by_condition(rule, type) : type.former();
+  };
+  const TypeFormer* given = former_of(rule.conclusion);
   const bool introduces =
-      !rule.conclusion.is_variable() && std::ranges::all_of(rule.premises, [&](const auto& premise) {
-        return premise.type.is_variable() || row.op->role() == Role::function;
+      given != nullptr && std::ranges::all_of(rule.premises, [&](const auto& premise) {
+        return !premise.type || former_of(premise.type) == nullptr || op.role() == Role::function;
       });
-  for (Shelf& own : shelves) {
-    const bool concludes = rule.conclusion.is(*own.former);
-    if (concludes && introduces) (rule.premises.empty() ? own.leaves : own.introductions).push_back(&row);
-    if (!rule.premises.empty() && (concludes || rule.conclusion.is_variable())) {
+  const bool is_compound_constant = op.arity() == 0 && is_arrow(type_in(rule.conclusion));
+  if (is_compound_constant) compound_constants.push_back(way);
+
+  for (Rules& own : by_former) {
+    const bool concludes = given == own.former || own.former == nullptr;
+    if ((concludes || given == nullptr) && op.arity() == 0) own.leaves.push_back(way);
+    if (concludes && introduces && op.arity() > 0) own.introductions.push_back(way);
+    if (is_compound_constant && own.former != nullptr && result_of(type_in(rule.conclusion)).is(*own.former))
+      own.constants.push_back(way);
+    if (op.arity() > 0 && (concludes || given == nullptr)) {
+      const unsigned other = given == nullptr ? weight::of_any_type : weight::of_one_type;
+      const bool writes_out = introduces && own.former != nullptr && own.former->arity() > 0;
       own.moves.push_back(
-          {&row, nullptr, introduces ? 24U : (concludes ? 4U : 3U), feature});  // NOLINT(*-nested-*)
+          {Tactic::rule, writes_out ? weight::introduction : other, static_cast<int>(op.arity()), way});
     }
-    for (std::size_t i = 0; i < rule.premises.size(); ++i) {
+    for (std::size_t i = 0; i < rule.premises.size() && !way.row->boundary; ++i) {
       const auto& premise = rule.premises[i];
-      if (premise.assumptions.empty() && premise.type.is(*own.former))
-        own.eliminations.push_back({&row, i, feature});
+      const TypeFormer* taken =
+          premise.type && op.bound_in(i) == 0 && op.type_scope(i).empty() ? former_of(premise.type) : nullptr;
+      if (taken != nullptr && (taken == own.former || own.former == nullptr || own.former == &types::named))
+        own.eliminations.push_back({way.row, way.rule, way.feature, i});
     }
   }
+}
+
+Repertoire::Way Repertoire::way_of(const Operator* op) const {
+  const auto found = std::ranges::find(ways, op, [](const Way& way) { return way.row->op; });
+  return found == ways.end() ? Way() : *found;
+}
+
+void Repertoire::find_binders() {
+  function = way_of(signature->with_role(Role::function));
+  application = way_of(signature->with_role(Role::application));
+  for (const Way& way : ways) {
+    const Operator& op = *way.row->op;
+    const auto& premises = way.rule->premises;
+    if (!literal && op.payload() == Payload::natural && op.arity() == 0) literal = way;
+    if (op.arity() != 2 || op.bound_in(0) > 0 || !premises[0].type || !premises[1].type) continue;
+    if (op.bound_in(1) == 1 && !op.binds_types() && type_in(premises[0].type) == premises[1].assumptions[0])
+      lets.push_back(way);
+    if (!application && op.binders() == 0 && is_arrow(type_in(premises[0].type))) application = way;
+  }
+  is_recursive = function && function.row->op->binders() == 2;
+  const Way any = lets.empty() ? application : lets[0];
+  shares_indices = signature->judgment != nullptr && any && any.rule->premises[1].type &&
+                   std::ranges::equal(any.rule->conclusion.arguments().subspan(1),
+                                      any.rule->premises[1].type.arguments().subspan(1));
+}
+
+void Repertoire::add_tactics(const std::vector<Idiom>& idioms) {
+  const auto add = [&](bool is_possible, Tactic tactic, unsigned own_weight, int least_size,
+                       const Idiom* idiom = nullptr) {
+    if (!is_possible) return;
+    for (Rules& own : by_former)
+      own.moves.push_back({tactic, own_weight, least_size, {.feature = features}, idiom});
+    ++features;
+  };
+  const Abilities& abilities = signature->abilities;
+  const bool may_share = has_let() && !signature->is_affine() && !variables.empty();
+  add(has_let(), Tactic::binding, weight::binding, 3);
+  add(has_let(), Tactic::sequence, weight::sequence, 3);
+  add(has_let(), Tactic::chain, weight::chain, 12);
+  add(has_let() && compound.size() > 1, Tactic::by_rule,
+      weight::by_rule * (1 + (2 * static_cast<unsigned>(inner.size()))), 4);
+  add(may_share && !compound.empty(), Tactic::shared, weight::shared, 8);
+  add(may_share && compound.size() > 1, Tactic::alias, weight::alias, 6);
+  add(may_share && literal, Tactic::meeting, weight::meeting, 10);
+  add(has_let() && way_of(abilities.show), Tactic::observation, weight::observation, 3);
+  add(may_share && is_recursive && application && literal && way_of(abilities.test) && way_of(abilities.less),
+      Tactic::loop, weight::loop, 8);
+  add(signature->redexes.size() > 2, Tactic::redex, weight::redex, 4);
+  for (const Idiom& idiom : idioms)
+    add(only.empty() && signature->row(*idiom.anchor) != nullptr, Tactic::idiom, idiom.weight, 3, &idiom);
 }
 
 Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idioms,
                        std::vector<std::string> allowed)
-    : signature(&language), only(std::move(allowed)), variable(language.with_role(Role::variable)) {
-  const auto has = [&](const Operator* op) { return op != nullptr && is_allowed(*op, only); };
-  has_let = has(language.with_role(Role::function)) && has(language.with_role(Role::application));
-  if (!has(variable)) variable = nullptr;
-  for (const TypeFormer* former : language.formers()) shelves.push_back({former, {}, {}, {}, {}});
+    : signature(&language), only(std::move(allowed)) {
+  for (const TypeFormer* former : language.formers()) {
+    if (former->sort == 0) by_former.push_back({former});
+  }
+  by_former.insert(by_former.end(), {{nullptr}, {&types::named}});
   for (const Row& row : language.rows()) {
-    if (!has(row.op) || row.op->role() == Role::variable) continue;
-    shelve(row, features++);
+    if (!is_allowed(*row.op, only)) continue;
+    for (std::size_t i = 0; i < row.rules(); ++i) {
+      const Way way{&row, &row.rule_at(i), features};
+      row.op->role() == Role::variable ? variables.push_back(way) : sort(ways.emplace_back(way));
+    }
+    ++features;
     if (row.boundary) inner.try_emplace(row.op, *row.boundary->inner, idioms, only);
   }
-  for (const Idiom& idiom : idioms) {
-    if (!only.empty() || language.row(*idiom.anchor) == nullptr) continue;
-    for (Shelf& own : shelves) own.moves.push_back({nullptr, &idiom, idiom.weight, features});
-    ++features;
+  for (const Rules& own : by_former) {
+    if (own.former == nullptr || own.former == &types::named) continue;
+    if (own.former->arity() == 0) (own.has_closed_terms() ? ground : parameters).push_back(own.former);
+    if (own.former->arity() > 0 && own.has_closed_terms()) compound.push_back(own.former);
   }
-  // A row that needs a term of a type without closed ones, such as a continuation, waits for a variable.
-  const auto needs_variable = [&](const Move& move) {
-    return move.row != nullptr && std::ranges::any_of(move.row->rule.premises, [&](const auto& premise) {
-             return !premise.type.is_variable() && !shelf(premise.type).has_closed_terms();
-           });
-  };
-  for (Shelf& own : shelves) {
-    std::erase_if(own.moves, needs_variable);
-    if (!own.has_closed_terms()) continue;
-    if (own.former->arity() == 0) {
-      ground.emplace_back(*own.former);
-    } else {
-      compound.push_back(own.former);
-    }
-  }
-  // With no constant at all, the simplest closed term is the identity.
-  const auto atom = std::ranges::find(language.formers(), 0, &TypeFormer::arity);
-  const auto arrow = std::ranges::find(compound, TypeFormer::Form::arrow, &TypeFormer::form);
-  if (ground.empty() && atom != language.formers().end() && arrow != compound.end())
-    ground.emplace_back(**arrow, Type(**atom), Type(**atom));
-}
 
-const Repertoire::Shelf& Repertoire::shelf(const Type& type) const {
-  for (const Shelf& own : shelves) {
-    if (own.former == type.former()) return own;
-  }
-  static const Shelf bare{};
-  return bare;
+  // A rule that needs a term of a type without closed ones, such as a continuation, waits for a variable.
+  const auto needs_variable = [&](const Move& move) {
+    return std::ranges::any_of(move.way.rule->premises, [&](const auto& premise) {
+      return premise.type && !type_in(premise.type).is_variable() && !move.way.row->boundary &&
+             !of(type_in(premise.type).former()).has_closed_terms();
+    });
+  };
+  for (Rules& own : by_former) std::erase_if(own.moves, needs_variable);
+  find_binders();
+  add_tactics(idioms);
 }
 
 }  // namespace lockstep

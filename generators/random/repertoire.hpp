@@ -1,4 +1,4 @@
-// A signature's rows, sorted by what the generator can do with each.
+// A signature's rules, sorted by what the generator can do with each.
 #pragma once
 
 #include <map>
@@ -7,50 +7,92 @@
 
 namespace lockstep {
 
-/// What the variables of a typing rule stand for.
-using Assignment = std::array<Type, TypingRule::most_variables>;
-
 struct Repertoire {
-  /// A way to make a term: a row or an idiom.
-  struct Move {
-    const Row* row;
-    const Idiom* idiom;
-    unsigned weight;
-    std::size_t feature;  // moves with the same feature are switched on and off together
-  };
-  /// A row with an operand that must have a certain former.
-  struct Elimination {
-    const Row* row;
-    std::size_t operand;
-    std::size_t feature;
-  };
-  /// All for one type former.
-  struct Shelf {
-    const TypeFormer* former;
-    std::vector<const Row*> leaves;
-    std::vector<const Row*> introductions;  // rows whose operands have smaller types
-    std::vector<Move> moves;
-    std::vector<Elimination> eliminations;
+  /// One typing rule.
+  struct Way {
+    const Row* row = nullptr;
+    const TypingRule* rule = nullptr;
+    std::size_t feature = 0;  // what has the same feature is switched on and off together
+    std::size_t operand = 0;  // of an elimination, the one that it takes apart
 
-    bool has_closed_terms() const { return !leaves.empty() || !introductions.empty(); }
+    explicit operator bool() const { return row != nullptr; }
+  };
+  /// Besides one rule, the shapes that span several. Each is derived from the rules there are: see tactics.cpp.
+  enum class Tactic : std::uint8_t {
+    rule,
+    idiom,
+    binding,
+    sequence,
+    chain,
+    loop,
+    shared,
+    by_rule,
+    alias,
+    meeting,
+    observation,
+    redex
+  };
+  /// A way to make a term.
+  struct Move {
+    Tactic tactic;
+    unsigned weight;
+    int least_size;
+    Way way;
+    const Idiom* idiom = nullptr;
+  };
+  /// All for the types of one former.
+  struct Rules {
+    const TypeFormer* former;
+    std::vector<Way> leaves{};
+    std::vector<Way> introductions{};  // whose operands have smaller types
+    std::vector<Way> constants{};      // that give it once they have been applied
+    std::vector<Move> moves{};
+    std::vector<Way> eliminations{};
+
+    bool has_closed_terms() const { return !leaves.empty() || !introductions.empty() || !constants.empty(); }
   };
 
   /// Both must outlive it. Only operators named in `allowed` are used, unless that is empty.
   Repertoire(const Signature& language, const std::vector<Idiom>& idioms, std::vector<std::string> allowed);
-  const Shelf& shelf(const Type& type) const;
+
+  /// For null, those for a type that is still open.
+  const Rules& of(const TypeFormer* former) const {
+    for (const Rules& own : by_former) {
+      if (own.former == former) return own;
+    }
+    return none;
+  }
+  /// Its first rule; none if it may not be used.
+  Way way_of(const Operator* op) const;
+  /// The type in a judgment, without the other indices.
+  const Type& type_in(const Type& judgment) const {
+    return signature->judgment != nullptr && judgment.is(*signature->judgment) ? judgment[0] : judgment;
+  }
+  bool has_let() const { return !lets.empty() || (function && application); }
 
   const Signature* signature;
   std::vector<std::string> only;
-  const Operator* variable;
-  bool has_let;
-  std::vector<Shelf> shelves;
-  std::vector<Type> ground;                 // the simplest types that have closed terms
-  std::vector<const TypeFormer*> compound;  // the other formers that do
+  std::vector<Way> ways;
+  std::vector<Way> variables;
+  std::vector<Way> compound_constants;  // such as `cons`, which are there to be applied
+  std::vector<Way> lets;                // the language's own
+  Way function;
+  Way application;
+  Way literal;
+  bool is_recursive = false;    // `function` names itself
+  bool shares_indices = false;  // the further indices of a judgment are those of its premises, as effects are
+  std::vector<Rules> by_former;
+  Rules none{};
+  std::vector<const TypeFormer*> ground;      // the atoms that have closed terms
+  std::vector<const TypeFormer*> compound;    // the other formers that do
+  std::vector<const TypeFormer*> parameters;  // atoms with none, which only a variable can have
   std::size_t features = 0;
   std::map<const Operator*, Repertoire> inner;  // by boundary
 
  private:
-  void shelve(const Row& row, std::size_t feature);
+  void sort(const Way& way);
+  void find_binders();
+  void add_tactics(const std::vector<Idiom>& idioms);
 };
 
 /// Whether `only`, a list of wire names that is empty for "all", has this operator and lets it be generated.

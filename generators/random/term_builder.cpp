@@ -1,282 +1,205 @@
+// What to make for a goal: a use of a variable, a copy, or a move by its weight.
 #include "lockstep/generators/random/term_builder.hpp"
 
 #include <algorithm>
 
 #include "lockstep/generators/random/generator.hpp"
-#include "lockstep/generators/random/patterns.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep {
 namespace {
 
 /// Using every variable may take a term past its size, by this many levels at most.
-constexpr int overdraft = 6;
-
-bool is_function(const Type& type) { return type.former()->form == TypeFormer::Form::arrow; }
+constexpr int most_excess = 6;
 
 }  // namespace
 
-Habits::Habits(Random& random)
-    : features(random.word()),
-
-      compound_types(random.pick(std::array{5, 15, 25, 35, 45})),
-      large_numbers(random.pick(std::array{0, 0, 5, 15, 50})),
-      copies(random.pick(std::array{0, 5, 10, 30})),
-      calls(random.pick(std::array{10, 25, 50})),
-      free_recursion(random.percent(2)) {
-  // A heavy tail: about one case in 4^k goes 3^k times as far.
-  for (constexpr unsigned most = 1500; rounds < most && random.percent(27);) rounds *= 3;
-}
-
-std::uint64_t Habits::fuel() const { return 400 + (std::uint64_t{16} * rounds); }
-
-TermBuilder::TermBuilder(const Repertoire& repertoire, const Habits& habits, Random& random, Type answer)
-    : repertoire_(repertoire), habits_(habits), random_(random), answer_(std::move(answer)) {
-  constexpr std::array<std::uint8_t, 8> weights{0, 0, 2, 2, 2, 3, 4, 10};
-  Random features(habits.features);
-  for (std::size_t i = 0; i < std::min(repertoire.features, weights_.size()); ++i)
-    weights_[i] = features.pick(weights);
-}
-
-Term TermBuilder::term(const Goal& goal) {
-  if (habits_.wrong_types > 0 && random_.percent(habits_.wrong_types)) {
-    const auto any = variables_.choose(random_, [](const auto& /*entry*/) { return 1U; });
-    return any && random_.percent(40) ? mention(*any) : fresh_term(goal.rest(type_for(goal), goal.size));
+TermBuilder::TermBuilder(const Repertoire& repertoire, const Habits& habits, Random& random, Unifier& unifier)
+    : repertoire_(&repertoire), habits_(habits), random_(random), unifier_(unifier), solver_(unifier, this) {
+  unifier_.undo({});
+  unifier_.allow_work(1'000'000);
+  solver_.allow_steps(20'000);
+  answer_ = unifier_.fresh();
+  constexpr std::array<std::uint8_t, 8> factors{0, 0, 2, 2, 2, 3, 4, 10};
+  std::uint64_t bits = habits.features;
+  for (std::size_t i = 0;
+       i < std::min(repertoire.features + (repertoire.inner.empty() ? 0 : 32), weights_.size()); ++i) {
+    bits = i % 21 == 20 ? Random(habits.features + i).word() : bits >> 3U;
+    weights_[i] = factors[bits % factors.size()];
   }
-  Term made = deep([&] { return fresh_term(goal); });
+}
+
+std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
+  effort_ = habits_.wide ? 100'000 : 200 + (12 * size);
+  if (usual && repertoire_->of(usual.former()).has_closed_terms()) {
+    unifier_.unify(answer_, unifier_.rigid(usual));
+  } else if (!repertoire_->ground.empty() && !random_.percent(habits_.open_types / 3)) {
+    // A function shows nothing of itself, so most programs give something else.
+    const auto is_function = [&](Node type) {
+      return unifier_.former(type) != nullptr && unifier_.former(type)->form == TypeFormer::Form::arrow;
+    };
+    Node type = any_type(repertoire_->compound.size() > 1 ? 60 : 30, 3);
+    for (int again = 0; again < 2 && is_function(type) && random_.percent(70); ++again) type = any_type(30, 3);
+    unifier_.unify(answer_, type);
+  }
+
+  Node judgment = judgment_of(answer_);
+  if (const std::optional<TypingRule>& rule = signature().program) {
+    const Unifier::Instance instance = unifier_.open(*rule);
+    judgment = unifier_.instantiate(rule->premises[0].type, instance);
+    if (!unifier_.match(rule->conclusion, answer_, instance)) return {};
+    attempt([&] { return !rule->conditions.empty() && unifier_.unify(type_in(judgment), answer_); });
+  }
+  Term term = habits_.wide ? wide({judgment, size}) : make({judgment, size});
+  if (!term) return {};
+  return {std::move(term), signature().is_plain() ? read(answer_) : Type()};
+}
+
+Variables::Pending TermBuilder::pending(const Aim& aim) const {
+  if (aim.size <= -most_excess) return {};
+  return variables_.pending_from(aim.must_use_from, [&](const Variables::Entry& entry) {
+    return same(entry.type, type_in(aim.judgment));
+  });
+}
+
+Term TermBuilder::make(const Aim& aim) {
+  if (--effort_ < 0) return {};
+  if (habits_.wrong_types > 0 && random_.percent(habits_.wrong_types)) {
+    const auto any = variables_.choose(random_, [](const auto& /*entry*/) { return true; });
+    if (any && random_.percent(40)) return use_of(*any, Unifier::none).term;
+    return fresh_term({judgment_of(type_near(aim)), aim.size, aim.repeats, aim.must_use_from});
+  }
+  // By subsumption, the term may have any type that the rule takes to the goal's.
+  Aim own = aim;
+  if (const std::optional<TypingRule>& rule = signature().subsumption; rule && random_.percent(30)) {
+    attempt([&] {
+      const Unifier::Instance instance = unifier_.open(*rule);
+      const std::size_t first = solver_.size();
+      const bool fits =
+          unifier_.match(rule->conclusion, aim.judgment, instance) &&
+          std::ranges::all_of(rule->conditions,
+                              [&](const Condition& each) { return solver_.post(each, instance); }) &&
+          solver_.settle(first);
+      if (fits) own.judgment = unifier_.instantiate(rule->premises[0].type, instance);
+      return fits;
+    });
+  }
+
+  Term made = deep([&] { return fresh_term(own); });
   constexpr std::uint32_t worth_copying = 16;
-  if (habits_.copies > 0 && made.size() > 1 && made.size() <= worth_copying) {
-    memories_[remembered_++ % memories_.size()] = {made, goal.type, depth(), variables_.serial(depth())};
+  if (habits_.copies > 0 && made && made.size() > 1 && made.size() <= worth_copying && atoms_.empty()) {
+    memories_[remembered_++ % memories_.size()] = {made, own.judgment, depth(), variables_.serial(depth())};
   }
   return made;
 }
 
-Term TermBuilder::fresh_term(const Goal& goal) {
-  const Variables::Debt debt = goal.size > -overdraft ? variables_.owed_by(goal) : Variables::Debt();
-  if (debt.uses > 0 && random_.between(1, goal.size) <= 3 * debt.uses) {
-    const auto& introductions = repertoire_.shelf(goal.type).introductions;
-    const Type& owed = variables_.at(debt.index).type;
-    if (owed != goal.type && owed.size() < goal.type.size() && !introductions.empty()) {
-      if (Term made = by_row(*random_.pick(introductions), goal)) return made;
+Term TermBuilder::fresh_term(const Aim& aim) {
+  const Node type = type_in(aim.judgment);
+  const Variables::Pending uses = pending(aim);
+  if (uses.uses > 0 && random_.between(1, aim.size) <= 3 * uses.uses) {
+    // A variable of a smaller type is better used inside the term, as a part of it.
+    const Node own = variables_.at(uses.index).type;
+    if (unifier_.arity(type) > 0 && (unifier_.arity(own) == 0 || random_.percent(40)) && !same(own, type)) {
+      if (Term made = by_any(repertoire_->of(unifier_.former(type)).introductions, aim)) return made;
     }
-    if (Term made = use(debt.index, goal)) return made;
+    if (Term made = attempt([&] { return use(uses.index, aim); })) return made;
   }
-  if (goal.size <= 1) return smallest(goal);
-  if (debt.uses == 0 && goal.size < 12 && random_.percent(habits_.copies)) {
-    if (Term made = recall(goal)) return made;
+  if (aim.size <= 1 || !repertoire_->of(unifier_.former(type)).has_closed_terms()) return smallest(aim);
+  if (uses.uses == 0 && aim.size < 12 && random_.percent(habits_.copies)) {
+    if (Term made = recall(aim)) return made;
   }
   if (depth() > 0 && random_.percent(habits_.calls)) {
     const auto compound =
-        variables_.choose(random_, [](const auto& entry) { return entry.type.arity() > 0 ? 1U : 0U; });
-    if (Term made = compound ? use(*compound, goal) : Term()) return made;
+        variables_.choose(random_, [&](const auto& entry) { return unifier_.arity(entry.type) > 0; });
+    if (Term made = compound ? attempt([&] { return use(*compound, aim); }) : Term()) return made;
   }
-  for (int attempt = 0; attempt < 3; ++attempt) {
-    if (Term made = by_move(goal)) return made;
+  if (!repertoire_->compound_constants.empty() && random_.percent(habits_.calls + 20)) {
+    const std::vector<Way>& giving = repertoire_->of(unifier_.former(type)).constants;
+    const Way& constant =
+        random_.pick(giving.empty() || random_.percent(30) ? repertoire_->compound_constants : giving);
+    if (Term made =
+            weight_of(constant.feature) > 0 ? attempt([&] { return use_constant(constant, aim); }) : Term())
+      return made;
   }
-  return smallest(goal);
+  decide(type, aim);
+  for (int tries = 0; tries < 3; ++tries) {
+    if (Term made = attempt([&] { return by_move(aim); })) return made;
+  }
+  return smallest(aim);
 }
 
-Term TermBuilder::smallest(const Goal& goal) {
-  const Repertoire::Shelf& shelf = repertoire_.shelf(goal.type);
-  if (depth() > 0 && (!shelf.has_closed_terms() || goal.size < -overdraft || random_.percent(65))) {
-    const auto index =
-        variables_.choose(random_, [&](const auto& entry) { return entry.type == goal.type ? 1U : 0U; });
-    if (index) return mention(*index);
+Term TermBuilder::by_any(const std::vector<Way>& ways, const Aim& aim) {
+  const std::size_t first = ways.size() < 2 || random_.percent(50) ? 0 : random_.below(ways.size());
+  for (std::size_t i = 0; i < ways.size() && effort_ > 0; ++i) {
+    if (Term made = attempt([&] { return by_rule(ways[(first + i) % ways.size()], aim); })) return made;
   }
-  if (!shelf.has_closed_terms() || goal.size < -8 * overdraft) throw DeadEnd();
-  const auto& rows = shelf.leaves.empty() ? shelf.introductions : shelf.leaves;
-  const Row* row = random_.percent(50) ? rows[0] : random_.pick(rows);
-  if (Term made = by_row(*row, goal.rest(goal.type, std::min(goal.size, 1)))) return made;
-  throw DeadEnd();
+  return {};
 }
 
-Term TermBuilder::by_move(const Goal& goal) {
+Term TermBuilder::smallest(const Aim& aim) {
+  const Repertoire::Rules& rules = repertoire_->of(former_of(aim.judgment));
+  const bool prefers_variable = depth() > 0 && (aim.size < -most_excess || !rules.has_closed_terms() ||
+                                                random_.percent(chance::variable_for_leaf));
+  if (Term made = prefers_variable ? variable_for(aim) : Term()) return made;
+  if (aim.size < -3 * most_excess) return {};
+
+  const Aim least = aim.sized(std::min(aim.size, 1));
+  if (Term made = by_any(rules.leaves, least)) return made;
+  if (Term made = by_any(rules.introductions, least)) return made;
+  if (Term made = prefers_variable ? Term() : variable_for(aim)) return made;
+  if (Term made = rules.constants.empty() ? Term() : attempt([&] {
+        return use_constant(random_.pick(rules.constants), least);
+      }))
+    return made;
+  if (aim.size < -1) return {};
+
+  // What is left is to take a variable apart; or a jump, such as a shift that changes the answer type.
+  const auto compound =
+      variables_.choose(random_, [&](const auto& entry) { return unifier_.arity(entry.type) > 0; });
+  if (Term made = compound ? attempt([&] { return use(*compound, aim.part(aim.judgment, -2)); }) : Term())
+    return made;
+  for (const Repertoire::Move& move : rules.moves) {
+    const bool jumps = move.way && move.least_size == 1 && move.way.row->op->binders() > 0 &&
+                       move.way.row->op->role() == Role::plain;
+    if (Term made = jumps ? attempt([&] { return by_rule(move.way, aim.sized(-1)); }) : Term()) return made;
+  }
+  return {};
+}
+
+Term TermBuilder::by_move(const Aim& aim) {
   const auto weight = [&](const Repertoire::Move& move) {
-    const auto operands = move.row != nullptr ? static_cast<int>(move.row->op->arity()) : 3;
-    return operands > goal.size ? 0U : move.weight * weight_of(move.feature);
+    return move.least_size > aim.size ? 0U : move.weight * weight_of(move.way.feature);
   };
-  const auto& moves = repertoire_.shelf(goal.type).moves;
+  const auto& moves = repertoire_->of(former_of(aim.judgment)).moves;
   std::size_t total = 0;
   for (const auto& move : moves) total += weight(move);
-  if (total == 0 && (moves.empty() || goal.size < 4)) return {};
+  if (total == 0 && (moves.empty() || aim.size < 4)) return {};
+
   const Repertoire::Move* move = total == 0 ? &random_.pick(moves) : moves.data();
   for (std::size_t drawn = random_.below(total); total != 0 && drawn >= weight(*move); ++move)
     drawn -= weight(*move);
-  return move->row != nullptr ? by_row(*move->row, goal) : move->idiom->build(*this, goal);
-}
-
-Term TermBuilder::instance(const Operator& op, const Goal& goal) { return by_row(*signature().row(op), goal); }
-
-Term TermBuilder::by_row(const Row& row, const Goal& goal) {
-  if (row.op->payload() == Payload::natural && row.op->arity() == 0) return Term::literal(*row.op, number());
-  Assignment assignment;
-  assignment[TypingRule::answer] = answer_;
-  if (!match(row.rule.conclusion, goal.type, assignment)) return {};
-  return build(row, assignment, goal, {});
-}
-
-Type TermBuilder::instantiate(const Type& pattern, Assignment& assignment, const Goal& goal) {
-  return filled(pattern, assignment, [&](std::uint32_t /*number*/) { return type_for(goal); });
-}
-
-// Shares the goal's size among the operands. The largest is made last, and takes over the duty.
-Term TermBuilder::build(const Row& row, Assignment& assignment, const Goal& goal, const Given& given) {
-  const Operator& op = *row.op;
-  if (op.role() == Role::input) ++inputs_;
-  Type annotation;
-  if (op.payload() == Payload::type) {
-    annotation = instantiate(Type::variable(TypingRule::annotation), assignment, goal);
-    if (row.boundary && !row.boundary->converts(annotation)) return {};
-    if (row.boundary) assignment[TypingRule::inner] = row.boundary->translate(annotation);
-  }
-  Operands operands;
-  Binders binders;
-  std::array<Type, Operator::most_operands> types;
-  std::array<int, Operator::most_operands> shares{};
-  int total = 0;
-  for (std::size_t i = 0; i < op.arity(); ++i) {
-    types[i] = instantiate(row.rule.premises[i].type, assignment, goal);
-    if (i == given.operand) continue;
-    const bool roomy = op.bound_in(i) > 0 || is_function(types[i]);
-    total += shares[i] = random_.between(1, 6) * (roomy ? 3 : 1);
-  }
-  if (given.term) operands[given.operand] = given.term;
-  const auto last = static_cast<std::size_t>(std::ranges::max_element(shares) - shares.begin());
-  int left = goal.size - 1;
-  for (std::size_t turn = 1; turn <= op.arity(); ++turn) {
-    const std::size_t i = (last + turn) % op.arity();
-    if (operands[i]) continue;
-    const int size = i == last ? left : (goal.size - 1) * shares[i] / total;
-    const Goal part = i == last ? goal.rest(types[i], size) : goal.part(types[i], size);
-    operands[i] = build_operand(row, i, assignment, part, binders);
-    left -= std::max(size, 1);
-  }
-  Nat payload;
-  if (op.payload() == Payload::boolean) payload = random_.below(2);
-  if (op.payload() == Payload::natural) payload = number();
-  return {op, operands, binders, std::move(payload), std::move(annotation)};
-}
-
-Term TermBuilder::build_operand(const Row& row, std::size_t index, Assignment& assignment, Goal goal,
-                                Binders& binders) {
-  if (row.boundary) {
-    TermBuilder inside(repertoire_.inner.at(row.op), habits_, random_, goal.type);
-    Term code = inside.term(goal.part(goal.type, goal.size));
-    inputs_ += inside.inputs_;
-    return code;
-  }
-  const auto& assumptions = row.rule.premises[index].assumptions;
-  if (!assumptions.empty()) goal.duty = std::min(goal.duty, depth());
-  for (const Type& pattern : assumptions) {
-    if (pattern != row.rule.conclusion) {
-      assume({instantiate(pattern, assignment, goal)});
-    } else if (habits_.free_recursion || goal.size < -overdraft) {  // the variable is the term itself
-      assume({instantiate(pattern, assignment, goal), 0});
-    } else {
-      assume({random_.percent(10) ? goal.type : Type(), 0, 0});  // unused, but its name may hide another
-    }
-  }
-  Term operand = term(goal);
-  for (std::size_t i = assumptions.size(); i-- > 0;) binders[row.op->scope(index)[i]] = discharge();
-  return operand;
-}
-
-void TermBuilder::assume(const Assumption& assumption) {
-  Assumption settled = assumption;
-  if (repertoire_.variable == nullptr) settled.type = {};
-  if (settled.type && settled.owed < 0) {
-    constexpr std::array uses{0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2};
-    settled.owed = random_.pick(uses);
-  }
-  if (signature().is_affine()) settled.most = std::min(settled.most, 1);
-  settled.owed = std::min(settled.owed, settled.most);
-  variables_.push(settled, random_);
-}
-
-Term TermBuilder::mention(std::uint32_t index) {
-  variables_.note_use(index);
-  Term variable = Term::variable(*repertoire_.variable, index);
-  const auto wrap = variables_.at(index).use;
-  return wrap != nullptr ? wrap(*this, std::move(variable)) : variable;
-}
-
-// A term for the goal in which the variable matters: it is called, taken apart, tested or computed with.
-Term TermBuilder::use(std::uint32_t index, const Goal& goal) {
-  const Type type = variables_.at(index).type;
-  if (type != goal.type && !repertoire_.has_let && elimination_of(type, goal, true) == nullptr) return {};
-  Term head = mention(index);
-  const auto spent = static_cast<int>(head.size());
-  return consume(std::move(head), type, goal.rest(goal.type, goal.size - spent), 0);
-}
-
-Term TermBuilder::consume(Term head, const Type& type, const Goal& goal, int steps) {
-  const bool more_owed = goal.size > -overdraft && variables_.owed_by(goal).uses > 0;
-  if (type == goal.type && !more_owed && goal.size < 2) return head;
-
-  // Sometimes a partial result is kept, and used later, perhaps more than once.
-  const bool keep =
-      steps > 0 && repertoire_.has_let && goal.size > 3 && type.arity() > 0 && random_.percent(25);
-  if (keep) return let(std::move(head), {type}, goal.rest(goal.type, goal.size - 2));
-
-  const bool may_finish = !repertoire_.has_let || type.arity() == 0 || random_.percent(80);
-  const Repertoire::Elimination* way = may_finish ? elimination_of(type, goal, true) : nullptr;
-  const bool finishing = way != nullptr;
-  constexpr int most_steps = 8;
-  if (!finishing && type.arity() > 0 && steps < most_steps && repertoire_.has_let)
-    way = elimination_of(type, goal, false);
-  if (way == nullptr) {
-    if (type == goal.type && (!more_owed || !repertoire_.has_let)) return head;
-    if (!repertoire_.has_let) throw DeadEnd();
-    return let(std::move(head), {steps > 0 && goal.size > 3 ? type : Type()},
-               goal.rest(goal.type, goal.size - 2));
-  }
-
-  const TypingRule& rule = way->row->rule;
-  Assignment assignment;
-  assignment[TypingRule::answer] = answer_;
-  match(rule.premises[way->operand].type, type, assignment);
-  if (finishing) match(rule.conclusion, goal.type, assignment);
-  const Type result = instantiate(rule.conclusion, assignment, goal);
-  const bool only_operand = rule.premises.size() == 1;
-  if (finishing && !only_operand) return build(*way->row, assignment, goal, {way->operand, std::move(head)});
-  const int size = only_operand ? 1 : random_.between(std::min(goal.size, 2), goal.size / 2);
-  Term next = build(*way->row, assignment, goal.part(result, size), {way->operand, std::move(head)});
-  return consume(std::move(next), result, goal.rest(goal.type, goal.size - std::max(size, 1)), steps + 1);
-}
-
-// A row that takes a `type`; if `finishing`, one that then gives the goal's.
-const Repertoire::Elimination* TermBuilder::elimination_of(const Type& type, const Goal& goal, bool finishing) {
-  const auto& ways = repertoire_.shelf(type).eliminations;
-  const Repertoire::Elimination* chosen = nullptr;
-  std::size_t total = 0;
-  for (const auto& way : ways) {
-    const TypingRule& rule = way.row->rule;
-    const Type& taken = rule.premises[way.operand].type;
-    if (finishing && !rule.conclusion.is_variable() && rule.conclusion.former() != goal.type.former()) continue;
-    if (taken.arity() > 0 || rule.conclusion.arity() > 0) {
-      Assignment assignment;
-      if (!match(taken, type, assignment) || (finishing && !match(rule.conclusion, goal.type, assignment)))
-        continue;
-    }
-    const std::size_t weight = 1 + (8 * weight_of(way.feature));
-    total += weight;
-    if (weight == total || random_.below(total) < weight) chosen = &way;
-  }
-  return chosen;
+  if (move->way) return by_rule(move->way, aim);
+  if (move->least_size > aim.size) return {};
+  return move->idiom != nullptr ? by_idiom(*move->idiom, aim) : by_tactic(move->tactic, aim);
 }
 
 // A recent term again, perhaps with one change. The latest is the likeliest: often the operand next door.
-Term TermBuilder::recall(const Goal& goal) {
+Term TermBuilder::recall(const Aim& aim) {
   for (std::size_t age = 1; age <= std::min(remembered_, memories_.size()); ++age) {
     const Memory& memory = memories_[(remembered_ - age) % memories_.size()];
-    if (memory.type != goal.type) continue;
     const bool in_scope = memory.depth <= depth() && variables_.serial(memory.depth) == memory.scope;
-    if (!memory.term.is_closed() && (!in_scope || signature().is_affine())) continue;
-    const Term copy = map_free_variables(memory.term, [&](const Term& variable, std::uint32_t binders) {
-      const std::uint32_t index = variable.index() - binders + (depth() - memory.depth);
-      if (variables_.at(index).use != nullptr) return Term();
-      variables_.note_use(index);
-      return Term::variable(variable.op(), index + binders);
+    if (!same(type_in(memory.judgment), type_in(aim.judgment)) ||
+        (!memory.term.is_closed() && (!in_scope || signature().is_affine())))
+      continue;
+    const Term copy = attempt([&] {
+      if (!unifier_.unify(memory.judgment, aim.judgment)) return Term();
+      return map_free_variables(memory.term, [&](const Term& variable, std::uint32_t binders) {
+        const std::uint32_t index = variable.index() - binders + (depth() - memory.depth);
+        if (variables_.at(index).use != Variables::Use::bare || variables_.at(index).wrap != nullptr)
+          return Term();
+        variables_.note_use(index);
+        return Term::variable(variable.op(), index + binders);
+      });
     });
     if (copy && inputs_ > 0) inputs_ += count_inputs(copy);
     if (copy) return random_.percent(60) ? copy : near_copy(copy, signature());
@@ -285,50 +208,22 @@ Term TermBuilder::recall(const Goal& goal) {
 }
 
 Term TermBuilder::near_copy(const Term& term, const Signature& language) {
-  if (term.op().payload() == Payload::natural && term.operands().empty()) {
+  if (term.op().payload() == Payload::natural && term.operands().empty() && !term.annotation())
     return Term::literal(term.op(), term.number() + 1);
-  }
   if (term.operands().empty()) return term;
-  const Operator& other = *random_.pick(language.rows()).op;
-  if (other.typing() == term.op().typing() && other.payload() == term.op().payload() &&
-      is_allowed(other, repertoire_.only)) {
-    return {other, term.operands(), term.binders(), term.number(), term.annotation()};
+  const Row& own = *language.row(term.op());
+  const Row& other = random_.pick(language.rows());
+  const auto is_alike = [](const TypingRule::Premise& a, const TypingRule::Premise& b) {
+    return a.type == b.type && a.assumptions == b.assumptions;
+  };
+  if (own.op->payload() == Payload::none && other.op->payload() == Payload::none &&
+      other.op->binders() == own.op->binders() && other.rule.conclusion == own.rule.conclusion &&
+      std::ranges::equal(own.rule.premises, other.rule.premises, is_alike) &&
+      is_allowed(*other.op, repertoire_->only)) {
+    return {*other.op, term.operands(), term.binders()};
   }
   const std::size_t index = random_.below(term.operands().size());
   return term.with_operand(index, near_copy(term[index], language.inside(term.op())));
-}
-
-Nat TermBuilder::number() {
-  if (!random_.percent(15)) last_number_ = random_.natural(habits_.large_numbers);
-  return last_number_;
-}
-
-Type TermBuilder::any_type(const Repertoire& repertoire, Random& random, int compound, int height) {
-  if (repertoire.ground.empty()) throw DeadEnd();
-  if (height == 0 || repertoire.compound.empty() || !random.percent(compound))
-    return random.pick(repertoire.ground);
-  const TypeFormer& former = *random.pick(repertoire.compound);
-  Type first = any_type(repertoire, random, compound, height - 1);
-  if (former.arity() == 1) return Type(former, std::move(first));
-  return Type(former, std::move(first), any_type(repertoire, random, compound, height - random.between(0, 1)));
-}
-
-Type TermBuilder::type_for(const Goal& goal) {
-  constexpr std::uint32_t modest = 9;
-  if (goal.size > 3 && random_.percent(30)) {
-    const auto index = variables_.choose(random_, [](const auto& /*entry*/) { return 1U; });
-    const Type* near = index && random_.percent(50) ? &variables_.at(*index).type : &goal.type;
-    while (near->arity() > 0 && random_.percent(50)) near = &(*near)[random_.below(near->arity())];
-    if (near->size() <= modest) return *near;
-  }
-  // Where there are many ground types, most values can only be passed on, so compound ones matter more.
-  const int compound = habits_.compound_types + (repertoire_.compound.size() > 1 ? 15 : 0);
-  return any_type(repertoire_, random_, compound, std::clamp(goal.size / 3, 0, 3));
-}
-
-unsigned TermBuilder::rounds(const Goal& goal) {
-  const auto most = static_cast<int>(std::max(habits_.rounds / goal.repeats, 2U));
-  return static_cast<unsigned>(random_.between(most / 4, most));
 }
 
 }  // namespace lockstep

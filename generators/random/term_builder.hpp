@@ -1,91 +1,205 @@
 // Makes one random well-typed term, goal first, by reading typing rules backwards.
+//
+// Its types are nodes of a unifier, so a goal may be open in parts, which the term then decides. Whatever makes
+// a term gives none where it finds no way, and `attempt` undoes what that has unified.
 #pragma once
 
-#include "lockstep/generators/random/repertoire.hpp"
+#include "lockstep/generators/random/habits.hpp"
 #include "lockstep/generators/random/variables.hpp"
+#include "lockstep/support/deep.hpp"
 
 namespace lockstep {
 
-/// Swarm testing (Groce and others, 2012): each case draws its own habits, so that some cases are dense
-/// in what an even mixture would make rare. Chances are in percent.
-struct Habits {
-  explicit Habits(Random& random);
-
-  std::uint64_t features;  // a seed, from which each row and idiom draws its weight, which may be 0
-  unsigned rounds = 16;    // how often loops go round, nested ones together
-  int compound_types;
-  int large_numbers;
-  int copies;
-  int calls;
-  bool free_recursion;  // which mostly diverges
-  int wrong_types = 0;
-
-  std::uint64_t fuel() const;
-};
-
-/// A goal turned out to have no term. Begin again.
+/// An idiom asked for a term that turned out not to exist. Begin again.
 struct DeadEnd : std::exception {};
 
-class TermBuilder final : public Builder {
+class TermBuilder final : public Builder, Solver::Guide {
  public:
-  TermBuilder(const Repertoire& repertoire, const Habits& habits, Random& random, Type answer);
+  /// It starts `unifier` afresh.
+  TermBuilder(const Repertoire& repertoire, const Habits& habits, Random& random, Unifier& unifier);
 
+  /// A whole program of about that size, and its type: `usual`, if that is given and has terms.
+  std::pair<Term, Type> program(int size, const Type& usual);
+  /// About how many operators that read the tape it has made.
+  std::size_t inputs() const { return inputs_; }
+
+  // For idioms, in idioms.cpp.
   Term term(const Goal& goal) override;
   Term instance(const Operator& op, const Goal& goal) override;
   void assume(const Assumption& assumption) override;
   Name discharge() override { return variables_.pop(random_); }
   Term mention(std::uint32_t index) override;
-  void retire(std::uint32_t index) override { variables_.at(index).most = 0; }
+  void retire(std::uint32_t index) override { variables_.at(index).may_use = 0; }
   std::uint32_t depth() const override { return variables_.depth(); }
   Type type_for(const Goal& goal) override;
-  unsigned rounds(const Goal& goal) override;
+  unsigned rounds(const Goal& goal) override { return rounds_within(goal.repeats); }
   Random& random() override { return random_; }
-  const Signature& signature() const override { return *repertoire_.signature; }
-
-  /// About how many operators that read the tape it has made.
-  std::size_t inputs() const { return inputs_; }
-
-  /// A type that has closed terms.
-  static Type any_type(const Repertoire& repertoire, Random& random, int compound, int height = 3);
+  const Signature& signature() const override { return *repertoire_->signature; }
 
  private:
-  /// An operand that is made already.
-  struct Given {
-    std::size_t operand = SIZE_MAX;
-    Term term{};
+  using Node = Unifier::Node;
+  using Way = Repertoire::Way;
+  static constexpr std::uint32_t nothing = UINT32_MAX;
+
+  /// A term to be made.
+  struct Aim {
+    Node judgment;
+    int size;              // in nodes, roughly
+    unsigned repeats = 1;  // how often the loops around it will run it
+    std::uint32_t must_use_from =
+        nothing;  // the depth from which it must give the variables their pending uses
+
+    Aim sized(int nodes) const { return {judgment, nodes, repeats, must_use_from}; }
+    /// Another term, which need use no variable.
+    Aim part(Node other, int nodes) const { return {other, nodes, repeats}; }
+  };
+  /// A term that is made already.
+  struct Head {
+    Term term;
+    Node judgment = Unifier::none;
+  };
+  /// A rule that is being applied.
+  struct Opened {
+    const Way& way;
+    Solver::Mark start;
+    Unifier::Instance instance;
+    std::size_t name = 0;  // its number, if that is one of a set of names
+  };
+  /// Makes the operands of a rule, in place of `make`. It refers to a callable, and does not copy it.
+  class Maker {
+   public:
+    Maker()
+        : last(SIZE_MAX),
+          callable_(nullptr),
+          call_(nullptr) {}  // NOLINT(*-default-member-init): too early for those
+    template <class F>
+    Maker(const F& make, std::size_t last_operand = SIZE_MAX)  // NOLINT(*-explicit-*)
+        : last(last_operand), callable_(&make), call_([](const void* own, std::size_t operand, const Aim& aim) {
+            return (*static_cast<const F*>(own))(operand, aim);
+          }) {}
+    explicit operator bool() const { return callable_ != nullptr; }
+    Term operator()(std::size_t operand, const Aim& aim) const { return call_(callable_, operand, aim); }
+
+    std::size_t last;  // if given, the operand to make last, which takes over the pending uses
+
+   private:
+    const void* callable_;
+    Term (*call_)(const void*, std::size_t, const Aim&);
   };
   struct Memory {
     Term term;
-    Type type;
+    Node judgment;
     std::uint32_t depth;
     std::uint32_t scope;
   };
 
-  Term fresh_term(const Goal& goal);
-  Term smallest(const Goal& goal);
-  Term by_move(const Goal& goal);
-  Term by_row(const Row& row, const Goal& goal);
-  Term build(const Row& row, Assignment& assignment, const Goal& goal, const Given& given);
-  Term build_operand(const Row& row, std::size_t index, Assignment& assignment, Goal goal, Binders& binders);
-  Type instantiate(const Type& pattern, Assignment& assignment, const Goal& goal);
-  Term use(std::uint32_t index, const Goal& goal);
-  Term consume(Term head, const Type& type, const Goal& goal, int steps);
-  const Repertoire::Elimination* elimination_of(const Type& type, const Goal& goal, bool finishing);
-  Term recall(const Goal& goal);
+  template <class F>
+  auto attempt(const F& make) {
+    const Solver::Mark before = solver_.mark();
+    const std::size_t remembered = remembered_;
+    auto made = make();
+    if (!made) {
+      solver_.undo(before);
+      if (remembered_ != remembered) remembered_ = 0;
+    }
+    return made;
+  }
+
+  // Choosing what to make, in term_builder.cpp.
+  Term make(const Aim& aim);
+  Term fresh_term(const Aim& aim);
+  Term smallest(const Aim& aim);
+  Term by_move(const Aim& aim);
+  Term by_any(const std::vector<Way>& ways, const Aim& aim);
+  Term recall(const Aim& aim);
   Term near_copy(const Term& term, const Signature& language);
-  Nat number();
+  Variables::Pending pending(const Aim& aim) const;
   unsigned weight_of(std::size_t feature) const { return weights_[feature % weights_.size()]; }
 
-  const Repertoire& repertoire_;
+  // Applying one rule, in rules.cpp.
+  Term by_rule(const Way& way, const Aim& aim, const Maker& maker = {});
+  std::optional<Opened> open(const Way& way);
+  bool conclude(const Opened& opened, Node judgment);
+  Term complete(const Opened& opened, const Aim& aim, const Maker& maker,
+                const Head& given = {{}, Unifier::none});
+  Term operand(const Opened& opened, std::size_t index, Aim aim, const Maker& maker, std::span<Name> binders);
+  Term inside_boundary(const Opened& opened, const Aim& aim);
+  void assume_variables(const Opened& opened, std::size_t index, const Aim& aim);
+  void push_variable(Variables::Entry entry, int must_use);
+  Type annotation(const Opened& opened);
+  Nat number();
+
+  // Using a variable or a constant, in uses.cpp.
+  Head variable(std::uint32_t index, Node wanted);
+  Head use_of(std::uint32_t index, Node wanted);
+  Term variable_for(const Aim& aim);
+  Term use(std::uint32_t index, const Aim& aim);
+  Term use_constant(const Way& constant, const Aim& aim);
+  Term consume(Head head, const Aim& aim, int steps, std::uint32_t origin = nothing);
+  std::optional<Opened> elimination(const Head& head, Node wanted);
+  Term keep(Head head, const Aim& aim, int must_use);
+
+  // Shapes that span several rules, in tactics.cpp.
+  Term by_tactic(Repertoire::Tactic tactic, const Aim& aim);
+  Term let(const Aim& aim, const Maker& maker);
+  template <class Bound>
+  Term bind(const Aim& aim, int bound_size, int must_use, const Bound& bound);
+  Term chain(const Aim& aim, int count);
+  Term loop(const Aim& aim);
+  Term counted_loop(const Aim& aim, unsigned rounds);
+  Term countdown(const Aim& aim, unsigned rounds);
+  Term predecessor(std::uint32_t index, const Aim& aim);
+  Term literal(const Nat& number, const Aim& aim);
+  Term shared(const Aim& aim);
+  Term alias(const Aim& aim);
+  Term meeting(const Aim& aim);
+  Term shaped(const Shape& shape, const Aim& aim, bool as_value);
+  Term value(const Aim& aim);
+  Term wide(const Aim& aim);
+  Term repeated(const Way& way, std::size_t operand, const Aim& aim, int count);
+  int lesser_share(const Aim& aim) { return random_.between(1, aim.size / random_.between(2, 5)); }
+  unsigned rounds_within(unsigned repeats);
+
+  // Making up types, in types.cpp.
+  Node type_in(Node judgment) const {
+    return signature().judgment != nullptr ? unifier_.argument(judgment, 0) : judgment;
+  }
+  /// With open indices; or, where the language shares them, those of `like`.
+  Node judgment_of(Node type, Node like = Unifier::none);
+  const TypeFormer* former_of(Node judgment) const { return unifier_.former(type_in(judgment)); }
+  bool same(Node a, Node b) const;
+  bool may_be(Node a, Node b) const;
+  /// Decides a type that is open, unless this case likes to leave those to their terms.
+  void decide(Node type, const Aim& aim);
+  Node type_near(const Aim& aim);
+  enum class Position : std::uint8_t { result, parameter };
+  Node any_type(int compound, int height, Position position = Position::result);
+  Node type_of_former(const TypeFormer& former, int compound, int height);
+  Node convertible_type(const Boundary& boundary, int order);
+  /// Makes up whatever is open in the type.
+  void ground(Node type, const Boundary* boundary = nullptr);
+  Type read(Node type) const { return Unifier::Reader(unifier_, atoms_, signature().type_variable)(type); }
+  Aim aim_of(const Goal& goal);
+  Term by_idiom(const Idiom& idiom, const Aim& aim);
+
+  std::size_t below(std::size_t bound) override { return random_.below(bound); }
+  std::span<const Node> atoms() const override { return atoms_; }
+
+  const Repertoire* repertoire_;
   const Habits& habits_;
   Random& random_;
-  Type answer_;
+  Unifier& unifier_;
+  Solver solver_;
+  Node answer_;
   Variables variables_;
-  std::array<std::uint8_t, 32> weights_{};
+  Vector<Node> atoms_;  // the type variables in scope
+  std::array<std::uint8_t, 64> weights_{};
   std::array<Memory, 4> memories_{};
   std::size_t remembered_ = 0;
   Nat last_number_;
   std::size_t inputs_ = 0;
+  int effort_ = INT32_MAX;  // how many more terms it may try to make
+  bool grounding_ = false;  // no part of a type that is made up now may stay open
 };
 
 }  // namespace lockstep

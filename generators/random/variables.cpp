@@ -16,15 +16,14 @@ Name unique_name(std::size_t level) {
 
 }  // namespace
 
-void Variables::push(const Assumption& assumption, Random& random) {
+void Variables::push(Entry entry, bool is_function, Random& random) {
   static const std::array values{Name("x"), Name("y"), Name("z"), Name("n")};
   static const std::array functions{Name("f"), Name("g"), Name("h"), Name("x")};
-  Entry entry{assumption, Name(), ++serials_, false};
-  if (!entry.type) {
-    entry.owed = entry.most = 0;
+  entry.serial = ++serials_;
+  if (entry.type == Unifier::none) {
+    entry.must_use = entry.may_use = 0;
   } else {
-    const bool callable = entry.use != nullptr || entry.type.former()->form == TypeFormer::Form::arrow;
-    entry.name = random.pick(callable ? functions : values);
+    entry.name = random.pick(is_function ? functions : values);
   }
   entries_.push_back(std::move(entry));
 }
@@ -40,22 +39,11 @@ Name Variables::pop(Random& random) {
 void Variables::note_use(std::uint32_t index) {
   Entry& entry = at(index);
   entry.used = true;
-  --entry.owed;
-  --entry.most;
+  --entry.must_use;
+  --entry.may_use;
   for (std::uint32_t inner = 0; inner < index; ++inner) {
     if (at(inner).name == entry.name) at(inner).name = unique_name(depth() - 1 - inner);
   }
-}
-
-Variables::Debt Variables::owed_by(const Goal& goal) const {
-  Debt debt;
-  for (std::uint32_t level = goal.duty; level < depth(); ++level) {
-    const Entry& entry = entries_[level];
-    if (entry.owed <= 0 || !entry.available()) continue;
-    if (debt.uses == 0 || entry.type != goal.type) debt.index = depth() - 1 - level;
-    debt.uses += entry.owed;
-  }
-  return debt;
 }
 
 }  // namespace lockstep

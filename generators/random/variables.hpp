@@ -1,7 +1,8 @@
-// The variables in scope while a term is generated: what each is still owed, and what it is called.
+// The variables in scope while a term is generated: how often each must still be used, and what it is called.
 #pragma once
 
 #include "lockstep/generators/random/idiom.hpp"
+#include "lockstep/syntax/types/scheme.hpp"
 
 namespace lockstep {
 
@@ -9,11 +10,19 @@ namespace lockstep {
 /// that it hides is used after all.
 class Variables {
  public:
-  struct Entry : Assumption {
-    Name name;
-    std::uint32_t serial;  // tells this variable from a later one at the same depth
-    bool used;
-    bool available() const { return most > 0; }
+  /// What a use is, if it is more than the variable.
+  enum class Use : std::uint8_t { bare, on_predecessor, on_small_number };
+
+  struct Entry {
+    Scheme scheme{};
+    Unifier::Node type = Unifier::none;  // of a use
+    int must_use = 0;
+    int may_use = INT32_MAX;
+    Use use = Use::bare;
+    Term (*wrap)(Builder&, Term) = nullptr;  // an idiom's own
+    Name name{};
+    std::uint32_t serial = 0;  // tells this variable from a later one at the same depth
+    bool used = false;
   };
 
   std::uint32_t depth() const { return static_cast<std::uint32_t>(entries_.size()); }
@@ -24,26 +33,39 @@ class Variables {
     return outermost == 0 ? 0 : entries_[outermost - 1].serial;
   }
 
-  void push(const Assumption& assumption, Random& random);
+  void push(Entry entry, bool is_function, Random& random);
   Name pop(Random& random);
   void note_use(std::uint32_t index);
 
-  struct Debt {
+  struct Pending {
     int uses = 0;
-    std::uint32_t index = 0;  // of a variable to pay first: one not of the goal's type, if there is one
+    std::uint32_t index = 0;  // of the variable to use first
   };
-  Debt owed_by(const Goal& goal) const;
-
-  /// A variable for which `weight(entry)` is not 0, more likely as that is higher.
+  /// The uses that the variables from that depth on must still get. One for which `is_easy` is false goes
+  /// first.
   template <class F>
-  std::optional<std::uint32_t> choose(Random& random, F weight) const {
+  Pending pending_from(std::uint32_t first, F is_easy) const {
+    Pending pending;
+    for (std::uint32_t level = first; level < depth(); ++level) {
+      const Entry& entry = entries_[level];
+      if (entry.must_use <= 0 || entry.may_use <= 0) continue;
+      if (pending.uses == 0 || !is_easy(entry)) pending.index = depth() - 1 - level;
+      pending.uses += entry.must_use;
+    }
+    return pending;
+  }
+
+  /// A variable for which `fits(entry)` holds, more likely one that must be used.
+  template <class F>
+  std::optional<std::uint32_t> choose(Random& random, F fits) const {
     std::optional<std::uint32_t> chosen;
     std::size_t total = 0;
     for (std::uint32_t index = 0; index < depth(); ++index) {
       const Entry& entry = at(index);
-      const std::size_t own = entry.available() ? weight(entry) * (entry.owed > 0 ? 4U : 1U) : 0;
+      if (entry.may_use <= 0 || !fits(entry)) continue;
+      const std::size_t own = entry.must_use > 0 ? 4 : 1;
       total += own;
-      if (own != 0 && (own == total || random.below(total) < own)) chosen = index;
+      if (own == total || random.below(total) < own) chosen = index;
     }
     return chosen;
   }

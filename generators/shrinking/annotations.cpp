@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 
-#include "lockstep/generators/random/patterns.hpp"
 #include "lockstep/generators/shrinking/edits.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 #include "lockstep/syntax/types/inference.hpp"
@@ -43,16 +42,27 @@ Type annotation_between(const Boundary& boundary, const Type& outside, const Typ
 
 }  // namespace
 
+Type first_atom(const Signature& signature) {
+  const auto atom = std::ranges::find_if(
+      signature.formers(), [](const TypeFormer* former) { return former->arity() == 0 && former->sort == 0; });
+  return atom == signature.formers().end() ? Type() : Type(**atom);
+}
+
 Term reannotated(const Signature& signature, const Term& term, Random& random) {
   constexpr std::uint32_t modest = 60;
   if (term.size() > modest) return {};
   Vector<std::size_t> positions;
   std::size_t position = 0;
+  bool is_annotated = false;
   for_each_subterm(term, [&](const Term& node) {
     if (node.annotation() && &signature.inside(node.op()) != &signature) positions.push_back(position);
+    is_annotated = is_annotated || node.annotation();
     ++position;
   });
-  if (positions.empty()) return {};
+  if (positions.empty())
+    return is_annotated && first_atom(signature)
+               ? with_inferred_annotations(signature, term, first_atom(signature))
+               : Term();
 
   const Site site(signature, term, random.pick(positions));
   const Term& node = site.term;
@@ -60,7 +70,8 @@ Term reannotated(const Signature& signature, const Term& term, Random& random) {
   const Type outside = inside ? type_of(signature, term, {.hole = node}) : Type();
   if (!outside || std::max(inside.size(), outside.size()) > modest) return {};
   const auto& boundary = signature.row(node.op())->boundary;
-  const Type type = boundary ? annotation_between(*boundary, outside, inside, random) : Type();
+  const Type type =
+      boundary && boundary->translate ? annotation_between(*boundary, outside, inside, random) : Type();
   return type ? site.with(Term(node.op(), node.operands(), node.binders(), node.number(), type)) : Term();
 }
 

@@ -3,21 +3,28 @@
 #include <algorithm>
 
 #include "lockstep/generators/exhaustive/enumerator.hpp"
+#include "lockstep/generators/shrinking/annotations.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep {
 namespace {
 
-bool is_number(const Term& term) { return term.op().payload() == Payload::natural && term.operands().empty(); }
+bool is_number(const Term& term) {
+  return term.op().payload() == Payload::natural && term.operands().empty() && !term.annotation();
+}
 
 /// All closed terms of one node, and then the first few of each type.
 std::vector<Term> smallest_terms(const Signature& signature) {
   constexpr std::size_t most = 20;
   std::vector<Term> terms;
   std::vector<Type> types;
-  for (Enumerator all({&signature}, 3, {0, 1}); terms.size() < most && all.next();) {
+  Enumerator all({&signature}, 3, {0, 1});
+  all.give_up_after(5'000);
+  while (terms.size() < most && all.next()) {
     const Program program = all.program();
-    if (all.size() > 1 && std::ranges::count(types, program.type) >= (all.size() == 2 ? 3 : 1)) continue;
+    if ((all.size() > 1 || program.term.annotation()) &&
+        std::ranges::count(types, program.type) >= (all.size() == 2 ? 3 : 1))
+      continue;
     terms.push_back(program.term);
     types.push_back(all.size() == 1 ? Type() : program.type);
   }
@@ -39,14 +46,28 @@ std::vector<Nat> numbers_in(const Program& program) {
 /// The type with one part replaced by a part of that, or by the first atom.
 std::vector<Type> simpler_types(const Type& type, const Type& atom) {
   std::vector<Type> simpler;
-  if (type != atom) simpler.push_back(atom);
-  for (std::size_t i = 0; i < type.arity(); ++i) {
-    simpler.push_back(type[i]);
+  const bool is_one_type = !type.is(types::several) && type.former()->sort == 0;
+  if (type != atom && is_one_type) simpler.push_back(atom);
+  for (std::size_t i = type.former()->binds() ? 1 : 0; i < type.arity(); ++i) {
+    if (is_one_type && type[i].former()->sort == 0) simpler.push_back(type[i]);
     for (const Type& part : type.size() < 64 ? simpler_types(type[i], atom) : std::vector<Type>()) {
-      simpler.emplace_back(*type.former(), i == 0 ? part : type[0], i == 1 ? part : type[1]);
+      simpler.push_back(type.map([&](const Type& own) { return &own == &type[i] ? part : own; }));
     }
   }
   return simpler;
+}
+
+/// The term with `simpler` wherever an annotation has `type`.
+Term retyped(const Term& term, const Type& type, const Type& simpler) {
+  const auto replaced = [&](const auto& self, const Type& own) -> Type {
+    return own == type ? simpler
+                       : own.map([&](const Type& part) { return deep([&] { return self(self, part); }); });
+  };
+  const Term inner = map_operands(
+      term, [&](const Term& operand, std::size_t /*index*/) { return retyped(operand, type, simpler); });
+  return term.annotation() ? Term(term.op(), inner.operands(), term.binders(), term.number(),
+                                  replaced(replaced, term.annotation()))
+                           : inner;
 }
 
 /// A binding with what it binds put in place: `(fun x -> e) a`, or `let (x, y) = (a, b) in e`.
@@ -56,6 +77,7 @@ Term inlined(const Term& term) {
     values.back() = term[1];
     return unbind(term[0][0], values);
   }
+  if (term.op().role() == Role::let) return unbind(term[1], term.operands().first(1));
   const bool splits = term.op().arity() == 2 && term.op().bound_in(0) == 0 && term.op().bound_in(1) > 0 &&
                       term[0].op().binders() == 0 && term[0].op().arity() == term.op().bound_in(1);
   return splits ? unbind(term[1], term[0].operands()) : Term();
@@ -105,7 +127,7 @@ Edits::Edits(const Signature& signature, Evaluate evaluate)
 bool Edits::hoist(const Term& term, const Signature& language, std::uint32_t binders,
                   const Visit& visit) const {
   std::vector<Term> values(binders);
-  if (const Term free = unbind(term, values)) return visit(free) || narrow_boundary(free, language, visit);
+  if (const Term free = unbind(term, values)) return visit(free) || narrow_annotation(free, language, visit);
   return std::ranges::any_of(fillers_.at(&language), [&](const Term& filler) {
     if (filler.size() > 2) return false;
     std::ranges::fill(values, filler);
@@ -126,12 +148,13 @@ bool Edits::descendants(const Term& term, const Signature& language, const Signa
 }
 
 // An annotation and the code that it describes have to change together.
-bool Edits::narrow_boundary(const Term& term, const Signature& language, const Visit& visit) const {
-  if (!term.annotation() || term.op().arity() != 1) return false;
+bool Edits::narrow_annotation(const Term& term, const Signature& language, const Visit& visit) const {
+  const Type atom = term.annotation() ? first_atom(language) : Type();
+  if (!atom) return false;
   const Signature& inside = language.inside(term.op());
-  const auto atom = std::ranges::find(language.formers(), 0, &TypeFormer::arity);
-  if (atom == language.formers().end()) return false;
-  return std::ranges::any_of(simpler_types(term.annotation(), Type(**atom)), [&](const Type& type) {
+  return std::ranges::any_of(simpler_types(term.annotation(), atom), [&](const Type& type) {
+    if (&inside == &language)
+      return visit(Term(term.op(), term.operands(), term.binders(), term.number(), type));
     const Visit wrapped = [&](const Term& code) {
       return visit(Term(term.op(), std::span(&code, 1), term.binders(), 0, type));
     };
@@ -154,13 +177,14 @@ bool Edits::replacements(const Program& program, const Site& site, const Visit& 
     if (filler.size() <= term.size() && try_it(filler)) return true;
   }
   constexpr std::uint32_t nearest = 12;
-  for (std::uint32_t index = 0; index < std::min(site.depth, nearest); ++index) {
+  for (std::uint32_t index = 0;
+       index < std::min(site.depth, nearest) && language.with_role(Role::variable) != nullptr; ++index) {
     if (try_it(Term::variable(*language.with_role(Role::variable), index))) return true;
   }
   if (term.is_closed() && evaluate_ && try_it(evaluate_(term, program.input))) return true;
   const int levels = term.size() < 24 ? 8 : 3;
   if (descendants(term, language, language, 0, levels, try_it) || try_it(inlined(term))) return true;
-  if (narrow_boundary(term, language, try_it)) return true;
+  if (narrow_annotation(term, language, try_it)) return true;
   const auto literal = std::ranges::find_if(fillers, is_number);
   return literal != fillers.end() && std::ranges::any_of(numbers_in(program), [&](const Nat& n) {
            return try_it(Term::literal(literal->op(), n));
@@ -169,12 +193,20 @@ bool Edits::replacements(const Program& program, const Site& site, const Visit& 
 
 bool Edits::simplify(const Program& program, const Site& site, const Visit& visit) const {
   const bool could_be_root = !site.path.empty() && site.language == &signature_ && site.term.size() > 1;
+  // A type is mostly written in several places, which must change together.
+  const Type atom = site.term.annotation() ? first_atom(signature_) : Type();
+  for (std::size_t i = 0; atom && site.language == &signature_ && i < site.term.op().annotations(); ++i) {
+    const Type& type = site.term.annotation(i);
+    if (std::ranges::any_of(simpler_types(type, atom),
+                            [&](const Type& simpler) { return visit(retyped(program.term, type, simpler)); }))
+      return true;
+  }
   return (could_be_root && hoist(site.term, signature_, site.depth, visit)) ||
          replacements(program, site, [&](const Term& replacement) { return visit(site.with(replacement)); });
 }
 
 Term Edits::leaf(const Program& program, const Site& site, Random& random) const {
-  if (site.depth > 0 && random.percent(55)) {
+  if (site.depth > 0 && site.language->with_role(Role::variable) != nullptr && random.percent(55)) {
     const std::size_t index = random.below(std::min<std::size_t>(site.depth, random.percent(50) ? 3 : 99));
     return Term::variable(*site.language->with_role(Role::variable), static_cast<std::uint32_t>(index));
   }
@@ -191,9 +223,9 @@ Term Edits::leaf(const Program& program, const Site& site, Random& random) const
 Term Edits::fragment(const Program& program, const Site& site, Random& random) const {
   const Row& row = random.pick(site.language->rows());
   const Operator& op = *row.op;
-  if (op.arity() == 0 || op.role() == Role::run_time || op.payload() != Payload::none)
+  if (op.arity() == 0 || op.role() == Role::run_time || op.payload() != Payload::none || op.binds_types())
     return leaf(program, site, random);
-  Operands operands;
+  Vector<Term> operands(op.arity());
   for (std::size_t i = 0; i < op.arity(); ++i) {
     Site under = site;
     under.depth += op.bound_in(i);
@@ -236,8 +268,8 @@ Term Edits::perturb(const Program& program, Random& random) const {
         if (random.below(++seen) == 0) replacement = candidate;
         return false;
       };
-      if (term.annotation()) {
-        narrow_boundary(term, *site.language, sample);
+      if (term.annotation() && (site.language != &site.language->inside(term.op()) || random.percent(30))) {
+        narrow_annotation(term, *site.language, sample);
         break;
       }
       // An operand, with a leaf for each variable that it loses.
@@ -266,22 +298,30 @@ std::vector<Nat> Edits::smaller_numbers(const Nat& n) {
   return smaller;
 }
 
-std::vector<Tape> Edits::simpler_tapes(const Tape& tape) {
-  const std::span<const Nat> numbers = tape.rest();
-  std::vector<Tape> simpler;
+std::vector<Vector<Nat>> Edits::simpler_lists(std::span<const Nat> numbers) {
+  std::vector<Vector<Nat>> simpler;
   const auto spliced = [&](std::size_t from, std::size_t to, std::optional<Nat> middle) {
-    Vector<Nat> changed(numbers.begin(), numbers.begin() + static_cast<std::ptrdiff_t>(from));
+    Vector<Nat>& changed =
+        simpler.emplace_back(numbers.begin(), numbers.begin() + static_cast<std::ptrdiff_t>(from));
     if (middle) changed.push_back(*middle);
     std::ranges::copy(numbers.subspan(to), std::back_inserter(changed));
-    simpler.emplace_back(std::move(changed));
   };
   for (std::size_t cut = numbers.size(); cut > 0; cut /= 2) spliced(numbers.size() - cut, numbers.size(), {});
-  if (!numbers.empty()) simpler.emplace_back(Vector<Nat>(numbers.size()));
+  if (!numbers.empty()) simpler.emplace_back(numbers.size());
   constexpr std::size_t first_few = 24;
   for (std::size_t i = 0; i < std::min(numbers.size(), first_few); ++i) {
     spliced(i, i + 1, {});
     for (const Nat& n : smaller_numbers(numbers[i])) spliced(i, i + 1, n);
   }
+  return simpler;
+}
+
+std::vector<Tape> Edits::simpler_tapes(const Tape& tape) {
+  std::vector<Tape> simpler;
+  for (Vector<Nat>& entries : simpler_lists(tape.schedule().entries()))
+    simpler.push_back(tape.scheduled(Schedule(std::move(entries))));
+  for (Vector<Nat>& numbers : simpler_lists(tape.rest()))
+    simpler.push_back(Tape(std::move(numbers)).scheduled(tape.schedule()));
   return simpler;
 }
 

@@ -36,10 +36,11 @@ class Edits {
   static std::vector<Tape> simpler_tapes(const Tape& tape);
 
  private:
+  static std::vector<Vector<Nat>> simpler_lists(std::span<const Nat> numbers);
   bool hoist(const Term& term, const Signature& language, std::uint32_t binders, const Visit& visit) const;
   bool descendants(const Term& term, const Signature& language, const Signature& wanted, std::uint32_t binders,
                    int levels, const Visit& visit) const;
-  bool narrow_boundary(const Term& term, const Signature& language, const Visit& visit) const;
+  bool narrow_annotation(const Term& term, const Signature& language, const Visit& visit) const;
   bool replacements(const Program& program, const Site& site, const Visit& visit) const;
   Term leaf(const Program& program, const Site& site, Random& random) const;
   Term fragment(const Program& program, const Site& site, Random& random) const;

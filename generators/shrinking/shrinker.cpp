@@ -21,7 +21,9 @@ struct Measure {
   Nat numbers;
 
   explicit Measure(const Program& program)
-      : nodes(program.term.size()), inputs(count_inputs(program.term)), tape(program.input.rest().size()) {
+      : nodes(program.term.size()),
+        inputs(count_inputs(program.term)),
+        tape(program.input.rest().size() + program.input.schedule().entries().size()) {
     const BudgetScope room_for_the_sum({.number_bits = 2 * limits::number_bits});
     for_each_subterm(program.term, [&](const Term& node) {
       if (node.annotation())
@@ -29,6 +31,7 @@ struct Measure {
       if (!node.is_variable()) numbers = numbers + node.number();
     });
     for (const Nat& n : program.input.rest()) numbers = numbers + n;
+    for (const Nat& n : program.input.schedule().entries()) numbers = numbers + n;
   }
   auto operator<=>(const Measure&) const = default;
 };
@@ -37,6 +40,8 @@ std::uint64_t fingerprint(const Term& term, const Tape& tape) {
   std::uint64_t hash = 0;
   const auto mix = [&](std::uint64_t word) { hash = Random(hash ^ word).word(); };
   const auto mix_type = [&](const auto& self, const Type& type) -> void {
+    if (type.is(types::named))
+      mix(type.name().text().size() + static_cast<unsigned char>(type.name().text().back()));
     mix(type.former()->name.size() + (std::uint64_t{256} * static_cast<unsigned char>(type.former()->name[0])));
     for (std::size_t i = 0; i < type.arity(); ++i) deep([&] { self(self, type[i]); });
   };
@@ -49,6 +54,7 @@ std::uint64_t fingerprint(const Term& term, const Tape& tape) {
     if (node.annotation()) mix_type(mix_type, node.annotation());
   });
   for (const Nat& n : tape.rest()) mix(n.low_word() + (n.bits() << 48U));
+  for (const Nat& n : tape.schedule().entries()) mix(~n.low_word());
   return hash;
 }
 
@@ -178,7 +184,9 @@ class Shrinker {
     Tape tail = best_.input;
     const std::size_t inputs = count_inputs(term);
     if (inputs > measure_.inputs) {
-      return std::ranges::any_of(Enumerator::tapes(), [&](const Tape& tape) { return attempt(term, tape); });
+      return std::ranges::any_of(Enumerator::tapes(), [&](const Tape& tape) {
+        return attempt(term, tape.scheduled(best_.input.schedule()));
+      });
     }
     return inputs > 0 && inputs < measure_.inputs && tail.take() && attempt(term, tail);
   }
@@ -195,6 +203,7 @@ class Shrinker {
         measure_.nodes <= tiny ? vocabulary_ : vocabulary_of(*population_.signature, best_.term);
     Enumerator smaller({population_.signature, population_.domain, {only.begin(), only.end()}},
                        std::min(measure_.nodes - 1, largest), {literals.begin(), literals.end()});
+    smaller.give_up_after(shrinking_.budget / 2);
     for (const std::size_t stop = spent_ + (shrinking_.budget / 16); smaller.next();) {
       if (spent_ >= stop || exhausted()) return false;
       const Program candidate = smaller.program();
@@ -252,6 +261,8 @@ class Shrinker {
   void blank_unused_binders() {
     const auto blanked = [](const auto& self, const Term& term) -> Term {
       Vector<Name> used(term.binders().size());
+      for (std::size_t i = 0; i < used.size(); ++i)
+        used[i] = term.op().binds_type(i) ? term.binders()[i] : Name();
       for (std::size_t i = 0; i < term.op().arity(); ++i) {
         std::uint32_t index = term.op().bound_in(i);
         for (const std::size_t binder : term.op().scope(i)) {

@@ -5,5 +5,6 @@
 #include "lockstep/properties/runner/testing.hpp"
 #include "lockstep/semantics/effects/io.hpp"
 #include "lockstep/semantics/effects/store.hpp"
+#include "lockstep/semantics/effects/threads.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
 #include "lockstep/semantics/programs.hpp"

@@ -15,25 +15,34 @@ Term Forcing::force(const Term& term, const Expr::Substitution& substitution, st
     if (!known) known = deep([&] { return force(*bound); });
     return known;
   }
-  Operands operands;
+  Vector<Term> operands(term.op().arity());
   for (std::size_t i = 0; i < term.op().arity(); ++i) {
     operands[i] = deep([&] { return force(term[i], substitution, binders + term.op().bound_in(i)); });
   }
   return term.with_operands(operands);
 }
 
-Expr with_values(const Operator& op, const Term& shape, std::span<const Expr> values) {
-  static const Operands places{Term::variable(evaluated, 0), Term::variable(evaluated, 1),
-                               Term::variable(evaluated, 2), Term::variable(evaluated, 3)};
+Expr with_operands(const Term& shape, std::span<const Expr> operands, const Operator& place) {
+  const Operator& op = shape.op();
+  Vector<Term> places(op.arity());
   Expr::Substitution substitution;
-  for (std::size_t i = op.arity(); i-- > 0;) substitution = std::move(substitution).push(values[i]);
-  return {shape ? shape.with_operands(places) : Term(op, places, {}), std::move(substitution)};
+  std::uint32_t pushed = 0;
+  for (std::size_t i = op.arity(); i-- > 0;) {
+    if (op.bound_in(i) == 0) substitution = std::move(substitution).push(operands[i]);
+  }
+  for (std::size_t i = 0; i < op.arity(); ++i) {
+    places[i] = op.bound_in(i) == 0
+                    ? Term::variable(place, pushed++)
+                    : Forcing().force(operands[i].term(), operands[i].substitution(), op.bound_in(i));
+  }
+  return {shape.with_operands(places), std::move(substitution)};
 }
 
 Expr Expr::value(const Operator& op, std::initializer_list<Expr> values) {
   if (values.size() != op.arity())
     throw std::invalid_argument("wrong number of operands for " + op.full_name());
-  return with_values(op, {}, values);
+  const Vector<Term> places(op.arity(), Term::variable(evaluated, 0));
+  return with_operands(Term(op, places, {}), values, evaluated);
 }
 
 void Expr::no_operand(std::size_t index) const {

@@ -21,7 +21,8 @@ class Forcing {
 /// A variable that stands for an evaluated operand. So a value such as a pair is never evaluated again.
 inline const Operator evaluated{"machine/evaluated", "<name>", Level::atom, ": a", Role::variable};
 
-/// `op(values…)`, with the payload of `shape` if that is given.
-Expr with_values(const Operator& op, const Term& shape, std::span<const Expr> values);
+/// The node `shape` with other operands. Each that is under no binder stays as it is, behind a variable of the
+/// operator `place`: `evaluated` for a value, and `context_hole` for anything else.
+Expr with_operands(const Term& shape, std::span<const Expr> operands, const Operator& place);
 
 }  // namespace lockstep

@@ -32,6 +32,7 @@ class Pile {
   bool empty() const { return top_ == bottom_; }
   std::size_t size() const { return static_cast<std::size_t>(top_ - bottom_); }
   const T& operator[](std::size_t index) const { return bottom_[index]; }
+  const T* data() const { return bottom_; }
   /// The first of the topmost `count`.
   const T* top(std::size_t count) const { return top_ - count; }
 

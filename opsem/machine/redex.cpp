@@ -7,9 +7,12 @@
 namespace lockstep {
 
 Slots& Redex::slots() { return machine_.state_; }
+const Slots& Redex::states() const { return machine_.state_; }
 Tape& Redex::tape() { return machine_.tape_; }
 void Redex::record(const EventKind& kind, Nat value) { machine_.log_.record(kind, std::move(value)); }
 Term Redex::context() const { return machine_.context(); }
+Term Redex::context(std::size_t frames) const { return machine_.context(frames); }
+Evaluated Redex::frame(std::size_t inside) const { return machine_.frame(inside); }
 std::size_t Redex::depth() const { return machine_.depth(); }
 
 Expr Redex::fail(Error error) {
@@ -17,9 +20,22 @@ Expr Redex::fail(Error error) {
   return no_step;
 }
 
-Expr Redex::abort(Expr program) {
-  aborts_ = true;
-  return program;
+Expr Redex::abort(Expr program) { return unwind(depth(), std::move(program)); }
+
+Expr Redex::unwind(std::size_t frames, Expr contractum) {
+  moves_ = true;
+  unwound_ = std::min(frames, depth());
+  return contractum;
+}
+
+Expr Redex::entered(Expr contractum) {
+  moves_ = entered_ = true;
+  return contractum;
+}
+
+void Redex::spawn(Expr thread) {
+  moves_ = true;
+  machine_.spawned_.push_back(std::move(thread));
 }
 
 void Redex::not_evaluated(std::size_t operand) {

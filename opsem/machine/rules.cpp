@@ -16,7 +16,7 @@ std::string frame_name(const Operator& op, const Rules::Order& order, std::size_
   for (const Operator::Piece& piece : op.notation()) {
     if (piece.spaced) text += ' ';
     if (piece.kind != Operator::Piece::Kind::operand) {
-      text += piece.text == "<type>" ? "t" : piece.text;
+      text += piece.is_type() ? "t" : piece.text;
       continue;
     }
     const auto own_turn = static_cast<std::size_t>(std::ranges::find(order, piece.index) - order.begin());
@@ -27,12 +27,30 @@ std::string frame_name(const Operator& op, const Rules::Order& order, std::size_
 
 }  // namespace
 
-Rules::Rules() : forms_(Operator::most_operators) {
+Rules::Rules() : forms_(1) {
   variable(evaluated);
   variable(context_hole);
 }
 
+Rules::Form& Rules::entry(const Operator& op) {
+  last_ = std::max(last_, op.id() + 1);
+  forms_.resize(last_ + 1);
+  return forms_[op.id()];
+}
+
+bool Rules::is_empty() const {
+  return std::ranges::none_of(forms_, [](const Form& form) { return form.kind >= Form::Kind::value; });
+}
+
 void Rules::evaluate(const Operator& op, const Order& order) {
+  std::vector<Turn> turns;
+  for (const std::size_t operand : order) turns.push_back({operand});
+  evaluate_in_turns(op, std::move(turns));
+}
+
+void Rules::evaluate_in_turns(const Operator& op, std::vector<Turn> turns) {
+  Order order;
+  for (const Turn& turn : turns) order.push_back(turn.operand);
   const auto can_evaluate = [&](std::size_t operand) {
     return operand < op.arity() && op.bound_in(operand) == 0;
   };
@@ -43,21 +61,34 @@ void Rules::evaluate(const Operator& op, const Order& order) {
   }
   Form& form = entry(op);
   form.evaluated = 0;
-  form.turn = Form().turn;
-  for (const std::size_t operand : order) {
-    form.order[form.evaluated] = static_cast<std::uint8_t>(operand);
-    form.frames[form.evaluated] = Probe(frame_name(op, order, form.evaluated));
-    form.turn[operand] = form.evaluated++;
+  form.frames.clear();
+  form.entering.clear();
+  form.irregular = static_cast<bool>(form.is_value);
+  form.frameless = false;
+  for (const Turn& turn : turns) {
+    form.order[form.evaluated] = static_cast<std::uint8_t>(turn.operand);
+    form.frames.push_back(turn.has_frame ? Probe(frame_name(op, order, form.evaluated)) : Probe());
+    form.entering.push_back(
+        {fmt::format("enter-{}", op.name()), turn.ticks, [](Redex& /*redex*/) { return no_step; }});
+    form.turn[turn.operand] = form.evaluated++;
+    form.frameless = form.frameless || !turn.has_frame;
+    form.irregular = form.irregular || form.frameless || turn.ticks > 0;
   }
+  form.turns = std::move(turns);
 }
 
 void Rules::value(const Operator& op, Show show, const Order& order) {
-  if (!order.empty() && order.size() != op.arity()) {
-    throw std::invalid_argument("the value " + op.full_name() + " must evaluate all of its operands, or none");
-  }
   evaluate(op, order);
   entry(op).kind = Form::Kind::value;
   entry(op).show = std::move(show);
+}
+
+void Rules::value_if(const Operator& op, Show show, std::function<bool(Redex&)> condition) {
+  Form& form = entry(op);
+  form.kind = Form::Kind::redex;
+  form.irregular = true;
+  form.is_value = std::move(condition);
+  form.show = std::move(show);
 }
 
 void Rules::value(const Operator& op, std::string_view shown) {

@@ -61,23 +61,43 @@ class Rules {
   using Substitute =
       std::function<Expr(const Term& body, std::span<const Name> binders, std::span<const Expr> values)>;
 
+  /// One operand in an order of evaluation.
+  struct Turn {
+    std::size_t operand;
+    std::uint32_t ticks = 0;  // to enter its frame, which is then a step of its own
+    bool has_frame = true;    // without one, the later turns are taken only if this operand is a value already
+  };
+
   /// Internal: all that the machine knows of one operator.
   struct Form {
     static constexpr std::uint8_t never = UINT8_MAX;
     enum class Kind : std::uint8_t { missing, variable, value, redex };
+
     Kind kind = Kind::missing;
-    std::uint8_t evaluated = 0;                                                          // how many operands
-    std::array<std::uint8_t, Operator::most_operands> order{};                           // which, first to last
-    std::array<std::uint8_t, Operator::most_operands> turn{never, never, never, never};  // by operand
-    std::array<Probe, Operator::most_operands> frames{};                                 // by turn
+    std::uint8_t evaluated = 0;  // how many operands
+    bool irregular = false;      // a turn costs ticks or has no frame, or it is a value only sometimes
+    bool frameless = false;      // a turn has no frame, so its rules may be given operands that are no values
+    bool delimits = false;
+    std::array<std::uint8_t, Operator::most_parts> order{};  // which, first to last
+    std::array<std::uint8_t, Operator::most_parts> turn{};   // by operand; see `turn_of`
     std::vector<Rule> rules;
+    std::vector<Probe> frames;  // by turn
+    std::vector<Turn> turns;
+    std::vector<Rule> entering;  // by turn
+    std::function<bool(Redex&)> is_value;
     Show show;
+
+    std::uint8_t turn_of(std::size_t operand) const {
+      return operand < turn.size() && turn[operand] < evaluated && order[turn[operand]] == operand
+                 ? turn[operand]
+                 : never;
+    }
   };
 
   /// Internal: see `table`.
   struct Table {
     std::string name;
-    const Operator* pointer;
+    const Operator* pointer;  // null for a register, which is a table of one entry
     std::size_t slot;
     std::function<std::span<const Expr>(const Slots&)> entries;
   };
@@ -85,10 +105,19 @@ class Rules {
   Rules();
 
   void variable(const Operator& op) { entry(op).kind = Form::Kind::variable; }
-  /// `op` is a value, once the operands in `order` are. Those are all of its operands, or none.
+  /// `op` is a value, once the operands in `order` are.
   void value(const Operator& op, Show show, const Order& order = {});
   void value(const Operator& op, std::string_view shown);
+  /// `op` is a value where `condition` holds of its evaluated operands, and a redex elsewhere.
+  void value_if(const Operator& op, Show show, std::function<bool(Redex&)> condition);
   void evaluate(const Operator& op, const Order& order);
+  void evaluate_in_turns(const Operator& op, std::vector<Turn> turns);
+  /// `op` is no value, and so far has no rule: a term that gets to it is stuck.
+  void stuck(const Operator& op) { entry(op).kind = Form::Kind::redex; }
+  /// Rules split their context at the frames of `op`, so the denotation of those is no homomorphism.
+  void delimiter(const Operator& op) { entry(op).delimits = true; }
+  /// A program runs in this context, whose one free variable is its hole. It is entered at no cost.
+  void wrap(Term context) { wrapper_ = std::move(context); }
   /// Adds a rule for `op`, to be tried after its earlier ones.
   void rule(const Operator& op, std::string name, std::uint32_t ticks, Reduction reduce);
   /// Says that the state `T` is a table, such as a heap, and that `pointer`'s number is an index into it. An
@@ -100,22 +129,51 @@ class Rules {
                        }});
   }
 
+  void add_table(Table table) { tables_.push_back(std::move(table)); }
+
   /// The rule of that name, to change it. Throws `std::invalid_argument` if there is none.
   Rule& operator[](std::string_view name);
   /// Puts an eager substitution in place of the delayed one.
   void substitute_with(Substitute substitute) { substitute_ = std::move(substitute); }
 
-  const Form& form(const Operator& op) const { return forms_[op.id()]; }
-  const Form& form(const Term& term) const { return forms_[term.op_id()]; }
+  /// Every way in which a state can go on, in words, if the grammars allow more than the machine's own.
+  using Ways =
+      std::function<std::vector<std::string>(const Term& program, const Slots& state, const Tape& tape)>;
+  Ways ways;
+  /// If given, it tells whether an operand that has no frame is a value, at any depth.
+  std::function<bool(const Expr&)> is_value;
+
+  /// Whether it has any value or rule.
+  bool is_empty() const;
+  const Form& form(const Operator& op) const { return forms_[std::min(op.id(), last_)]; }
+  const Form& form(const Term& term) const { return forms_[std::min(term.op_id(), last_)]; }
+  const Term& wrapper() const { return wrapper_; }
   const std::vector<Table>& tables() const { return tables_; }
   const Substitute& substitute() const { return substitute_; }
 
  private:
-  Form& entry(const Operator& op) { return forms_[op.id()]; }
+  Form& entry(const Operator& op);
 
-  std::vector<Form> forms_;
+  std::vector<Form> forms_;  // by operator; the last is of none
+  std::size_t last_ = 0;
+  Term wrapper_;
   std::vector<Table> tables_;
   Substitute substitute_;
+};
+
+/// An operator of the program, some of whose operands have been evaluated: a frame, or a redex.
+struct Evaluated {
+  const Expr* expr;  // as it was before
+  const Rules::Form* form;
+  const Expr* values;
+  std::size_t turns;  // how many of those there are
+  std::size_t hole;   // of a frame, the operand that is being evaluated
+
+  bool has_value(std::size_t operand) const { return turns > 0 && form->turn_of(operand) < turns; }
+  /// One that is under no binder.
+  Expr operand(std::size_t index) const {
+    return has_value(index) ? values[form->turn[index]] : (*expr)[index];
+  }
 };
 
 /// What a rule sees: an operator whose operands are evaluated, its context, and the machine's state.
@@ -123,9 +181,10 @@ class Redex {
  public:
   /// The value of an operand that the operator evaluates.
   const Expr& operator[](std::size_t operand) const {
-    if (operand >= form_->turn.size() || form_->turn[operand] == Rules::Form::never) [[unlikely]]
+    const std::uint8_t turn = form_->turn_of(operand);
+    if (turn == Rules::Form::never) [[unlikely]]
       not_evaluated(operand);
-    return values_[form_->turn[operand]];
+    return values_[turn];
   }
   /// The redex as it was before its operands were evaluated: `expr()[i]` is an operand that it leaves alone.
   const Expr& expr() const { return expr_; }
@@ -148,6 +207,8 @@ class Redex {
   T& state() {
     return slots().get<T>();
   }
+  /// All of those, to read.
+  const Slots& states() const;
   Tape& tape();
   void record(const EventKind& kind, Nat value);
   /// Return this to end the run in `error`, after the rule's ticks. The machine is not stuck then.
@@ -155,15 +216,26 @@ class Redex {
 
   /// The evaluation context K, as a term whose one free variable is the hole.
   Term context() const;
+  /// Only its innermost `frames`, in time proportional to those.
+  Term context(std::size_t frames) const;
+  /// The frame with that many others inside it.
+  Evaluated frame(std::size_t inside) const;
+  Evaluated evaluated() const { return {&expr_, form_, values_, form_->evaluated, SIZE_MAX}; }
   /// The number of frames in K.
   std::size_t depth() const;
   /// Return this to step to `program`, and drop K.
   Expr abort(Expr program);
+  /// The same for only the innermost `frames`.
+  Expr unwind(std::size_t frames, Expr contractum);
+  /// Return this if the outermost frame of the contractum has been entered already, and costs no ticks again.
+  Expr entered(Expr contractum);
+  /// Makes a closed term the newest thread.
+  void spawn(Expr thread);
 
  private:
   friend Machine;
-  Redex(Machine& machine, const Rules& rules, const Expr& expr)
-      : machine_(machine), rules_(rules), expr_(expr), form_(&rules.form(expr.term())) {}
+  Redex(Machine& machine, const Rules& rules, const Expr& expr, const Rules::Form& form)
+      : machine_(machine), rules_(rules), expr_(expr), form_(&form) {}
   [[noreturn]] static void not_evaluated(std::size_t operand);
   [[noreturn]] static void wrong_count(const Expr& binder, std::size_t body);
   Slots& slots();
@@ -175,7 +247,9 @@ class Redex {
   const Rules::Form* form_;
   const Expr* values_ = nullptr;
   std::optional<Error> error_;
-  bool aborts_ = false;
+  bool moves_ = false;  // the step does more than to replace the redex, as these two say
+  std::size_t unwound_ = 0;
+  bool entered_ = false;
 };
 
 }  // namespace lockstep

@@ -10,7 +10,7 @@ Walker::Walker(const Language& language, const Program& program, std::uint64_t f
     : language_(&language),
       type_(program.type),
       machine_(language.machine, program.term, {}, fuel),
-      tree_(language.denotation.reifiers, language.denotation(program.term)) {}
+      tree_(language.denotation.reifiers, language.denotation.program(program.term)) {}
 
 void Walker::offer(const Tape& tape) {
   machine_.tape() = tape;

@@ -1,8 +1,8 @@
 // interop, assembled from its rows, rules, clauses and claims.
 #include "lockstep/opsem/languages.hpp"
+#include "lockstep/properties/abilities.hpp"
 #include "lockstep/properties/afflang/theorems.hpp"
 #include "lockstep/properties/faults.hpp"
-#include "lockstep/properties/idioms.hpp"
 #include "lockstep/properties/languages.hpp"
 #include "lockstep/properties/theorems/relations.hpp"
 #include "lockstep/properties/theorems/theorems.hpp"
@@ -19,9 +19,8 @@ Language interop::language() {
   add_rules(language.machine);
   iolang::add_clauses(language.denotation);
   add_clauses(language.denotation);
-  for (const auto& more : {iolang::idioms(), idioms()})
-    std::ranges::copy(more, std::back_inserter(language.idioms));
   language.properties = {theorems::agreement(), safety(), relation(), theorems::branching()};
+  discover_abilities(language);
   language.faults = faults();
   return language;
 }

@@ -1,7 +1,7 @@
 // iolang, assembled from its rows, rules, clauses and claims.
 #include "lockstep/opsem/languages.hpp"
+#include "lockstep/properties/abilities.hpp"
 #include "lockstep/properties/faults.hpp"
-#include "lockstep/properties/idioms.hpp"
 #include "lockstep/properties/languages.hpp"
 #include "lockstep/properties/theorems/relations.hpp"
 #include "lockstep/properties/theorems/theorems.hpp"
@@ -15,9 +15,9 @@ Language iolang::language() {
   Language language{signature()};
   add_rules(language.machine);
   add_clauses(language.denotation);
-  language.idioms = idioms();
   language.properties = {agreement(),    soundness(), adequacy(), progress(), preservation(),
                          substitution(), contexts(),  untyped(),  relation(), branching()};
+  discover_abilities(language);
   language.faults = faults();
   return language;
 }

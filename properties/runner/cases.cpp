@@ -17,6 +17,7 @@ Cases::Cases(const Subject& subject, const Plan& plan)
   if (plan.exhaustive > 0 || !subject.property->smallest_first) return;
   std::size_t whole_sizes = 0;
   Enumerator small(population(), std::min(largest, static_cast<std::size_t>(plan.size)));
+  small.give_up_after(20 * most);
   while (smallest_.size() <= most && small.next()) {
     if (!smallest_.empty() && smallest_.back().term.size() < small.size()) whole_sizes = smallest_.size();
     smallest_.push_back(plan.restriction.fitted(small.program()));

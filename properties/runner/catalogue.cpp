@@ -44,9 +44,7 @@ Catalogue::Catalogue(std::vector<Language> more)
     : languages_{iolang::language(), afflang::language(), interop::language()},
       model_(std::make_shared<Model>()) {
   for (Language& added : more) {
-    if (std::ranges::count(languages_, added.name(), &Language::name) > 0) {
-      throw std::invalid_argument(fmt::format("there are two languages named {}", added.name()));
-    }
+    std::erase_if(languages_, [&](const Language& known) { return known.name() == added.name(); });
     if (added.properties.empty())
       throw std::invalid_argument(
           fmt::format("{} claims no property: begin with theorems::agreement()", added.name()));

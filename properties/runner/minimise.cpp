@@ -44,7 +44,7 @@ Tape written_out(const Language& language, Program program) {
     const auto reads = static_cast<std::size_t>(std::ranges::count(trace.events, &events::input, &Event::kind));
     numbers.resize(std::max(numbers.size(), reads));
   }
-  return Tape(std::move(numbers));
+  return Tape(std::move(numbers)).scheduled(program.input.schedule());
 }
 
 struct Failing {

@@ -49,10 +49,16 @@ std::vector<Probe> probes_of(const Language& language) {
   std::vector<Probe> probes;
   for (const Row* row : language.signature.all_rows()) {
     const Rules::Form& form = language.machine.form(*row->op);
-    if (row->op->role() != Role::run_time)
-      probes.insert(probes.end(), {row->probe, language.denotation.probe(*row->op)});
-    probes.insert(probes.end(), form.frames.begin(), form.frames.begin() + form.evaluated);
+    if (row->op->role() != Role::run_time) probes.push_back(row->probe);
+    if (row->op->role() != Role::run_time && language.has_tree())
+      probes.push_back(language.denotation.probe(*row->op));
+    for (std::size_t turn = 0; turn < form.evaluated; ++turn) {
+      if (form.turns[turn].has_frame) probes.push_back(form.frames[turn]);
+    }
     for (const Rule& rule : form.rules) probes.push_back(rule.probe);
+  }
+  for (const TypeHelper* helper : language.signature.helpers) {
+    for (const TypeHelper::Case& own : helper->cases) probes.push_back(own.probe);
   }
   return probes;
 }

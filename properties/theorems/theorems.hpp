@@ -15,6 +15,10 @@ Property adequacy();
 Property progress();
 /// Every state has the program's type. Each run-time form needs a typing rule.
 Property preservation();
+/// A state splits into a context and a redex in one way, and one rule applies to that.
+Property determinism();
+/// On a tape that does not run out, the tree never ends in the error `runtime`.
+Property safety();
 /// The engines agree on closed programs that have no type.
 Property untyped();
 
@@ -26,5 +30,8 @@ Property soundness();
 Property substitution();
 /// ⟦K[e]⟧ = ⟦K⟧(⟦e⟧), and ⟦K⟧ is a homomorphism.
 Property contexts();
+
+/// For `Language::denote_state`: a heap whose cells are never freed denotes the store, cell by cell.
+void denote_heap(const Denotation& denotation, std::span<const Expr> cells, gitree::State& state);
 
 }  // namespace lockstep::theorems

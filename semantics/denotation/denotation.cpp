@@ -13,8 +13,8 @@ using Readers = std::vector<std::pair<const TypeFormer*, Denotation::ReadBack>>;
 
 class Reader final : public ValueReader {
  public:
-  Reader(const Readers& readers, const gitree::Reifiers& reifiers, const gitree::State& state)
-      : readers_(readers), reifiers_(reifiers), state_(state) {}
+  Reader(const Readers& readers, const Denotation& denotation, const gitree::State& state)
+      : readers_(readers), denotation_(denotation), state_(state) {}
 
   void write(std::string_view text) override { text_.append(text); }
 
@@ -23,6 +23,7 @@ class Reader final : public ValueReader {
     for (auto reader = readers_.rbegin(); type && reader != readers_.rend(); ++reader) {
       if (type.is(*reader->first) && deep([&] { return reader->second(*this, type, value); })) return;
     }
+    if (denotation_.read_any && deep([&] { return denotation_.read_any(*this, type, value); })) return;
     if (const auto n = value.ground<Nat>()) return write(n->to_string());
     write(value.kind() == gitree::Kind::fun ? "<fun>" : "<" + value.to_string() + ">");
   }
@@ -33,13 +34,13 @@ class Reader final : public ValueReader {
  private:
   [[gnu::noinline]] Tree reduced(const Tree& tree) const {
     constexpr std::uint64_t few_ticks = 100;
-    gitree::Configuration aside(reifiers_, tree, state_);
+    gitree::Configuration aside(denotation_.reifiers, tree, state_);
     aside.run(few_ticks);
     return aside.tree();
   }
 
   const Readers& readers_;
-  const gitree::Reifiers& reifiers_;
+  const Denotation& denotation_;
   const gitree::State& state_;
   ValueText text_;
 };
@@ -51,6 +52,7 @@ Denotation::Denotation() : reifiers(gitree::io::reifiers()) {
 }
 
 void Denotation::define(const Operator& op, Clause clause) {
+  clauses_.resize(std::max(clauses_.size(), op.id() + 1));
   clauses_[op.id()] = {std::move(clause), Probe("clause " + op.full_name())};
 }
 
@@ -61,22 +63,28 @@ void Denotation::read_back(const TypeFormer& former, std::string_view shown) {
   });
 }
 
+bool Denotation::is_empty() const {
+  return std::ranges::count_if(clauses_, [](const Entry& entry) { return static_cast<bool>(entry.clause); }) ==
+         1;  // the hole's
+}
+
 void Denotation::undefined(const Operator& op) {
   throw std::invalid_argument("the denotation has no clause for " + op.full_name());
 }
 
 Outcome Denotation::outcome(const gitree::Configuration& finished, const Type& type) const {
   if (finished.head().kind() == gitree::Kind::err) return Outcome::of(finished.head().error());
-  Reader reader(readers_, reifiers, finished.state());
+  Reader reader(readers_, *this, finished.state());
   reader.read(type, finished.head());
   return {Outcome::Kind::value, std::move(reader).text()};
 }
 
 Trace run_tree(const Denotation& denotation, const Program& program) {
+  const Activity activity;
   std::optional<gitree::Configuration> run;
   Outcome outcome = within(program.budget, [&] {
     try {
-      run.emplace(denotation.reifiers, denotation(program.term), gitree::io::reading(program.input));
+      run.emplace(denotation.reifiers, denotation.program(program.term), gitree::io::reading(program.input));
       return run->run(program.budget.fuel) ? denotation.outcome(*run, program.type) : Outcome();
     } catch (const std::exception& thrown) {
       if (is_limit(thrown)) throw;

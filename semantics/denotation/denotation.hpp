@@ -4,6 +4,7 @@
 
 #include "lockstep/semantics/gitree/reifier.hpp"
 #include "lockstep/support/deep.hpp"
+#include "lockstep/syntax/runs/activity.hpp"
 #include "lockstep/syntax/terms/signature.hpp"
 
 namespace lockstep {
@@ -37,6 +38,7 @@ class Meaning {
   operator gitree::Tree() const;  // NOLINT(*-explicit-*): so that clauses read like the paper's
 
   const Term& term() const { return term_; }
+  const Environment& environment() const { return environment_; }
   const Denotation& denotation() const { return *denotation_; }
 
  private:
@@ -75,14 +77,22 @@ class Denotation {
   gitree::Tree operator()(const Term& term, Environment environment = {}) const {
     return Meaning(*this, term, std::move(environment));
   }
+  /// What a whole program denotes: ⟦e⟧ within `wrapper`.
+  gitree::Tree program(const Term& term) const { return wrapper ? wrapper((*this)(term)) : (*this)(term); }
   /// The value or error that `finished` has reached.
   Outcome outcome(const gitree::Configuration& finished, const Type& type) const;
 
-  bool defines(const Operator& op) const { return static_cast<bool>(clauses_[op.id()].clause); }
+  bool defines(const Operator& op) const { return op.id() < clauses_.size() && clauses_[op.id()].clause; }
+  /// Whether it has any clause.
+  bool is_empty() const;
   const Clause& clause(const Operator& op) const { return entry(op).clause; }
   const Probe& probe(const Operator& op) const { return entry(op).probe; }
 
   gitree::Reifiers reifiers;
+  /// If given, what goes around the tree of a whole program, such as its outermost delimiter.
+  std::function<gitree::Tree(gitree::Tree)> wrapper;
+  /// If given, it reads a value that the reader of its type does not, or whose type is unknown.
+  ReadBack read_any;
   /// Helpers that several clauses share, each found by its type, so that one can be replaced in all of them.
   Slots parts;
 
@@ -98,14 +108,16 @@ class Denotation {
   }
   [[noreturn]] static void undefined(const Operator& op);
 
-  std::vector<Entry> clauses_{Operator::most_operators};
+  std::vector<Entry> clauses_;  // by operator
   std::vector<std::pair<const TypeFormer*, ReadBack>> readers_;
 };
 
 inline Meaning::operator gitree::Tree() const {
-  const Denotation::Entry& entry = denotation_->clauses_[term_.op_id()];
-  if (!entry.clause) Denotation::undefined(term_.op());
+  const auto& clauses = denotation_->clauses_;
+  if (term_.op_id() >= clauses.size() || !clauses[term_.op_id()].clause) Denotation::undefined(term_.op());
+  const Denotation::Entry& entry = clauses[term_.op_id()];
   entry.probe.hit();
+  Activity::denoting = &term_.op();
   return deep([&] { return entry.clause(*this); });
 }
 

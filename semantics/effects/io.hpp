@@ -21,7 +21,7 @@ struct Tapes {
 
 /// `input` is refused on an empty tape.
 Reifiers reifiers();
-/// A state with only an input tape.
+/// A state with only an input tape, and its schedule.
 State reading(Tape tape);
 
 }  // namespace io

@@ -39,26 +39,86 @@ Reifiers operator+(Reifiers some, const Reifiers& more) {
   return some;
 }
 
-bool Configuration::step() {
-  if (head().kind() == Kind::tau) {
+[[gnu::always_inline]] inline bool Configuration::step(node::Cursor& cursor) {
+  if (cursor.head().kind() == Kind::tau) {
     ++log_.ticks;
-    cursor_.advance();
+    cursor.advance();
     return true;
   }
-  if (head().kind() != Kind::vis) return false;
-  const OperationName& op = head().operation();
+  if (cursor.head().kind() != Kind::vis) return false;
+
+  const OperationName& op = cursor.head().operation();
   const auto table = reifiers_.table();
   if (op.id() >= table.size() || !table[op.id()].reify) throw MissingReifier(op);
-  if (table[op.id()].reify(cursor_, state_, log_)) return true;
-  cursor_ = node::Cursor(Err(errors::runtime));
-  return false;
+  if (!table[op.id()].reify(cursor, state_, log_, spawned_)) {
+    spawned_.clear();
+    cursor = node::Cursor(Err(errors::runtime));
+    return false;
+  }
+  if (!spawned_.empty()) [[unlikely]]
+    adopt_spawned();
+  return true;
+}
+
+bool Configuration::step() {
+  if (has_threads()) [[unlikely]]
+    return step_pool();
+  moved_ = 0;
+  return step(cursor_);
+}
+
+void Configuration::spawn(Tree tree) {
+  node::Cursor cursor(std::move(tree));
+  if (!cursor.head().is_value()) others_.push_back({std::move(cursor), threads_made_});
+  ++threads_made_;
+}
+
+void Configuration::adopt_spawned() {
+  for (Tree& tree : std::exchange(spawned_, {})) spawn(std::move(tree));
+}
+
+bool Configuration::has_ended() const { return head().is_value() && !state_.read<Schedule>().waits_for_all; }
+
+bool Configuration::step_pool() {
+  if (has_ended()) return false;
+  const std::size_t own = head().is_value() ? 0 : 1;
+  const std::size_t live = own + others_.size();
+  const std::size_t picked = live > 1 ? state_.get<Schedule>().pick(live) : 0;
+  moved_ = picked < own ? 0 : others_[picked - own].number;
+
+  // It moves out of the pool for its step, because that may add to the pool.
+  node::Cursor cursor = std::move(picked < own ? cursor_ : others_[picked - own].cursor);
+  const bool stepped = step(cursor);
+  if (!stepped) others_.clear();
+  if (!stepped || picked < own) {
+    cursor_ = std::move(cursor);
+  } else if (cursor.head().is_value()) {
+    others_.erase(others_.begin() + static_cast<std::ptrdiff_t>(picked - own));
+  } else {
+    others_[picked - own].cursor = std::move(cursor);
+  }
+  return stepped;
+}
+
+const Tree& Configuration::next_head() const {
+  if (!has_threads() || has_ended()) return head();
+  const std::size_t own = head().is_value() ? 0 : 1;
+  const std::size_t picked = Schedule(state_.read<Schedule>()).pick(own + others_.size());
+  return picked < own ? head() : others_[picked - own].cursor.head();
+}
+
+std::vector<Tree> Configuration::threads() const {
+  std::vector<Tree> trees;
+  trees.reserve(others_.size());
+  for (const Thread& other : others_) trees.push_back(other.cursor.tree());
+  return trees;
 }
 
 bool Configuration::run(std::uint64_t fuel) {
   while (log_.ticks < fuel) {
     if (!step()) return true;
   }
-  if (head().kind() == Kind::tau) return false;
+  if (next_head().kind() == Kind::tau) return false;
   // A refusal takes no tick, so it comes before the timeout, and only the reifier can tell.
   const auto events_before = static_cast<std::ptrdiff_t>(log_.events.size());
   if (!step()) return true;

@@ -15,6 +15,9 @@ using State = Slots;
 /// The state of a reifier that needs none.
 struct Stateless {};
 
+/// The trees that a reifier starts as threads of their own, oldest first.
+using Spawned = Vector<Tree>;
+
 /// The k of Vis op x k, up to the end of the program. It can be kept, and resumed many times.
 template <class Out>
 class Continuation {
@@ -35,13 +38,16 @@ class MissingReifier : public std::logic_error {
 /// The global reifier. A reifier is handed only its own state `S`, which starts as `S{}`.
 /// To be compared, `S` needs what a ground type needs: `==`, or `parts()`, or to be a standard container.
 /// A later reifier for an operation replaces an earlier one. Copies share until one is changed.
+/// A reifier that takes a `Spawned&` as a last argument may start threads. One whose `S` is `State` has all
+/// states.
 class Reifiers {
  public:
   /// `reify(In, S&, Log&)` gives the answer, or nothing to refuse. If it refuses, it must change nothing.
   template <class S, class In, class Out, class F>
   void handle(const Operation<In, Out>& op, F reify) {
-    entry(op, state_type<S>(), typeid(Out), false) = [reify](node::Cursor& cursor, State& state, Log& log) {
-      std::optional<Out> answer = reify(unpack<In>(cursor.head().input()), state.get<S>(), log);
+    entry(op, state_type<S>(), typeid(Out), false) = [reify](node::Cursor& cursor, State& state, Log& log,
+                                                             Spawned& spawned) {
+      std::optional<Out> answer = invoke(reify, spawned, unpack<In>(cursor.head().input()), own<S>(state), log);
       if (!answer) return false;
       ++log.ticks;
       cursor.advance(pack(*std::move(answer)));
@@ -53,9 +59,10 @@ class Reifiers {
   /// The lemmas on homomorphisms, and wp-hom, do not hold for such a reifier.
   template <class S, class In, class Out, class F>
   void handle_with_continuation(const Operation<In, Out>& op, F reify) {
-    entry(op, state_type<S>(), typeid(Out), true) = [reify](node::Cursor& cursor, State& state, Log& log) {
-      std::optional<Tree> next =
-          reify(unpack<In>(cursor.head().input()), Continuation<Out>(cursor.tree()), state.get<S>(), log);
+    entry(op, state_type<S>(), typeid(Out), true) = [reify](node::Cursor& cursor, State& state, Log& log,
+                                                            Spawned& spawned) {
+      std::optional<Tree> next = invoke(reify, spawned, unpack<In>(cursor.head().input()),
+                                        Continuation<Out>(cursor.tree()), own<S>(state), log);
       if (!next) return false;
       ++log.ticks;
       cursor = node::Cursor(*std::move(next));
@@ -84,7 +91,7 @@ class Reifiers {
 
  private:
   friend class Configuration;
-  using Reify = std::function<bool(node::Cursor&, State&, Log&)>;
+  using Reify = std::function<bool(node::Cursor&, State&, Log&, Spawned&)>;
   struct Entry {
     Reify reify;
     const std::type_info* answer = nullptr;
@@ -95,7 +102,23 @@ class Reifiers {
     std::vector<StateType> states;
   };
 
+  template <class F, class... Arguments>
+  static auto invoke(const F& reify, Spawned& spawned, Arguments&&... arguments) {
+    if constexpr (std::invocable<const F&, Arguments...>) {
+      return reify(std::forward<Arguments>(arguments)...);
+    } else {
+      return reify(std::forward<Arguments>(arguments)..., spawned);
+    }
+  }
   template <class S>
+  static S& own(State& state) {
+    if constexpr (std::same_as<S, State>) {
+      return state;
+    } else {
+      return state.get<S>();
+    }
+  }
+  template <class Own, class S = std::conditional_t<std::same_as<Own, State>, Stateless, Own>>
   static StateType state_type() {
     return {&typeid(S),
             [](const State& a, const State& b, HeldTrees& held) {
@@ -117,6 +140,10 @@ class Reifiers {
 };
 
 /// A tree with its state, (α, σ), and what it has done so far. A copy runs on its own.
+///
+/// Once a reifier has spawned, it is a pool of threads. The live ones are those that are no values, oldest
+/// first, and the `Schedule` in the state picks one for each tick. The run ends when the first tree is a value,
+/// or when the thread that is picked cannot tick: then the first tree becomes that one's error.
 class Configuration {
  public:
   Configuration(Reifiers reifiers, Tree tree, State state = {})
@@ -129,6 +156,16 @@ class Configuration {
   /// that of the first `fuel`, but the tree and the state may be one step further.
   bool run(std::uint64_t fuel);
 
+  /// Makes the tree the newest thread.
+  void spawn(Tree tree);
+  /// The live threads other than the first tree, oldest first.
+  std::vector<Tree> threads() const;
+  bool has_threads() const { return !others_.empty(); }
+  /// The thread that moved last: 0 for the first tree, and then in the order in which they were spawned.
+  std::size_t thread() const { return moved_; }
+  /// The head of the tree that the next step takes.
+  const Tree& next_head() const;
+
   Tree tree() const { return cursor_.tree(); }
   /// Enough of the tree for `kind`, `operation` and `to_string`, and all of a value or an error.
   const Tree& head() const { return cursor_.head(); }
@@ -139,7 +176,21 @@ class Configuration {
   const Log& log() const { return log_; }
 
  private:
+  struct Thread {
+    node::Cursor cursor;
+    std::size_t number;
+  };
+
+  bool step(node::Cursor& cursor);
+  bool step_pool();
+  void adopt_spawned();
+  bool has_ended() const;
+
   Reifiers reifiers_;
+  Vector<Thread> others_;
+  Spawned spawned_;
+  std::size_t threads_made_ = 1;
+  std::size_t moved_ = 0;
   node::Cursor cursor_;
   State state_;
   Log log_;

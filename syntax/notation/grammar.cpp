@@ -1,26 +1,44 @@
 #include "lockstep/syntax/notation/grammar.hpp"
 
+#include <algorithm>
+
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/metasyntax.hpp"
 
 namespace lockstep {
 
 using Kind = Operator::Piece::Kind;
 
-Grammar::Grammar(const Signature& language)
+Grammar::Grammar(const Signature& language, const Metasyntax* patterns)
     : signature(&language),
+      metasyntax(patterns),
       function(language.with_role(Role::function)),
-      application(language.with_role(Role::application)) {
+      application(language.with_role(Role::application)),
+      own_let(language.with_role(Role::let)) {
+  if (function != nullptr && application != nullptr) sugar = function->sugar();
+  if (own_let != nullptr) sugar = {sugar.fun, true, own_let->sugar().sequence};
+
   std::vector<const Operator*> notations{&sugar::group};
-  if (application == nullptr) function = nullptr;
-  if (function != nullptr) {
+  if (sugar.fun) {
     keywords.insert("fun");
     symbols.emplace_back("->");
-    notations.push_back(&sugar::let);
-    if (function->binders() == 2) notations.push_back(&sugar::let_rec);
   }
+  if (sugar.let && own_let == nullptr) notations.push_back(&sugar::let);
   for (const Row& row : language.rows()) {
-    if (row.op->role() != Role::run_time) notations.push_back(row.op);
+    if (row.op->role() != Role::run_time && patterns == nullptr) notations.push_back(row.op);
   }
+  if (patterns != nullptr)
+    symbols.emplace_back("\"|\"");  // in a grammar, where a bare one parts the alternatives
+  if (patterns != nullptr) std::ranges::copy(patterns->notations(language), std::back_inserter(notations));
+  for (const Abbreviation& abbreviation : language.abbreviations) notations.push_back(abbreviation.op);
+
+  const auto is_let_rec = [](const Operator* op) {
+    return op->notation().size() > 1 && op->notation()[0].text == "let" && op->notation()[1].text == "rec";
+  };
+  has_let_rec = sugar.let && function != nullptr && function->binders() == 2 && function->annotations() == 0 &&
+                std::ranges::none_of(notations, is_let_rec);
+  if (has_let_rec) keywords.insert("rec");
+
   for (const Operator* op : notations) {
     const auto& pieces = op->notation();
     if (pieces[0].kind != Kind::operand) {
@@ -29,9 +47,10 @@ Grammar::Grammar(const Signature& language)
       infix.push_back(op);
     }
     if (op->payload() == Payload::boolean) keywords.insert({"true", "false"});
+    keywords.insert(op->names().begin(), op->names().end());
     for (const auto& piece : pieces) {
       if (piece.kind != Kind::literal) continue;
-      if (is_name_start(first_character(piece.text).code)) {
+      if (is_name_start(first_character(piece.text).code) && piece.text != "Λ") {
         keywords.insert(piece.text);
       } else {
         symbols.emplace_back(piece.text);
@@ -47,12 +66,13 @@ bool Grammar::is_name(const Token& token) const {
 bool Grammar::fits(const Operator& op, const Operator::Piece& piece, const Token& token) const {
   if (piece.kind == Kind::literal) return token.text == piece.text;
   if (piece.kind == Kind::binder) return is_name(token);
-  if (piece.kind == Kind::operand) return true;
+  if (piece.kind == Kind::operand || piece.is_type()) return true;
+  if (metasyntax != nullptr && metasyntax->stands_for_payload(op, token)) return true;
   switch (op.payload()) {
     case Payload::variable: return is_name(token);
     case Payload::natural: return token.kind == Token::Kind::number;
     case Payload::boolean: return token.text == "true" || token.text == "false";
-    default: return true;
+    default: return std::ranges::count(op.names(), token.text) > 0;
   }
 }
 

@@ -13,20 +13,25 @@ namespace sugar {
 // clang-format off
 inline const Operator group  {"sugar/group",   "(_)",                  Level::atom,    "(a) : a"};
 inline const Operator let    {"sugar/let",     "let x = _ in _",       Level::binding, "(a), (x: a ⊢ b) : b"};
-inline const Operator let_rec{"sugar/let-rec", "let rec f x = _ in _", Level::binding, "(f: c, x: a ⊢ b), (f: c ⊢ d) : d"};
 // clang-format on
 }  // namespace sugar
 
+class Metasyntax;
+
 struct Grammar {
-  explicit Grammar(const Signature& language);
+  explicit Grammar(const Signature& language, const Metasyntax* patterns = nullptr);
 
   bool is_name(const Token& token) const;
   /// Whether `token` can be that piece of the notation of `op`. An operand is never ruled out.
   bool fits(const Operator& op, const Operator::Piece& piece, const Token& token) const;
 
   const Signature* signature;
-  const Operator* function;             // null in a language without the sugar
-  const Operator* application;          // likewise
+  const Metasyntax* metasyntax;
+  const Operator* function;     // null in a language without one
+  const Operator* application;  // likewise
+  const Operator* own_let;      // likewise
+  Operator::Sugar sugar;
+  bool has_let_rec = false;
   std::vector<const Operator*> prefix;  // notations that start with a token
   std::vector<const Operator*> infix;   // those that start with an operand and then a token
   std::set<std::string_view> keywords;

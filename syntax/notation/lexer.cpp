@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -12,8 +13,11 @@ namespace lockstep {
 namespace {
 
 /// What text pasted from a paper has, and its ASCII spelling.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 6> spellings{
-    {{"λ", "\\"}, {"→", "->"}, {"⊸", "-o"}, {"⊗", "*"}, {"×", "*"}, {"−", "-"}}};
+constexpr auto spellings = std::to_array<std::pair<std::string_view, std::string_view>>(
+    {{"λ", "\\"}, {"→", "->"},     {"⊸", "-o"},     {"⊗", "*"},    {"×", "*"},   {"−", "-"},
+     {"⊢", "|-"}, {"⟹", "==>"},    {"⇒", "=>"},     {"⟶", "-->"},  {"↦", "|->"}, {"⟦", "[["},
+     {"⟧", "]]"}, {"∀", "forall"}, {"∃", "exists"}, {"≠", "!="},   {"≤", "<="},  {"≥", ">="},
+     {"≡", "=="}, {"∈", "in"},     {"∉", "notin"},  {"\"|\"", "|"}});
 
 bool is_digit(char32_t code) { return code >= '0' && code <= '9'; }
 
@@ -22,6 +26,12 @@ bool is_digit(char32_t code) { return code >= '0' && code <= '9'; }
 void Lexer::use(const Symbols& symbols) {
   symbols_ = &symbols;
   scan();
+}
+
+std::string_view Lexer::read_from(std::string_view text) {
+  std::swap(text_, text);
+  scan();
+  return text;
 }
 
 Token Lexer::take() {
@@ -76,7 +86,10 @@ void Lexer::scan() {
     return;
   }
   const char32_t first = first_character(text_.substr(start)).code;
-  if (!is_digit(first) && !is_name_start(first)) return scan_symbol(start);
+  const std::string_view letter = text_.substr(start, first_character(text_.substr(start)).bytes);
+  const bool is_binder =
+      (first == U'Λ' || first == U'μ') && std::ranges::count(*symbols_, letter) > 0;  // as in ΛX. e
+  if (is_binder || (!is_digit(first) && !is_name_start(first))) return scan_symbol(start);
   std::size_t end = start;
   while (end < text_.size()) {
     const Character character = first_character(text_.substr(end));

@@ -24,7 +24,19 @@ class Lexer {
 
   /// Reads the current token, and those after it, with `symbols`, which must outlive that.
   void use(const Symbols& symbols);
+  /// Goes on in another text, which is the same so far and ends elsewhere. Returns the one it had.
+  std::string_view read_from(std::string_view text);
+
   const Token& peek() const { return token_; }
+  /// The token after the current one.
+  Token following() const {
+    Lexer ahead = *this;
+    ahead.take();
+    return ahead.peek();
+  }
+  /// Where the latest token that was taken ends.
+  std::size_t position() const { return after_previous_; }
+  const Symbols& symbols() const { return *symbols_; }
   bool at(std::string_view text) const { return token_.text == text; }
   Token take();
   bool accept(std::string_view text);

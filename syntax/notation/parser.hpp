@@ -16,4 +16,8 @@ struct Parsed {
 /// The closed term that `text` holds from `start` on. Throws `Rejection`.
 Parsed parse(const Signature& signature, std::string_view text, std::size_t start = 0);
 
+class Metasyntax;
+/// The same for a pattern, in which `metasyntax` reads what is not of the language.
+Parsed parse(const Signature& signature, std::string_view text, std::size_t start, Metasyntax& metasyntax);
+
 }  // namespace lockstep

@@ -15,16 +15,27 @@ using Piece = Operator::Piece;
 using Form = TypeFormer::Form;
 
 /// A function that does not name itself, so that `fun` and `let` can write it.
-bool is_plain_function(const Term& term) {
+bool is_anonymous(const Term& term) {
   return term.op().role() == Role::function &&
          std::ranges::all_of(term.binders().first(term.binders().size() - 1), &Name::is_blank);
 }
+bool is_plain_function(const Term& term) { return is_anonymous(term) && term.op().sugar().fun; }
 
-bool is_let(const Term& term) { return term.op().role() == Role::application && is_plain_function(term[0]); }
+/// Of a `let`, the node that binds its variable. Null for any other term.
+const Term* binder_of_let(const Term& term) {
+  if (term.op().role() == Role::let) return &term;
+  const bool applies =
+      term.op().role() == Role::application && is_anonymous(term[0]) && term[0].op().sugar().let;
+  return applies ? &term[0] : nullptr;
+}
+bool is_sequence(const Term& binder) {
+  return binder.binders().back().is_blank() && binder.op().sugar().sequence;
+}
 
 Level level_of(const Term& term) {
-  if (!is_let(term)) return term.op().level();
-  return term[0].binders().back().is_blank() ? Level::sequence : Level::binding;
+  const Term* binder = binder_of_let(term);
+  if (binder == nullptr) return term.op().level();
+  return is_sequence(*binder) ? Level::sequence : Level::binding;
 }
 
 /// Stops writing once it has more than `most` bytes.
@@ -38,7 +49,7 @@ class Printer {
     if (grouped) text_ += '(';
     if (term.identity() == marked_) mark_start_ = text_.size();
     deep([&] {
-      if (is_let(term)) return write_let(term[0], term[1]);
+      if (const Term* binder = binder_of_let(term)) return write_let(*binder, term[binder == &term ? 0 : 1]);
       if (is_plain_function(term)) return write_function(term);
       write_notation(term);
     });
@@ -46,7 +57,7 @@ class Printer {
     if (grouped) text_ += ')';
   }
 
-  void write(const Type& type, Form loosest = Form::arrow) {
+  void write(const Type& type, Form loosest = Form::binding) {
     if (full()) return;
     if (type.is_variable()) {
       constexpr unsigned letters = 26;
@@ -54,22 +65,24 @@ class Printer {
       if (type.number() >= letters) text_ += std::to_string(type.number() / letters);
       return;
     }
+    if (type.is(types::named)) return static_cast<void>(text_ += type.name().text());
     const TypeFormer& former = *type.former();
-    const Form tighter =
-        former.arity() == 2 ? static_cast<Form>(static_cast<int>(former.form) - 1) : Form::prefix;
     if (former.form > loosest) text_ += '(';
-    deep([&] {
-      if (type.arity() == 2) {
-        write(type[0], tighter);
-        text_ += ' ';
+    const std::vector<TypeNotation::Piece> pieces = former.pieces();
+    for (std::size_t position = 0, argument = 0; position < pieces.size(); ++position) {
+      if (pieces[position].spaced) text_ += ' ';
+      if (pieces[position].kind == TypeNotation::Piece::Kind::literal) {
+        text_ += pieces[position].text;
+        continue;
       }
-      text_ += former.symbol;
-      if (type.arity() == 0) return;
-      text_ += ' ';
-      write(type[type.arity() - 1], former.form == Form::arrow ? Form::arrow : tighter);
-    });
+      // A product in a product is easier to read with its parentheses.
+      const bool is_product = former.form == Form::product || former.form == Form::sum;
+      deep([&] { write(type[argument++], former.form_at(pieces, is_product ? 0 : position)); });
+    }
     if (former.form > loosest) text_ += ')';
   }
+
+  void assume(std::span<const Name> names) { names_.assign(names.begin(), names.end()); }
 
   std::string whole(std::string_view what) && {
     if (!full()) return std::move(text_);
@@ -96,10 +109,11 @@ class Printer {
     names_.resize(names_.size() - term.op().bound_in(index));
   }
 
-  void write_let(const Term& function, const Term& bound) {
-    const Name name = function.binders().back();
-    const bool recursive = bound.is(function.op()) && bound.binders().size() == 2 && bound.binders()[0] == name;
-    if (name.is_blank()) {
+  void write_let(const Term& binder, const Term& bound) {
+    const Name name = binder.binders().back();
+    const bool recursive =
+        bound.is(binder.op()) && !name.is_blank() && bound.binders().size() == 2 && bound.binders()[0] == name;
+    if (is_sequence(binder)) {
       write(bound, Level::branching);
       text_ += "; ";
     } else if (recursive) {
@@ -111,7 +125,7 @@ class Printer {
       write(bound);
       text_ += " in ";
     }
-    write_operand(function, 0, Level::binding);
+    write_operand(binder, binder.operands().size() - 1, Level::binding);
   }
 
   void write_function(const Term& function) {
@@ -126,20 +140,17 @@ class Printer {
         case Piece::Kind::literal: text_ += piece.text; break;
         case Piece::Kind::binder: text_ += term.binders()[piece.index].text(); break;
         case Piece::Kind::operand: write_operand(term, piece.index, operand_level(term.op(), piece)); break;
-        case Piece::Kind::payload: write_payload(term); break;
+        case Piece::Kind::payload:
+          piece.is_type() ? write(term.annotation(piece.index)) : write_payload(term);
+          break;
       }
     }
   }
 
   void write_payload(const Term& term) {
-    switch (term.op().payload()) {
-      case Payload::variable:
-        text_ += term.index() < names_.size() ? names_[names_.size() - 1 - term.index()].text() : "[]";
-        break;
-      case Payload::boolean: text_ += term.number() == 0 ? "false" : "true"; break;
-      case Payload::type: write(term.annotation()); break;
-      default: text_ += term.number().to_string();
-    }
+    if (!term.is_variable()) return static_cast<void>(text_ += payload_text(term.op(), term.number()));
+    const bool is_hole = term.index() >= names_.size() || term.is(context_hole);
+    text_ += is_hole ? "[]" : names_[names_.size() - 1 - term.index()].text();
   }
 
   std::string text_;
@@ -168,6 +179,18 @@ Level operand_level(const Operator& op, const Piece& piece) {
   if (op.level() == Level::branching && piece.index > 0) return Level::branching;
   if (&piece != &pieces.back() || op.level() == Level::binding) return Level::binding;
   return to_the_right ? op.level() : tighter;
+}
+
+std::string payload_text(const Operator& op, const Nat& number) {
+  if (op.payload() == Payload::boolean) return number == 0 ? "false" : "true";
+  return op.payload() == Payload::name ? op.names().at(number.low_word()) : number.to_string();
+}
+
+std::string sketch_under(std::span<const Name> names, const Term& term, std::size_t most) {
+  Printer printer(most);
+  printer.assume(names);
+  printer.write(term);
+  return std::move(printer).beginning();
 }
 
 std::string print(const Term& term) { return written(term, limits::printed_bytes).whole("term"); }

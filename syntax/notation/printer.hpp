@@ -17,6 +17,11 @@ std::vector<std::string> decimals(std::span<const Nat> numbers);
 std::string sketch(const Term& term, std::size_t most = 200);
 std::string sketch(const Type& type, std::size_t most = 200);
 
+/// The same for an open term, whose free variables have these names, outermost first.
+std::string sketch_under(std::span<const Name> names, const Term& term, std::size_t most = 200);
+/// The number of a term as its notation has it: "7", "true", or a name.
+std::string payload_text(const Operator& op, const Nat& number);
+
 struct Marked {
   std::string before;
   std::string marked;

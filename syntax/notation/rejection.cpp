@@ -36,12 +36,12 @@ struct Place {
 
 }  // namespace
 
-std::string Rejection::diagnostic(std::string_view file, std::string_view text) const {
-  const auto entry = [&](std::size_t offset, std::string_view kind, std::string_view message) {
+std::string Rejection::diagnostic(std::string_view file, std::string_view text, std::string_view kind) const {
+  const auto entry = [&](std::size_t offset, std::string_view label, std::string_view message) {
     const Place place(text, offset);
-    return fmt::format("{}:{}: {}: {}\n{}", file, place.position(), kind, printable(message), place.excerpt());
+    return fmt::format("{}:{}: {}: {}\n{}", file, place.position(), label, printable(message), place.excerpt());
   };
-  return entry(offset_, "error", what()) + (note_ ? entry(note_->offset, "note", note_->message) : "");
+  return entry(offset_, kind, what()) + (note_ ? entry(note_->offset, "note", note_->message) : "");
 }
 
 std::string Rejection::summary(std::string_view text) const {

@@ -19,8 +19,9 @@ class Rejection : public std::runtime_error {
   Rejection(std::size_t offset, const std::string& cause, std::optional<Note> note = {})
       : std::runtime_error(cause), offset_(offset), note_(std::move(note)) {}
 
+  std::size_t offset() const { return offset_; }
   /// "FILE:LINE:COLUMN: error: CAUSE", the line and a caret; then the same for the note.
-  std::string diagnostic(std::string_view file, std::string_view text) const;
+  std::string diagnostic(std::string_view file, std::string_view text, std::string_view kind = "error") const;
   /// The same on one line, without the file and the source.
   std::string summary(std::string_view text) const;
 

@@ -1,6 +1,7 @@
 #include "lockstep/syntax/notation/source.hpp"
 
 #include "lockstep/syntax/notation/parser.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep {
 
@@ -17,7 +18,11 @@ Program read_program(const Signature& signature, std::string_view text, Checking
     if (error->earlier_use) note = {parsed.offset_of(error->earlier_use), "it is first used here"};
     throw Rejection(parsed.offset_of(error->place), error->cause, note);
   }
-  return {parsed.term, std::get<Type>(checked), {}, {}};
+  // An abbreviation may bind a name of its own, which the program uses too.
+  return {signature.abbreviations.empty() ? parsed.term : rename_captured(parsed.term),
+          std::get<Type>(checked),
+          {},
+          {}};
 }
 
 }  // namespace lockstep

@@ -8,77 +8,160 @@
 namespace lockstep {
 namespace {
 
-using Form = TypeFormer::Form;
-
+/// Precedence climbing. Notations that start alike are read together, until a token tells them apart.
 class TypeParser {
  public:
-  TypeParser(Formers formers, Lexer& lexer, std::vector<std::string>* variables)
-      : formers_(formers), lexer_(lexer), variables_(variables) {
-    for (const TypeFormer* former : formers) symbols_.push_back(former->symbol);
-    lexer.use(symbols_);
+  TypeParser(const Signature& signature, Lexer& lexer, TypeMetasyntax* metasyntax)
+      : signature_(signature),
+        lexer_(lexer),
+        metasyntax_(metasyntax),
+        outer_(lexer.symbols()),
+        symbols_(outer_) {
+    for (const TypeFormer* former : signature.formers()) notations_.push_back({former, former->pieces()});
+    for (const TypeFormer* former :
+         metasyntax != nullptr ? metasyntax->more_formers() : std::span<const TypeFormer* const>()) {
+      notations_.push_back({former, former->pieces()});
+    }
+    for (const Notation& notation : notations_) {
+      for (const Piece& piece : notation.pieces) {
+        if (piece.kind == Piece::Kind::literal) symbols_.emplace_back(piece.text);
+      }
+    }
   }
 
-  Type type(Form loosest = Form::arrow) {
-    const Lexer::Nested nested(lexer_);
+  Type whole() {
+    lexer_.use(symbols_);
+    Type read = type(Form::binding);
+    lexer_.use(outer_);
+    return read;
+  }
+
+ private:
+  using Form = TypeFormer::Form;
+  using Piece = TypeNotation::Piece;
+  struct Notation {
+    const TypeFormer* former;
+    std::vector<Piece> pieces;
+  };
+  using Candidates = Vector<const Notation*>;
+
+  Type type(Form loosest) {
+    Lexer::Nested nested(lexer_);
     return deep([&] {
       Type left = operand();
-      for (const Form form : {Form::product, Form::sum, Form::arrow}) {
-        if (const TypeFormer* former = form <= loosest ? accept(form) : nullptr)
-          left = Type(*former, left, type(form));
-      }
+      for (Candidates infix; !(infix = having(1, loosest)).empty(); nested.deepen()) left = read(infix, {left});
       return left;
     });
   }
 
- private:
+  /// The notations whose first literal is the current token, and is at that position.
+  [[gnu::noinline]] Candidates having(std::size_t position, Form loosest) const {
+    Candidates found;
+    for (const Notation& notation : notations_) {
+      const bool is_infix = notation.pieces[0].kind == Piece::Kind::argument;
+      if (is_infix == (position == 1) && notation.former->form <= loosest &&
+          lexer_.at(notation.pieces[position].text))
+        found.push_back(&notation);
+    }
+    return found;
+  }
+
   Type operand() {
-    if (const TypeFormer* former = accept(Form::atom)) return Type(*former);
-    if (const TypeFormer* former = accept(Form::prefix)) return Type(*former, type(Form::prefix));
+    if (Candidates prefix = having(0, Form::binding); !prefix.empty()) return read(prefix, {});
     if (lexer_.accept("(")) {
-      Type inner = type();
+      Type inner = type(Form::binding);
       lexer_.expect(")");
       return inner;
     }
-    if (variables_ == nullptr || lexer_.peek().kind != Token::Kind::word) lexer_.expected("a type");
-    const std::string_view name = lexer_.peek().text;
+    return variable();
+  }
+
+  [[gnu::noinline]] Type variable() {
+    if (metasyntax_ != nullptr) {
+      if (Type own = metasyntax_->read_type(lexer_, [&] { return type(Form::binding); })) return own;
+    }
+    if (signature_.type_variable.empty() || lexer_.peek().kind != Token::Kind::word || lexer_.at("_"))
+      lexer_.expected("a type");
+    return Type::named(Name(lexer_.take().text));
+  }
+
+  Type read(Candidates& candidates, Vector<Type> arguments) {
+    for (std::size_t position = arguments.size();; ++position) {
+      const Notation& notation = narrow(candidates, position);
+      if (position == notation.pieces.size()) return {*notation.former, arguments};
+      const Piece& piece = notation.pieces[position];
+      const std::size_t offset = lexer_.peek().offset;
+      if (piece.kind == Piece::Kind::literal) {
+        lexer_.take();
+        continue;
+      }
+      const Type& argument = arguments.emplace_back(
+          piece.kind == Piece::Kind::binder ? variable()
+                                            : type(notation.former->form_at(notation.pieces, position)));
+      if (piece.kind == Piece::Kind::argument && !argument.is_variable() &&
+          argument.former()->sort != piece.sort) {
+        throw Rejection(offset, "this is of another sort than the notation has here");
+      }
+    }
+  }
+
+  /// Keeps the candidates that fit the next token best: as a literal, else as a type, else by ending.
+  [[gnu::noinline]] const Notation& narrow(Candidates& candidates, std::size_t position) const {
+    const auto fitness = [&](const Notation* notation) {
+      if (position == notation->pieces.size()) return 1;
+      if (notation->pieces[position].kind != Piece::Kind::literal) return 2;
+      return lexer_.at(notation->pieces[position].text) ? 3 : 0;
+    };
+    const int best = fitness(*std::ranges::max_element(candidates, {}, fitness));
+    if (best == 0) lexer_.expected("`" + candidates[0]->pieces[position].text + "`");
+    std::erase_if(candidates, [&](const Notation* notation) { return fitness(notation) != best; });
+    return *candidates[0];
+  }
+
+  const Signature& signature_;
+  Lexer& lexer_;
+  TypeMetasyntax* metasyntax_;
+  const Lexer::Symbols& outer_;
+  Lexer::Symbols symbols_;
+  std::vector<Notation> notations_;
+};
+
+/// The variables of the rule of an `Operator`.
+class Letters final : public TypeMetasyntax {
+ public:
+  explicit Letters(std::vector<std::string>* variables) : variables_(variables) {}
+
+  Type read_type(Lexer& lexer, const std::function<Type()>& /*type*/) override {
+    if (variables_ == nullptr || lexer.peek().kind != Token::Kind::word) return {};
+    const std::string_view name = lexer.peek().text;
     const bool is_letter =
         name.find_first_not_of("0123456789'", first_character(name).bytes) == std::string_view::npos;
     if (!is_letter && std::ranges::count(*variables_, name) == 0)
-      lexer_.expected("a letter, or a type former that was added");
-    lexer_.take();
+      lexer.expected("a letter, or a type former that was added");
+    lexer.take();
     const auto number = static_cast<std::uint32_t>(std::ranges::find(*variables_, name) - variables_->begin());
     if (number == variables_->size()) variables_->emplace_back(name);
     return Type::variable(number);
   }
 
-  const TypeFormer* accept(Form form) {
-    for (const TypeFormer* former : formers_) {
-      if (former->form == form && lexer_.accept(former->symbol)) return former;
-    }
-    return nullptr;
-  }
-
-  Formers formers_;
-  Lexer& lexer_;
+ private:
   std::vector<std::string>* variables_;
-  Lexer::Symbols symbols_;
 };
 
 }  // namespace
 
-Type parse_type(Formers formers, std::string_view text, std::vector<std::string>* variables) {
+Type parse_type(const Signature& signature, std::string_view text, std::vector<std::string>* variables) {
+  const Lexer::Symbols none;
   Lexer lexer(text, 0);
-  TypeParser parser(formers, lexer, variables);
-  Type type = parser.type();
+  lexer.use(none);
+  Letters letters(variables);
+  Type type = parse_type(signature, lexer, &letters);
   if (lexer.peek().kind != Token::Kind::end) lexer.expected("the end of the type");
   return type;
 }
 
-Type parse_type(Formers formers, Lexer& lexer, const Lexer::Symbols& resumed) {
-  TypeParser parser(formers, lexer, nullptr);
-  Type type = parser.type();
-  lexer.use(resumed);
-  return type;
+Type parse_type(const Signature& signature, Lexer& lexer, TypeMetasyntax* metasyntax) {
+  return TypeParser(signature, lexer, metasyntax).whole();
 }
 
 }  // namespace lockstep

@@ -1,10 +1,12 @@
 #include "lockstep/syntax/notation/wire.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include "lockstep/support/deep.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/terms/scope.hpp"
 
 namespace lockstep {
@@ -12,13 +14,16 @@ namespace {
 
 using nlohmann::json;
 
-// Names and numbers hold nothing that JSON would escape.
 class Writer {
  public:
   void write(const Term& term) {
     text_ += '[';
     quote(term.op().name());
-    if (term.op().payload() != Payload::none) write_payload(term);
+    if (term.op().carries_number()) write_payload(term);
+    for (std::size_t i = 0; i < term.op().annotations(); ++i) {
+      text_ += ',';
+      write(term.annotation(i));
+    }
     for (const Name name : term.binders()) {
       text_ += ',';
       quote(name.text());
@@ -40,12 +45,13 @@ class Writer {
     switch (term.op().payload()) {
       case Payload::variable: return quote(names_.at(names_.size() - 1 - term.index()).text());
       case Payload::boolean: text_ += term.number() == 0 ? "false" : "true"; return;
-      case Payload::type: return write(term.annotation());
-      default: return quote(term.number().to_string());
+      default: return quote(payload_text(term.op(), term.number()));
     }
   }
 
   void write(const Type& type) {
+    if (type.is(types::named))
+      return static_cast<void>(text_ += fmt::format(R"(["var","{}"])", type.name().text()));
     if (type.arity() == 0) return quote(type.former()->name);
     text_ += '[';
     quote(type.former()->name);
@@ -56,7 +62,11 @@ class Writer {
     text_ += ']';
   }
 
-  void quote(std::string_view word) { text_.append(1, '"').append(word).append(1, '"'); }
+  void quote(std::string_view word) {
+    text_ += '"';
+    for (const char c : word) text_.append(c == '"' || c == '\\' ? 1 : 0, '\\') += c;
+    text_ += '"';
+  }
 
   std::string text_;
   std::vector<Name> names_;
@@ -68,16 +78,13 @@ class Reader {
     const Operator& op = operator_of(signature, wire);
     descend(depth);
     std::size_t next = 1;
-    Nat number;
-    Type annotation;
-    if (op.payload() == Payload::type) {
-      annotation = type(signature, wire[next++], depth);
-    } else if (op.payload() != Payload::none) {
-      number = payload(op, wire[next++]);
-    }
-    Binders binders;
-    for (std::size_t i = 0; i < op.binders(); ++i) binders[i] = name(wire[next++]);
-    Operands operands;
+    const Nat number = op.carries_number() ? payload(op, wire[next++]) : Nat();
+    Vector<Type> types;
+    while (types.size() < op.annotations()) types.push_back(type(signature, wire[next++], depth));
+    const Type annotation = Term::annotation_of(types);
+    Vector<Name> binders;
+    while (binders.size() < op.binders()) binders.push_back(name(wire[next++]));
+    Vector<Term> operands(op.arity());
     for (std::size_t i = 0; i < op.arity(); ++i) {
       scope_.enter(op, i, binders);
       operands[i] = deep([&] { return term(signature.inside(op), wire[next++], depth + 1); });
@@ -107,7 +114,7 @@ class Reader {
     for (const Row& row : signature.rows()) {
       const Operator& op = *row.op;
       if (op.name() != wanted || op.role() == Role::run_time) continue;
-      const std::size_t parts = (op.payload() == Payload::none ? 0 : 1) + op.binders() + op.arity();
+      const std::size_t parts = (op.carries_number() ? 1 : 0) + op.annotations() + op.binders() + op.arity();
       if (wire.size() != parts + 1)
         refuse(fmt::format("`{}` takes {} parts, not {}", wanted, parts, wire.size() - 1));
       return op;
@@ -135,6 +142,12 @@ class Reader {
       if (const auto index = scope_.index_of(name(wire))) return *index;
       refuse(fmt::format("unbound variable `{}`", abridged(text(wire, "a name"), 40)));
     }
+    if (op.payload() == Payload::name) {
+      const auto found = std::ranges::find(op.names(), text(wire, "a name"));
+      if (found == op.names().end())
+        refuse(fmt::format("`{}` takes one of {}", op.name(), fmt::join(op.names(), ", ")));
+      return static_cast<std::uint64_t>(found - op.names().begin());
+    }
     if (auto number = Nat::parse(text(wire, "a natural"))) return *number;
     refuse(fmt::format("`{}` is no decimal number", abridged(text(wire, "a natural"), 40)));
   }
@@ -143,12 +156,15 @@ class Reader {
     descend(depth);
     const bool applied = wire.is_array() && wire.size() > 1;
     const std::string_view wanted = text(applied ? wire[0] : wire, "a type");
+    if (wanted == types::named.name && applied && wire.size() == 2) return Type::named(name(wire[1]));
     for (const TypeFormer* former : signature.formers()) {
       if (former->name != wanted || former->arity() != (applied ? wire.size() - 1 : 0)) continue;
-      const auto argument = [&](std::size_t i) {
-        return i < former->arity() ? deep([&] { return type(signature, wire[i + 1], depth + 1); }) : Type();
-      };
-      return Type(*former, argument(0), argument(1));
+      Vector<Type> arguments;
+      for (std::size_t i = 0; i < former->arity(); ++i)
+        arguments.push_back(deep([&] { return type(signature, wire[i + 1], depth + 1); }));
+      if (former->binds() && !arguments[0].is(types::named))
+        refuse(fmt::format("`{}` must first name its variable", wanted));
+      return {*former, arguments};
     }
     refuse(fmt::format("{} has no type `{}` with that many arguments", signature.name(), abridged(wanted, 40)));
   }

@@ -1,4 +1,4 @@
-// The wire form of terms: ["NAME", payload, binders…, operands…], as JSON.
+// The wire form of terms: ["NAME", payload, types…, binders…, operands…], as JSON.
 #pragma once
 
 #include <nlohmann/json_fwd.hpp>

@@ -19,7 +19,7 @@ Probe::Probe(const std::string& name) {
   index_ = static_cast<std::uint32_t>(std::ranges::find(names, name) - names.begin());
   if (index_ < names.size()) return;
   if (names.size() == capacity)
-    throw LimitExceeded("the languages exceed the limit of 512 rules, frames and clauses");
+    throw LimitExceeded("the languages exceed the limit of 2048 rules, frames and clauses");
   names.push_back(name);
 }
 

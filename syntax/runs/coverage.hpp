@@ -10,7 +10,7 @@ namespace lockstep {
 /// Internal: one entry of the coverage table: a rule, a frame or a clause. Equal names count together.
 class Probe {
  public:
-  static constexpr std::size_t capacity = 512;
+  static constexpr std::size_t capacity = 2048;
   using Hits = std::array<std::uint64_t, capacity>;
   static inline constinit Hits hits{};
 

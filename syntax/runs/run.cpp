@@ -4,6 +4,28 @@
 
 namespace lockstep {
 
+Schedule::Schedule(Vector<Nat> entries) {
+  if (!entries.empty())
+    entries_ = detail::Ref<const detail::Numbers>(new detail::Numbers{{}, std::move(entries)});
+}
+
+std::size_t Schedule::pick(std::size_t live) {
+  const std::size_t choice = position_++;
+  return choice < entries().size() ? (entries()[choice] % live).low_word() : choice % live;
+}
+
+std::span<const Nat> Schedule::entries() const { return entries_ ? entries_->numbers : std::span<const Nat>(); }
+
+bool Schedule::operator==(const Schedule& other) const {
+  return position_ == other.position_ && std::ranges::equal(entries(), other.entries());
+}
+
+Tape Tape::scheduled(Schedule schedule) const {
+  Tape tape = *this;
+  tape.schedule_ = std::move(schedule);
+  return tape;
+}
+
 Tape Tape::endless() const {
   Tape longer = *this;
   longer.endless_ = true;

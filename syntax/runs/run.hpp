@@ -12,12 +12,42 @@
 
 namespace lockstep {
 
-/// The numbers that `input` has yet to read. A copy reads on its own.
+namespace detail {
+struct Numbers : Counted {
+  Vector<Nat> numbers;
+};
+}  // namespace detail
+
+/// Which thread moves. Where n ≥ 2 threads are live, the i-th such choice picks thread k mod n, where k is
+/// entry i, or i itself past the end. A copy chooses on its own.
+class Schedule {
+ public:
+  Schedule() = default;
+  explicit Schedule(Vector<Nat> entries);
+
+  /// Makes the next choice, among `live` threads.
+  std::size_t pick(std::size_t live);
+  /// All of them, whether or not they have been used.
+  std::span<const Nat> entries() const;
+  /// How many choices it has made.
+  std::size_t position() const { return position_; }
+  bool operator==(const Schedule& other) const;
+
+  /// The run goes on after the program's own thread is a value, until all are.
+  bool waits_for_all = false;
+
+ private:
+  detail::Ref<const detail::Numbers> entries_;
+  std::size_t position_ = 0;
+};
+
+/// What the world gives to a run: the numbers that `input` has yet to read, and the schedule of its threads.
+/// A copy reads on its own.
 class Tape {
  public:
   Tape() = default;
   Tape(std::initializer_list<Nat> numbers) : Tape(Vector<Nat>(numbers)) {}
-  explicit Tape(Vector<Nat> numbers) : cells_(new Cells{{}, std::move(numbers)}) {}
+  explicit Tape(Vector<Nat> numbers) : cells_(new detail::Numbers{{}, std::move(numbers)}) {}
 
   /// This tape, followed by zeros for ever.
   Tape endless() const;
@@ -25,13 +55,16 @@ class Tape {
   std::optional<Nat> take();
   std::span<const Nat> rest() const;
 
+  const Schedule& schedule() const { return schedule_; }
+  Schedule& schedule() { return schedule_; }
+  /// The same numbers, with another schedule.
+  Tape scheduled(Schedule schedule) const;
+
  private:
-  struct Cells : detail::Counted {
-    Vector<Nat> numbers;
-  };
-  detail::Ref<const Cells> cells_;
+  detail::Ref<const detail::Numbers> cells_;
   std::size_t position_ = 0;
   bool endless_ = false;
+  Schedule schedule_;
 };
 
 /// Compared by address: declare each kind once, as an `inline constexpr`.
@@ -85,7 +118,7 @@ struct Outcome {
     error,
     timeout,  // it needs a tick beyond its fuel
     limit,    // never a pass, never a counterexample
-    stalled,  // the machine goes on stepping without a tick, which only a wrong rule does
+    stalled,  // the machine has come back to a state without a tick, so it will never take one
   };
   Kind kind = Kind::timeout;
   std::string text;  // the value as read back, the name of the error, or the limit

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "lockstep/support/limits.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep {
 
@@ -25,5 +26,32 @@ class ValueText {
  private:
   std::string text_;
 };
+
+/// How a value reads that binds a variable, and so shows nothing of itself. Empty for any other operator.
+inline std::string_view opaque_text(const Operator& op) {
+  if (op.binders() == 0) return {};
+  const bool holds_context =
+      std::ranges::count(op.notation(), Operator::Piece::Kind::binder, &Operator::Piece::kind) == 0;
+  return holds_context ? "<cont>" : "<fun>";
+}
+
+/// A value in the notation of its operator, with `_` for each type. `is_loose(i)` tells whether an operand is
+/// no atom.
+template <class Text, class IsLoose, class Operand>
+void write_constructed(const Operator& op, const Nat& number, const Text& text, const IsLoose& is_loose,
+                       const Operand& operand) {
+  for (const Operator::Piece& piece : op.notation()) {
+    if (piece.spaced) text(" ");
+    if (piece.kind != Operator::Piece::Kind::operand) {
+      const bool is_number = piece.kind == Operator::Piece::Kind::payload && !piece.is_type();
+      text(piece.is_type() ? "_" : (is_number ? payload_text(op, number) : piece.text));  // NOLINT(*-nested-*)
+      continue;
+    }
+    const bool grouped = operand_level(op, piece) > op.level() && is_loose(piece.index);
+    text(grouped ? "(" : "");
+    operand(piece.index);
+    text(grouped ? ")" : "");
+  }
+}
 
 }  // namespace lockstep

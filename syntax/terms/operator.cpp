@@ -11,7 +11,21 @@
 namespace lockstep {
 namespace {
 
-constinit std::uint16_t operators_made = 0;
+/// Never destroyed, because static operators are destroyed at exit in any order.
+std::vector<bool>& ids_in_use() {
+  static auto* const used = new std::vector<bool>;
+  return *used;
+}
+
+std::uint16_t take_id() {
+  std::vector<bool>& used = ids_in_use();
+  const auto id =
+      static_cast<std::size_t>(std::find(used.begin(), used.end(), false) - used.begin());  // NOLINT(*-ranges)
+  if (id == Operator::most_operators) throw std::invalid_argument("there are more than 65,535 operators");
+  used.resize(std::max(used.size(), id + 1));
+  used[id] = true;
+  return static_cast<std::uint16_t>(id);
+}
 
 Payload payload_named(std::string_view word) {
   if (word == "<name>") return Payload::variable;
@@ -41,54 +55,104 @@ std::string_view first_word(std::string_view notation) {
   return notation.substr(0, notation.size() - rest.size());
 }
 
-}  // namespace
-
-void Operator::read_notation(std::string_view notation, const std::vector<std::string>& assumed) {
+void read_notation(std::string_view notation, const std::vector<std::string>& assumed, Operator::Parts& parts) {
+  using Kind = Operator::Piece::Kind;
+  std::size_t operands = 0;
+  std::size_t binders = 0;
+  std::size_t types = 0;
   for (bool spaced = false; !notation.empty();) {
     const std::string word(first_word(notation));
     notation.remove_prefix(word.size());
     if (word == "_") {
-      notation_.push_back({Piece::Kind::operand, word, arity_++, spaced});
+      parts.notation.push_back({Kind::operand, word, operands++, spaced});
+    } else if (payload_named(word) == Payload::type) {
+      parts.notation.push_back({Kind::payload, word, types++, spaced});
     } else if (payload_named(word) != Payload::none) {
-      payload_ = payload_named(word);
-      notation_.push_back({Piece::Kind::payload, word, 0, spaced});
+      parts.payload = payload_named(word);
+      parts.notation.push_back({Kind::payload, word, 0, spaced});
     } else if (std::ranges::find(assumed, word) != assumed.end()) {
-      notation_.push_back({Piece::Kind::binder, word, binders_++, spaced});
+      parts.notation.push_back({Kind::binder, word, binders++, spaced});
     } else if (word != " ") {
-      notation_.push_back({Piece::Kind::literal, word, 0, spaced});
+      parts.notation.push_back({Kind::literal, word, 0, spaced});
     }
     spaced = word == " ";
   }
+  parts.scopes.resize(operands);
 }
 
-Operator::Operator(std::string_view full_name, std::string_view notation, Level level, std::string_view typing,
-                   Role role)
-    : id_(operators_made++), level_(level), role_(role), full_name_(full_name), typing_(typing) {
+Operator::Parts parts_of(std::string_view full_name, std::string_view notation, Level level,
+                         std::string_view typing, Role role) {
+  using Piece = Operator::Piece;
   const auto require = [&](bool holds, std::string_view what) {
     if (!holds) throw std::invalid_argument(fmt::format("the operator {} needs {}", full_name, what));
   };
-  require(id_ < most_operators, "room among the 256 operators that a program may have");
   require(!typing.empty() || role == Role::run_time, "a typing rule");
   const RuleText rule = typing.empty() ? RuleText{} : split_rule(typing);
   std::vector<std::string> assumed;
   for (const auto& premise : rule.premises) {
     for (const auto& assumption : premise.assumptions) assumed.push_back(assumption.binder);
   }
-  read_notation(notation, assumed);
-  require(!notation_.empty(), "a notation");
-  require(arity_ <= most_operands && binders_ <= most_binders, "at most four operands and four binders");
-  require(typing.empty() || rule.premises.size() == arity_, "one premise for each `_` of its notation");
 
+  Operator::Parts parts{.full_name = std::string(full_name), .level = level, .role = role};
+  read_notation(notation, assumed, parts);
+  require(!parts.notation.empty(), "a notation");
+  require(typing.empty() || rule.premises.size() == parts.scopes.size(),
+          "one premise for each `_` of its notation");
   for (std::size_t i = 0; i < rule.premises.size(); ++i) {
-    const auto operand = std::ranges::find_if(
-        notation_, [&](const Piece& piece) { return piece.kind == Piece::Kind::operand && piece.index == i; });
+    const auto operand = std::ranges::find_if(parts.notation, [&](const Piece& piece) {
+      return piece.kind == Piece::Kind::operand && piece.index == i;
+    });
     for (const auto& assumption : rule.premises[i].assumptions) {
-      const auto binder = std::ranges::find(notation_.begin(), operand, assumption.binder, &Piece::text);
+      const auto binder = std::ranges::find(parts.notation.begin(), operand, assumption.binder, &Piece::text);
       require(binder != operand, "each binder in its notation, before the operand that it scopes over");
-      scopes_[i].push_back(binder->index);
-      ++bound_[i];
+      parts.scopes[i].push_back(binder->index);
     }
   }
+  // The sugar has no place for the type of an annotated function.
+  if (role == Role::function && std::ranges::none_of(parts.notation, &Piece::is_type))
+    parts.sugar = {true, true, true};
+  if (role == Role::let) parts.sugar = {false, true, true};
+  return parts;
+}
+
+}  // namespace
+
+Operator::Operator(std::string_view full_name, std::string_view notation, Level level, std::string_view typing,
+                   Role role)
+    : Operator(parts_of(full_name, notation, level, typing, role)) {
+  typing_ = typing;
+}
+
+Operator::Operator(Parts parts) : role_(parts.role), payload_(parts.payload), parts_(std::move(parts)) {
+  const auto count = [&](Piece::Kind kind) {
+    return static_cast<std::size_t>(std::ranges::count(notation(), kind, &Piece::kind));
+  };
+  const std::size_t binders = count(Piece::Kind::binder) + parts_.hidden_binders;
+  if (std::max({count(Piece::Kind::operand), binders, count(Piece::Kind::payload)}) > most_parts) {
+    throw std::invalid_argument(
+        fmt::format("the operator {} has more than {} operands, binders or types", full_name(), most_parts));
+  }
+  arity_ = static_cast<std::uint8_t>(count(Piece::Kind::operand));
+  binders_ = static_cast<std::uint8_t>(binders);
+  annotations_ = static_cast<std::uint8_t>(std::ranges::count_if(notation(), &Piece::is_type));
+  if (payload_ == Payload::none && annotations_ > 0) payload_ = Payload::type;
+  parts_.scopes.resize(arity_);
+  parts_.type_scopes.resize(arity_);
+  for (std::size_t i = 0; i < arity_; ++i) {
+    bound_[i] = static_cast<std::uint8_t>(scope(i).size());
+    binds_types_ = binds_types_ || !type_scope(i).empty();
+  }
+  id_ = take_id();
+}
+
+Operator::~Operator() {
+  forget_literals();
+  ids_in_use()[id_] = false;
+}
+
+bool Operator::binds_type(std::size_t binder) const {
+  return std::ranges::any_of(parts_.type_scopes,
+                             [&](const auto& bound) { return std::ranges::count(bound, binder) > 0; });
 }
 
 }  // namespace lockstep

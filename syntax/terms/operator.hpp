@@ -5,7 +5,8 @@
 // In the notation, `_` is an operand; a name that the typing rule assumes is a binder; `<name>`, `<nat>`,
 // `<bool>` and `<type>` are the payload; all else is literal. The rule has one premise for each operand.
 // Single letters are type variables, and three have a fixed meaning: `t` is a `<type>` payload, `inner` is
-// its translation at a `Boundary`, and `answer` is the type of the whole program.
+// its translation at a `Boundary`, and `answer` is the type of the whole program. A second `<type>` is `t2`,
+// and so on. In the rule of a variable, `a` is the type that it has in scope.
 #pragma once
 
 #include <array>
@@ -42,62 +43,105 @@ enum class Role : std::uint8_t {
   application,  // what `let` and `;` expand to
   input,        // reads the tape
   run_time,     // made by the machine: never parsed or generated
+  let,          // the language's own `let x = _ in _`, which `let f x = …` and `;` expand to
 };
 
-enum class Payload : std::uint8_t { none, variable, natural, boolean, type };
+enum class Payload : std::uint8_t { none, variable, natural, boolean, type, name };
 
 /// Compared by address: declare each operator once, as an `inline const`.
 class Operator {
  public:
+  /// The sizes of `Operands` and `Binders`, which are no limit on an operator.
   static constexpr std::size_t most_operands = 4;
   static constexpr std::size_t most_binders = 4;
-  static constexpr std::size_t most_operators = 256;  // in one program
+  /// The limit on its operands, and on its binders.
+  static constexpr std::size_t most_parts = 250;
+  static constexpr std::size_t most_operators = 65'535;  // at one time
 
   struct Piece {
     enum class Kind : std::uint8_t { literal, operand, binder, payload };
     Kind kind;
     std::string text;
-    std::size_t index;  // of the operand or binder
+    std::size_t index;  // of the operand, binder or type
     bool spaced;        // a space comes before it
+
+    bool is_type() const { return kind == Kind::payload && text == "<type>"; }
+  };
+
+  /// Which of the usual abbreviations stand for a function, or for a language's own `let`.
+  struct Sugar {
+    bool fun = false;       // fun x y -> e, and λx. e
+    bool let = false;       // let x = a in b
+    bool sequence = false;  // a; b
+  };
+
+  /// An operator part by part, for one whose typing rules are given to `Signature::add`.
+  struct Parts {
+    std::string full_name;
+    std::vector<Piece> notation{};
+    Level level = Level::atom;
+    Role role = Role::plain;
+    Payload payload = Payload::none;                 // other than its types
+    std::vector<std::string> names{};                // that a `Payload::name` chooses from
+    std::size_t hidden_binders = 0;                  // after those of the notation, such as a context's hole
+    std::vector<std::vector<std::size_t>> scopes{};  // by operand, the binders of terms
+    std::vector<std::vector<std::size_t>> type_scopes{};  // by operand, the binders of types
+    Sugar sugar{};
   };
 
   /// Throws `std::invalid_argument` when notation and rule do not fit. Only a run-time form may lack a rule.
   Operator(std::string_view full_name, std::string_view notation, Level level, std::string_view typing,
            Role role = Role::plain);
+  explicit Operator(Parts parts);
+  /// Its `id` is free again. Its terms may still be destroyed, but not looked at.
+  ~Operator();
   Operator(const Operator&) = delete;
   Operator& operator=(const Operator&) = delete;
 
   /// Small and dense, for tables.
   std::size_t id() const { return id_; }
   /// "iolang/rec".
-  const std::string& full_name() const { return full_name_; }
+  const std::string& full_name() const { return parts_.full_name; }
   /// "rec", as on the wire.
-  std::string_view name() const { return std::string_view(full_name_).substr(full_name_.find('/') + 1); }
-  Level level() const { return level_; }
+  std::string_view name() const { return std::string_view(full_name()).substr(full_name().find('/') + 1); }
+  Level level() const { return parts_.level; }
   Role role() const { return role_; }
+  /// `Payload::type` only if it carries nothing but types.
   Payload payload() const { return payload_; }
+  /// Whether a term's `number` means anything: a variable, a natural, a boolean or a name.
+  bool carries_number() const { return payload_ != Payload::none && payload_ != Payload::type; }
+  /// What the number of a `Payload::name` is an index into.
+  const std::vector<std::string>& names() const { return parts_.names; }
+  /// How many types its notation has.
+  std::size_t annotations() const { return annotations_; }
   std::size_t arity() const { return arity_; }
   std::size_t binders() const { return binders_; }
   /// The binders in scope in an operand, outermost first.
-  const std::vector<std::size_t>& scope(std::size_t operand) const { return scopes_[operand]; }
+  const std::vector<std::size_t>& scope(std::size_t operand) const { return parts_.scopes[operand]; }
   /// How many those are.
   std::uint32_t bound_in(std::size_t operand) const { return bound_[operand]; }
-  const std::vector<Piece>& notation() const { return notation_; }
+  /// The binders of type variables in scope in an operand. Those go by name, and have no index.
+  const std::vector<std::size_t>& type_scope(std::size_t operand) const { return parts_.type_scopes[operand]; }
+  bool binds_types() const { return binds_types_; }
+  bool binds_type(std::size_t binder) const;
+  const std::vector<Piece>& notation() const { return parts_.notation; }
+  const Sugar& sugar() const { return parts_.sugar; }
   const std::string& typing() const { return typing_; }
 
  private:
-  void read_notation(std::string_view notation, const std::vector<std::string>& assumed);
+  friend class Term;
+  void forget_literals() const;
 
   std::uint16_t id_;
-  Level level_;
   Role role_;
-  Payload payload_ = Payload::none;
+  Payload payload_;
   std::uint8_t arity_ = 0;
   std::uint8_t binders_ = 0;
-  std::array<std::uint8_t, most_operands> bound_{};
-  std::array<std::vector<std::size_t>, most_operands> scopes_;
-  std::vector<Piece> notation_;
-  std::string full_name_;
+  std::uint8_t annotations_ = 0;
+  bool binds_types_ = false;
+  std::array<std::uint8_t, most_parts> bound_{};
+  mutable std::array<const void*, 64> literals_{};  // most numbers are small, and each of those is made once
+  Parts parts_;
   std::string typing_;
 };
 

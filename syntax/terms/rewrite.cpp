@@ -17,9 +17,8 @@ class Renamer {
       captured_[captured_.size() - 1 - term.index()] = true;
     }
     if (term.operands().empty()) return term;
-    Binders binders;
-    std::ranges::copy(term.binders(), binders.begin());
-    Operands operands;
+    Vector<Name> binders(term.binders().begin(), term.binders().end());
+    Vector<Term> operands(term.operands().size());
     for (std::size_t i = 0; i < term.operands().size(); ++i) {
       const auto& bound = term.op().scope(i);
       scope_.enter(term.op(), i, term.binders());

@@ -17,7 +17,7 @@ void for_each_subterm(const Term& term, F&& visit) {
 template <class F>
 Term map_operands(const Term& term, F&& change) {
   if (term.operands().empty()) return term;
-  Operands operands;
+  Vector<Term> operands(term.operands().size());
   for (std::size_t i = 0; i < term.operands().size(); ++i) {
     operands[i] = deep([&] { return change(term[i], i); });
     if (!operands[i]) return {};

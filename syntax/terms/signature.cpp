@@ -16,10 +16,10 @@ TypingRule read_rule(const Signature& signature, const Operator& op, std::string
   const auto malformed = [&](std::string_view cause) {
     return std::invalid_argument(fmt::format("in the typing rule of {}: {}", op.full_name(), cause));
   };
-  std::vector<std::string> variables{op.payload() == Payload::type ? "t" : "", "inner", "answer"};
+  std::vector<std::string> variables{op.annotations() > 0 ? "t" : "", "inner", "answer"};
   const auto pattern = [&](std::string_view text) {
     try {
-      return parse_type(signature.formers(), text, &variables);
+      return parse_type(signature, text, &variables);
     } catch (const Rejection& rejection) {
       throw malformed(rejection.what());
     }
@@ -27,15 +27,21 @@ TypingRule read_rule(const Signature& signature, const Operator& op, std::string
   const RuleText text = split_rule(typing);
   if (text.premises.size() != op.arity()) throw malformed("it needs one premise for each operand");
   TypingRule rule;
+  rule.name = op.name();
+  if (op.role() == Role::variable) rule.in_scope = pattern("a");
+  for (std::size_t i = 0; i < op.annotations(); ++i)
+    rule.annotations.push_back(pattern(i == 0 ? "t" : fmt::format("t{}", i + 1)));
   for (const auto& premise : text.premises) {
     if (premise.assumptions.size() != op.bound_in(rule.premises.size())) throw malformed("the binders differ");
     TypingRule::Premise& read = rule.premises.emplace_back();
     for (const auto& assumption : premise.assumptions) read.assumptions.push_back(pattern(assumption.type));
     read.type = pattern(premise.type);
+    read.text =
+        fmt::format("e{} : {}", op.arity() > 1 ? std::to_string(rule.premises.size()) : "", premise.type);
+    rule.steps.push_back({TypingRule::Step::Kind::premise, rule.premises.size() - 1});
   }
   rule.conclusion = pattern(text.conclusion);
   rule.variables = variables.size();
-  if (rule.variables > TypingRule::most_variables) throw malformed("it has more than five type variables");
   return rule;
 }
 
@@ -44,18 +50,37 @@ TypingRule read_rule(const Signature& signature, const Operator& op, std::string
 bool Boundary::converts(const Type& type) const {
   if (std::ranges::find(convertible, type.former()) == convertible.end()) return false;
   return deep(
-      [&] { return (type.arity() < 1 || converts(type[0])) && (type.arity() < 2 || converts(type[1])); });
+      [&] { return std::ranges::all_of(type.arguments(), [&](const Type& part) { return converts(part); }); });
+}
+
+bool TypingRule::is_plain() const {
+  const auto is_plain_premise = [](const Premise& premise) {
+    return premise.generalised.empty() && premise.type_assumptions.empty() && !premise.restriction &&
+           premise.type;
+  };
+  return conditions.empty() && !innermost && std::ranges::all_of(premises, is_plain_premise);
+}
+
+void Signature::add(const TypeFormer& former) {
+  formers_.push_back(&former);
+  plain_ = plain_ && !former.binds();
 }
 
 void Signature::add(const Operator& op, std::optional<Boundary> boundary) {
+  add_row({&op, read_rule(*this, op, op.typing()), Probe("typing " + op.full_name()), std::move(boundary)});
+}
+
+void Signature::add_row(Row added) {
+  const Operator& op = *added.op;
   if (row(op) != nullptr) throw std::invalid_argument(fmt::format("{} has {} already", name_, op.full_name()));
   for (const Row& other : rows_) {
     if (other.op->name() == op.name())
       throw std::invalid_argument(
           fmt::format("{} and {} would have one name on the wire", other.op->full_name(), op.full_name()));
   }
-  rows_.push_back(
-      {&op, read_rule(*this, op, op.typing()), Probe("typing " + op.full_name()), std::move(boundary)});
+  plain_ = plain_ && added.alternatives.empty() && added.rule.is_plain() &&
+           (!added.boundary || added.boundary->inner->is_plain());
+  rows_.push_back(std::move(added));
   positions_.resize(std::max(positions_.size(), op.id() + 1));
   positions_[op.id()] = rows_.size();
 }
@@ -64,16 +89,21 @@ void Signature::retype(const Operator& op, std::string_view typing) {
   for (Row& own : rows_) {
     if (own.op == &op) {
       own.rule = read_rule(*this, op, typing);
+      own.alternatives.clear();
       return;
     }
     if (own.boundary && own.boundary->inner->row(op) != nullptr) {
-      auto inner = std::make_shared<Signature>(*own.boundary->inner);
-      inner->retype(op, typing);
-      own.boundary->inner = std::move(inner);
-      return;
+      return own_inside(*own.op).retype(op, typing);
     }
   }
   throw std::invalid_argument(fmt::format("{} lacks {}", name_, op.full_name()));
+}
+
+Signature& Signature::own_inside(const Operator& op) {
+  Boundary& boundary = rows_.at(positions_.at(op.id()) - 1).boundary.value();
+  const auto inner = std::make_shared<Signature>(*boundary.inner);
+  boundary.inner = inner;
+  return *inner;
 }
 
 const Operator* Signature::with_role(Role role) const {
@@ -95,14 +125,28 @@ std::vector<const Row*> Signature::all_rows() const {
   return all;
 }
 
+bool Signature::has_shape(const Shape& shape, const Term& term) const {
+  if (shape.op == nullptr) return shape.subset == Shape::any || deep([&] { return is_in(shape.subset, term); });
+  return term.is(*shape.op) && (!shape.number || *shape.number == term.number()) &&
+         std::ranges::equal(shape.operands, term.operands(),
+                            [&](const Shape& part, const Term& operand) { return has_shape(part, operand); });
+}
+
+bool Signature::is_in(std::size_t subset, const Term& term) const {
+  return (subset == 0 && term.is_variable()) ||
+         std::ranges::any_of(subsets[subset], [&](const Shape& shape) { return has_shape(shape, term); });
+}
+
 Term Signature::function(Name parameter, Term body) const {
   const Operator& op = *with_role(Role::function);
-  Binders binders;
-  binders[op.binders() - 1] = parameter;
+  Vector<Name> binders(op.binders());
+  binders.back() = parameter;
   return {op, std::span(&body, 1), binders};
 }
 
 Term Signature::let(Name name, Term bound, Term body) const {
+  if (const Operator* own = with_role(Role::let))
+    return Term(*own, {std::move(bound), std::move(body)}, {name});
   return Term(*with_role(Role::application), {function(name, std::move(body)), std::move(bound)});
 }
 

@@ -4,28 +4,13 @@
 #include <functional>
 #include <memory>
 
-#include "lockstep/syntax/runs/coverage.hpp"
 #include "lockstep/syntax/runs/run.hpp"
 #include "lockstep/syntax/terms/term.hpp"
+#include "lockstep/syntax/types/typing_rule.hpp"
 
 namespace lockstep {
 
 class Signature;
-
-/// A typing rule whose types are patterns over the variables 0, 1, 2…
-struct TypingRule {
-  static constexpr std::size_t most_variables = 8;
-  /// The variables with a fixed meaning (see operator.hpp). The rule's own follow them.
-  enum : std::uint8_t { annotation, inner, answer, first_free };
-
-  struct Premise {
-    std::vector<Type> assumptions;  // for the operand's binders, outermost first
-    Type type;
-  };
-  std::vector<Premise> premises;
-  Type conclusion;  // none for a run-time form that has no rule
-  std::size_t variables = first_free;
-};
 
 /// What no rule can say: the operands of a row are closed terms of another language.
 struct Boundary {
@@ -41,6 +26,40 @@ struct Row {
   TypingRule rule;
   Probe probe;
   std::optional<Boundary> boundary;
+  std::vector<TypingRule> alternatives{};  // further rules for the same form
+  std::vector<Type> names{};               // the operator's, as types
+
+  std::size_t rules() const { return 1 + alternatives.size(); }
+  const TypingRule& rule_at(std::size_t index) const { return index == 0 ? rule : alternatives[index - 1]; }
+};
+
+/// An alternative in the grammar of a subset of the terms, such as `cons v v` among the values.
+struct Shape {
+  static constexpr std::size_t any = SIZE_MAX;
+
+  const Operator* op = nullptr;  // null for a metavariable
+  std::size_t subset = any;      // of a metavariable
+  std::optional<Nat> number{};   // if the payload must be this one
+  std::vector<Shape> operands{};
+  bool somewhere = false;  // it stands in some context here
+};
+
+/// A notation that the parser expands. Its operands have the scopes that they have in the expansion.
+struct Abbreviation {
+  const Operator* op;
+  /// It has `abbreviated` for each operand, a variable for each type, and the notation's names for binders.
+  Term expansion;
+};
+inline const Operator abbreviated{"sugar/operand", "<nat>", Level::atom, "", Role::run_time};
+
+/// What the generator can do with a language that its typing rules do not tell: count down, so that its loops
+/// end, as in `if n then … f (n - 1) … else …`, show a number, and start a thread.
+struct Abilities {
+  const Operator* test = nullptr;  // its first operand is a number
+  std::size_t on_zero = 0;         // the operand that it takes at 0
+  const Operator* less = nullptr;  // with n, or with n and 1, it gives n - 1
+  const Operator* show = nullptr;  // with a number, it makes an event
+  bool spawns = false;             // its programs need schedules
 };
 
 class Signature {
@@ -50,11 +69,15 @@ class Signature {
   explicit Signature(std::string name, Use use = Use::unrestricted) : name_(std::move(name)), use_(use) {}
 
   void rename(std::string name) { name_ = std::move(name); }
-  void add(const TypeFormer& former) { formers_.push_back(&former); }
+  void add(const TypeFormer& former);
   /// The formers of its rule must have been added. Throws `std::invalid_argument`.
   void add(const Operator& op, std::optional<Boundary> boundary = {});
+  /// The same with any typing rules, of which one must hold. A run-time form may have none.
+  void add_row(Row row);
   /// Replaces the typing rule of `op`, here or inside a boundary, by one with the same binders.
   void retype(const Operator& op, std::string_view typing);
+  /// The language inside the boundary of `op`, to change it.
+  Signature& own_inside(const Operator& op);
   void set_use(Use use) { use_ = use; }
 
   const std::string& name() const { return name_; }
@@ -71,14 +94,39 @@ class Signature {
   const Signature& inside(const Operator& op) const;
   /// Its rows, and those of the languages inside its boundaries.
   std::vector<const Row*> all_rows() const;
+  /// Whether each form has one rule that unification alone decides, and no type binds a variable.
+  bool is_plain() const { return plain_ && !subsumption && (!program || program->is_plain()); }
+  /// Whether the term is of one of the `subsets`. A variable counts as a value.
+  bool is_in(std::size_t subset, const Term& term) const;
 
   /// `fun x -> body` and `let x = bound in body`, in a language with a function and an application.
   Term function(Name parameter, Term body) const;
   Term let(Name name, Term bound, Term body) const;
 
+  /// If the judgment has further indices, the former that holds the type and then those.
+  const TypeFormer* judgment = nullptr;
+  /// If given, its one premise is what a whole program must satisfy, and its conclusion is the program's type.
+  std::optional<TypingRule> program;
+  /// If given, a rule with one premise that applies to every term, after the rule of its form.
+  std::optional<TypingRule> subsumption;
+  /// The grammars that rules may restrict an operand to. The first is that of the values.
+  std::vector<std::vector<Shape>> subsets;
+  std::vector<Abbreviation> abbreviations;
+  std::vector<const TypeHelper*> helpers;
+  /// The letter for type variables, in a language that has them.
+  std::string type_variable;
+  /// The left sides of the reductions, as far as programs can write them.
+  std::vector<Shape> redexes;
+  Abilities abilities;
+  /// Operators, formers and helpers that are not static live as long as this does.
+  std::vector<std::shared_ptr<const void>> owned;
+
  private:
+  bool has_shape(const Shape& shape, const Term& term) const;
+
   std::string name_;
   Use use_;
+  bool plain_ = true;
   std::vector<const TypeFormer*> formers_;
   std::vector<Row> rows_;
   std::vector<std::size_t> positions_;  // by operator: one more than its place in `rows_`

@@ -1,39 +1,11 @@
 #include "lockstep/syntax/terms/term.hpp"
 
 #include <algorithm>
-#include <deque>
 #include <stdexcept>
-#include <unordered_map>
 
 #include "lockstep/support/deep.hpp"
 
 namespace lockstep {
-namespace {
-
-struct NameTable {
-  std::deque<std::string> texts{"_"};
-  std::unordered_map<std::string_view, std::uint32_t> ids{{"_", 0}};
-};
-
-NameTable& name_table() {
-  static NameTable table;
-  return table;
-}
-
-}  // namespace
-
-Name::Name(std::string_view text) {
-  NameTable& table = name_table();
-  if (const auto known = table.ids.find(text); known != table.ids.end()) {
-    id_ = known->second;
-    return;
-  }
-  id_ = static_cast<std::uint32_t>(table.texts.size());
-  table.ids.emplace(table.texts.emplace_back(text), id_);
-}
-
-const std::string& Name::text() const { return name_table().texts[id_]; }
-
 Term::Term(const Operator& op, std::span<const Term> operands, std::span<const Name> binders, Nat number,
            Type annotation) {
   const std::size_t arity = op.arity();
@@ -44,13 +16,13 @@ Term::Term(const Operator& op, std::span<const Term> operands, std::span<const N
     size += operands[i].size();
     reach = std::max(reach + op.bound_in(i), operands[i].reach()) - op.bound_in(i);
   }
-  const std::size_t bytes = sizeof(Node) + (arity * sizeof(Term)) + (op.binders() * sizeof(Name));
+  const std::size_t bytes = Node::bytes(arity, op.binders());
   auto* node = new (detail::allocate(bytes))
       Node{.references = 1,
            .size = static_cast<std::uint32_t>(std::min<std::uint64_t>(size, UINT32_MAX)),
            .reach = reach,
            .arity = static_cast<std::uint8_t>(arity),
-           .bytes = static_cast<std::uint8_t>(bytes),
+           .binders = static_cast<std::uint8_t>(op.binders()),
            .op_id = static_cast<std::uint16_t>(op.id()),
            .op = &op,
            .number = std::move(number),
@@ -65,10 +37,10 @@ Term::Term(const Operator& op, std::span<const Term> operands, std::span<const N
 
 Term Term::new_literal(const Operator& op, Nat number) {
   const auto* node = new (detail::allocate(sizeof(Node)))
-      Node{1, 1, 0, 0, sizeof(Node), static_cast<std::uint16_t>(op.id()), &op, std::move(number), {}};
-  if (node->number < shared_literals) {
+      Node{1, 1, 0, 0, 0, static_cast<std::uint16_t>(op.id()), &op, std::move(number), {}};
+  if (node->number < op.literals_.size()) {
     ++node->references;
-    literals[op.id()][node->number.low_word()] = node;
+    op.literals_[node->number.low_word()] = node;
   }
   return Term(node);
 }
@@ -84,16 +56,22 @@ Term Term::with_operands(std::span<const Term> operands) const {
 }
 
 Term Term::with_operand(std::size_t index, Term operand) const {
-  Operands changed;
-  std::ranges::copy(operands(), changed.begin());
+  Vector<Term> changed(operands().begin(), operands().end());
   changed[index] = std::move(operand);
   return with_operands(changed);
+}
+
+void Operator::forget_literals() const {
+  for (const void* node : literals_) {
+    if (node != nullptr) const Term released(static_cast<const Term::Node*>(node));
+  }
 }
 
 bool operator==(const Term& a, const Term& b) {
   if (a.identity() == b.identity()) return true;
   return a && b && a.is(b.op()) && a.size() == b.size() && a.number() == b.number() &&
          a.annotation() == b.annotation() &&
+         (!a.op().binds_types() || std::ranges::equal(a.binders(), b.binders())) &&
          deep([&] { return std::ranges::equal(a.operands(), b.operands()); });
 }
 

@@ -10,21 +10,6 @@
 
 namespace lockstep {
 
-/// The interned name of a binder.
-class Name {
- public:
-  /// `_`, which binds nothing.
-  Name() = default;
-  explicit Name(std::string_view text);
-  const std::string& text() const;
-  std::uint32_t id() const { return id_; }
-  bool is_blank() const { return id_ == 0; }
-  bool operator==(const Name&) const = default;
-
- private:
-  std::uint32_t id_ = 0;
-};
-
 /// Immutable, and cheap to copy.
 class Term {
  public:
@@ -42,6 +27,12 @@ class Term {
   static Term variable(const Operator& op, std::uint32_t index);
   static Term annotated(const Operator& op, Type annotation, std::initializer_list<Term> operands);
 
+  /// What a term with those types in its notation has as its `annotation`.
+  static Type annotation_of(std::span<const Type> types) {
+    if (types.size() > 1) return {types::several, types};
+    return types.empty() ? Type() : types[0];
+  }
+
   explicit operator bool() const { return static_cast<bool>(node_); }
   const Operator& op() const;
   /// Internal: `op().id()`, one load sooner.
@@ -52,7 +43,12 @@ class Term {
   const Term& operator[](std::size_t index) const;
   std::span<const Name> binders() const;
   const Nat& number() const;
+  /// The type in its notation; or, where that has several, all of them as one `types::several`.
   const Type& annotation() const;
+  /// One of the types in its notation.
+  const Type& annotation(std::size_t index) const {
+    return op().annotations() > 1 ? annotation()[index] : annotation();
+  }
   /// Of a variable.
   std::uint32_t index() const { return reach() - 1; }
   /// How many enclosing binders its free variables reach through: 0 when it is closed.
@@ -65,23 +61,19 @@ class Term {
   Term with_operands(std::span<const Term> operands) const;
   Term with_operand(std::size_t index, Term operand) const;
 
-  /// Equality up to the names of binders.
+  /// Equality up to the names of the binders of terms.
   friend bool operator==(const Term& a, const Term& b);
 
  private:
+  friend Operator;
   struct Node;
   explicit Term(const Node* owned) : node_(owned) {}
   static Term new_literal(const Operator& op, Nat number);
 
-  /// Most numbers are small, and each of those is made once.
-  static constexpr std::size_t shared_literals = 64;
-  static inline constinit std::array<std::array<const Node*, shared_literals>, Operator::most_operators>
-      literals{};
-
   detail::Ref<const Node> node_;
 };
 
-/// Room for the operands or the binders of any operator.
+/// Room for the operands or the binders of an operator that has up to four. A vector does for any.
 using Operands = std::array<Term, Operator::most_operands>;
 using Binders = std::array<Name, Operator::most_binders>;
 
@@ -91,15 +83,18 @@ struct Term::Node {
   std::uint32_t size;
   std::uint32_t reach;
   std::uint8_t arity;
-  std::uint8_t bytes;
+  std::uint8_t binders;
   std::uint16_t op_id;
   const Operator* op;
   Nat number;
   Type annotation;
 
   const Term* operands() const { return reinterpret_cast<const Term*>(this + 1); }
+  static constexpr std::size_t bytes(std::size_t operands, std::size_t names) {
+    return sizeof(Node) + (operands * sizeof(Term)) + (names * sizeof(Name));
+  }
   static void destroy(const Node* node) noexcept {
-    const std::size_t allocated = node->bytes;
+    const std::size_t allocated = bytes(node->arity, node->binders);
     for (const Term& operand : std::span(node->operands(), node->arity)) operand.~Term();
     node->~Node();
     detail::deallocate(const_cast<Node*>(node), allocated);
@@ -107,8 +102,8 @@ struct Term::Node {
 };
 
 inline Term Term::literal(const Operator& op, Nat number) {
-  if (number.is_small() && number.low_word() < shared_literals) {
-    if (const Node* known = literals[op.id()][number.low_word()]) {
+  if (number.is_small() && number.low_word() < op.literals_.size()) {
+    if (const auto* known = static_cast<const Node*>(op.literals_[number.low_word()])) {
       ++known->references;
       return Term(known);
     }
@@ -121,7 +116,7 @@ inline std::size_t Term::op_id() const { return node_->op_id; }
 inline std::span<const Term> Term::operands() const { return {node_->operands(), node_->arity}; }
 inline const Term& Term::operator[](std::size_t index) const { return node_->operands()[index]; }
 inline std::span<const Name> Term::binders() const {
-  return {reinterpret_cast<const Name*>(node_->operands() + node_->arity), op().binders()};
+  return {reinterpret_cast<const Name*>(node_->operands() + node_->arity), node_->binders};
 }
 inline const Nat& Term::number() const { return node_->number; }
 inline const Type& Term::annotation() const { return node_->annotation; }

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <list>
+#include <map>
+
 #include "lockstep/support/deep.hpp"
-#include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
-#include "lockstep/syntax/types/unifier.hpp"
+#include "lockstep/syntax/types/scheme.hpp"
 
 namespace lockstep {
 namespace {
@@ -14,166 +16,539 @@ namespace {
 using Node = Unifier::Node;
 constexpr Node failed = Unifier::none;
 
+/// Where a form has several rules, a run of inference takes the first that holds there. That may be the wrong
+/// one for what comes later, so further runs pass over some: entry i is the first rule to try at the i-th such
+/// form.
+struct Decisions {
+  struct Made {
+    std::size_t rule;
+    bool has_more;
+  };
+  std::vector<std::size_t> script;
+  std::vector<Made> made;
+  /// When a rule fails, a choice inside its operands may be to blame. Only a thorough search goes back to
+  /// those.
+  bool thorough = false;
+  bool hasty = false;  // such a choice has been passed over
+
+  /// Makes the script for the next run. False when all have been tried.
+  bool advance() {
+    while (!made.empty() && !made.back().has_more) made.pop_back();
+    script.clear();
+    for (const Made& each : made) script.push_back(each.rule);
+    made.clear();
+    if (script.empty()) return hasty && !std::exchange(thorough, true);
+    ++script.back();
+    return true;
+  }
+};
+
+struct Options {
+  bool explain = false;                   // a failure leaves an error
+  bool reannotate = false;                // the types in the term are inferred too
+  bool record = false;                    // keep the derivation
+  std::size_t most_equations = SIZE_MAX;  // it stops after these, as if the last had failed
+};
+
 class Inference {
  public:
-  /// With `explain`, a failure leaves an error. It stops after `most_equations`, as if the last had failed.
-  Inference(const Typing& typing, bool explain, std::size_t most_equations = SIZE_MAX)
-      : typing_(typing), explain_(explain), most_equations_(most_equations) {}
+  Inference(const Signature& signature, const Typing& typing, Options options, Decisions& decisions)
+      : signature_(signature),
+        typing_(typing),
+        options_(options),
+        decisions_(decisions),
+        unifier_(signature.is_plain() ? Unifier::Occurs::unchecked : Unifier::Occurs::checked) {}
 
-  Type run(const Signature& signature, const Term& term) {
+  Type run(const Term& term) try {
+    allow(term);
     answer_ = typing_.expected ? unifier_.rigid(typing_.expected) : unifier_.fresh();
-    const Node type = infer(signature, term);
-    if (type == failed || !equate(type, answer_, term) || is_cyclic()) return {};
-    return Unifier::Reader(unifier_)(typing_.hole ? hole_ : type);
+    const Node type = whole_program(term);
+    if (type == failed || !equate(type, answer_, term, {})) return {};
+    for (const Term& thread : typing_.threads) {
+      allow(thread);
+      if (infer(signature_, thread, failed) == failed) return {};
+    }
+    if (!holds(solver_.settle(0)) || is_cyclic()) return {};
+    return typing_.hole && hole_ == failed ? Type() : reader()(typing_.hole ? type_in(hole_) : type);
+  } catch (const LimitExceeded& exceeded) {
+    if (signature_.is_plain()) throw;
+    if (error_.cause.empty()) error_ = {fmt::format("no type is found: {}", exceeded.what()), term};
+    error_.gave_up = true;
+    return {};
   }
 
   bool is_cyclic() const { return unifier_.has_cycle(); }
   std::size_t equations() const { return equations_; }
-  TypeError error() && { return std::move(error_); }
+  const TypeError& error() const { return error_; }
+
+  /// With the types that were inferred in place of its own, and `atom` for what is still open in them.
+  Term reannotated(const Term& term, const Type& atom) {
+    Vector<Type> types;
+    for (std::size_t i = 0; i < term.op().annotations(); ++i) {
+      const auto known = opened_.find({term.identity(), i});
+      std::map<std::uint32_t, Type> open;
+      types.push_back(known == opened_.end() ? term.annotation(i)
+                                             : filled(reader()(known->second), open,
+                                                      [&](std::uint32_t /*number*/) { return atom; }));
+    }
+    Vector<Term> operands;
+    for (const Term& operand : term.operands())
+      operands.push_back(deep([&] { return reannotated(operand, atom); }));
+    return {term.op(), operands, term.binders(), term.number(), Term::annotation_of(types)};
+  }
+
+  std::vector<Derived> derivation() {
+    std::vector<Derived> lines;
+    Unifier::Reader read = reader();
+    for (const Use& use : uses_) {
+      std::vector<std::string> assumed;
+      for (const auto& [name, type] : use.assumed)
+        assumed.push_back(fmt::format("{} : {}", name.text(), sketch(read(type))));
+      lines.push_back({use.depth, use.rule->name,
+                       fmt::format("{}{}{} : {}", fmt::join(assumed, ", "), assumed.empty() ? "" : " ⊢ ",
+                                   use.term, sketch(read(use.type)))});
+    }
+    return lines;
+  }
 
  private:
   struct Variable {
-    Node type;
+    Scheme scheme;
     Name name;
     const Term* use;
   };
+  /// A rule that is being applied to a term.
+  struct Application {
+    const Signature& signature;
+    const Row* row;
+    const TypingRule& rule;
+    const Term& term;
+    Solver::Mark start;
+    Unifier::Instance instance;
+  };
+  /// The premise to name, if an equation fails.
+  struct Blame {
+    const TypingRule* rule = nullptr;
+    const std::string* premise = nullptr;
+  };
+  struct Use {
+    std::size_t depth;
+    const TypingRule* rule;
+    std::string term;
+    std::vector<std::pair<Name, Node>> assumed;
+    Node type;
+  };
 
-  Node infer(const Signature& signature, const Term& term) {
+  void allow(const Term& term) {
+    allowed_ += 50 + std::uint64_t{term.size()};
+    solver_.allow_steps(200 * allowed_);
+    if (!signature_.is_plain()) unifier_.allow_work(5'000 * allowed_);
+  }
+
+  Unifier::Reader reader() const { return Unifier::Reader(unifier_, {}, signature_.type_variable); }
+
+  /// The type in a judgment, without the other indices.
+  Node type_in(Node judgment) const {
+    const bool indexed = signature_.judgment != nullptr && unifier_.former(judgment) == signature_.judgment;
+    return indexed ? unifier_.argument(judgment, 0) : judgment;
+  }
+
+  Application begin(const Signature& signature, const Row* row, const TypingRule& rule, const Term& term) {
+    const Application use{signature, row, rule, term, solver_.mark(), unifier_.open(rule)};
+    unifier_.slot(use.instance, TypingRule::answer) = answer_;
+    return use;
+  }
+
+  Node whole_program(const Term& term) {
+    const Node judgment = infer(signature_, term, failed);
+    if (judgment == failed) return failed;
+    return signature_.program ? follow(signature_, *signature_.program, term, judgment) : type_in(judgment);
+  }
+
+  /// A rule whose one premise is about the term itself, which has been found to have the type `found`.
+  Node follow(const Signature& signature, const TypingRule& rule, const Term& term, Node found) {
+    const Application use = begin(signature, nullptr, rule, term);
+    const TypingRule::Premise& premise = rule.premises[0];
+    const bool fits =
+        equate(found, unifier_.instantiate(premise.type, use.instance), term, {&rule, &premise.text}) &&
+        std::ranges::all_of(rule.conditions,
+                            [&](const Condition& condition) { return require(use, condition); });
+    return fits ? unifier_.instantiate(rule.conclusion, use.instance) : failed;
+  }
+
+  /// `wanted`, unless it is `failed`, is what the type will be unified with. It helps to choose among rules.
+  Node infer(const Signature& signature, const Term& term, Node wanted) {
     if (term.identity() == typing_.hole.identity()) return hole_ = unifier_.fresh();
-    if (term.is_variable()) return infer_variable(signature, term);
     const Row* row = signature.row(term.op());
+    if (row == nullptr && term.is_variable()) row = variable_row(signature);  // the hole of a context
     if (row == nullptr || !row->rule.conclusion) {
       return fail(term, [&] {
         return fmt::format("{} has no typing rule for `{}`", signature.name(), term.op().name());
       });
     }
-    Unifier::Instance instance;
-    instance[TypingRule::answer] = answer_;
-    if (term.annotation() && !annotate(*row, term, instance)) return failed;
-    return deep([&] { return apply(signature, *row, term, instance); });
+    const Node type = deep([&] {
+      return row->alternatives.empty() ? apply(signature, *row, row->rule, term)
+                                       : choose(signature, *row, term, signature.subsumption ? failed : wanted);
+    });
+    return type != failed && signature.subsumption ? follow(signature, *signature.subsumption, term, type)
+                                                   : type;
   }
 
-  Node apply(const Signature& signature, const Row& row, const Term& term, Unifier::Instance& instance) {
-    const Signature& inside = row.boundary ? *row.boundary->inner : signature;
-    const bool is_let = term.op().role() == Role::application && term[0].op().role() == Role::function;
-    if (is_let && signature.row(term[0].op()) != nullptr) return apply_let(signature, row, term, instance);
-    for (std::size_t i = 0; i < row.rule.premises.size(); ++i) {
-      if (!check_operand(inside, row, term, i, instance)) return failed;
-    }
-    return unifier_.instantiate(row.rule.conclusion, instance);
+  static const Row* variable_row(const Signature& signature) {
+    static const Signature any = [] {
+      Signature only_holes("contexts");
+      only_holes.add(context_hole);
+      return only_holes;
+    }();
+    const Operator* own = signature.with_role(Role::variable);
+    return own != nullptr ? signature.row(*own) : any.row(context_hole);
   }
 
-  /// The same rules in reading order, the bound term before the body, so that the blame falls as in a `let`.
-  Node apply_let(const Signature& signature, const Row& row, const Term& term, Unifier::Instance& instance) {
-    const Row& function = *signature.row(term[0].op());
-    Unifier::Instance inner;
-    inner[TypingRule::answer] = answer_;
-    const bool typed = check_operand(signature, row, term, 1, instance) &&
-                       equate(unifier_.instantiate(function.rule.conclusion, inner),
-                              unifier_.instantiate(row.rule.premises[0].type, instance), term[0]) &&
-                       apply(signature, function, term[0], inner) != failed;
-    return typed ? unifier_.instantiate(row.rule.conclusion, instance) : failed;
-  }
-
-  bool check_operand(const Signature& signature, const Row& row, const Term& term, std::size_t index,
-                     Unifier::Instance& instance) {
-    const TypingRule::Premise& premise = row.rule.premises[index];
-    if (row.boundary && !term[index].is_closed()) {
-      fail(term[index], [] { return "embedded code must be closed"; });
-      return false;
+  static bool admits(const Signature& signature, const TypingRule& rule, const Term& term) {
+    for (std::size_t i = 0; i < rule.premises.size(); ++i) {
+      const auto& restriction = rule.premises[i].restriction;
+      if (restriction && signature.is_in(restriction->subset, term[i]) != restriction->holds) return false;
     }
-    for (std::size_t i = 0; i < premise.assumptions.size(); ++i) {
-      const Name name = term.binders()[term.op().scope(index)[i]];
-      scope_.push_back({unifier_.instantiate(premise.assumptions[i], instance), name, nullptr});
-    }
-    const Node type = infer(signature, term[index]);
-    scope_.resize(scope_.size() - premise.assumptions.size());
-    return type != failed && equate(type, unifier_.instantiate(premise.type, instance), term[index]);
-  }
-
-  Node infer_variable(const Signature& signature, const Term& term) {
-    if (term.index() >= scope_.size()) return fail(term, [] { return "a variable is unbound"; });
-    Variable& variable = scope_[scope_.size() - 1 - term.index()];
-    if (variable.use != nullptr && signature.is_affine() && typing_.affine) {
-      fail(term, [&] { return fmt::format("the affine variable `{}` is used twice", variable.name.text()); });
-      error_.earlier_use = *variable.use;
-      return failed;
-    }
-    variable.use = &term;
-    return variable.type;
-  }
-
-  bool annotate(const Row& row, const Term& term, Unifier::Instance& instance) {
-    if (row.boundary && !row.boundary->converts(term.annotation())) {
-      fail(term, [&] {
-        std::vector<std::string_view> symbols;
-        for (const TypeFormer* former : row.boundary->convertible) symbols.push_back(former->symbol);
-        return fmt::format("`{}` cannot convert the type {}: it must be built from {}", term.op().name(),
-                           sketch(term.annotation()), fmt::join(symbols, ", "));
-      });
-      return false;
-    }
-    instance[TypingRule::annotation] = unifier_.rigid(term.annotation());
-    if (row.boundary) instance[TypingRule::inner] = unifier_.rigid(row.boundary->translate(term.annotation()));
     return true;
   }
 
-  bool equate(Node found, Node expected, const Term& place) {
+  [[gnu::noinline]] Node choose(const Signature& signature, const Row& row, const Term& term, Node wanted) {
+    Vector<const TypingRule*> rules;
+    for (std::size_t i = 0; i < row.rules(); ++i) {
+      if (admits(signature, row.rule_at(i), term)) rules.push_back(&row.rule_at(i));
+    }
+    if (rules.size() < 2) return apply(signature, row, rules.empty() ? row.rule : *rules[0], term);
+
+    const std::size_t place = decisions_.made.size();
+    const Vector<Variable> scope = signature.is_affine() ? scope_ : Vector<Variable>();
+    const auto store = store_;
+    const std::size_t uses = uses_.size();
+    TypeError first;
+    for (std::size_t i = place < decisions_.script.size() ? decisions_.script[place] : 0; i < rules.size();
+         ++i) {
+      if (++tries_ > 20 * allowed_) throw LimitExceeded("the choices among typing rules exceed their limit");
+      const Solver::Mark before = solver_.mark();
+      decisions_.made.push_back({i, i + 1 < rules.size()});
+      const Node type = apply(signature, row, *rules[i], term);
+      if (type != failed && (wanted == failed || equate(type, wanted, term, {}))) return type;
+      const bool inner_choices =
+          std::ranges::any_of(std::span(decisions_.made).subspan(place + 1), &Decisions::Made::has_more);
+      if (first.cause.empty()) first = error_;
+      if (inner_choices && decisions_.thorough) break;
+      decisions_.hasty = decisions_.hasty || inner_choices;
+      solver_.undo(before);
+      decisions_.made.resize(place);
+      decisions_.script.resize(std::min(decisions_.script.size(), place));
+      if (signature.is_affine()) scope_ = scope;
+      store_ = store;
+      uses_.resize(uses);
+    }
+    error_ = first;
+    return failed;
+  }
+
+  Node apply(const Signature& signature, const Row& row, const TypingRule& rule, const Term& term) {
+    const Application use = begin(signature, &row, rule, term);
+    const bool is_let = term.op().role() == Role::application && term[0].op().role() == Role::function &&
+                        term[0].op().sugar().let;
+    if (is_let && signature.is_plain() && !options_.record && signature.row(term[0].op()) != nullptr)
+      return apply_let(use);
+    return options_.record ? recorded(use) : conclude(use);
+  }
+
+  [[gnu::noinline]] Node recorded(const Application& use) {
+    const std::size_t index = uses_.size();
+    std::vector<Name> names;
+    for (const Variable& variable : scope_) names.push_back(variable.name);
+    uses_.push_back({depth_++, &use.rule, sketch_under(names, use.term, 60), {}, failed});
+    for (const Variable& variable : std::span(scope_).subspan(std::min(shown_, scope_.size()))) {
+      if (!variable.name.is_blank()) uses_.back().assumed.emplace_back(variable.name, variable.scheme.type);
+    }
+    const std::size_t outer = std::exchange(shown_, scope_.size());
+    const Node type = conclude(use);
+    shown_ = outer;
+    --depth_;
+    return uses_[index].type = type;
+  }
+
+  Node conclude(const Application& use) {
+    const TypingRule& rule = use.rule;
+    if (!signature_.is_plain() && !admits(use.signature, rule, use.term)) {
+      return fail(use.term,
+                  [&] { return fmt::format("the rule `{}` is for other operands than these", rule.name); });
+    }
+    if ((use.term.annotation() || rule.payload || use.term.op().binds_types()) && !annotate(use)) return failed;
+    if (use.term.is_variable() && !look_up(use)) return failed;
+    for (const TypingRule::Step& step : rule.steps) {
+      bool passed = false;
+      switch (step.kind) {
+        case TypingRule::Step::Kind::premise: passed = check_operand(use, step.index); break;
+        case TypingRule::Step::Kind::condition: passed = require(use, rule.conditions[step.index]); break;
+        case TypingRule::Step::Kind::cell: passed = check_cell(use, step.index); break;
+      }
+      if (!passed) return failed;
+    }
+    return unifier_.instantiate(rule.conclusion, use.instance);
+  }
+
+  /// The same rules in reading order, the bound term before the body, so that the blame falls as in a `let`.
+  Node apply_let(const Application& use) {
+    const Row& row = *use.signature.row(use.term[0].op());
+    const Application function = begin(use.signature, &row, row.rule, use.term[0]);
+    const TypingRule::Premise& premise = use.rule.premises[0];
+    const bool typed =
+        check_operand(use, 1) &&
+        equate(unifier_.instantiate(row.rule.conclusion, function.instance),
+               unifier_.instantiate(premise.type, use.instance), use.term[0], {&use.rule, &premise.text}) &&
+        conclude(function) != failed;
+    return typed ? unifier_.instantiate(use.rule.conclusion, use.instance) : failed;
+  }
+
+  bool check_operand(const Application& use, std::size_t index) {
+    const TypingRule::Premise& premise = use.rule.premises[index];
+    const Term& term = use.term;
+    const auto& boundary = use.row->boundary;
+    if (boundary && !term[index].is_closed())
+      return refuse(term[index], [] { return "embedded code must be closed"; });
+
+    for (const TypingRule::TypeAssumption& assumption : premise.type_assumptions) {
+      atoms_.push_back(unifier_.slot(use.instance, assumption.variable));
+      if (assumption.bound)
+        unifier_.bound_atom(atoms_.back(), unifier_.instantiate(assumption.bound, use.instance));
+    }
+    for (std::size_t i = 0; i < premise.assumptions.size(); ++i) {
+      const Node type = unifier_.instantiate(premise.assumptions[i], use.instance);
+      const bool generalised = !premise.generalised.empty() && premise.generalised[i];
+      scope_.push_back({generalised ? generalise(use, type) : Scheme{type},
+                        term.binders()[term.op().scope(index)[i]], nullptr});
+    }
+    const Node wanted = unifier_.instantiate(premise.type, use.instance);
+    const Node type = infer(boundary ? *boundary->inner : use.signature, term[index], wanted);
+    scope_.resize(scope_.size() - premise.assumptions.size());
+    atoms_.resize(atoms_.size() - premise.type_assumptions.size());
+    return type != failed && equate(type, wanted, term[index], {&use.rule, &premise.text});
+  }
+
+  [[gnu::noinline]] Scheme generalise(const Application& use, Node type) {
+    Vector<Node> cells;
+    for (const auto& entry : store_) cells.push_back(entry.second);
+    return Scheme::of(unifier_, solver_, type, use.start, cells);
+  }
+
+  [[gnu::noinline]] bool require(const Application& use, const Condition& condition) {
+    return holds(solver_.post(condition, use.instance, &use.rule, &use.term), &use);
+  }
+
+  /// Explains the solver's failure. The types of a condition that has just been posted are shown too.
+  bool holds(bool solved, const Application* use = nullptr) {
+    if (solved) return true;
+    const Solver::Origin& culprit = solver_.culprit();
+    return refuse(*static_cast<const Term*>(culprit.place), [&] {
+      std::vector<std::string> types;
+      Unifier::Reader read = reader();
+      for (const Type& argument : use != nullptr ? culprit.condition->arguments : std::vector<Type>()) {
+        types.push_back(sketch(read(unifier_.instantiate(argument, use->instance))));
+      }
+      return fmt::format("type mismatch: in the rule `{}`, the premise `{}` fails{}{}",
+                         static_cast<const TypingRule*>(culprit.rule)->name, culprit.condition->text,
+                         types.empty() ? "" : " for ", fmt::join(types, " and "));
+    });
+  }
+
+  /// A cell's content is checked when it is first pointed to. From then on the store typing speaks for it.
+  [[gnu::noinline]] bool check_cell(const Application& use, std::size_t table) {
+    const Node wanted = unifier_.instantiate(use.rule.cell, use.instance);
+    const auto [entry, is_new] = store_.try_emplace({table, use.term.number().low_word()}, type_in(wanted));
+    if (!is_new) return equate(entry->second, type_in(wanted), use.term, {});
+    const Term& content =
+        contents_.emplace_back(typing_.content ? typing_.content(table, use.term.number()) : Term());
+    if (!content) return refuse(use.term, [] { return "it points to what is freed or spent"; });
+    allow(content);
+    const Node type = infer(signature_, content, wanted);
+    return type != failed && equate(type, wanted, content, {});
+  }
+
+  bool look_up(const Application& use) {
+    const Term& term = use.term;
+    if (term.index() >= scope_.size()) return refuse(term, [] { return "a variable is unbound"; });
+    Variable& variable = scope_[scope_.size() - 1 - term.index()];
+    if (variable.use != nullptr && use.signature.is_affine() && typing_.affine) {
+      fail(term, [&] { return fmt::format("the affine variable `{}` is used twice", variable.name.text()); });
+      error_.earlier_use = *variable.use;
+      return false;
+    }
+    variable.use = &term;
+    const auto has = [&](const Variable& entry, const Type& pattern) {
+      if (!pattern) return true;
+      const Node type = entry.scheme.instance(unifier_);
+      if (pattern.is_variable() && unifier_.slot(use.instance, pattern.number()) == failed)
+        return unifier_.match(pattern, type, use.instance);
+      return equate(type, unifier_.instantiate(pattern, use.instance), term, {});
+    };
+    return has(variable, use.rule.in_scope) && has(scope_.back(), use.rule.innermost);
+  }
+
+  /// Gives the rule's variables the types, names and type variables that the term writes out.
+  [[gnu::noinline]] bool annotate(const Application& use) {
+    const Term& term = use.term;
+    const auto& boundary = use.row->boundary;
+    for (std::size_t i = 0; i < use.rule.premises.size(); ++i) {
+      const auto& assumptions = use.rule.premises[i].type_assumptions;
+      for (std::size_t j = 0; j < assumptions.size(); ++j) {
+        const Node atom = unifier_.instantiate(Type::variable(assumptions[j].variable), use.instance);
+        unifier_.name_atom(atom, term.binders()[term.op().type_scope(i)[j]]);
+      }
+    }
+    if (boundary && boundary->translate && term.annotation()) {
+      if (!boundary->converts(term.annotation()))
+        return refuse(term, [&] { return inconvertible(*boundary, term); });
+      const Type inner = boundary->translate(term.annotation());
+      const Node node = inner ? unifier_.rigid(inner) : failed;
+      unifier_.slot(use.instance, TypingRule::inner) = node;
+    }
+    for (std::size_t i = 0; i < use.rule.annotations.size(); ++i) {
+      Name unbound;
+      const bool is_open = options_.reannotate && !boundary && !mentions_type_variable(term.annotation(i));
+      const Node type = is_open ? opened_[{term.identity(), i}] = unifier_.fresh()
+                                : unifier_.rigid(term.annotation(i), atoms_, &unbound);
+      if (!unbound.is_blank())
+        return refuse(term, [&] { return fmt::format("unbound type variable `{}`", unbound.text()); });
+      if (!equate(type, unifier_.instantiate(use.rule.annotations[i], use.instance), term, {&use.rule}))
+        return false;
+    }
+    return !use.rule.payload || equate(unifier_.rigid(use.row->names[term.number().low_word()]),
+                                       unifier_.instantiate(use.rule.payload, use.instance), term, {&use.rule});
+  }
+
+  static bool mentions_type_variable(const Type& type) {
+    return type.is(types::named) ||
+           deep([&] { return std::ranges::any_of(type.arguments(), mentions_type_variable); });
+  }
+
+  static std::string inconvertible(const Boundary& boundary, const Term& term) {
+    std::vector<std::string_view> symbols;
+    for (const TypeFormer* former : boundary.convertible) symbols.push_back(former->symbol);
+    return fmt::format("`{}` cannot convert the type {}: it must be built from {}", term.op().name(),
+                       sketch(term.annotation()), fmt::join(symbols, ", "));
+  }
+
+  bool equate(Node found, Node expected, const Term& place, Blame blame) {
     const Unifier::Mark before = unifier_.mark();
     const bool unified = unifier_.unify(found, expected);
-    if (unified && ++equations_ < most_equations_) return true;
-    if (!explain_) return false;
-    unifier_.undo(before);
-    fail(place, [&] {
-      Unifier::Reader read(unifier_);
+    if (unified && ++equations_ < options_.most_equations) return true;
+    return refuse(place, [&] {
+      const bool is_cycle = unified || unifier_.met_cycle();
+      unifier_.undo(before);
+      Unifier::Reader read = reader();
       const std::string has = sketch(read(found));
-      return fmt::format("type mismatch: this has type {}, but {} is expected{}", has, sketch(read(expected)),
-                         unified ? ", and no type contains itself" : "");
+      std::string cause = fmt::format("type mismatch: this has type {}, but {} is expected{}", has,
+                                      sketch(read(expected)), is_cycle ? ", and no type contains itself" : "");
+      if (blame.premise != nullptr)
+        return cause + fmt::format(" (rule `{}`, premise `{}`)", blame.rule->name, *blame.premise);
+      return blame.rule != nullptr ? cause + fmt::format(" (rule `{}`)", blame.rule->name) : cause;
     });
-    return false;
   }
 
   template <class F>
   [[gnu::noinline]] Node fail(const Term& place, F cause) {
-    if (explain_) error_ = {cause(), place};
+    if (options_.explain) error_ = {cause(), place};
     return failed;
   }
+  template <class F>
+  bool refuse(const Term& place, F cause) {
+    return fail(place, cause) != failed;
+  }
 
+  const Signature& signature_;
   const Typing& typing_;
-  bool explain_;
-  std::size_t most_equations_;
-  std::size_t equations_ = 0;
+  Options options_;
+  Decisions& decisions_;
   Unifier unifier_;
+  Solver solver_{unifier_};
+  std::size_t equations_ = 0;
+  std::uint64_t allowed_ = 0;  // the limits grow with this
+  std::uint64_t tries_ = 0;
   Node answer_ = failed;
   Node hole_ = failed;
   Vector<Variable> scope_;
+  Vector<Node> atoms_;
+  std::map<std::pair<std::size_t, std::uint64_t>, Node> store_;  // the store typing, by table and index
+  std::list<Term> contents_;
+  std::map<std::pair<const void*, std::size_t>, Node> opened_;  // the annotations that are inferred
+  std::vector<Use> uses_;
+  std::size_t depth_ = 0;
+  std::size_t shown_ = 0;  // how many of the variables in scope an enclosing use shows
   TypeError error_;
 };
+
+/// Runs inference until some choice of rules succeeds, and then calls `succeeded`. The error is the first
+/// run's.
+template <class F>
+std::variant<Type, TypeError> search(const Signature& signature, const Term& term, const Typing& typing,
+                                     Options options, F succeeded) {
+  constexpr int most_runs = 300;
+  Decisions decisions;
+  TypeError error;
+  for (int run = 0; run == 0 || decisions.advance(); ++run) {
+    Inference inference(signature, typing, options, decisions);
+    if (Type type = inference.run(term)) {
+      succeeded(inference);
+      return type;
+    }
+    if (run == 0) error = inference.error();
+    error.gave_up = inference.error().gave_up || run == most_runs;
+    if (error.gave_up) break;
+    options.explain = false;
+  }
+  return error;
+}
+
+/// With plain rules, cycles are looked for only at the end. So find by bisection the equation that closed the
+/// first.
+std::variant<Type, TypeError> infer_plainly(const Signature& signature, const Term& term,
+                                            const Typing& typing) {
+  Decisions none;
+  std::size_t cyclic = 0;  // a number of equations that is known to make a cycle
+  {
+    Inference whole(signature, typing, {.explain = true}, none);
+    if (Type type = whole.run(term)) return type;
+    if (!whole.is_cyclic()) return whole.error();
+    cyclic = whole.equations();
+  }
+  for (std::size_t acyclic = 0; acyclic + 1 < cyclic;) {
+    const std::size_t middle = (acyclic + cyclic) / 2;
+    Inference prefix(signature, typing, {.most_equations = middle}, none);
+    prefix.run(term);
+    (prefix.is_cyclic() ? cyclic : acyclic) = middle;
+  }
+  Inference blamed(signature, typing, {.explain = true, .most_equations = cyclic}, none);
+  blamed.run(term);
+  return blamed.error();
+}
 
 }  // namespace
 
 Type type_of(const Signature& signature, const Term& term, const Typing& typing) {
-  return Inference(typing, false).run(signature, term);
+  const auto result = search(signature, term, typing, {}, [](const Inference& /*done*/) {});
+  return result.index() == 0 ? std::get<Type>(result) : Type();
 }
 
 std::variant<Type, TypeError> infer(const Signature& signature, const Term& term, const Typing& typing) {
-  std::size_t cyclic = 0;  // a number of equations that is known to make a cycle
-  {
-    Inference whole(typing, true);
-    if (Type type = whole.run(signature, term)) return type;
-    if (!whole.is_cyclic()) return std::move(whole).error();
-    cyclic = whole.equations();
-  }
-  // Cycles are looked for only at the end, so find by bisection the equation that closed the first.
-  for (std::size_t acyclic = 0; acyclic + 1 < cyclic;) {
-    const std::size_t middle = (acyclic + cyclic) / 2;
-    Inference prefix(typing, false, middle);
-    prefix.run(signature, term);
-    (prefix.is_cyclic() ? cyclic : acyclic) = middle;
-  }
-  Inference blamed(typing, true, cyclic);
-  blamed.run(signature, term);
-  return std::move(blamed).error();
+  if (signature.is_plain()) return infer_plainly(signature, term, typing);
+  return search(signature, term, typing, {.explain = true}, [](const Inference& /*done*/) {});
+}
+
+Term with_inferred_annotations(const Signature& signature, const Term& term, const Type& atom) {
+  Term result;
+  search(signature, term, {}, {.reannotate = true},
+         [&](Inference& done) { result = done.reannotated(term, atom); });
+  return result;
+}
+
+std::vector<Derived> derivation_of(const Signature& signature, const Term& term, const Typing& typing) {
+  std::vector<Derived> lines;
+  search(signature, term, typing, {.record = true}, [&](Inference& done) { lines = done.derivation(); });
+  return lines;
 }
 
 }  // namespace lockstep

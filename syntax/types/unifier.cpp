@@ -4,119 +4,282 @@
 
 namespace lockstep {
 namespace {
+
+/// The former of a variable of a given type, which unifies only with itself and is read back as a variable.
 constexpr TypeFormer rigid_former{"rigid"};
+
 }  // namespace
 
-Unifier::Node Unifier::add(const TypeFormer* former, Node first, Node second) {
-  const auto node = static_cast<Node>(nodes_.size());
-  nodes_.push_back({former, {first, second}, node, 1});
-  return node;
+void Unifier::spend() {
+  if (work_left_-- == 0) throw LimitExceeded("the types exceed the limit on their size");
 }
 
-Unifier::Node Unifier::instantiate(const Type& pattern, Instance& instance) {
-  if (pattern.is_variable()) {
-    Node& node = instance[pattern.number()];
-    if (node == none) node = fresh();
-    return node;
+Unifier::Node Unifier::atom(Name name) {
+  const std::uint32_t first = claim(2);
+  cells_[first] = name.id();
+  cells_[first + 1] = none;
+  return add(&types::named, first);
+}
+
+Unifier::Node Unifier::make(const TypeFormer& former, std::span<const Node> arguments) {
+  const std::uint32_t first = claim(arguments.size());
+  std::ranges::copy(arguments, &cells_[first]);
+  return add(&former, first, static_cast<std::uint32_t>(arguments.size()));
+}
+
+Unifier::Node Unifier::first_meeting(std::uint32_t variable, Instance instance) {
+  const Sort sort = variable < instance.sorts->size() ? (*instance.sorts)[variable] : Sort{0};
+  const Node node = sort == type_variable_sort ? atom({}) : fresh(sort);
+  return slot(instance, variable) = node;
+}
+
+Unifier::Node Unifier::instantiate_former(const Type& pattern, Instance instance) {
+  const auto arity = static_cast<std::uint32_t>(pattern.arity());
+  const std::uint32_t first = claim(arity);
+  for (std::uint32_t i = 0; i < arity; ++i) {
+    const Node argument = instantiate(pattern[i], instance);
+    cells_[first + i] = argument;
   }
-  const Node first = pattern.arity() > 0 ? instantiate(pattern[0], instance) : none;
-  return add(pattern.former(), first, pattern.arity() > 1 ? instantiate(pattern[1], instance) : none);
+  return add(pattern.former(), first, arity);
 }
 
-Unifier::Node Unifier::rigid(const Type& type) {
+Unifier::Node Unifier::rigid(const Type& type, std::span<const Node> atoms, Name* unbound) {
+  Vector<Node> scope(atoms.begin(), atoms.end());
+  constexpr std::uint32_t small = 64;
+  if (type.size() < small) return rigid(type, scope, unbound, nullptr);
   std::unordered_map<const void*, Node> seen;
-  return rigid(type, seen);
+  return rigid(type, scope, unbound, &seen);
 }
 
-Unifier::Node Unifier::rigid(const Type& type, std::unordered_map<const void*, Node>& seen) {
-  if (type.is_variable()) {
-    const auto [entry, is_new] = rigid_variables_.try_emplace(type.number());
-    if (is_new) entry->second = add(&rigid_former, none, none);
-    return entry->second;
+// `seen` keeps shared parts shared. It is given up under a binder, where one part may mean two types.
+Unifier::Node Unifier::rigid(const Type& type, Vector<Node>& atoms, Name* unbound,
+                             std::unordered_map<const void*, Node>* seen) {
+  if (type.is(types::named)) {
+    for (std::size_t i = atoms.size(); i-- > 0;) {
+      if (name_of_atom(atoms[i]) == type.name()) return atoms[i];
+    }
+    if (unbound != nullptr) *unbound = type.name();
   }
-  if (type.arity() == 0) return add(type.former(), none, none);
-  if (const auto known = seen.find(type.identity()); known != seen.end()) return known->second;
-  return seen[type.identity()] = deep([&] {
-           const Node first = rigid(type[0], seen);
-           return add(type.former(), first, type.arity() > 1 ? rigid(type[1], seen) : none);
-         });
-}
+  if (type.is_variable() || type.is(types::named)) {
+    const auto known = std::ranges::find_if(free_, [&](const auto& entry) { return entry.first == type; });
+    if (known != free_.end() && known->second < node_count_) return known->second;
+    if (known != free_.end()) free_.erase(known);
+    return free_.emplace_back(type, type.is_variable() ? add(&rigid_former, 0) : atom(type.name())).second;
+  }
+  if (seen != nullptr && seen->contains(type.identity())) return seen->at(type.identity());
 
-// Union by weight keeps paths logarithmic without compression, so `find` writes nothing to undo.
-Unifier::Node Unifier::find(Node node) const {
-  while (nodes_[node].parent != node) node = nodes_[node].parent;
+  spend();
+  const bool binds = type.former()->binds();
+  const auto arity = static_cast<std::uint32_t>(type.arity());
+  const std::uint32_t first = claim(arity);
+  for (std::uint32_t i = 0; i < arity; ++i) {
+    const bool is_body = binds && i + 1 == arity;
+    if (is_body) atoms.push_back(cells_[first]);
+    const Node argument = binds && i == 0
+                              ? atom(type[0].name())
+                              : deep([&] { return rigid(type[i], atoms, unbound, is_body ? nullptr : seen); });
+    cells_[first + i] = argument;
+    if (is_body) atoms.pop_back();
+  }
+  const Node node = add(type.former(), first, arity);
+  if (seen != nullptr) seen->emplace(type.identity(), node);
   return node;
 }
 
-void Unifier::merge(Node a, Node b) {
-  if (nodes_[a].weight < nodes_[b].weight) std::swap(a, b);
-  Entry& root = nodes_[a];
-  Entry& child = nodes_[b];
-  trail_.emplace_back(a, root);
-  trail_.emplace_back(b, child);
-  child.parent = a;
-  root.weight += child.weight;
-  if (root.former != nullptr) return;
-  root.former = child.former;
-  root.arguments = child.arguments;
+// Union by rank keeps paths short without compression, so `find` writes nothing to undo.
+void Unifier::link(Node from, Node to) {
+  trail_.push_back(from);
+  nodes_[from].parent = to;
+  nodes_[to].rank = std::max(nodes_[to].rank, nodes_[from].rank + 1);
+}
+
+bool Unifier::bind(Node variable, Node type) {
+  if (nodes_[type].former == nullptr && nodes_[type].rank < nodes_[variable].rank) std::swap(variable, type);
+  if (checks_occurs_ && nodes_[type].arity > 0 && occurs(variable, type)) {
+    met_cycle_ = true;
+    return false;
+  }
+  link(variable, type);
+  return true;
 }
 
 bool Unifier::unify(Node a, Node b) {
-  work_.assign(1, {a, b});
-  while (!work_.empty()) {
-    const Node left = find(work_.back().first);
-    const Node right = find(work_.back().second);
-    work_.pop_back();
-    if (left == right) continue;
-    const TypeFormer* former = nodes_[left].former;
-    if (former != nullptr && nodes_[right].former != nullptr) {
-      if (former != nodes_[right].former || former == &rigid_former) return false;
-      for (std::size_t i = 0; i < former->arity(); ++i) {
-        work_.emplace_back(nodes_[left].arguments[i], nodes_[right].arguments[i]);
-      }
-    }
-    merge(left, right);
+  a = find(a);
+  b = find(b);
+  if (a == b) return true;
+  const Entry left = nodes_[a];
+  const Entry right = nodes_[b];
+  if (left.former == nullptr) return bind(a, b);
+  if (right.former == nullptr) return bind(b, a);
+  met_cycle_ = false;
+  if (left.former != right.former || left.former == &types::named || left.former == &rigid_former) return false;
+  if (left.arity == 0) return true;
+
+  if (checks_occurs_) {
+    spend();
+  } else if (left.rank < right.rank) {  // merged first, so that shared parts and cycles are met once
+    link(a, b);
+  } else {
+    link(b, a);
+  }
+  const std::uint32_t binders = left.former->binds() ? 1 : 0;
+  for (std::uint32_t i = binders; i + binders < left.arity; ++i) {
+    if (!deep([&] { return unify(cells_[left.first + i], cells_[right.first + i]); })) return false;
+  }
+  return binders == 0 || deep([&] { return unify_bodies(a, b); });
+}
+
+// One body is renamed to the other's atom. A variable in it might yet come to mention its own, so that should
+// be the body which has none.
+bool Unifier::unify_bodies(Node a, Node b) {
+  const std::size_t last = arity(a) - 1;
+  if (former(argument(b, last)) == nullptr || (!is_ground(argument(b, last)) && is_ground(argument(a, last))))
+    std::swap(a, b);
+  const Node kept = find(argument(a, 0));
+  const Node replaced = find(argument(b, 0));
+  if (kept == replaced) return unify(argument(a, last), argument(b, last));
+  Renaming renaming{{replaced, kept}};
+  return !occurs(kept, argument(b, last)) && unify(argument(a, last), renamed(argument(b, last), renaming));
+}
+
+bool Unifier::match(const Type& pattern, Node node, Instance instance) {
+  if (pattern.is_variable()) {
+    const std::uint32_t variable = pattern.number();
+    if (slot(instance, variable) != none) return unify(slot(instance, variable), node);
+    slot(instance, variable) = node;
+    const bool wants_atom =
+        variable < instance.sorts->size() && (*instance.sorts)[variable] == type_variable_sort;
+    return !wants_atom || former(node) == nullptr || former(node) == &types::named;
+  }
+  node = find(node);
+  const Entry entry = nodes_[node];
+  if (entry.former != nullptr && entry.former != pattern.former()) return false;
+  if (entry.former == nullptr) return unify(instantiate_former(pattern, instance), node);
+  // A body that is not all known yet may come to mention its own atom, so that cannot be renamed.
+  const bool renames = entry.former->binds() && (slot(instance, pattern[0].number()) != none ||
+                                                 is_ground(cells_[entry.first + entry.arity - 1]));
+  if (renames) return unify(instantiate_former(pattern, instance), node);
+  for (std::uint32_t i = 0; i < entry.arity; ++i) {
+    if (!match(pattern[i], cells_[entry.first + i], instance)) return false;
   }
   return true;
 }
 
-bool Unifier::has_cycle() const {
-  enum class State : std::uint8_t { unseen, open, closed };
-  Vector<State> states(nodes_.size());
-  const auto reaches_open = [&](const auto& self, Node start) -> bool {
-    if (start == none) return false;
-    const Node node = find(start);
-    if (states[node] != State::unseen) return states[node] == State::open;
-    states[node] = State::open;
-    const auto& arguments = nodes_[node].arguments;
-    if (deep([&] { return self(self, arguments[0]) || self(self, arguments[1]); })) return true;
-    states[node] = State::closed;
-    return false;
-  };
-  for (Node node = 0; node < nodes_.size(); ++node) {
-    if (nodes_[node].arguments[0] != none && reaches_open(reaches_open, node)) return true;
+bool Unifier::occurs(Node part, Node type) {
+  type = find(type);
+  const Entry entry = nodes_[type];
+  if (entry.arity == 0) return type == find(part);
+  spend();
+  const bool binds = entry.former->binds();
+  const bool hidden = binds && find(cells_[entry.first]) == find(part);
+  for (std::uint32_t i = binds ? 1 : 0; i + (hidden ? 1 : 0) < entry.arity; ++i) {
+    if (deep([&] { return occurs(part, cells_[entry.first + i]); })) return true;
   }
   return false;
 }
 
-void Unifier::undo(Mark mark) {
-  for (; trail_.size() > mark.trail; trail_.pop_back()) nodes_[trail_.back().first] = trail_.back().second;
-  nodes_.resize(mark.nodes);
+bool Unifier::is_ground(Node type) {
+  const Entry entry = nodes_[find(type)];
+  spend();
+  for (std::uint32_t i = 0; i < entry.arity; ++i) {
+    if (!deep([&] { return is_ground(cells_[entry.first + i]); })) return false;
+  }
+  return entry.former != nullptr;
+}
+
+void Unifier::collect_variables(Node type, Vector<Node>& variables) {
+  type = find(type);
+  const Entry entry = nodes_[type];
+  spend();
+  if (entry.former == nullptr && std::ranges::find(variables, type) == variables.end())
+    variables.push_back(type);
+  for (std::uint32_t i = 0; i < entry.arity; ++i)
+    deep([&] { collect_variables(cells_[entry.first + i], variables); });
+}
+
+Unifier::Node Unifier::renamed(Node type, Renaming& renaming) {
+  type = find(type);
+  const Entry entry = nodes_[type];
+  if (entry.arity == 0) {
+    for (std::size_t i = renaming.size(); i-- > 0;) {
+      if (find(renaming[i].first) == type) return renaming[i].second;
+    }
+    return type;
+  }
+  spend();
+  Vector<Node> arguments(&cells_[entry.first], &cells_[entry.first] + entry.arity);
+  const bool binds = entry.former->binds();
+  const Node bound = arguments[0];
+  const auto captures = [&](const auto& pair) {
+    return find(pair.first) == find(bound) || occurs(bound, pair.second);
+  };
+  if (binds && std::ranges::any_of(renaming, captures)) arguments[0] = atom(name_of_atom(bound));
+
+  bool changed = false;
+  for (std::uint32_t i = binds ? 1 : 0; i < entry.arity; ++i) {
+    const bool is_body = binds && i + 1 == entry.arity;
+    if (is_body) renaming.emplace_back(bound, arguments[0]);
+    const Node before = arguments[i];
+    arguments[i] = deep([&] { return renamed(before, renaming); });
+    changed = changed || find(arguments[i]) != find(before);
+    if (is_body) renaming.pop_back();
+  }
+  return changed ? make(*entry.former, arguments) : type;
+}
+
+bool Unifier::has_cycle() const {
+  if (checks_occurs_) return false;
+  enum class State : std::uint8_t { unseen, open, closed };
+  Vector<State> states(node_count_);
+  const auto reaches_open = [&](const auto& self, Node start) -> bool {
+    const Node node = find(start);
+    if (nodes_[node].arity == 0) return false;
+    if (states[node] != State::unseen) return states[node] == State::open;
+    states[node] = State::open;
+    for (std::uint32_t i = 0; i < nodes_[node].arity; ++i) {
+      if (deep([&] { return self(self, cells_[nodes_[node].first + i]); })) return true;
+    }
+    states[node] = State::closed;
+    return false;
+  };
+  for (Node node = 0; node < node_count_; ++node) {
+    if (nodes_[node].arity > 0 && reaches_open(reaches_open, node)) return true;
+  }
+  return false;
+}
+
+Unifier::Reader::Reader(const Unifier& unifier, std::span<const Node> atoms, std::string_view letter)
+    : unifier_(unifier), letter_(letter) {
+  for (const Node atom : atoms)
+    types_[unifier.find(atom)] = Type::named(names_.emplace_back(unifier.name_of_atom(atom)));
+}
+
+Type Unifier::Reader::named(Node atom) {
+  const Name own = unifier_.name_of_atom(atom);
+  const std::string stem(own.is_blank() ? letter_ : own.text());
+  Name name(stem);
+  for (int suffix = 1; std::ranges::count(names_, name) > 0; ++suffix)
+    name = Name(stem + std::to_string(suffix));
+  return Type::named(names_.emplace_back(name));
 }
 
 Type Unifier::Reader::operator()(Node node) {
-  if (node == none) return {};
   node = unifier_.find(node);
-  if (types_[node]) return types_[node];
   const Entry& entry = unifier_.nodes_[node];
-  if (entry.former == nullptr || entry.former == &rigid_former)
-    return types_[node] = Type::variable(variables_++);
+  const bool is_variable = entry.former == nullptr || entry.former == &rigid_former;
+  if (entry.arity == 0 && !is_variable && entry.former != &types::named) return Type(*entry.former);
+  Type& known = types_[node];
+  if (known) return known;
+  if (is_variable) return known = Type::variable(variables_++);
+  if (entry.former == &types::named) return known = named(node);
+
   static constexpr TypeFormer itself{"…"};
-  types_[node] = Type(itself);
-  return types_[node] = deep([&] {
-           Type first = (*this)(entry.arguments[0]);
-           return Type(*entry.former, std::move(first), (*this)(entry.arguments[1]));
-         });
+  known = Type(itself);
+  Vector<Type> arguments;
+  for (std::uint32_t i = 0; i < entry.arity; ++i) {
+    arguments.push_back(deep([&] { return (*this)(unifier_.cells_[entry.first + i]); }));
+  }
+  return known = Type(*entry.former, arguments);
 }
 
 }  // namespace lockstep

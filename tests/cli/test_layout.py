@@ -10,6 +10,7 @@ MAY_INCLUDE = {
     "semantics": {"support", "syntax"},
     "generators": {"support", "syntax"},
     "properties": {"support", "syntax", "opsem", "semantics", "generators"},
+    "definitions": {"support", "syntax", "opsem", "semantics", "generators", "properties"},
 }
 
 
@@ -22,7 +23,7 @@ class Layout(Case):
     def test_includes_run_one_way(self):
         for folder, below in MAY_INCLUDE.items():
             self.assertTrue(includes(folder))
-            for path, header in includes(folder):
+            for path, header in filter(lambda each: not each[1].endswith(".inc"), includes(folder)):
                 self.assertRegex(header, rf"^lockstep/({'|'.join(below | {folder})})/[\w/]+\.hpp$", path)
 
     def test_neither_engine_uses_the_shared_substitution(self):

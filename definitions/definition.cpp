@@ -1,0 +1,191 @@
+#include "lockstep/definitions/definition.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/generators/random/generator.hpp"
+#include "lockstep/opsem/patterns/system.hpp"
+#include "lockstep/properties/abilities.hpp"
+#include "lockstep/properties/theorems/claims.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+/// The context of `runs as reset e`.
+Term wrapper_of(const Dialect& dialect, const Phrase& phrase) {
+  Schema schema(dialect);
+  const Term written = schema.term(phrase);
+  const auto is_closed_form = [](const auto& self, const Term& term) -> bool {
+    return !term.op().full_name().starts_with("schema/") &&
+           std::ranges::all_of(term.operands(), [&](const Term& operand) { return self(self, operand); });
+  };
+  const auto hole = static_cast<std::size_t>(
+      std::ranges::find_if(written.operands(),
+                           [](const Term& operand) { return operand.is(schema::metavariable); }) -
+      written.operands().begin());
+  const bool has_hole = hole < written.operands().size() && written.op().bound_in(hole) == 0;
+  const Term wrapper = has_hole ? written.with_operand(hole, Term::variable(context_hole, 0)) : Term();
+  if (!wrapper || !is_closed_form(is_closed_form, wrapper) || !schema.names.empty())
+    phrase.fail("a program runs as one form around it, such as `reset e`");
+  return wrapper;
+}
+
+/// A run-time form stands for whatever gives one.
+Shape shape_of_pattern(const Signature& signature, const patterns::Pattern& pattern) {
+  const bool is_any_number = pattern.number_slot != patterns::no_slot && pattern.operands.empty();
+  if (pattern.op == nullptr || is_any_number || signature.row(*pattern.op) == nullptr ||
+      pattern.op->role() == Role::run_time)
+    return {};
+  Shape shape{pattern.op, Shape::any, pattern.number};
+  for (const patterns::Pattern& operand : pattern.operands)
+    shape.operands.push_back(shape_of_pattern(signature, operand));
+  return shape;
+}
+
+Shape redex_of(const Signature& signature, const patterns::Reduction& rule) {
+  Shape redex = shape_of_pattern(signature, rule.patterns[0]);
+  if (!rule.split || !rule.split->outer) return redex;
+  Shape outer = shape_of_pattern(signature, *rule.split->outer);
+  redex.somewhere = true;
+  if (outer.op != nullptr) outer.operands[rule.split->hole] = redex;
+  return outer;
+}
+
+void denote_states(Language& language, const std::shared_ptr<const formulas::System>& system,
+                   std::vector<DenotedState> states) {
+  language.denote_state = [system, states = std::move(states)](const Language& own, const Slots& machine,
+                                                               gitree::State& tree) {
+    for (const DenotedState& state : states) {
+      const std::span<const Expr> entries = own.machine.tables()[state.table].entries(machine);
+      if (!state.effect) {
+        theorems::denote_heap(own.denotation, entries, tree);
+      } else if (!entries.empty()) {
+        formulas::set_state(*system, tree, *state.effect, own.denotation(entries[0].force()));
+      }
+    }
+  };
+}
+
+void add_engines(const Dialect& dialect, Language& language) {
+  const auto machine = std::make_shared<patterns::System>();
+  if (!dialect.lines(Section::reduction).empty()) {
+    read_reduction(dialect, *machine);
+    language.machine = patterns::rules_of(machine);
+    for (const patterns::Reduction& rule : machine->reductions) {
+      const Shape redex = redex_of(language.signature, rule);
+      if (std::ranges::any_of(redex.operands, &Shape::op) || redex.number)
+        language.signature.redexes.push_back(redex);
+    }
+    if (const ProgramLine program(dialect); program.runs_as)
+      language.machine.wrap(wrapper_of(dialect, *program.runs_as));
+  }
+  if (!dialect.lines(Section::denotation).empty()) {
+    const auto tree = std::make_shared<formulas::System>();
+    std::vector<DenotedState> states = read_denotation(dialect, *tree);
+    language.denotation = formulas::denotation_of(tree);
+    language.signature.abilities.spawns = tree->spawns;
+    // The store takes a freed location again, and the machine does not, so then the two differ by a renaming.
+    const bool frees = std::ranges::any_of(machine->reductions, [](const patterns::Reduction& rule) {
+      return std::ranges::count(rule.actions, patterns::Action::Kind::erase, &patterns::Action::kind) > 0;
+    });
+    if (!states.empty() && states.size() == machine->state.size() && !frees)
+      denote_states(language, tree, std::move(states));
+  }
+  const auto spawns = [](const patterns::Reduction& rule) {
+    return std::ranges::count(rule.actions, patterns::Action::Kind::spawn, &patterns::Action::kind) > 0;
+  };
+  if (std::ranges::any_of(machine->reductions, spawns)) language.signature.abilities.spawns = true;
+  if (!language.has_machine() && !language.has_tree())
+    dialect.document.place.fail(
+        "the language has nothing to run: give it `reduction` rules, a `denotation`, or both");
+}
+
+void add_claims(const Dialect& dialect, Language& language) {
+  for (const Line& line : dialect.lines(Section::agree)) {
+    const Phrase phrase(line.span);
+    if (!phrase.is("up to ticks") && !phrase.is("tick for tick"))
+      phrase.expected(0, "`up to ticks` or `tick for tick`");
+    language.agreement =
+        phrase.is("up to ticks") ? Language::Agreement::up_to_ticks : Language::Agreement::tick_for_tick;
+  }
+  const std::vector<theorems::Claim> claims = theorems::claims_for(language);
+  const std::vector<Line> lines = dialect.lines(Section::claim);
+  for (const theorems::Claim& claim : lines.empty() ? claims : std::vector<theorems::Claim>()) {
+    if (claim.obstacle.empty() && claim.by_default) language.properties.push_back(claim.property);
+  }
+  for (const Phrase& name : lines.empty() ? std::vector<Phrase>() : Phrase(lines[0].span).split(",")) {
+    std::vector<std::string> known;
+    for (const theorems::Claim& claim : claims) known.push_back(claim.property.name);
+    const auto index = static_cast<std::size_t>(std::ranges::find(known, name.text()) - known.begin());
+    const std::string hint = suggestion(name.text(), known);
+    if (index == known.size())
+      name.fail(fmt::format("there is no theorem `{}`{}", name.text(),
+                            hint.empty() ? fmt::format("; there are {}", fmt::join(known, ", ")) : hint));
+    if (!claims[index].obstacle.empty())
+      name.fail(fmt::format("{} cannot be claimed, because {}", name.text(), claims[index].obstacle));
+    if (std::ranges::count(language.properties, name.text(), &Property::name) == 0)
+      language.properties.push_back(claims[index].property);
+  }
+  if (language.properties.empty()) dialect.document.place.fail("the language claims nothing");
+}
+
+Language assembled(const Dialect& dialect) {
+  Language language{*dialect.signature};
+  add_engines(dialect, language);
+  add_claims(dialect, language);
+  discover_abilities(language);
+  return language;
+}
+
+Fault::Part part_of(Section section) {
+  if (section == Section::denotation) return Fault::Part::denotation;
+  if (section == Section::effect) return Fault::Part::reifier;
+  return section == Section::syntax || section == Section::reduction || section == Section::state
+             ? Fault::Part::machine
+             : Fault::Part::typing;
+}
+
+Fault fault_of(const std::shared_ptr<const Document>& document, const FaultText& text,
+               const Language& language) {
+  const auto plant = [document, patch = text.patch](Language& planted) {
+    Language faulty = language_of_patched(document->patched(patch));
+    faulty.properties = std::move(planted.properties);
+    faulty.faults = std::move(planted.faults);
+    planted = std::move(faulty);
+  };
+  Fault fault{text.name, part_of(text.patch[0].section), text.description, text.smallest, plant, text.property};
+  const auto is_claimed = [&](std::string_view name) {
+    return std::ranges::count(language.properties, name, &Property::name) > 0;
+  };
+  if (!fault.property.empty() && !is_claimed(fault.property))
+    text.place.fail(
+        fmt::format("this is to be caught by `{}`, which the language does not claim", fault.property));
+  for (const std::string_view usual : {fault.part == Fault::Part::typing ? "preservation" : "agreement",
+                                       "progress", language.properties[0].name.c_str()}) {
+    if (fault.property.empty() && is_claimed(usual)) fault.property = usual;
+  }
+  return fault;
+}
+
+}  // namespace
+
+Language language_of_patched(const Document& document) { return assembled(Dialect(document)); }
+
+Language language_of(const Document& document) {
+  const Dialect dialect(document);
+  check_notation(dialect);
+  Language language = assembled(dialect);
+  try {
+    Generator({&language.signature}, {})(Random(1), 3);
+  } catch (const std::invalid_argument&) {
+    document.place.fail(
+        "no closed program has a type: the typing rules need a constant, or a function such as the identity");
+  }
+  const auto shared = std::make_shared<const Document>(document);
+  for (const FaultText& text : document.faults) language.faults.push_back(fault_of(shared, text, language));
+  return language;
+}
+
+}  // namespace lockstep::definitions

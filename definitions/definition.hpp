@@ -1,0 +1,26 @@
+// From a definition file to a `Language`. Whatever reads a definition throws `Mistake` for one that is wrong.
+#pragma once
+
+#include "lockstep/definitions/document.hpp"
+#include "lockstep/properties/language.hpp"
+
+namespace lockstep::definitions {
+
+/// The names of the definitions that are inside the program.
+std::vector<std::string> shipped_names();
+/// Nothing for another name.
+std::optional<Document> shipped(std::string_view name);
+
+/// `extends` and `embeds` look among the `known`, then for NAME.lang beside the file, and then among the
+/// shipped. Throws `std::invalid_argument` for a file that cannot be read.
+Document read_file(const std::string& path, std::span<const Document> known = {});
+/// The same for the bytes of one.
+Document read_text(const std::string& path, std::string_view bytes, std::span<const Document> known = {});
+
+/// With its claims and its faults. A fault's lines are read only when it is planted.
+Language language_of(const Document& document);
+/// The same, but it does not look for the mistakes that take longest to find: for a patch that leaves the
+/// notation.
+Language language_of_patched(const Document& document);
+
+}  // namespace lockstep::definitions

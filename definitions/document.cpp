@@ -1,0 +1,332 @@
+#include "lockstep/definitions/document.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+constexpr auto section_names =
+    std::to_array<std::string_view>({"syntax", "sugar", "state", "judgment", "program", "typing", "helpers",
+                                     "reduction", "denotation", "effect", "equations", "claim", "agree"});
+
+std::optional<Section> section_named(std::string_view word) {
+  if (word == "judgement") return Section::judgment;
+  const auto* found = std::ranges::find(section_names, word);
+  return found == section_names.end() ? std::nullopt
+                                      : std::optional(static_cast<Section>(found - section_names.begin()));
+}
+
+/// One of these has a single entry, however many lines that takes.
+bool is_one_line(Section section) {
+  return section == Section::judgment || section == Section::program || section >= Section::claim;
+}
+
+/// The characters up to a space or a comment, and what follows them.
+std::pair<std::string_view, Span> first_word(const Span& span) {
+  const std::string_view text = trim(span.text());
+  std::size_t length = 0;
+  while (length < text.size() && text[length] != '#' && !is_space(first_character(text.substr(length)).code))
+    length += first_character(text.substr(length)).bytes;
+  const auto begin = static_cast<std::size_t>(text.data() - span.source->text.data());
+  return {text.substr(0, length), {span.source, std::min(begin + length, span.end), span.end}};
+}
+
+/// A line with text, and those after it that are indented further or start with `|`.
+struct Block {
+  Span whole;
+  std::size_t first_line_end;
+
+  Span rest() const { return {whole.source, first_line_end, whole.end}; }
+};
+
+std::vector<Block> blocks_of(const Span& span) {
+  constexpr std::size_t tab = 8;
+  std::vector<Block> blocks;
+  std::size_t margin = 0;
+  const std::string_view text = span.so_far();
+  for (std::size_t start = span.begin; start < span.end;) {
+    const std::size_t end = std::min(text.find('\n', start), span.end);
+    const std::string_view content = trim(text.substr(start, end - start));
+    if (!content.empty() && content[0] != '#') {
+      const auto begin = static_cast<std::size_t>(content.data() - text.data());
+      const std::string_view before = text.substr(start, begin - start);
+      const std::size_t indent =
+          count_characters(before) + ((tab - 1) * static_cast<std::size_t>(std::ranges::count(before, '\t')));
+      const bool continues = !blocks.empty() && (indent > margin || content.starts_with("| ") ||
+                                                 content.starts_with("==>") || content.starts_with("-->"));
+      if (!continues) margin = indent;
+      (continues ? blocks.back() : blocks.emplace_back(Block{{span.source, begin, end}, end})).whole.end = end;
+    }
+    start = end + 1;
+  }
+  return blocks;
+}
+
+std::string language_name(const Span& span) {
+  const std::string name(trim(Phrase(span).span().text()));
+  const auto is_plain = [](char c) {
+    return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '-' || c == '_';
+  };
+  if (name.empty() || !std::ranges::all_of(name, is_plain)) {
+    Phrase(span).fail("a name is needed here, of ASCII letters, digits, `-` and `_`");
+  }
+  return name;
+}
+
+/// `remove …`, where the section is named after that word, or is the one that the line stands in.
+Line removal(const Span& span, std::optional<Section> around) {
+  const auto [word, rest] = first_word(span);
+  const Phrase phrase(span);
+  if (phrase.empty())
+    phrase.fail("`remove` needs a rule's section and name, or an alternative such as `K ::= K e`");
+  if (phrase.find("::=") != Phrase::npos) return {Section::syntax, word == "syntax" ? rest : span, true};
+  if (const auto named = section_named(word); named && (phrase.size() > 1 || is_one_line(*named)))
+    return {*named, rest, true};
+  if (!around) phrase.fail(fmt::format("say which section this is in, as in `remove reduction {}`", word));
+  return {*around, span, true};
+}
+
+void read_section(Section section, const Block& block, Patch& patch) {
+  const Span after = first_word(block.whole).second;
+  const Span head{after.source, after.begin, block.first_line_end};
+  const auto [opening, remark] = first_word(head);
+  Span header;
+  if (section == Section::typing && (opening == "affine" || opening == "unrestricted") &&
+      first_word(remark).first.empty()) {
+    patch.push_back({Section::use, head});
+  } else if (section == Section::denotation && opening == "with") {
+    patch.push_back({Section::store, remark});
+  } else if (section == Section::effect && opening == "with") {
+    header = remark;
+  } else if (section == Section::state && !opening.empty()) {
+    patch.push_back({section, head});
+  } else if (is_one_line(section) || !opening.empty()) {
+    return patch.push_back({section, after});
+  }
+  for (const Block& entry : blocks_of(block.rest())) {
+    const auto [word, rest] = first_word(entry.whole);
+    patch.push_back(word == "remove" ? removal(rest, section) : Line{section, entry.whole, false, header});
+  }
+}
+
+/// False if the block is no section, removal or production.
+bool read_block(const Block& block, Patch& patch) {
+  const auto [word, rest] = first_word(block.whole);
+  if (const auto section = section_named(word)) {
+    read_section(*section, block, patch);
+  } else if (word == "remove") {
+    patch.push_back(removal(rest, {}));
+  } else if (const Phrase phrase(block.whole);
+             phrase.find("::=") != Phrase::npos || phrase.find("+=") != Phrase::npos) {
+    patch.push_back({Section::syntax, block.whole});
+  } else {
+    return false;
+  }
+  return true;
+}
+
+[[noreturn]] void unknown_section(const Block& block, std::vector<std::string> known) {
+  known.insert(known.end(), section_names.begin(), section_names.end());
+  const std::string_view word = first_word(block.whole).first;
+  const std::string hint = suggestion(word, known);
+  block.whole.fail(
+      fmt::format("`{}` is no section{}", abridged(word, 40),
+                  hint.empty() ? "; a rule is indented under `typing`, `reduction` or `denotation`" : hint));
+}
+
+// caught by progress, smallest 5
+void read_fault_note(const Phrase& note, FaultText& fault) {
+  for (const Phrase& part : note.split(",")) {
+    const std::string_view digits = part[1].text;
+    if (part.has(0, "caught by") && part.size() > 2) {
+      fault.property = part.from(2).text();
+    } else if (!part.has(0, "smallest") || part.size() != 2 ||
+               std::from_chars(digits.begin(), digits.end(), fault.smallest).ec != std::errc()) {
+      part.fail("expected `caught by PROPERTY` or `smallest SIZE`");
+    }
+  }
+}
+
+FaultText read_fault(const Block& block) {
+  const Phrase head(Span{block.whole.source, first_word(block.whole).second.begin, block.first_line_end});
+  const std::optional<std::string> description = Phrase::unquoted(head[head.size() - 1]);
+  FaultText fault{head.span(), language_name(head.until(head.size() - (description ? 1 : 0)).span()),
+                  description.value_or("")};
+  for (const Block& entry : blocks_of(block.rest())) {
+    const Phrase phrase(entry.whole);
+    if (phrase.size() == 1 && Phrase::unquoted(phrase[0])) {
+      fault.description = *Phrase::unquoted(phrase[0]);
+    } else if (phrase.has(0, "caught") || phrase.has(0, "smallest")) {
+      read_fault_note(phrase, fault);
+    } else if (!read_block(entry, fault.patch)) {
+      unknown_section(entry, {"remove", "caught", "smallest"});
+    }
+  }
+  if (fault.patch.empty())
+    head.fail(fmt::format("the fault {} changes nothing: indent a line such as `reduction beta …` under it",
+                          fault.name));
+  return fault;
+}
+
+// language NAME extends OTHER, ANOTHER
+void read_head(const Block& block, const Document::Finder& find, Document& document) {
+  const Phrase head(first_word(block.whole).second);
+  const std::size_t extends = head.find("extends");
+  document.place = head.span();
+  document.name = language_name(head.until(extends).span());
+  if (extends == head.size() - 1) head.expected(head.size(), "the name of a language");
+  for (const Phrase& name :
+       extends == Phrase::npos ? std::vector<Phrase>() : head.from(extends + 1).split(",")) {
+    const Document parent = find(language_name(name.span()), name.span());
+    const std::vector<Line> inherited = document.lines;
+    for (Line line : parent.lines) {
+      const auto is_same = [&](const Line& known) {
+        return known.home == line.home && known.span.begin == line.span.begin &&
+               known.span.text() == line.span.text();
+      };
+      line.layer += document.layers;
+      // A new effect may break an old equation, or an old claim.
+      if (line.section != Section::equations && line.section != Section::claim &&
+          std::ranges::none_of(inherited, is_same))
+        document.lines.push_back(line);
+    }
+    document.layers += parent.layers;
+    if (parent.embedded) document.embedded = parent.embedded;
+    document.sources.insert(document.sources.end(), parent.sources.begin(), parent.sources.end());
+  }
+}
+
+}  // namespace
+
+std::string_view name_of(Section section) {
+  if (section == Section::use) return "typing";
+  return section == Section::store ? "denotation" : section_names.at(static_cast<std::size_t>(section));
+}
+
+std::string Line::name() const {
+  const bool has_names = section == Section::typing || section == Section::helpers ||
+                         section == Section::reduction || section == Section::equations;
+  const std::string_view word = first_word(span).first;
+  return has_names && word.find('(') == std::string_view::npos ? std::string(word) : "";
+}
+
+Span Line::body() const { return name().empty() ? span : first_word(span).second; }
+
+std::string Line::key() const {
+  if (std::string own = name(); !own.empty() || is_one_line(section)) return own;
+  const Phrase phrase(span);
+  std::size_t length = phrase.starts_as_call() ? phrase.after(1) : phrase.after(0);
+  if (section == Section::effect) length = std::min(phrase.find("=>"), phrase.find("|->"));
+  if (section == Section::sugar) length = 2;
+  if (section == Section::denotation && !phrase.has(0, "["))
+    length = phrase.has(0, "data") ? phrase.size() : phrase.find("=");
+  std::string key;
+  for (const Phrase head = phrase.until(length); const Token& token : head.tokens())
+    key += fmt::format("{} ", stem_of(token.text));
+  return key;
+}
+
+Document Document::read(const std::shared_ptr<const Source>& source, const Finder& find) {
+  const std::vector<Block> blocks = blocks_of({source, 0, source->text.size()});
+  if (blocks.empty() || first_word(blocks[0].whole).first != "language") {
+    Span{source, blocks.empty() ? 0 : blocks[0].whole.begin, 0}.fail(
+        "a definition starts with `language NAME`");
+  }
+  Document document;
+  read_head(blocks[0], find, document);
+  document.sources.push_back(source);
+
+  Patch own;
+  std::vector<FaultText> faults;
+  for (const Block& block : std::span(blocks).subspan(1)) {
+    const auto [word, rest] = first_word(block.whole);
+    if (word == "fault") {
+      const FaultText fault = read_fault(block);
+      const auto twin = std::ranges::find(faults, fault.name, &FaultText::name);
+      if (twin != faults.end())
+        fault.place.fail("there are two faults named " + fault.name, twin->place, "the other is here");
+      faults.push_back(fault);
+    } else if (word == "embeds") {
+      document.embedded = std::make_shared<Document>(find(language_name(rest), Phrase(rest).span()));
+      if (document.embedded->embedded) Phrase(rest).fail("an embedded language cannot embed another");
+      document.sources.insert(document.sources.end(), document.embedded->sources.begin(),
+                              document.embedded->sources.end());
+    } else if (word == "language") {
+      block.whole.fail("a file defines one language: put this one in a file of its own");
+    } else if (!read_block(block, own)) {
+      unknown_section(block, {"fault", "embeds", "remove"});
+    }
+  }
+  document = document.patched(own);
+  document.faults = std::move(faults);
+  return document;
+}
+
+Patch Document::read_patch(const std::shared_ptr<const Source>& source) {
+  Patch patch;
+  for (const Block& block : blocks_of({source, 0, source->text.size()})) {
+    if (!read_block(block, patch)) unknown_section(block, {"remove"});
+  }
+  return patch;
+}
+
+Document Document::patched(const Patch& patch) const {
+  Document changed = *this;
+  changed.faults.clear();
+  for (Line line : patch) {
+    line.layer = layers;
+    line.home = name;
+    changed.lines.push_back(std::move(line));
+  }
+  ++changed.layers;
+  return changed;
+}
+
+std::vector<Line> Document::in_force(Section section) const {
+  std::vector<std::pair<std::string, Line>> kept;
+  for (const Line& line : lines) {
+    if (line.section != section) continue;
+    const std::string key = section == Section::syntax ? std::to_string(kept.size()) : line.key();
+    const auto is_older = [&](const auto& entry) { return entry.second.layer < line.layer; };
+    const auto is_replaced = [&](const auto& entry) { return entry.first == key && is_older(entry); };
+    const auto twin =
+        std::ranges::find_if(kept, [&](const auto& entry) { return entry.first == key && !is_older(entry); });
+    const bool is_named = !line.name().empty() || is_one_line(section) || section == Section::state;
+    if (twin != kept.end() && is_named && !line.removes) {
+      Phrase(line.span).fail(
+          fmt::format("`{}` has a line like this already: give each a name of its own", name_of(section)),
+          Phrase(twin->second.span).span(), "the other is here");
+    }
+
+    auto position = std::ranges::find_if(kept, is_replaced);
+    if (line.removes && section != Section::syntax && position == kept.end()) {
+      std::vector<std::string> keys;
+      for (const auto& entry : kept) keys.push_back(entry.first);
+      Phrase(line.span).fail(
+          fmt::format("`{}` has no such line to remove{}", name_of(section), suggestion(key, keys)));
+    }
+    const bool comes_first = !is_named && section != Section::syntax && section != Section::sugar;
+    if (twin != kept.end()) {
+      position = std::find_if(kept.rbegin(), kept.rend(), [&](const auto& entry) {
+                   return entry.first == key;
+                 }).base();
+      position = std::find_if(position, kept.end(), is_older);
+    } else if (position == kept.end() && comes_first) {
+      position = std::ranges::find_if(kept, is_older);
+    }
+    if (!line.removes || section == Section::syntax) kept.emplace(position, key, line);
+    std::erase_if(kept, is_replaced);
+  }
+  std::vector<Line> result;
+  result.reserve(kept.size());
+  for (auto& entry : kept) result.push_back(std::move(entry.second));
+  return result;
+}
+
+}  // namespace lockstep::definitions

@@ -1,0 +1,83 @@
+// A definition as named lines. `extends`, a fault and a mutant are all patches: they add, replace or remove
+// lines.
+#pragma once
+
+#include <functional>
+
+#include "lockstep/definitions/phrase.hpp"
+
+namespace lockstep::definitions {
+
+enum class Section : std::uint8_t {
+  syntax,
+  sugar,
+  state,
+  judgment,
+  program,
+  typing,
+  helpers,
+  reduction,
+  denotation,
+  effect,
+  equations,
+  claim,
+  agree,
+  use,    // `typing affine`
+  store,  // `denotation with …`
+};
+std::string_view name_of(Section section);
+
+/// One entry of a section, with the lines that continue it.
+struct Line {
+  Section section;
+  Span span;
+  bool removes = false;  // then it has only what names another
+  Span header{};         // of an `effect`: its `with S = …`
+  std::size_t layer = 0;
+  std::string home{};  // the language that has it
+
+  /// For a rule or an equation, the name that starts it. Empty for a line that has none.
+  std::string name() const;
+  /// What follows that.
+  Span body() const;
+  /// A later layer's line replaces those with its key: its name, or else its left side.
+  std::string key() const;
+};
+
+using Patch = std::vector<Line>;
+
+struct FaultText {
+  Span place;
+  std::string name;
+  std::string description;
+  std::string property{};  // `caught by …`
+  std::size_t smallest = 0;
+  Patch patch{};
+};
+
+struct Document {
+  /// The definition that `extends` or `embeds` names, in the source `from`. Throws `Mistake` at `place`.
+  using Finder = std::function<Document(const std::string& name, const Span& place)>;
+
+  /// Throws `Mistake`.
+  static Document read(const std::shared_ptr<const Source>& source, const Finder& find);
+  /// A patch, written as the body of a fault is.
+  static Patch read_patch(const std::shared_ptr<const Source>& source);
+
+  /// With the patch as a further layer, and without faults.
+  Document patched(const Patch& patch) const;
+  /// The lines of a section that no later layer replaces or removes. A named one takes the place of the one it
+  /// replaces; other new ones come first, so that their cases are tried first. Syntax is patched by
+  /// alternative, so of that section it gives every line.
+  std::vector<Line> in_force(Section section) const;
+
+  std::string name;
+  Span place;               // of the name
+  std::vector<Line> lines;  // layer by layer
+  std::size_t layers = 0;
+  std::vector<FaultText> faults;
+  std::shared_ptr<const Document> embedded;  // the language inside its boundaries
+  std::vector<std::shared_ptr<const Source>> sources;
+};
+
+}  // namespace lockstep::definitions

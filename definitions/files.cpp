@@ -1,0 +1,108 @@
+// Finding and reading the texts of definitions.
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+
+#include "lockstep/definitions/definition.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/encoding.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+constexpr auto shipped_texts = std::to_array<std::pair<std::string_view, std::string_view>>({
+#include "shipped.inc"
+});
+
+constexpr std::size_t most_bytes = limits::mebibyte;
+
+std::string bytes_of(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes(most_bytes + 1, '\0');
+  file.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  if (!file.is_open() || file.bad())
+    throw std::invalid_argument(fmt::format("cannot read {}: {}", path, std::strerror(errno)));
+  bytes.resize(static_cast<std::size_t>(file.gcount()));
+  return bytes;
+}
+
+std::shared_ptr<const Source> source_of(const std::string& path, std::string_view bytes) {
+  const auto source = std::make_shared<Source>(Source{path, {}});
+  const Span start{source};
+  if (bytes.size() > most_bytes) start.fail("the definition exceeds the limit of 1 MiB");
+  source->text = start.reading([&] { return Encoding::of(bytes).decode(bytes); });
+  for (std::size_t at = 0; at < source->text.size(); ++at) {
+    if (source->text[at] == '\r' && source->text[at + 1] != '\n') source->text[at] = '\n';
+  }
+  return source;
+}
+
+class Reading {
+ public:
+  explicit Reading(std::span<const Document> known) : known_(known) {}
+
+  Document read(const std::string& path, std::string_view bytes, bool is_shipped) {
+    open_.push_back(path);
+    Document document = Document::read(source_of(path, bytes), [&](const std::string& name, const Span& place) {
+      return find(name, place, is_shipped);
+    });
+    open_.pop_back();
+    return document;
+  }
+
+  std::optional<Document> shipped(std::string_view name) {
+    const auto* found = std::ranges::find(shipped_texts, name, [](const auto& entry) { return entry.first; });
+    return found == shipped_texts.end()
+               ? std::nullopt
+               : std::optional(read(fmt::format("<shipped>/{}.lang", name), found->second, true));
+  }
+
+ private:
+  /// A shipped definition builds only on shipped ones, whatever else has their names.
+  Document find(const std::string& name, const Span& place, bool is_shipped) {
+    constexpr std::size_t most_files = 50;
+    if (++files_ > most_files)
+      place.fail(fmt::format("the definition exceeds the limit of {} files", most_files));
+    const std::string beside =
+        std::filesystem::path(place.source->name).replace_filename(name + ".lang").string();
+    const auto given = std::ranges::find(known_, name, &Document::name);
+    std::error_code ignored;
+    if (!is_shipped && given != known_.end()) return *given;
+    if (!is_shipped && std::ranges::count(open_, beside) == 0 && std::filesystem::exists(beside, ignored))
+      return read(beside, bytes_of(beside), false);
+    if (std::optional<Document> found = shipped(name)) return *std::move(found);
+    if (std::ranges::count(open_, beside) > 0) place.fail(fmt::format("{} would be built on itself", name));
+    const std::string hint = suggestion(name, shipped_names());
+    place.fail(
+        fmt::format("there is no {}, and no shipped language `{}`{}", beside, name,
+                    hint.empty() ? fmt::format("; those are {}", fmt::join(shipped_names(), ", ")) : hint));
+  }
+
+  std::span<const Document> known_;
+  std::vector<std::string> open_;
+  std::size_t files_ = 0;
+};
+
+}  // namespace
+
+std::vector<std::string> shipped_names() {
+  std::vector<std::string> names;
+  names.reserve(shipped_texts.size());
+  for (const auto& entry : shipped_texts) names.emplace_back(entry.first);
+  return names;
+}
+
+std::optional<Document> shipped(std::string_view name) { return Reading({}).shipped(name); }
+
+Document read_text(const std::string& path, std::string_view bytes, std::span<const Document> known) {
+  return Reading(known).read(path, bytes, false);
+}
+
+Document read_file(const std::string& path, std::span<const Document> known) {
+  return read_text(path, bytes_of(path), known);
+}
+
+}  // namespace lockstep::definitions

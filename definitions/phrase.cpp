@@ -1,0 +1,209 @@
+#include "lockstep/definitions/phrase.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+constexpr std::string_view openers = "([{";
+constexpr std::string_view closers = ")]}";
+
+bool is_among(std::string_view brackets, const Token& token) {
+  return token.text.size() == 1 && brackets.find(token.text[0]) != std::string_view::npos;
+}
+
+void require_matching_brackets(const Span& span, const std::vector<Token>& tokens) {
+  constexpr std::size_t deepest = 100;
+  std::vector<const Token*> open;
+  for (const Token& token : tokens) {
+    if (is_among(openers, token)) open.push_back(&token);
+    if (open.size() > deepest)
+      span.fail_at(token.offset, fmt::format("the brackets exceed the limit of {} levels", deepest));
+    if (!is_among(closers, token)) continue;
+    if (open.empty()) span.fail_at(token.offset, fmt::format("this `{}` closes nothing", token.text));
+    const char wanted = closers[openers.find(open.back()->text[0])];
+    if (wanted != token.text[0])
+      span.fail_at(token.offset, fmt::format("expected `{}`, found `{}`", wanted, token.text));
+    open.pop_back();
+  }
+  if (!open.empty())
+    span.fail_at(open.back()->offset, fmt::format("this `{}` is never closed", open.back()->text));
+}
+
+}  // namespace
+
+void Span::fail_at(std::size_t offset, const std::string& cause) const {
+  throw Mistake(Rejection(offset, cause).diagnostic(source->name, source->text));
+}
+
+void Span::fail(const std::string& cause, const Span& other, const std::string& note) const {
+  throw Mistake(Rejection(begin, cause).diagnostic(source->name, source->text) +
+                Rejection(other.begin, note).diagnostic(other.source->name, other.source->text, "note"));
+}
+
+Phrase::Phrase(const Span& span, const Lexer::Symbols& more) : span_(span) {
+  constexpr std::size_t most_tokens = 2'000;
+  Lexer::Symbols symbols{"::=", "+=", "==>", "-->", "|->", "|-", "->", "=>",
+                         ":=",  "::", "<:",  "<=",  ">=",  "!=", "=="};
+  symbols.insert(symbols.end(), more.begin(), more.end());
+  const std::string_view text = span.so_far();
+  span.reading([&] {
+    for (std::size_t at = span.begin;; at = tokens_.back().end) {
+      Lexer lexer(text, at);
+      lexer.use(symbols);
+      Token token = lexer.peek();
+      if (token.kind == Token::Kind::end) break;
+      if (tokens_.size() >= most_tokens)
+        span.fail(fmt::format("the line exceeds the limit of {} tokens", most_tokens));
+      if (token.text == "\"" || token.text == "“") {
+        const std::string_view closer = token.text == "\"" ? "\"" : "”";
+        const std::size_t close = text.substr(0, text.find('\n', token.end)).find(closer, token.end);
+        if (close == std::string_view::npos)
+          span.fail_at(token.offset, "this quotation is not closed on its line");
+        token.end = close + closer.size();
+        token.text = text.substr(token.offset, token.end - token.offset);
+      } else if (token.text == "[[" || token.text == "]]") {
+        token.text.remove_suffix(1);
+        tokens_.push_back(token);
+      }
+      tokens_.push_back(token);
+    }
+  });
+  require_matching_brackets(span, tokens_);
+  *this = from(0);
+}
+
+Phrase Phrase::glued(const Span& span) {
+  const Phrase apart(span, {"Λ"});
+  const auto sticks = [](const Token& token) {
+    return token.kind == Token::Kind::symbol && !is_among("()[]{},\\", token) && !unquoted(token) &&
+           !is_name_start(first_character(token.text).code);
+  };
+  Phrase phrase = apart.until(0);
+  for (std::size_t i = 0; i < apart.size(); ++i) {
+    const bool continues = apart.touches(i) && sticks(apart[i - 1]) &&
+                           (sticks(apart[i]) || (apart.has(i - 1, "- o") && !apart.touches(i - 1)));
+    if (!continues) {
+      phrase.tokens_.push_back(apart[i]);
+      continue;
+    }
+    Token& last = phrase.tokens_.back();
+    last.text = interned(std::string(last.text) + std::string(apart[i].text));
+    last.end = apart[i].end;
+  }
+  return phrase.empty() ? phrase : phrase.from(0);
+}
+
+Token Phrase::operator[](std::size_t index) const {
+  return index < size() ? tokens_[index] : Token{Token::Kind::end, {}, span_.end, span_.end};
+}
+
+bool Phrase::has(std::size_t index, std::string_view words) const {
+  for (;; ++index) {
+    const std::size_t space = words.find(' ');
+    if (index >= size() || tokens_[index].text != words.substr(0, space)) return false;
+    if (space == std::string_view::npos) return true;
+    words.remove_prefix(space + 1);
+  }
+}
+
+bool Phrase::is(std::string_view words) const {
+  return has(0, words) && size() == 1 + static_cast<std::size_t>(std::ranges::count(words, ' '));
+}
+
+bool Phrase::ends_with(std::string_view words) const {
+  const std::size_t count = 1 + static_cast<std::size_t>(std::ranges::count(words, ' '));
+  return count <= size() && has(size() - count, words);
+}
+
+std::optional<std::string> Phrase::unquoted(const Token& token) {
+  if (!token.text.starts_with('"') && !token.text.starts_with("“")) return {};
+  const std::size_t quote = first_character(token.text).bytes;
+  return std::string(token.text.substr(quote, token.text.size() - (2 * quote)));
+}
+
+Phrase Phrase::between(std::size_t first, std::size_t last) const {
+  last = std::min(last, size());
+  first = std::min(first, last);
+  Phrase part;
+  part.tokens_.assign(tokens_.begin() + static_cast<std::ptrdiff_t>(first),
+                      tokens_.begin() + static_cast<std::ptrdiff_t>(last));
+  const std::size_t begin = (*this)[first].offset;
+  part.span_ = {span_.source, begin, part.empty() ? begin : part.tokens_.back().end};
+  return part;
+}
+
+std::size_t Phrase::closing(std::size_t index) const {
+  for (std::size_t depth = 0; index < size(); ++index) {
+    if (is_among(openers, tokens_[index])) ++depth;
+    if (is_among(closers, tokens_[index]) && --depth == 0) break;
+  }
+  return index;
+}
+
+std::size_t Phrase::after(std::size_t index) const {
+  return (is_among(openers, (*this)[index]) ? closing(index) : index) + 1;
+}
+
+std::size_t Phrase::find(std::string_view words, std::size_t first) const {
+  for (std::size_t i = first; i < size(); i = after(i)) {
+    if (has(i, words)) return i;
+  }
+  return npos;
+}
+
+std::size_t Phrase::find_last(std::string_view words) const {
+  std::size_t last = npos;
+  for (std::size_t at = find(words); at != npos; at = find(words, at + 1)) last = at;
+  return last;
+}
+
+std::vector<Phrase> Phrase::split(std::string_view separator) const {
+  std::vector<Phrase> parts;
+  for (std::size_t first = 0; !empty();) {
+    const std::size_t at = find(separator, first);
+    parts.push_back(between(first, at));
+    if (at == npos) break;
+    first = at + 1;
+  }
+  return parts;
+}
+
+std::string Phrase::text() const {
+  std::string line;
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (i > 0 && tokens_[i].offset == tokens_[i - 1].offset) continue;  // the second half of a ⟦
+    if (i > 0 && !touches(i)) line += ' ';
+    line += span_.source->text.substr(tokens_[i].offset, tokens_[i].end - tokens_[i].offset);
+  }
+  return line;
+}
+
+void Phrase::expected(std::size_t index, std::string_view what) const {
+  fail_at(index, index < size()
+                     ? fmt::format("expected {}, found `{}`", what, abridged(tokens_[index].text, 40))
+                     : fmt::format("expected {} here", what));
+}
+
+std::string_view stem_of(std::string_view word) {
+  std::size_t length = 0;
+  for (std::size_t at = 0; at < word.size();) {
+    const Character character = first_character(word.substr(at));
+    at += character.bytes;
+    if (is_name_start(character.code) || !is_name_part(character.code)) length = at;
+  }
+  return length == 0 ? word : word.substr(0, length);
+}
+
+std::string_view interned(std::string_view text) {
+  static auto* const texts = new std::set<std::string, std::less<>>;
+  const auto known = texts->find(text);
+  return known != texts->end() ? *known : *texts->emplace(text).first;
+}
+
+}  // namespace lockstep::definitions

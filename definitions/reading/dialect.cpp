@@ -1,0 +1,194 @@
+#include "lockstep/definitions/reading/dialect.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/types/solver.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+/// If the rule takes the operand's type from a function of the annotation, that is the translation.
+Boundary boundary_of(const Dialect& dialect, const Form& form) {
+  Boundary boundary{dialect.embedded->signature, dialect.signature->formers(), {}};
+  for (const Condition& condition : form.rules[0].conditions) {
+    const TypeHelper* helper = condition.helper;
+    if (helper == nullptr || !helper->is_function || helper->arity != 2 ||
+        form.rules[0].annotations != std::vector{condition.arguments[0]})
+      continue;
+    boundary.translate = [helper](const Type& type) { return call(*helper, std::span(&type, 1)); };
+    std::erase_if(boundary.convertible, [&](const TypeFormer* former) {
+      return std::ranges::none_of(
+          helper->cases, [&](const auto& own) { return own.head[0].is_variable() || own.head[0].is(*former); });
+    });
+  }
+  return boundary;
+}
+
+/// A form reads the tape if a rule for it does, or its clause.
+void find_inputs(Dialect& dialect) {
+  for (const Section section : {Section::reduction, Section::denotation}) {
+    for (const Line& line : dialect.lines(section)) {
+      const Phrase phrase = dialect.phrase(line.body());
+      const auto reads = [&](const Token& token) {
+        const auto index = static_cast<std::size_t>(&token - phrase.tokens().data());
+        return token.text == "INPUT" || (token.text == "read" && index > phrase.find("-->") &&
+                                         dialect.is(phrase[index + 1], Metavariable::Kind::natural));
+      };
+      if (std::ranges::none_of(phrase.tokens(), reads)) continue;
+      for (Form& form : dialect.forms) {
+        if (form.parts.role == Role::plain &&
+            phrase.has(phrase.has(0, "[ [") ? 2 : 0, form.parts.notation[0].text))
+          form.parts.role = Role::input;
+      }
+    }
+  }
+}
+
+void add_rows(Dialect& dialect) {
+  Signature& signature = *dialect.signature;
+  for (Form& form : dialect.forms) {
+    const auto twin = std::ranges::find_if(
+        dialect.forms, [&](const Form& other) { return other.op && other.op->name() == form.parts.full_name; });
+    if (twin != dialect.forms.end() && !form.rules.empty()) {
+      form.first_rule.fail("this rule's name is that of another form on the wire", twin->text.phrase.span(),
+                           "that form is here");
+    }
+    if (twin != dialect.forms.end()) form.parts.full_name += std::to_string(signature.rows().size());
+    form.parts.full_name = form.text.home + "/" + form.parts.full_name;
+    form.op = shared_operator(form.parts);
+    signature.owned.push_back(form.op);
+
+    Row row{form.op.get(),
+            form.rules.empty() ? TypingRule() : form.rules[0],
+            Probe("typing " + form.op->full_name()),
+            {}};
+    if (form.is_boundary) row.boundary = boundary_of(dialect, form);
+    if (!form.rules.empty()) row.alternatives.assign(form.rules.begin() + 1, form.rules.end());
+    for (const TypeFormer* former : dialect.other_formers) {
+      if (former->sort == form.names) row.names.emplace_back(*former);
+    }
+    signature.add_row(std::move(row));
+  }
+}
+
+}  // namespace
+
+std::string_view Metavariable::description() const {
+  constexpr auto all = std::to_array<std::string_view>({"a term", "a term", "a context", "a type",
+                                                        "one of a set of names", "a type variable", "a number",
+                                                        "a location", "a part of the state", "a variable"});
+  return kind == Kind::subset && index == 0 ? "a value" : all.at(static_cast<std::size_t>(kind));
+}
+
+Dialect::Dialect(const Document& text)
+    : document(text),
+      embedded(text.embedded ? std::make_unique<Dialect>(*text.embedded) : nullptr),
+      signature(std::make_shared<Signature>(text.name)) {
+  for (const Line& line : document.in_force(Section::use)) {
+    signature->set_use(Phrase(line.span).is("affine") ? Signature::Use::affine : Signature::Use::unrestricted);
+  }
+  read_syntax(*this);
+  read_typing(*this);
+  read_usual_sugar(*this);
+  find_inputs(*this);
+  add_rows(*this);
+  read_other_sugar(*this);
+  read_subsets(*this);
+}
+
+std::optional<Metavariable> Dialect::metavariable(std::string_view word) const {
+  if (word.empty() || !is_name_start(first_character(word).code)) return {};
+  const std::string_view stem = stem_of(word);
+  if (const auto declared = metavariables.find(stem); declared != metavariables.end()) return declared->second;
+  if (keywords.contains(word) || type_keywords.contains(word)) return {};
+  if (stem == "n" || stem == "m") return Metavariable{Metavariable::Kind::natural};
+  const bool is_letter = stem.size() == 1 && std::islower(static_cast<unsigned char>(stem[0])) != 0;
+  return is_letter ? std::optional(Metavariable{Metavariable::Kind::variable}) : std::nullopt;
+}
+
+bool Dialect::is(const Token& token, Metavariable::Kind kind) const {
+  const std::optional<Metavariable> found =
+      token.kind == Token::Kind::word ? metavariable(token.text) : std::nullopt;
+  return found && found->kind == kind;
+}
+
+const Form* Dialect::form_of(const Operator& op) const {
+  const auto found = std::ranges::find_if(forms, [&](const Form& form) { return form.op.get() == &op; });
+  return found == forms.end() ? nullptr : &*found;
+}
+
+std::vector<Line> Dialect::lines(Section section) const {
+  std::vector<Line> all = document.in_force(section);
+  for (const auto& gone : removed) {
+    std::erase_if(all, [&](const Line& line) {
+      if (line.layer >= gone.second || keywords.contains(gone.first)) return false;
+      const Phrase whole(line.body(), {gone.first});
+      const Phrase left = whole.until(section == Section::denotation ? whole.after(0) : whole.find("-->"));
+      return std::ranges::count(left.tokens(), gone.first, &Token::text) > 0;
+    });
+  }
+  return all;
+}
+
+std::string Dialect::misplaced(std::string_view word, std::string_view wanted) const {
+  const std::optional<Metavariable> found = metavariable(word);
+  if (found && found->kind != Metavariable::Kind::variable) {
+    return fmt::format("`{}` stands for {}, but {} is expected here", word, found->description(), wanted);
+  }
+  std::vector<std::string> known;
+  for (const auto& words : {keywords, type_keywords})
+    std::ranges::copy_if(words, std::back_inserter(known), [](const auto& each) { return each.size() > 1; });
+  for (const auto& helper : helpers) known.push_back(helper.first);
+  std::vector<std::string_view> letters;
+  for (const auto& declared : metavariables) letters.push_back(declared.first);
+  const std::string hint = count_characters(stem_of(word)) > 1 ? suggestion(word, known) : "";
+  return fmt::format("expected {}, but `{}` is neither a keyword nor a metavariable{}", wanted,
+                     abridged(word, 40),
+                     hint.empty() ? fmt::format("; `syntax` declares {}", fmt::join(letters, ", ")) : hint);
+}
+
+ProgramLine::ProgramLine(const Dialect& dialect) {
+  for (const Line& line : dialect.lines(Section::program)) {
+    const Phrase phrase = dialect.phrase(line.span);
+    const std::array starts{phrase.find("has type"), phrase.find("runs as"), phrase.find("denotes")};
+    const auto part = [&](std::size_t first) -> std::optional<Phrase> {
+      std::size_t last = phrase.size();
+      for (const std::size_t start : starts) last = start >= first ? std::min(last, start) : last;
+      while (last > first && (phrase.has(last - 1, ",") || phrase.has(last - 1, "and"))) --last;
+      return last > first ? std::optional(phrase.between(first, last)) : std::nullopt;
+    };
+    premises = part(0);
+    if (starts[0] != Phrase::npos) type = part(starts[0] + 2);
+    if (starts[1] != Phrase::npos) runs_as = part(starts[1] + 2);
+    if (starts[2] != Phrase::npos) denotes = part(starts[2] + 1);
+    if (premises.has_value() != type.has_value())
+      phrase.fail("the type of a program is given as in `program e : a  has type a`");
+  }
+}
+
+std::shared_ptr<const Operator> shared_operator(const Operator::Parts& parts) {
+  static auto* const known = new std::map<std::string, std::weak_ptr<const Operator>>;
+  std::string key = fmt::format(
+      "{} {} {} {} {} {} {} {} {} {} {}", parts.full_name, static_cast<int>(parts.level),
+      static_cast<int>(parts.role), static_cast<int>(parts.payload), parts.names, parts.hidden_binders,
+      parts.scopes, parts.type_scopes, parts.sugar.fun, parts.sugar.let, parts.sugar.sequence);
+  for (const Operator::Piece& piece : parts.notation)
+    key += fmt::format("\n{}{}{}", static_cast<int>(piece.kind), piece.spaced, piece.text);
+  std::erase_if(*known, [](const auto& entry) { return entry.second.expired(); });
+  std::shared_ptr<const Operator> op = (*known)[key].lock();
+  if (op == nullptr) (*known)[key] = op = std::make_shared<Operator>(parts);
+  return op;
+}
+
+const EventKind& event_named(std::string_view name) {
+  for (const EventKind* kind :
+       {&events::input, &events::output, &events::alloc, &events::read, &events::write, &events::dealloc}) {
+    if (kind->name == name) return *kind;
+  }
+  static auto* const others = new std::map<std::string_view, EventKind>;
+  return others->try_emplace(interned(name), EventKind{interned(name)}).first->second;
+}
+
+}  // namespace lockstep::definitions

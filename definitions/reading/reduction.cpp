@@ -1,0 +1,369 @@
+// The grammars of contexts, and the section `reduction`.
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "lockstep/definitions/reading/rewriting.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+using patterns::Frame;
+using Frames = std::vector<Frame>;
+
+Frame read_frame(const Dialect& dialect, const Alternative& alternative) {
+  Schema schema(dialect);
+  const Term written = schema.term(dialect.phrase(alternative.phrase.span()));
+  const Term& term = written.is(schema::payload) ? written[0] : written;
+  if (term.op().full_name().starts_with("schema/"))
+    schema.fail(written, "a frame is a form of the language with a context for one operand, such as `K + v`");
+  Frame frame{&term.op(), SIZE_MAX, {}, alternative.ticks};
+  for (std::size_t i = 0; i < term.operands().size(); ++i) {
+    const std::optional<Metavariable> sort = schema.sort_of(term[i]);
+    const bool is_literal =
+        term[i].is(schema::payload) && term[i][0].operands().empty() && !term[i][0].is(schema::hole);
+    if (!term[i].is(schema::metavariable) && !is_literal)
+      schema.fail(term[i], "each operand of a frame is `e`, `v` or the context: write a nested frame as two");
+    if (sort->kind == Metavariable::Kind::term) continue;
+    if (term.op().bound_in(i) > 0 || !term.op().type_scope(i).empty())
+      schema.fail(term[i], "the machine does not reduce under a binder");
+    if (sort->kind == Metavariable::Kind::context && frame.hole != SIZE_MAX)
+      schema.fail(term[i], "a frame has one hole");
+    sort->kind == Metavariable::Kind::context ? static_cast<void>(frame.hole = i) : frame.values.push_back(i);
+  }
+  if (frame.hole == SIZE_MAX)
+    alternative.phrase.fail("this frame has no hole: one operand must be the context");
+  return frame;
+}
+
+/// By grammar. The first is that of the machine's own contexts.
+std::vector<Frames> read_contexts(const Dialect& dialect) {
+  std::vector<Frames> grammars;
+  for (const Production& production : dialect.productions) {
+    if (production.sort.kind != Metavariable::Kind::context) continue;
+    Frames frames;
+    for (const Alternative& alternative : production.alternatives) {
+      const Phrase& phrase = alternative.phrase;
+      if (phrase.is("[ ]")) continue;
+      if (!dialect.is(phrase[0], Metavariable::Kind::context) ||
+          (phrase.size() > 1 && !phrase.has(1, "without"))) {
+        frames.push_back(read_frame(dialect, alternative));
+        continue;
+      }
+      // K without reset, try
+      if (dialect.metavariable(phrase[0].text)->index >= grammars.size())
+        phrase.fail("this must be an earlier grammar of contexts");
+      Frames kept = grammars[dialect.metavariable(phrase[0].text)->index];
+      for (const Phrase& word : phrase.from(2).split(",")) {
+        const auto is_named = [&](const Frame& frame) {
+          return frame.op->name() == word.text() || frame.op->notation()[0].text == word.text();
+        };
+        if (std::erase_if(kept, is_named) == 0)
+          word.fail(fmt::format("`{}` has no frame of a form `{}`: name its typing rule, or its first word",
+                                phrase[0].text, word.text()));
+      }
+      frames.insert(frames.end(), kept.begin(), kept.end());
+    }
+    grammars.push_back(std::move(frames));
+  }
+  if (grammars.empty()) grammars.emplace_back();
+  return grammars;
+}
+
+patterns::Pattern pattern_of(const Shape& shape, const Placement& placement) {
+  patterns::Pattern pattern{.op = shape.op, .subset = placement.subset(shape.subset), .number = shape.number};
+  for (const Shape& operand : shape.operands) pattern.operands.push_back(pattern_of(operand, placement));
+  return pattern;
+}
+
+class ReductionReader {
+ public:
+  ReductionReader(const Dialect& dialect, const Placement& placement, const std::vector<Frames>& contexts,
+                  patterns::Reduction& rule)
+      : dialect_(dialect),
+        placement_(placement),
+        contexts_(contexts),
+        rule_(rule),
+        rewriting_(dialect, placement, rule) {}
+
+  void read(const Phrase& whole) {
+    const std::size_t arrow = arrow_in(whole);
+    const std::size_t tail = tail_in(whole, arrow + 1);
+    const Term left = rewriting_.schema().term(whole.until(arrow));
+    read_left(left);
+
+    std::vector<Phrase> actions;
+    for (const Phrase& item : whole.from(tail + (whole.has(tail, ",") ? 1 : 0)).split(",")) {
+      for (const Phrase& part : item.split("and")) read_premise(part, actions);
+    }
+    read_right(left, whole.between(arrow + 1, tail));
+    for (const Phrase& action : actions) read_action(action);
+    if (rule_.split && rule_.split->slot != patterns::no_slot && !rewriting_.is_used(rule_.split->slot))
+      rule_.split->slot = patterns::no_slot;
+    rewriting_.finish();
+  }
+
+ private:
+  /// `-->`; or `→`, where there is only one.
+  static std::size_t arrow_in(const Phrase& whole) {
+    if (whole.find("-->") != Phrase::npos) return whole.find("-->");
+    std::vector<std::size_t> arrows;
+    for (std::size_t at = whole.find("->"); at != Phrase::npos; at = whole.find("->", at + 1)) {
+      if (whole.between(at, at + 1).text() == "→") arrows.push_back(at);
+    }
+    if (arrows.size() != 1) whole.fail("a reduction is written `NAME  LEFT --> RIGHT`");
+    return arrows[0];
+  }
+
+  std::size_t tail_in(const Phrase& whole, std::size_t at) const {
+    constexpr auto openers = std::to_array<std::string_view>(
+        {"when", "where", "fresh", "read", "event", "spawn", "delete", "entered"});
+    for (at = whole.after(at); at < whole.size(); at = whole.after(at)) {
+      const std::string_view word = whole[at].text;
+      if (word == "," || whole.has(at + 1, "tick") || whole.has(at + 1, "ticks")) break;
+      if (std::ranges::count(openers, word) > 0 && !dialect_.keywords.contains(word)) break;
+    }
+    return at;
+  }
+
+  static const Term& node_of(const Term& term) { return term.is(schema::payload) ? term[0] : term; }
+
+  bool can_be_value(const Operator& op) const {
+    return std::ranges::count(placement_.system.subsets[0], &op, &patterns::Pattern::op) > 0;
+  }
+  bool has_frame(const Operator& op, std::size_t hole) const {
+    return std::ranges::any_of(placement_.system.frames,
+                               [&](const Frame& frame) { return frame.op == &op && frame.hole == hole; });
+  }
+
+  void split_at(const Term& plugged) {
+    const std::size_t grammar = rewriting_.schema().sort_of(plugged)->index;
+    rule_.split = {grammar == 0 ? std::nullopt : std::optional(contexts_[grammar])};
+    rule_.split->slot = rewriting_.bind_context(plugged);
+  }
+
+  // The machine finds the innermost form, and looks outwards from there.
+  void read_left(const Term& left) {
+    Term redex = left;
+    const Term& outer = node_of(left);
+    if (left.is(schema::plugged)) {
+      split_at(left);
+      redex = left[0];
+    }
+    for (std::size_t i = 0; !rule_.split && i < outer.operands().size(); ++i) {
+      const Term& operand = outer[i];
+      const bool is_form = !node_of(operand).op().full_name().starts_with("schema/");
+      if (operand.is(schema::plugged)) {
+        split_at(operand);
+        redex = operand[0];
+      } else if (is_form && !can_be_value(node_of(operand).op()) &&
+                 has_frame(outer.op(), i)) {  // as in `(raise v) e`
+        rule_.split = {Frames()};
+        redex = operand;
+      }
+      if (rule_.split) rule_.split->hole = i;
+    }
+    rule_.patterns.push_back(rewriting_.pattern(redex));
+    if (rule_.patterns[0].op == nullptr)
+      rewriting_.schema().fail(redex,
+                               "a left side is a form of the language, and not a metavariable by itself");
+    if (rule_.split && !left.is(schema::plugged))
+      rule_.split->outer = rewriting_.pattern(left, rule_.split->hole);
+    const Form* form =
+        dialect_.form_of(*(rule_.split && rule_.split->outer ? rule_.split->outer->op : rule_.patterns[0].op));
+    embedded_ = form == nullptr || form->text.inside;
+  }
+
+  void read_premise(Phrase part, std::vector<Phrase>& actions) {
+    using Kind = patterns::Premise::Kind;
+    if (part.has(1, "tick") || part.has(1, "ticks")) {
+      const std::string_view digits = part[0].text;
+      if (std::from_chars(digits.begin(), digits.end(), rule_.ticks).ptr != digits.end() || rule_.ticks > 1'000)
+        part.expected(0, "a number of ticks, up to 1000");
+      part = part.from(2);
+      if (part.empty()) return;
+    }
+    const bool is_store = dialect_.is(part[0], Metavariable::Kind::state) &&
+                          part.has(part.starts_as_call() ? part.after(1) : 1, ":=");
+    if (part.has(0, "fresh")) {
+      const std::size_t slot = rewriting_.bind_number(part.from(1), Metavariable::Kind::pointer);
+      rule_.premises.push_back({.kind = Kind::fresh,
+                                .slot = slot,
+                                .table = placement_.first_state + dialect_.metavariable(part[1].text)->index});
+    } else if (part.has(0, "read")) {
+      rule_.premises.push_back(
+          {.kind = Kind::read, .slot = rewriting_.bind_number(part.from(1), Metavariable::Kind::natural)});
+    } else if (part.is("entered")) {
+      rule_.entered = true;
+    } else if (is_store || part.has(0, "event") || part.has(0, "spawn") || part.has(0, "delete")) {
+      actions.push_back(part);
+    } else if (part.has(0, "when") || part.has(0, "where") || std::exchange(in_conditions_, false)) {
+      rewriting_.condition(part.from(part.has(0, "when") || part.has(0, "where") ? 1 : 0), embedded_);
+      in_conditions_ = true;
+    } else {
+      part.fail(fmt::format(
+          "expected `N ticks`, `when …`, `fresh l`, `read n`, `H(l) := v`, `delete H(l)`, `event NAME n`, "
+          "`spawn e` or `entered`{}",
+          suggestion(part[0].text, {"when", "fresh", "read", "delete", "event", "spawn", "entered"})));
+    }
+  }
+
+  void read_right(const Term& left, const Phrase& right) {
+    if (right.has(0, "error") &&
+        (right.size() > 1 ? right[1].kind == Token::Kind::word && !dialect_.metavariable(right[1].text)
+                          : !dialect_.keywords.contains("error"))) {
+      rule_.error = Error{interned(right.size() > 1 ? right.from(1).text() : "error")};
+      return;
+    }
+    const Term written = rewriting_.schema().term(right, embedded_);
+    const bool is_kept =
+        left.is(schema::plugged) && written.is(schema::plugged) && written.number() == left.number();
+    if (is_kept) rule_.split->kept = true;
+    rule_.result = rewriting_.term(is_kept ? written[0] : written);
+    rule_.entered = rule_.entered || (!left.is(schema::plugged) && node_of(written).is(node_of(left).op()) &&
+                                      (rule_.split || has_costly_frame(node_of(left).op())));
+  }
+
+  bool has_costly_frame(const Operator& op) const {
+    return std::ranges::any_of(placement_.system.frames,
+                               [&](const Frame& frame) { return frame.op == &op && frame.ticks > 0; });
+  }
+
+  void read_action(const Phrase& phrase) {
+    using Kind = patterns::Action::Kind;
+    const auto term = [&](const Phrase& part) {
+      return rewriting_.term(rewriting_.schema().term(part, embedded_));
+    };
+    if (phrase.has(0, "event")) {
+      if (phrase[1].kind != Token::Kind::word || phrase.size() < 3)
+        phrase.fail("an event has a name and a number, as in `event output n`");
+      return rule_.actions.push_back({.kind = Kind::event,
+                                      .number = rewriting_.arithmetic(phrase.from(2)),
+                                      .event = &event_named(phrase[1].text)});
+    }
+    if (phrase.has(0, "spawn"))
+      return rule_.actions.push_back({.kind = Kind::spawn, .term = term(phrase.from(1))});
+    const bool erases = phrase.has(0, "delete");
+    const std::size_t sign = phrase.find(":=");
+    const patterns::Template cell = term(erases ? phrase.from(1) : phrase.until(sign));
+    if (cell.kind != patterns::Template::Kind::cell)
+      phrase.expected(1, "an entry of the state, such as `H(l)`");
+    rule_.actions.push_back({erases ? Kind::erase : Kind::store, cell.table, *cell.number,
+                             erases ? patterns::Template() : term(phrase.from(sign + 1))});
+  }
+
+  const Dialect& dialect_;
+  const Placement& placement_;
+  const std::vector<Frames>& contexts_;
+  patterns::Reduction& rule_;
+  Rewriting rewriting_;
+  bool embedded_ = false;  // its right side is in the embedded language
+  bool in_conditions_ = false;
+};
+
+/// Reads the parameters and the conditions of `name(patterns) = … when …`, and returns what is between.
+Phrase read_case_head(const Phrase& whole, Rewriting& rewriting, patterns::Clause& clause) {
+  for (const Phrase& parameter : whole.arguments())
+    clause.patterns.push_back(rewriting.pattern(rewriting.schema().term(parameter)));
+  const std::size_t when = whole.find("when");
+  for (const Phrase& condition :
+       when == Phrase::npos ? std::vector<Phrase>() : whole.from(when + 1).split("and"))
+    rewriting.condition(condition, false);
+  const Phrase rest = whole.between(whole.after(1), when);
+  if (!rest.empty() && (!rest.has(0, "=") || rest.size() == 1))
+    rest.expected(rest.has(0, "=") ? 1 : 0, "`=` and the result");
+  return rest.from(1);
+}
+
+void read_term_function(const Dialect& dialect, const Placement& placement, const Phrase& whole) {
+  if (whole.has(0, "show")) {
+    patterns::Showing& showing = placement.system.showings.emplace_back();
+    Rewriting rewriting(dialect, placement, showing);
+    const Phrase text = read_case_head(whole, rewriting, showing);
+    if (showing.patterns.size() != 1) whole.fail("here `show` takes one value");
+    for (std::size_t at = 0; at < text.size(); at = text.after(at)) {
+      const std::optional<std::string> quoted = Phrase::unquoted(text[at]);
+      if (!quoted && !text.has(at++, "show (")) text.expected(at - 1, "a quoted text, or `show(…)`");
+      showing.pieces.push_back({quoted.value_or(""), {}});
+      if (!quoted)
+        showing.pieces.back().term =
+            rewriting.term(rewriting.schema().term(text.between(at + 1, text.closing(at))));
+    }
+    return rewriting.finish();
+  }
+  patterns::Function& function = *placement.functions.at(std::string(whole[0].text));
+  patterns::Clause& own = function.cases.emplace_back();
+  Rewriting rewriting(dialect, placement, own);
+  const Phrase result = read_case_head(whole, rewriting, own);
+  if (own.patterns.size() != function.arity)
+    whole.fail(fmt::format("the first case of `{}` has {} arguments", function.name, function.arity));
+  // A case of a relation has no result, and only its being there counts.
+  own.result = result.empty() ? patterns::Template{.kind = patterns::Template::Kind::node,
+                                                   .shape = Term::literal(abbreviated, 0)}
+                              : rewriting.term(rewriting.schema().term(result));
+  rewriting.finish();
+}
+
+void add_state(const Dialect& dialect, patterns::System& system) {
+  for (const StateText& state : dialect.state) {
+    patterns::StatePart& part = system.state.emplace_back(patterns::StatePart{state.name});
+    for (const Form& form : dialect.forms) {
+      if (!form.state || &dialect.state[*form.state] != &state) continue;
+      if (part.pointer != nullptr)
+        form.text.phrase.fail(fmt::format("only one form can point into `{}`", state.name));
+      part.pointer = form.op.get();
+    }
+    if (!state.initial) continue;
+    const Span& span = state.initial->span();
+    part.initial = span.reading([&] { return parse(*dialect.signature, span.so_far(), span.begin).term; });
+  }
+}
+
+}  // namespace
+
+void read_reduction(const Dialect& dialect, patterns::System& system) {
+  if (dialect.embedded) read_reduction(*dialect.embedded, system);
+  Placement placement{system, system.subsets.size(), system.state.size()};
+  if (dialect.signature->subsets[0].empty()) {
+    dialect.document.place.fail(
+        "a language with reductions needs values: add a line such as `v ::= n | fun x -> e` to `syntax`");
+  }
+  system.subsets.resize(system.subsets.size() + dialect.signature->subsets.size() - 1);
+  for (std::size_t i = 0; i < dialect.signature->subsets.size(); ++i) {
+    for (const Shape& shape : dialect.signature->subsets[i])
+      system.subsets[placement.subset(i)].push_back(pattern_of(shape, placement));
+  }
+  for (const Form& form : dialect.forms) system.operators.push_back(form.op.get());
+  const std::vector<Frames> contexts = read_contexts(dialect);
+  system.frames.insert(system.frames.end(), contexts[0].begin(), contexts[0].end());
+  add_state(dialect, system);
+
+  const std::vector<Line> lines = dialect.lines(Section::reduction);
+  for (const Line& line : lines) {
+    if (!line.name().empty()) continue;
+    const Phrase whole = dialect.phrase(line.span);
+    if (!whole.starts_as_call() || whole.find("-->") != Phrase::npos)
+      whole.fail("a reduction starts with its name, and a space");
+    if (whole.has(0, "show") || placement.functions.contains(whole[0].text)) continue;
+    if (dialect.keywords.contains(whole[0].text))
+      whole.fail(fmt::format("`{}` is a keyword of the language, so it cannot name a function", whole[0].text));
+    system.functions.push_back(std::make_unique<patterns::Function>(
+        patterns::Function{std::string(whole[0].text), whole.arguments().size()}));
+    placement.functions[system.functions.back()->name] = system.functions.back().get();
+  }
+  for (const Line& line : lines) {
+    if (line.name().empty()) {
+      read_term_function(dialect, placement, dialect.phrase(line.span));
+      continue;
+    }
+    const Phrase whole = dialect.phrase(line.body());
+    if (whole.empty() || whole.has(0, "-->") || whole.has(0, "+"))
+      Phrase(line.span).fail("a reduction is written `NAME  LEFT --> RIGHT`, with its name first");
+    patterns::Reduction& rule = system.reductions.emplace_back();
+    rule.name = line.name();
+    ReductionReader(dialect, placement, contexts, rule).read(whole);
+  }
+}
+
+}  // namespace lockstep::definitions

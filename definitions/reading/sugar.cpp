@@ -1,0 +1,193 @@
+// The section `sugar`: notations that the parser expands.
+#include <fmt/format.h>
+
+#include "lockstep/definitions/reading/schema.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+/// `notation = expansion`. Either side may have a `=` of its own.
+struct SugarLine {
+  Phrase notation;
+  Phrase expansion;
+
+  SugarLine(const Dialect& dialect, const Line& line)
+      : notation(Phrase::glued(line.span)), expansion(dialect.phrase(line.span)) {
+    const Phrase whole = notation;
+    for (std::size_t sign = whole.find("="); sign != Phrase::npos; sign = whole.find("=", sign + 1)) {
+      notation = whole.until(sign);
+      expansion = dialect.phrase({line.span.source, whole[sign].end, line.span.end});
+      const auto is_given = [&](const Token& token) {
+        return !dialect.is(token, Metavariable::Kind::term) ||
+               std::ranges::count(notation.tokens(), token.text, &Token::text) > 0;
+      };
+      if (!notation.empty() && std::ranges::all_of(expansion.tokens(), is_given)) return;
+    }
+    whole.fail(
+        "sugar is written `NOTATION = EXPANSION`, and the notation has every metavariable of the expansion");
+  }
+
+  /// Both sides, with the metavariables numbered in their order.
+  std::string outline(const Dialect& dialect) const {
+    std::vector<std::string_view> met;
+    std::string text;
+    for (const Phrase* side : {&notation, &expansion}) {
+      for (const Token& token : side->tokens()) {
+        if (dialect.metavariable(token.text) && std::ranges::count(met, token.text) == 0)
+          met.push_back(token.text);
+        const auto number = std::ranges::find(met, token.text);
+        text += number != met.end() ? fmt::format("{} ", number - met.begin()) : fmt::format("{} ", token.text);
+      }
+      text += side == &notation ? "== " : "";
+    }
+    return text;
+  }
+};
+
+/// The form with 0 for its last binder, `_` for the others, and its operands numbered from 1.
+std::string outline_of(const Form& form) {
+  using Kind = Operator::Piece::Kind;
+  const auto binders =
+      static_cast<std::size_t>(std::ranges::count(form.parts.notation, Kind::binder, &Operator::Piece::kind));
+  std::string text;
+  for (const Operator::Piece& piece : form.parts.notation) {
+    if (piece.kind == Kind::binder) {
+      text += piece.index + 1 == binders ? "0 " : "_ ";
+    } else {
+      text += piece.kind == Kind::operand ? fmt::format("{} ", piece.index + 1) : piece.text + " ";
+    }
+  }
+  return text;
+}
+
+bool is_function(const Dialect& dialect, const Form& form) {
+  if (form.rules.empty() || form.parts.role != Role::plain || form.parts.scopes.size() != 1 ||
+      form.parts.scopes[0].empty())
+    return false;
+  const TypingRule& rule = form.rules[0];
+  const auto is_arrow = [&](const Type& type) {
+    const Type& own = type.former() == dialect.signature->judgment && !type.is_variable() ? type[0] : type;
+    return !own.is_variable() && own.former()->form == TypeFormer::Form::arrow;
+  };
+  return is_arrow(rule.conclusion) ||
+         (form.parts.scopes[0].size() > 1 && is_arrow(rule.premises[0].assumptions[0]));
+}
+
+/// If the line is one of the usual three, it sets that one's flag.
+bool is_usual(Dialect& dialect, const SugarLine& line) {
+  const auto with_role = [&](Role role) {
+    const auto found =
+        std::ranges::find_if(dialect.forms, [&](const Form& form) { return form.parts.role == role; });
+    return found == dialect.forms.end() ? nullptr : &*found;
+  };
+  Form* function = with_role(Role::application) != nullptr ? with_role(Role::function) : nullptr;
+  Form* let = with_role(Role::let) != nullptr ? with_role(Role::let) : function;
+  const std::string outline = line.outline(dialect);
+  if (function != nullptr && outline == "fun 0 -> 1 == " + outline_of(*function))
+    return function->parts.sugar.fun = true;
+  if (function != nullptr && function->parts.sugar.fun && outline == "let 0 = 1 in 2 == ( fun 0 -> 2 ) 1 ") {
+    if (let == function) function->parts.sugar.let = true;
+    return true;
+  }
+  return let != nullptr && let->parts.sugar.let && outline == "0 ; 1 == let _ = 0 in 1 " &&
+         (let->parts.sugar.sequence = true);
+}
+
+class Expander {
+ public:
+  Expander(const Dialect& dialect, const SugarLine& line)
+      : schema_(dialect), form_(form_of(dialect, {line.notation, dialect.document.name})) {
+    if (form_.parts.payload != Payload::none || form_.parts.role == Role::run_time)
+      line.notation.fail("sugar takes only terms, types and binders");
+    for (const Token& token : line.notation.tokens()) {
+      if (dialect.is(token, Metavariable::Kind::type)) schema_.variable(token.text, 0);
+    }
+    form_.parts.full_name = "sugar/" + line.notation.text();
+    form_.parts.role = Role::plain;
+    form_.parts.hidden_binders = 1;  // for every binder that only the expansion has
+    form_.parts.scopes.resize(count(Operator::Piece::Kind::operand));
+    seen_.resize(form_.parts.scopes.size());
+    const Term expansion = schema_.term(line.expansion);
+    if (schema_.names.size() > form_.annotation_sorts.size())
+      line.expansion.fail("the expansion has a type that the notation does not");
+    expansion_ = expanded(expansion);
+  }
+
+  void add_to(Signature& signature) const {
+    const auto op = shared_operator(form_.parts);
+    signature.owned.push_back(op);
+    signature.abbreviations.push_back({op.get(), expansion_});
+  }
+
+ private:
+  std::size_t count(Operator::Piece::Kind kind) const {
+    return static_cast<std::size_t>(std::ranges::count(form_.parts.notation, kind, &Operator::Piece::kind));
+  }
+  const Operator::Piece* piece(Operator::Piece::Kind kind, Name name) const {
+    const auto found = std::ranges::find_if(
+        form_.parts.notation, [&](const auto& own) { return own.kind == kind && own.text == name.text(); });
+    return found == form_.parts.notation.end() ? nullptr : &*found;
+  }
+
+  Term expanded(const Term& term) {
+    if (const auto* operand = term.is(schema::metavariable)
+                                  ? piece(Operator::Piece::Kind::operand, term.binders()[0])
+                                  : nullptr) {
+      if (seen_[operand->index] && form_.parts.scopes[operand->index] != scope_)
+        schema_.fail(term, "an operand that is used twice must be under the same binders");
+      seen_[operand->index] = true;
+      form_.parts.scopes[operand->index] = scope_;
+      return Term::literal(abbreviated, operand->index);
+    }
+    if (term.op().role() == Role::run_time)
+      schema_.fail(term, "an expansion has only the forms of programs, and the metavariables of its notation");
+    Vector<Term> operands;
+    for (std::size_t i = 0; i < term.operands().size(); ++i) {
+      for (const std::size_t binder : term.op().scope(i)) {
+        const auto* own = piece(Operator::Piece::Kind::binder, term.binders()[binder]);
+        scope_.push_back(own != nullptr ? own->index : count(Operator::Piece::Kind::binder));
+      }
+      operands.push_back(expanded(term[i]));
+      scope_.resize(scope_.size() - term.op().bound_in(i));
+    }
+    return term.with_operands(operands);
+  }
+
+  Schema schema_;
+  Form form_;
+  std::vector<std::size_t> scope_;
+  std::vector<bool> seen_;
+  Term expansion_;
+};
+
+}  // namespace
+
+void read_usual_sugar(Dialect& dialect) {
+  const auto function =
+      std::ranges::find_if(dialect.forms, [&](const Form& form) { return is_function(dialect, form); });
+  if (function != dialect.forms.end()) {
+    function->parts.role = Role::function;
+    function->parts.sugar.fun = outline_of(*function) == "fun 0 -> 1 ";
+  }
+  for (Form& form : dialect.forms) {
+    if (outline_of(form) != "let 0 = 1 in 2 " || form.parts.role != Role::plain ||
+        !form.parts.scopes[0].empty())
+      continue;
+    form.parts.role = Role::let;
+    form.parts.sugar.let = true;
+  }
+  for (const Line& line : dialect.lines(Section::sugar)) is_usual(dialect, SugarLine(dialect, line));
+}
+
+void read_other_sugar(Dialect& dialect) {
+  for (const Line& line : dialect.lines(Section::sugar)) {
+    const SugarLine sugar(dialect, line);
+    if (!is_usual(dialect, sugar)) Expander(dialect, sugar).add_to(*dialect.signature);
+    for (const Token& token : sugar.notation.tokens()) {
+      if (!dialect.metavariable(token.text) && dialect.keywords.emplace(token.text).second)
+        dialect.symbols.push_back(interned(token.text));
+    }
+  }
+}
+
+}  // namespace lockstep::definitions

@@ -1,0 +1,57 @@
+// The generator's chances and weights, each with its reason. Chances are in percent.
+#pragma once
+
+#include "lockstep/generators/random/repertoire.hpp"
+
+namespace lockstep {
+
+/// Swarm testing (Groce and others, 2012): each case draws its own habits, so that some cases are dense in what
+/// an even mixture would make rare.
+struct Habits {
+  Habits(Random& random, const Repertoire& repertoire);
+
+  std::uint64_t
+      features;          // a seed, from which each rule and plan draws a factor for its weight, which may be 0
+  unsigned rounds = 16;  // how often loops go round, nested ones together
+  int compound_types;    // that a type is no atom
+  int open_types;  // that a type is left for its term to decide, which is how a term gets to be polymorphic
+  int large_numbers;
+  int copies;           // that a term repeats a recent one, as an optimiser's patterns need
+  int calls;            // that a term starts from a variable or a constant, and takes that apart
+  bool free_recursion;  // which mostly diverges
+  bool wide;            // hundreds of constants, variables or branches, as overflow a compiler's tables
+  int wrong_types = 0;
+
+  std::uint64_t fuel() const { return 400 + (std::uint64_t{16} * rounds); }
+};
+
+/// How likely each way to make a term is, beside the others that fit its type.
+namespace weight {
+inline constexpr unsigned introduction =
+    24;  // a term of a compound type is mostly written out, so that it is small
+inline constexpr unsigned of_one_type = 4;  // such as a sum
+inline constexpr unsigned of_any_type = 3;  // such as a conditional; less, since there is one for every type
+inline constexpr unsigned binding = 4;   // a bug in substitution shows only when a variable is bound and used
+inline constexpr unsigned sequence = 1;  // an effect whose value is dropped
+inline constexpr unsigned chain = 1;     // a deep scope
+inline constexpr unsigned loop = 5;      // most ticks come from these
+inline constexpr unsigned shared = 3;    // one function or cell, used several times
+inline constexpr unsigned by_rule = 4;   // a term of each rule, whatever its type, bound and then used
+inline constexpr unsigned alias = 2;     // one thing under two names
+inline constexpr unsigned meeting = 1;   // two variables in one operator
+inline constexpr unsigned observation = 2;  // what is computed reaches the output
+inline constexpr unsigned redex = 4;        // the left side of a reduction, so that each one fires
+}  // namespace weight
+
+namespace chance {
+inline constexpr int variable_for_leaf = 65;  // more than constants, which say nothing of the environment
+inline constexpr int nearby_type = 30;        // a type from the goal or the scope, so that variables have uses
+inline constexpr int type_variable = 45;      // where one is in scope
+inline constexpr int keep_partial = 25;       // a partial application is named, and perhaps used twice
+inline constexpr int finish = 80;             // a variable is taken apart straight to the goal's type
+inline constexpr int detour = 6;              // a variable is computed, so that the frame around it is entered
+inline constexpr int self_reference = 30;     // what goes into a thing mentions that thing, which ties knots
+inline constexpr int same_number = 15;        // equal numbers, for comparisons
+}  // namespace chance
+
+}  // namespace lockstep

@@ -1,0 +1,211 @@
+// Applying one typing rule backwards: from its conclusion to a term for each premise.
+#include "lockstep/generators/random/term_builder.hpp"
+
+namespace lockstep {
+
+Term TermBuilder::by_rule(const Way& way, const Aim& aim, const Maker& maker) {
+  const std::optional<Opened> opened = open(way);
+  return opened && conclude(*opened, aim.judgment) ? complete(*opened, aim, maker) : Term();
+}
+
+std::optional<TermBuilder::Opened> TermBuilder::open(const Way& way) {
+  const TypingRule& rule = *way.rule;
+  Opened opened{way, solver_.mark(), unifier_.open(rule)};
+  unifier_.slot(opened.instance, TypingRule::answer) = answer_;
+  if (!rule.payload) return opened;
+  const std::vector<Type>& names = way.row->names;
+  opened.name = rule.payload.is_variable()
+                    ? random_.below(names.size())
+                    : static_cast<std::size_t>(std::ranges::find(names, rule.payload) - names.begin());
+  return unifier_.match(rule.payload, unifier_.rigid(names[opened.name]), opened.instance)
+             ? std::optional(opened)
+             : std::nullopt;
+}
+
+// The side conditions are all posted at once. Each waits until something is known of its types.
+bool TermBuilder::conclude(const Opened& opened, Node judgment) {
+  const TypingRule& rule = *opened.way.rule;
+  if (judgment != Unifier::none && !unifier_.match(rule.conclusion, judgment, opened.instance)) return false;
+  return rule.conditions.empty() || (std::ranges::all_of(rule.conditions,
+                                                         [&](const Condition& condition) {
+                                                           return solver_.post(condition, opened.instance);
+                                                         }) &&
+                                     solver_.propagate(opened.start.goals));
+}
+
+// Shares the size among the operands. The largest is made last, and takes over the pending uses.
+Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& maker, const Head& given) {
+  const Operator& op = *opened.way.row->op;
+  const TypingRule& rule = *opened.way.rule;
+  const std::size_t arity = op.arity();
+  if (op.role() == Role::input) ++inputs_;
+
+  struct Part {
+    Node judgment;
+    int share;
+  };
+  Vector<Part> parts(arity);
+  Vector<Term> operands(arity);
+  Vector<Name> binders(op.binders());
+  int total = 0;
+  std::size_t last = 0;
+  for (std::size_t i = 0; i < arity; ++i) {
+    const Type& pattern = rule.premises[i].type;
+    if (given.term && i == opened.way.operand) continue;
+    const Node judgment = pattern && !opened.way.row->boundary ? unifier_.instantiate(pattern, opened.instance)
+                                                               : judgment_of(unifier_.fresh());
+    const TypeFormer* former = former_of(judgment);
+    const bool roomy = op.bound_in(i) > 0 || (former != nullptr && former->form == TypeFormer::Form::arrow);
+    parts[i] = {judgment, random_.between(1, 6) * (roomy ? 3 : 1)};
+    total += parts[i].share;
+    if (parts[i].share > parts[last].share) last = i;
+  }
+  if (given.term) operands[opened.way.operand] = given.term;
+  if (maker.last < arity) last = maker.last;
+
+  // A later premise may depend on an earlier one, unless the rule is plain.
+  const bool in_order = maker.last >= arity && !signature().is_plain();
+  int left = aim.size - 1;
+  for (std::size_t turn = 1; turn <= arity; ++turn) {
+    const std::size_t i = in_order ? turn - 1 : (last + turn) % arity;
+    if (operands[i]) continue;
+    const int size = i == last && !in_order ? left : (aim.size - 1) * parts[i].share / total;
+    operands[i] =
+        operand(opened, i, {parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing},
+                maker, binders);
+    if (!operands[i]) return {};
+    left -= std::max(size, 1);
+  }
+  if (!solver_.settle(opened.start.goals)) return {};
+
+  Nat payload = op.payload() == Payload::natural ? number() : opened.name;
+  if (op.payload() == Payload::boolean && !rule.payload) payload = random_.below(2);
+  if (op.notation().size() == 1 && op.payload() == Payload::natural)
+    return Term::literal(op, std::move(payload));
+  return {op, operands, binders, std::move(payload), op.annotations() > 0 ? annotation(opened) : Type()};
+}
+
+Term TermBuilder::operand(const Opened& opened, std::size_t index, Aim aim, const Maker& maker,
+                          std::span<Name> binders) {
+  if (opened.way.row->boundary) return inside_boundary(opened, aim);
+  const Operator& op = *opened.way.row->op;
+  const TypingRule::Premise& premise = opened.way.rule->premises[index];
+  if (!solver_.settle_informed(opened.start.goals)) return {};
+
+  for (std::size_t i = 0; i < premise.type_assumptions.size(); ++i) {
+    const auto& [variable, bound] = premise.type_assumptions[i];
+    const Node atom = unifier_.instantiate(Type::variable(variable), opened.instance);
+    if (unifier_.former(atom) != &types::named) throw DeadEnd();
+    if (bound) {
+      unifier_.bound_atom(atom, unifier_.instantiate(bound, opened.instance));
+      ground(unifier_.bound_of_atom(atom));
+    }
+    const Name name(signature().type_variable + (atoms_.empty() ? "" : std::to_string(atoms_.size())));
+    unifier_.name_atom(atom, binders[op.type_scope(index)[i]] = name);
+    atoms_.push_back(atom);
+  }
+  if (!premise.assumptions.empty()) {
+    aim.must_use_from = std::min(aim.must_use_from, depth());
+    assume_variables(opened, index, aim);
+  }
+
+  const auto& restriction = premise.restriction;
+  Term made;
+  if (maker) {
+    made = maker(index, aim);
+  } else {
+    made = restriction && restriction->holds && restriction->subset == 0 ? value(aim) : make(aim);
+  }
+  for (std::size_t i = premise.assumptions.size(); i-- > 0;) binders[op.scope(index)[i]] = discharge();
+  atoms_.resize(atoms_.size() - premise.type_assumptions.size());
+  return !made || !restriction || signature().is_in(restriction->subset, made) == restriction->holds ? made
+                                                                                                     : Term();
+}
+
+// The annotation is decided first, since the operand's type is a function of it.
+Term TermBuilder::inside_boundary(const Opened& opened, const Aim& aim) {
+  const Row& row = *opened.way.row;
+  const TypingRule& rule = *opened.way.rule;
+  if (!rule.annotations.empty()) {
+    const Node annotated = unifier_.instantiate(rule.annotations[0], opened.instance);
+    ground(annotated, &*row.boundary);
+    const Type type = read(annotated);
+    if (!row.boundary->converts(type)) return {};
+    const Type translated = row.boundary->translate ? row.boundary->translate(type) : Type();
+    if (translated &&
+        !unifier_.match(Type::variable(TypingRule::inner), unifier_.rigid(translated), opened.instance))
+      return {};
+  }
+  if (!solver_.settle(opened.start.goals) || !rule.premises[0].type) return {};
+
+  const Node type = unifier_.instantiate(repertoire_->type_in(rule.premises[0].type), opened.instance);
+  const Repertoire* outer = std::exchange(repertoire_, &repertoire_->inner.at(row.op));
+  Variables outside = std::exchange(variables_, {});
+  remembered_ = 0;
+  Term code = make(aim.part(judgment_of(type), aim.size));
+  remembered_ = 0;
+  variables_ = std::move(outside);
+  repertoire_ = outer;
+  return code;
+}
+
+void TermBuilder::assume_variables(const Opened& opened, std::size_t index, const Aim& aim) {
+  const Operator& op = *opened.way.row->op;
+  const TypingRule& rule = *opened.way.rule;
+  const TypingRule::Premise& premise = rule.premises[index];
+  for (std::size_t i = 0; i < premise.assumptions.size(); ++i) {
+    const Node type = unifier_.instantiate(premise.assumptions[i], opened.instance);
+    const std::size_t binder = op.scope(index)[i];
+    // It names the term itself, as in `rec f x` or `let rec f`.
+    const bool is_itself = premise.assumptions[i] == repertoire_->type_in(rule.conclusion)
+                               ? op.arity() == 1
+                               : op.role() == Role::function && i + 1 < premise.assumptions.size();
+    const bool is_recursive =
+        is_itself || (index + 1 < op.arity() && std::ranges::count(op.scope(index + 1), binder) > 0 &&
+                      premise.assumptions.size() > 1);
+    if (is_recursive) {
+      const bool is_usable = habits_.free_recursion;
+      // An unused one mostly has no name. If it has one, that may hide another.
+      push_variable({.scheme = {type},
+                     .type = is_usable || random_.percent(10) ? type : Unifier::none,
+                     .may_use = is_usable ? INT32_MAX : 0},
+                    0);
+    } else if (!premise.generalised.empty() && premise.generalised[i]) {
+      Scheme scheme = Scheme::of(unifier_, solver_, type, opened.start);
+      const int uses = scheme.generic.empty() ? -1 : random_.between(2, 3);  // to see it at several types
+      push_variable({.scheme = std::move(scheme), .type = type}, uses);
+    } else {
+      decide(type, aim);
+      push_variable({.scheme = {type}, .type = type}, -1);
+    }
+  }
+}
+
+// A bug in substitution shows only when the variable is used, so most must be. -1 leaves it to chance.
+void TermBuilder::push_variable(Variables::Entry entry, int must_use) {
+  constexpr std::array uses{0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2};
+  if (repertoire_->variables.empty()) entry.type = Unifier::none;
+  if (signature().is_affine()) entry.may_use = std::min(entry.may_use, 1);
+  entry.must_use = std::min(must_use < 0 ? random_.pick(uses) : must_use, entry.may_use);
+  const TypeFormer* former = entry.type != Unifier::none ? unifier_.former(entry.type) : nullptr;
+  const bool is_function =
+      entry.wrap != nullptr || (former != nullptr && former->form == TypeFormer::Form::arrow);
+  variables_.push(std::move(entry), is_function, random_);
+}
+
+Type TermBuilder::annotation(const Opened& opened) {
+  Vector<Type> types;
+  for (const Type& pattern : opened.way.rule->annotations) {
+    const Node type = unifier_.instantiate(pattern, opened.instance);
+    ground(type);
+    types.push_back(read(type));
+  }
+  return Term::annotation_of(types);
+}
+
+Nat TermBuilder::number() {
+  if (!random_.percent(chance::same_number)) last_number_ = random_.natural(habits_.large_numbers);
+  return last_number_;
+}
+
+}  // namespace lockstep

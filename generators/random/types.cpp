@@ -1,0 +1,168 @@
+// Making up the types that the rules leave open.
+#include "lockstep/generators/random/term_builder.hpp"
+
+namespace lockstep {
+
+TermBuilder::Node TermBuilder::judgment_of(Node type, Node like) {
+  const TypeFormer* judgment = signature().judgment;
+  if (judgment == nullptr) return type;
+  Vector<Node> parts{type};
+  for (std::size_t i = 1; i < judgment->arity(); ++i) {
+    parts.push_back(repertoire_->shares_indices && like != Unifier::none
+                        ? unifier_.argument(like, i)
+                        : unifier_.fresh(judgment->sort_of(i)));
+  }
+  return unifier_.make(*judgment, parts);
+}
+
+bool TermBuilder::same(Node a, Node b) const {
+  if (unifier_.find(a) == unifier_.find(b)) return true;
+  const TypeFormer* former = unifier_.former(a);
+  if (former == nullptr || former == &types::named || former != unifier_.former(b)) return false;
+  for (std::size_t i = 0; i < unifier_.arity(a); ++i) {
+    if (former->sort_of(i) == 0 && !same(unifier_.argument(a, i), unifier_.argument(b, i))) return false;
+  }
+  return true;
+}
+
+// A quick look, which errs on the side of yes.
+bool TermBuilder::may_be(Node a, Node b) const {
+  const TypeFormer* former = unifier_.former(a);
+  if (former == nullptr || unifier_.former(b) == nullptr) return true;
+  if (former != unifier_.former(b)) return false;
+  if (former == &types::named) return unifier_.find(a) == unifier_.find(b);
+  for (std::size_t i = 0; i < unifier_.arity(a) && !former->binds(); ++i) {
+    if (former->sort_of(i) == 0 && !may_be(unifier_.argument(a, i), unifier_.argument(b, i))) return false;
+  }
+  return true;
+}
+
+void TermBuilder::decide(Node type, const Aim& aim) {
+  if (unifier_.former(type) != nullptr) return;
+  // A type that is older than a type variable must not come to mention it.
+  const bool is_inside = !atoms_.empty() && unifier_.find(type) > unifier_.find(atoms_.back());
+  if (is_inside && random_.percent(chance::type_variable) && aim.must_use_from != nothing &&
+      type != type_in(aim.judgment)) {
+    unifier_.unify(type, random_.pick(atoms_));
+  } else if (!repertoire_->ground.empty() &&
+             (habits_.open_types == 0 || !random_.percent(habits_.open_types))) {
+    const Vector<Node> atoms = is_inside ? atoms_ : std::exchange(atoms_, {});
+    attempt([&] { return unifier_.unify(type, type_near(aim)); });
+    atoms_ = atoms;
+  }
+}
+
+// One that has terms here, and is often a part of the aim's, or of a variable's.
+TermBuilder::Node TermBuilder::type_near(const Aim& aim) {
+  if (aim.size > 3 && random_.percent(chance::nearby_type)) {
+    const auto index =
+        variables_.choose(random_, [](const Variables::Entry& entry) { return entry.scheme.generic.empty(); });
+    Node near = index && random_.percent(50) ? variables_.at(*index).type : type_in(aim.judgment);
+    while (unifier_.arity(near) > 0 && !unifier_.former(near)->binds() && random_.percent(50))
+      near = unifier_.argument(near, random_.below(unifier_.arity(near)));
+    const auto is_modest = [&](const auto& self, Node type, int height) -> bool {
+      for (std::size_t i = 0; i < unifier_.arity(type); ++i) {
+        if (height == 0 || !self(self, unifier_.argument(type, i), height - 1)) return false;
+      }
+      return true;
+    };
+    const TypeFormer* former = unifier_.former(near);
+    if (former != nullptr && former->sort == 0 && (former != &types::named || !atoms_.empty()) &&
+        is_modest(is_modest, near, 3))
+      return near;
+  }
+  return any_type(habits_.compound_types, std::clamp(aim.size / 3, 0, 3));
+}
+
+TermBuilder::Node TermBuilder::any_type(int compound, int height, Position position) {
+  const Repertoire& own = *repertoire_;
+  if (height > 0 && !own.compound.empty() && random_.percent(compound))
+    return type_of_former(*random_.pick(own.compound), compound, height);
+  // These have no closed terms, but a parameter needs none.
+  if (position == Position::parameter && !atoms_.empty() && random_.percent(chance::type_variable))
+    return random_.pick(atoms_);
+  if (position == Position::parameter && !own.parameters.empty() && (own.ground.empty() || random_.percent(20)))
+    return unifier_.make(*random_.pick(own.parameters), {});
+  if (!grounding_ &&
+      (own.ground.empty() || (habits_.open_types > 0 && random_.percent(habits_.open_types / 2))))
+    return unifier_.fresh();
+  if (own.ground.empty()) throw DeadEnd();
+  return unifier_.make(*random_.pick(own.ground), {});
+}
+
+TermBuilder::Node TermBuilder::type_of_former(const TypeFormer& former, int compound, int height) {
+  Vector<Node> arguments;
+  for (std::size_t i = 0; i < former.arity(); ++i) {
+    const bool is_body = former.binds() && i + 1 == former.arity();
+    if (former.binds() && i == 0) {
+      arguments.push_back(unifier_.atom({}));
+    } else if (former.sort_of(i) != 0 || (i % 2 == 1 && former.arity() > 3) ||
+               (is_body && !grounding_ && random_.percent(60))) {
+      arguments.push_back(
+          unifier_.fresh(former.sort_of(i)));  // an index, or a body that its term can decide better
+    } else {
+      if (is_body) atoms_.push_back(arguments[0]);
+      const bool is_parameter = grounding_ || (i == 0 && former.form == TypeFormer::Form::arrow) ||
+                                (i == 1 && former.form == TypeFormer::Form::sum) ||
+                                (former.binds() && !is_body);
+      arguments.push_back(any_type(is_body ? 90 : compound,
+                                   is_body ? std::max(height - 1, 1) - (atoms_.size() > 2 ? 1 : 0)
+                                           : height - (i == 0 ? 1 : random_.between(0, 1)),
+                                   is_parameter ? Position::parameter : Position::result));
+      if (is_body) atoms_.pop_back();
+    }
+  }
+  return unifier_.make(former, arguments);
+}
+
+// Glue is hardest at functions of functions, so the order is drawn first.
+TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int order) {
+  Vector<const TypeFormer*> fitting;
+  for (const TypeFormer* former : boundary.convertible) {
+    if ((former->arity() > 0) == (order > 0) && former->sort == 0 && !former->binds())
+      fitting.push_back(former);
+  }
+  if (fitting.empty() && order == 0) throw DeadEnd();
+  if (fitting.empty()) return convertible_type(boundary, 0);
+  const TypeFormer& former = *(random_.percent(25) ? fitting[0] : random_.pick(fitting));
+  Vector<Node> arguments;
+  for (std::size_t i = 0; i < former.arity(); ++i) {
+    const int other = random_.percent(30) ? random_.between(std::min(order - 1, 1), std::min(order, 2)) : 0;
+    const int first = random_.percent(75) ? order - 1 : 0;
+    arguments.push_back(convertible_type(boundary, i == 0 ? first : other));
+  }
+  return unifier_.make(former, arguments);
+}
+
+void TermBuilder::ground(Node type, const Boundary* boundary) {
+  const TypeFormer* former = unifier_.former(type);
+  if (former == nullptr) {
+    if (--effort_ < -1'000) throw DeadEnd();
+    const Sort sort = unifier_.sort_of_variable(type);
+    Vector<const TypeFormer*> of_sort;
+    std::ranges::copy_if(signature().formers(), std::back_inserter(of_sort),
+                         [&](const TypeFormer* each) { return each->sort == sort; });
+    const bool was_grounding = std::exchange(grounding_, true);
+    // Only the type variables that are older than this type are in scope wherever it is.
+    const Vector<Node> atoms = atoms_;
+    std::erase_if(atoms_, [&](Node atom) { return unifier_.find(atom) > unifier_.find(type); });
+    if (boundary != nullptr) {
+      unifier_.unify(type, convertible_type(*boundary, random_.between(0, 3)));
+    } else {
+      unifier_.unify(type, sort == 0 || of_sort.empty()
+                               ? any_type(habits_.compound_types, 2, Position::parameter)
+                               : type_of_former(*random_.pick(of_sort), 0, 0));
+    }
+    atoms_ = atoms;
+    grounding_ = was_grounding;
+    former = unifier_.former(type);
+  }
+  for (std::size_t i = former->binds() ? 1 : 0; i < unifier_.arity(type); ++i) {
+    const bool is_body = former->binds() && i + 1 == unifier_.arity(type);
+    if (is_body) atoms_.push_back(unifier_.argument(type, 0));
+    ground(unifier_.argument(type, i), boundary);
+    if (is_body) atoms_.pop_back();
+  }
+}
+
+}  // namespace lockstep

@@ -1,0 +1,189 @@
+// Using what is in scope, and constants, so that they matter: each is called, taken apart, tested or computed
+// with. This is the rule of Pałka, Claessen, Russo and Hughes (2011), for every kind of elimination.
+#include "lockstep/generators/random/term_builder.hpp"
+
+namespace lockstep {
+
+// By the rule of variables. `wanted` is the judgment that it must have, or none for any.
+TermBuilder::Head TermBuilder::variable(std::uint32_t index, Node wanted) {
+  const std::vector<Way>& ways = repertoire_->variables;
+  const Way& way = ways.size() == 1 ? ways[0] : random_.pick(ways);
+  const TypingRule& rule = *way.rule;
+  Node judgment = variables_.at(index).scheme.instance(unifier_);
+  if (rule.conclusion.identity() != rule.in_scope.identity() &&
+      (rule.conclusion != rule.in_scope || !rule.is_plain())) {
+    const Opened opened = *open(way);
+    const bool holds =
+        unifier_.match(rule.in_scope, judgment, opened.instance) &&
+        (!rule.innermost ||
+         unifier_.match(rule.innermost, variables_.at(0).scheme.instance(unifier_), opened.instance)) &&
+        conclude(opened, wanted) && solver_.settle(opened.start.goals);
+    if (!holds) return {};
+    judgment = unifier_.instantiate(rule.conclusion, opened.instance);
+  } else if (wanted != Unifier::none && !unifier_.unify(judgment, wanted)) {
+    return {};
+  }
+  variables_.note_use(index);
+  return {Term::variable(*way.row->op, index), judgment};
+}
+
+// The variable, or the call that stands for a use of it.
+TermBuilder::Head TermBuilder::use_of(std::uint32_t index, Node wanted) {
+  const Variables::Entry& entry = variables_.at(index);
+  if (entry.wrap != nullptr) {
+    const Node judgment = judgment_of(entry.type);
+    return wanted == Unifier::none || unifier_.unify(judgment, wanted) ? Head{mention(index), judgment}
+                                                                       : Head();
+  }
+  if (entry.use == Variables::Use::bare) return variable(index, wanted);
+
+  const bool counts_down = entry.use == Variables::Use::on_predecessor;
+  const Node judgment = wanted != Unifier::none ? wanted : judgment_of(unifier_.fresh());
+  const auto call = [&](std::size_t operand, const Aim& aim) {
+    if (operand == 0) return variable(index, aim.judgment).term;
+    return counts_down ? predecessor(index - 1, aim) : literal(random_.below(5), aim);
+  };
+  return {by_rule(repertoire_->application, {judgment, 3}, {call, 1}), judgment};
+}
+
+Term TermBuilder::variable_for(const Aim& aim) {
+  const Node type = type_in(aim.judgment);
+  const bool is_exact = signature().is_plain() && habits_.open_types == 0;
+  for (int tries = 0; tries < (is_exact ? 1 : 3); ++tries) {
+    const auto index =
+        variables_.choose(random_, [&](const auto& entry) { return may_be(entry.type, type) || tries == 2; });
+    if (Term made = index ? attempt([&] { return use_of(*index, aim.judgment).term; }) : Term()) return made;
+  }
+  return {};
+}
+
+Term TermBuilder::use(std::uint32_t index, const Aim& aim) {
+  const Node own = variables_.at(index).type;
+  const bool is_last_use = pending(aim).uses <= 1;
+  if (aim.size < 3 && is_last_use && may_be(own, type_in(aim.judgment))) {
+    if (Term made = attempt([&] { return use_of(index, aim.judgment).term; })) return made;
+  }
+  if (variables_.at(index).scheme.generic.empty()) decide(own, aim);
+  Head head =
+      use_of(index, repertoire_->shares_indices ? judgment_of(unifier_.fresh(), aim.judgment) : Unifier::none);
+  if (!head.term) return {};
+
+  if (repertoire_->has_let() && aim.size > 4 && unifier_.arity(own) > 0 && random_.percent(chance::detour)) {
+    const Node judgment = judgment_of(type_in(head.judgment), aim.judgment);
+    const auto named = [&](std::size_t operand, const Aim& part) {
+      if (operand == 1) return variable(0, part.judgment).term;
+      return unifier_.unify(head.judgment, part.judgment) ? head.term : Term();
+    };
+    if (Term computed = attempt([&] { return let({judgment, 3}, named); }))
+      head = {std::move(computed), judgment};
+  }
+  const auto spent = static_cast<int>(head.term.size());
+  return consume(std::move(head), aim.sized(aim.size - spent), 0, depth() - 1 - index);
+}
+
+// A constant's types are decided by its arguments, so its annotation is made when those are.
+Term TermBuilder::use_constant(const Way& constant, const Aim& aim) {
+  const Node judgment = judgment_of(unifier_.fresh(), aim.judgment);
+  const std::optional<Opened> opened = open(constant);
+  if (!opened || !conclude(*opened, judgment)) return {};
+  Node result = type_in(judgment);
+  while (unifier_.former(result) != nullptr && unifier_.former(result)->form == TypeFormer::Form::arrow &&
+         unifier_.arity(result) == 2)
+    result = unifier_.argument(result, 1);
+  attempt([&] { return random_.percent(chance::finish) && unifier_.unify(result, type_in(aim.judgment)); });
+  Term head = complete(*opened, {judgment, 1}, {});
+  return head ? consume({std::move(head), judgment}, aim.sized(aim.size - 1), 0) : Term();
+}
+
+// A rule that takes the head apart, and then has the judgment `wanted`, unless that is none.
+std::optional<TermBuilder::Opened> TermBuilder::elimination(const Head& head, Node wanted) {
+  const std::vector<Way>& ways = repertoire_->of(former_of(head.judgment)).eliminations;
+  const TypeFormer* goal = wanted != Unifier::none ? former_of(wanted) : nullptr;
+  const auto weight = [&](const Way& way) -> std::size_t {
+    const TypeFormer* given = repertoire_->type_in(way.rule->conclusion).former();
+    return goal != nullptr && given != nullptr && given != goal ? 0 : 1 + (8 * weight_of(way.feature));
+  };
+  std::size_t total = 0;
+  for (const Way& way : ways) total += weight(way);
+  if (total == 0) return {};
+  std::size_t first = 0;
+  for (std::size_t drawn = random_.below(total); drawn >= weight(ways[first]); ++first)
+    drawn -= weight(ways[first]);
+
+  for (std::size_t i = 0; i < ways.size(); ++i) {
+    const Way& way = ways[(first + i) % ways.size()];
+    if (weight(way) == 0) continue;
+    std::optional<Opened> opened = attempt([&]() -> std::optional<Opened> {
+      std::optional<Opened> own = open(way);
+      if (own && unifier_.match(way.rule->premises[way.operand].type, head.judgment, own->instance) &&
+          conclude(*own, wanted))
+        return own;
+      return {};
+    });
+    if (opened) return opened;
+  }
+  return {};
+}
+
+// `let x = head in …`, where the body is made for the aim.
+Term TermBuilder::keep(Head head, const Aim& aim, int must_use) {
+  const auto named = [&](std::size_t operand, const Aim& part) {
+    if (operand == 0) return unifier_.unify(head.judgment, part.judgment) ? head.term : Term();
+    Variables::Entry& entry = variables_.at(0);
+    if (must_use == 0) entry = {.scheme = entry.scheme, .may_use = 0, .serial = entry.serial};
+    return make(part.sized(aim.size - 2));
+  };
+  return repertoire_->has_let() ? attempt([&] { return let(aim, named); }) : Term();
+}
+
+// Makes a term for the aim out of the head, which has been taken apart `steps` times. `origin` is the depth of
+// the variable that it came from. In order, it may:
+//   1. be done, if the head fits the aim and nothing else is asked;
+//   2. name the head, so that the rest can use it, perhaps twice;
+//   3. take the head apart by a rule that gives the aim's type, and be done;
+//   4. take it apart by any rule, and go on with the result;
+//   5. drop the head into a `let`, and make the rest without it.
+Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t origin) {
+  constexpr int most_steps = 8;
+  const Node type = type_in(head.judgment);
+  const bool is_compound = unifier_.arity(type) > 0;
+  const bool has_let = repertoire_->has_let();
+  const bool must_use_more = pending(aim).uses > 0;
+  const auto fits = [&] {
+    return attempt(
+        [&] { return may_be(type, type_in(aim.judgment)) && unifier_.unify(head.judgment, aim.judgment); });
+  };
+
+  const bool is_open = unifier_.former(type) == nullptr;
+  if (!must_use_more && (aim.size < 2 || is_open) && fits()) return head.term;
+  if (steps > 0 && has_let && aim.size > 3 && is_compound && random_.percent(chance::keep_partial))
+    return keep(std::move(head), aim, -1);
+
+  const bool may_finish = !has_let || !is_compound || random_.percent(chance::finish);
+  const std::optional<Opened> finishing =
+      may_finish && steps < most_steps ? elimination(head, aim.judgment) : std::nullopt;
+  const Node result = finishing ? aim.judgment : judgment_of(unifier_.fresh(), aim.judgment);
+  const std::optional<Opened> step =
+      finishing || !is_compound || steps >= most_steps ? finishing : elimination(head, result);
+  if (!step) {
+    if ((!must_use_more || !has_let) && fits()) return head.term;
+    return keep(std::move(head), aim, steps > 0 && aim.size > 3 ? -1 : 0);
+  }
+
+  const bool has_other_operands = step->way.rule->premises.size() > 1;
+  const bool ties_knot = has_other_operands && origin != nothing && steps == 0 && is_compound &&
+                         !signature().is_affine() && unifier_.former(type)->form != TypeFormer::Form::arrow &&
+                         random_.percent(chance::self_reference);
+  if (ties_knot)
+    variables_.at(depth() - 1 - origin).must_use =
+        std::max(variables_.at(depth() - 1 - origin).must_use, 0) + 1;
+  if (finishing && has_other_operands && !ties_knot && !(must_use_more && is_compound && random_.percent(50)))
+    return complete(*step, aim, {}, head);
+
+  const int size = has_other_operands ? random_.between(std::min(aim.size, 2), aim.size / 2) : 1;
+  Term next = complete(*step, {result, size, aim.repeats, ties_knot ? origin : nothing}, {}, head);
+  if (!next) return {};
+  return consume({std::move(next), result}, aim.sized(aim.size - std::max(size, 1)), steps + 1);
+}
+
+}  // namespace lockstep

@@ -1,0 +1,167 @@
+// From a system of formulas to the tables of a denotation.
+#include "lockstep/semantics/denotation/formula.hpp"
+
+#include <map>
+
+#include "lockstep/semantics/denotation/evaluation.hpp"
+#include "lockstep/semantics/effects/store.hpp"
+#include "lockstep/semantics/effects/threads.hpp"
+#include "lockstep/syntax/runs/value_text.hpp"
+
+namespace lockstep::formulas {
+namespace {
+
+using namespace gitree;
+
+/// The states of a system's effects. One that is as it began is left out, so that equal states look equal.
+struct EffectStates {
+  std::map<std::size_t, Tree> changed;
+
+  auto parts() const { return std::tie(changed); }
+  void set(const System& system, std::size_t index, Tree value) {
+    HeldTrees held;
+    const bool is_initial = evaluate(system.initial_states[index], {}).same_ground(value, held) && held.empty();
+    is_initial ? static_cast<void>(changed.erase(index)) : static_cast<void>(changed[index] = std::move(value));
+  }
+};
+
+std::optional<Tree> reify(const System& system, const Effect& effect, const Tree& input,
+                          const Continuation<Tree>& kappa, EffectStates& states, Log& log, Spawned& spawned) {
+  const std::optional<Constructed> arguments = input.ground<Constructed>();
+  if (!arguments) return {};
+  Vector<Tree> values(arguments->fields().begin(), arguments->fields().end());
+  values.push_back(Fun([kappa](Tree answer) { return kappa(std::move(answer)); }));
+  if (effect.state) {
+    const auto known = states.changed.find(*effect.state);
+    values.push_back(known != states.changed.end() ? known->second
+                                                   : evaluate(system.initial_states[*effect.state], {}));
+  }
+
+  for (const Reifier& reifier : effect.reifiers) {
+    Scope scope;
+    if (!fits(reifier, values, scope)) continue;
+    for (const auto& [kind, number] : reifier.events)
+      log.record(*kind, evaluate(number, scope).ground<Nat>().value_or(0));
+    for (const Formula& thread : reifier.spawned) spawned.push_back(evaluate(thread, scope));
+    if (reifier.state) states.set(system, *effect.state, evaluate(*reifier.state, scope));
+    return evaluate(reifier.result, scope);
+  }
+  return {};
+}
+
+Tree number_of(const Clause& clause, const Term& term) {
+  if (!clause.names.empty()) return Ret(clause.names[term.number().low_word()]);
+  return term.op().role() == Role::run_time ? Ret(Location{term.number().low_word()}) : Ret(term.number());
+}
+
+Tree by_clauses(std::span<const Clause* const> clauses, const Meaning& e) {
+  const Term& term = e.term();
+  Vector<Tree> values;
+  if (clauses[0]->binds_number) values.push_back(number_of(*clauses[0], term));
+  for (std::size_t i = 0; i < term.op().annotations(); ++i) values.push_back(Ret(term.annotation(i)));
+  for (const Clause* clause : clauses) {
+    if (Scope scope{&e.denotation(), term, e.environment()}; fits(*clause, values, scope))
+      return evaluate(clause->result, scope);
+  }
+  return Err(errors::runtime);
+}
+
+Denotation::Clause clause_for(const std::shared_ptr<const System>& system, const Operator& op) {
+  std::vector<const Clause*> clauses;
+  for (const Clause& clause : system->clauses) {
+    if (clause.op == &op) clauses.push_back(&clause);
+  }
+  if (!clauses[0]->patterns.empty() || !clauses[0]->guards.empty()) {
+    return [system, clauses](const Meaning& e) { return by_clauses(clauses, e); };
+  }
+  const Formula& formula = clauses[0]->result;
+  if (formula.kind == Formula::Kind::variable) return [](const Meaning& e) { return e.lookup(); };
+  if (formula.kind == Formula::Kind::number) return [](const Meaning& e) { return Ret(e.term().number()); };
+  return [system, &formula](const Meaning& e) {
+    return evaluate(formula, {&e.denotation(), e.term(), e.environment()});
+  };
+}
+
+bool read_by_showing(const System& system, ValueReader& out, const Type& type, const Tree& value) {
+  for (const Showing& showing : system.showings) {
+    Scope scope;
+    if (!fits(showing, std::array{Ret(type), value}, scope)) continue;
+    for (const Showing::Piece& piece : showing.pieces) {
+      out.write(piece.text);
+      if (!piece.shown.empty())
+        out.read(evaluate(piece.shown[0], scope).ground<Type>().value_or(Type()),
+                 evaluate(piece.shown[1], scope));
+    }
+    return true;
+  }
+  return false;
+}
+
+bool read_by_shape(ValueReader& out, const Tree& value) {
+  const std::optional<Constructed> built = value.ground<Constructed>();
+  if (value.ground<Unit>() || value.ground<Location>()) {
+    out.write(value.ground<Unit>() ? "()" : "<ref>");
+    return true;
+  }
+  if (!built || built->constructor().shown_as == nullptr) return false;
+  const auto is_loose = [&](std::size_t field) {
+    const std::optional<Constructed> part = built->fields()[field].ground<Constructed>();
+    return part && part->constructor().shown_as != nullptr &&
+           part->constructor().shown_as->level() < Level::atom;
+  };
+  write_constructed(
+      *built->constructor().shown_as, built->constructor().number,
+      [&](std::string_view text) { out.write(text); }, is_loose,
+      [&](std::size_t field) { out.read({}, built->fields()[field]); });
+  return true;
+}
+
+}  // namespace
+
+const Constructor& nil() {
+  static const Constructor constructor{"[]", 0};
+  return constructor;
+}
+
+const Constructor& cons() {
+  static const Constructor constructor{"::", 2};
+  return constructor;
+}
+
+const Constructor& tuple() {
+  static const Constructor constructor{"tuple"};
+  return constructor;
+}
+
+void set_state(const System& system, State& state, std::size_t index, Tree value) {
+  state.get<EffectStates>().set(system, index, std::move(value));
+}
+
+Denotation denotation_of(const std::shared_ptr<const System>& system) {
+  Denotation denotation;
+  for (const Clause& clause : system->clauses) {
+    if (!denotation.defines(*clause.op)) denotation.define(*clause.op, clause_for(system, *clause.op));
+  }
+  if (system->uses_store) denotation.reifiers = denotation.reifiers + store::reifiers();
+  for (const auto& effect : system->effects) {
+    denotation.reifiers.handle_with_continuation<EffectStates>(
+        *effect->operation, [system, &own = *effect](const Tree& input, const Continuation<Tree>& kappa,
+                                                     EffectStates& states, Log& log, Spawned& spawned) {
+          return reify(*system, own, input, kappa, states, log, spawned);
+        });
+  }
+  if (system->uses_threads) denotation.reifiers = denotation.reifiers + threads::reifiers(denotation.reifiers);
+  if (system->wrapper) {
+    denotation.wrapper = [system](Tree program) {
+      Scope scope;
+      scope.bind(std::move(program));
+      return evaluate(*system->wrapper, scope);
+    };
+  }
+  denotation.read_any = [system](ValueReader& out, const Type& type, const Tree& value) {
+    return read_by_showing(*system, out, type, value) || read_by_shape(out, value);
+  };
+  return denotation;
+}
+
+}  // namespace lockstep::formulas

@@ -1,0 +1,45 @@
+// A pattern is written in the notation of its language, and so the same parser reads it. This is all that
+// differs.
+#pragma once
+
+#include "lockstep/syntax/notation/lexer.hpp"
+#include "lockstep/syntax/terms/signature.hpp"
+
+namespace lockstep {
+
+/// What a pattern for a type has beyond the formers.
+class TypeMetasyntax {
+ public:
+  virtual ~TypeMetasyntax() = default;
+  /// A metavariable, or whatever else starts here and is no former; or none. `type` reads a part of it.
+  virtual Type read_type(Lexer& lexer, const std::function<Type()>& type) = 0;
+  /// The formers to read besides the signature's.
+  virtual std::span<const TypeFormer* const> more_formers() const { return {}; }
+};
+
+class Metasyntax : public TypeMetasyntax {
+ public:
+  /// The parser, as `read` sees it.
+  class Reader {
+   public:
+    virtual ~Reader() = default;
+    virtual Lexer& lexer() = 0;
+    virtual Term term() = 0;
+    virtual const Signature& language() const = 0;
+  };
+
+  /// Whether a metavariable for a term starts here, or another atom that is not of the language.
+  virtual bool starts(const Lexer& lexer) const = 0;
+  virtual Term read(Reader& reader) = 0;
+  /// Whether the token is a metavariable for the number of `op`, as `n` is.
+  virtual bool stands_for_payload(const Operator& op, const Token& token) const = 0;
+  virtual Term with_payload(const Term& term, const Token& metavariable) = 0;
+  /// The forms that a pattern may have where that language is expected, those of run time too.
+  virtual std::vector<const Operator*> notations(const Signature& language) const = 0;
+  /// The language of the operands of `op`.
+  virtual const Signature& inside(const Signature& language, const Operator& op) const = 0;
+  /// Throws the `Rejection` for a word that is nothing known.
+  [[noreturn]] virtual void unknown(const Token& word) const = 0;
+};
+
+}  // namespace lockstep

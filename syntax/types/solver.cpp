@@ -1,0 +1,300 @@
+#include "lockstep/syntax/types/solver.hpp"
+
+#include "lockstep/support/deep.hpp"
+
+namespace lockstep {
+namespace {
+
+using ConditionKind = Condition::Kind;
+
+const std::vector<Sort>& no_sorts() {
+  static const std::vector<Sort> sorts;
+  return sorts;
+}
+
+/// A test binds nothing, so it is settled last.
+bool is_test(const Condition& condition) {
+  return condition.kind == ConditionKind::unequal || condition.kind == ConditionKind::absent;
+}
+
+}  // namespace
+
+bool Solver::post(const Condition& condition, Unifier::Instance instance, const void* rule, const void* place) {
+  return post(condition, instance, Origin{&condition, rule, place}, 0);
+}
+
+bool Solver::post(const Condition& condition, Unifier::Instance instance, const Origin& origin,
+                  std::uint32_t depth) {
+  const Unifier::Instance arguments = unifier_.open(condition.arguments.size(), no_sorts());
+  for (std::size_t i = 0; i < condition.arguments.size(); ++i) {
+    const Node node = unifier_.instantiate(condition.arguments[i], instance);
+    unifier_.slot(arguments, i) = node;
+  }
+  goals_.push_back({&condition, arguments, origin, depth, 0, false});
+  return take_up(goals_.size() - 1);
+}
+
+bool Solver::post_all(const std::vector<Condition>& conditions, Unifier::Instance instance,
+                      const Goal& parent) {
+  return std::ranges::all_of(conditions, [&](const Condition& condition) {
+    return deep([&] { return post(condition, instance, parent.origin, parent.depth + 1); });
+  });
+}
+
+// Cases seldom look deeper than this. One that does is taken up when the rest is settled.
+std::uint64_t Solver::digest(Node type, int levels) {
+  std::uint64_t sum = unifier_.find(type);
+  for (std::size_t i = 0; levels > 0 && i < unifier_.arity(type); ++i)
+    sum = (31 * sum) + digest(unifier_.argument(type, i), levels - 1);
+  return sum;
+}
+
+std::uint64_t Solver::digest(const Goal& goal) {
+  std::uint64_t sum = 0;
+  for (std::size_t i = 0; i < goal.condition->arguments.size(); ++i)
+    sum = (1'000'003 * sum) + digest(argument(goal, i), 2);
+  return sum;
+}
+
+bool Solver::take_up(std::size_t index) {
+  const Goal goal = goals_[index];
+  goals_[index].done = true;
+  const Progress progress = attempt(goal);
+  if (progress == Progress::waiting) {
+    goals_[index].done = false;
+    goals_[index].seen = digest(goal);
+  } else {
+    trail_.push_back(static_cast<std::uint32_t>(index));
+  }
+  if (progress == Progress::failed) culprit_ = goal.origin;
+  return progress != Progress::failed;
+}
+
+bool Solver::propagate(std::size_t first) {
+  for (bool again = true; again;) {
+    const std::size_t before = trail_.size();
+    for (std::size_t i = first; i < goals_.size(); ++i) {
+      if (goals_[i].done) continue;
+      const bool may_go_on =
+          goals_[i].condition->kind != ConditionKind::call || goals_[i].seen != digest(goals_[i]);
+      if (may_go_on && !take_up(i)) return false;
+    }
+    again = trail_.size() != before;
+  }
+  return true;
+}
+
+Solver::Progress Solver::attempt(const Goal& goal) {
+  const auto decided = [](bool holds) { return holds ? Progress::solved : Progress::failed; };
+  const Node first = argument(goal, 0);
+  switch (goal.condition->kind) {
+    case ConditionKind::call:
+      return goal.condition->helper->is_function ? attempt_function(goal) : attempt_relation(goal);
+    case ConditionKind::equal: return decided(unifier_.unify(first, argument(goal, 1)));
+    case ConditionKind::unequal: {
+      const Unifier::Mark before = unifier_.mark();
+      const bool may_be_equal = unifier_.unify(first, argument(goal, 1));
+      const bool is_open = may_be_equal && !unifier_.changed_since(before).empty();
+      unifier_.undo(before);
+      return is_open ? Progress::waiting : decided(!may_be_equal);
+    }
+    case ConditionKind::substitution:
+      return unifier_.is_ground(first) ? decided(substitute(goal)) : Progress::waiting;
+    case ConditionKind::absent:
+      if (unifier_.occurs(first, argument(goal, 1))) return Progress::failed;
+      return unifier_.is_ground(argument(goal, 1)) ? Progress::solved : Progress::waiting;
+    case ConditionKind::bound:
+      if (unifier_.former(first) == nullptr) return Progress::waiting;
+      return decided(unifier_.former(first) == &types::named &&
+                     unifier_.bound_of_atom(first) != Unifier::none &&
+                     unifier_.unify(unifier_.bound_of_atom(first), argument(goal, 1)));
+    case ConditionKind::assumption:
+      if (unifier_.former(first) == &types::named) unifier_.bound_atom(first, argument(goal, 1));
+  }
+  return Progress::solved;
+}
+
+bool Solver::match_head(const Goal& goal, const TypeHelper::Case& own, Unifier::Instance instance,
+                        std::size_t count) {
+  for (std::size_t i = 0; i < count; ++i) {
+    if (!unifier_.match(own.head[i], argument(goal, i), instance)) return false;
+  }
+  return true;
+}
+
+bool Solver::apply(const Goal& goal, const TypeHelper::Case& own) {
+  if (steps_left_-- == 0)
+    throw LimitExceeded("the helper `" + goal.condition->helper->name + "` exceeds the limit on its steps");
+  const Unifier::Instance instance = unifier_.open(own.sorts.size(), own.sorts);
+  if (!match_head(goal, own, instance, own.head.size()) || !post_all(own.guards, instance, goal) ||
+      !post_all(own.body, instance, goal))
+    return false;
+  own.probe.hit();
+  return true;
+}
+
+Solver::Progress Solver::attempt_relation(const Goal& goal) {
+  const TypeHelper& relation = *goal.condition->helper;
+  Vector<const TypeHelper::Case*> fitting;
+  for (const TypeHelper::Case& own : relation.cases) {
+    const Unifier::Mark before = unifier_.mark();
+    if (match_head(goal, own, unifier_.open(own.sorts.size(), own.sorts), relation.arity))
+      fitting.push_back(&own);
+    unifier_.undo(before);
+  }
+  if (fitting.size() == 1) return apply(goal, *fitting[0]) ? Progress::solved : Progress::failed;
+  for (std::size_t i = 0; i < relation.arity && !fitting.empty(); ++i) {
+    if (!unifier_.is_ground(argument(goal, i))) return Progress::waiting;
+  }
+  // Nothing outside can tell one derivation from another, so the first will do.
+  for (const TypeHelper::Case* own : fitting) {
+    const Mark before = mark();
+    if (apply(goal, *own) && settle(before.goals)) return Progress::solved;
+    undo(before);
+  }
+  return Progress::failed;
+}
+
+Solver::Progress Solver::attempt_function(const Goal& goal) {
+  const TypeHelper& function = *goal.condition->helper;
+  const TypeHelper::Case* possible = nullptr;  // it would fit, if more were known of the arguments
+  for (const TypeHelper::Case& own : function.cases) {
+    const Mark before = mark();
+    const Unifier::Instance instance = unifier_.open(own.sorts.size(), own.sorts);
+    const bool fits = match_head(goal, own, instance, function.arity - 1);
+    const bool guesses = std::ranges::any_of(unifier_.changed_since(before.types),
+                                             [&](Node node) { return node < before.types.nodes; });
+    const bool guarded = fits && post_all(own.guards, instance, goal) && propagate(before.goals);
+    const bool certain = !guesses && std::ranges::all_of(std::span(goals_).subspan(before.goals), &Goal::done);
+    undo(before);
+    if (!guarded) continue;
+    if (possible != nullptr) return Progress::waiting;
+    possible = &own;
+    if (certain) break;
+  }
+  return possible != nullptr && apply(goal, *possible) ? Progress::solved : Progress::failed;
+}
+
+bool Solver::substitute(const Goal& goal) {
+  Unifier::Renaming renaming{{argument(goal, 2), argument(goal, 1)}};
+  return unifier_.unify(unifier_.renamed(argument(goal, 0), renaming), argument(goal, 3));
+}
+
+// The type with `atom` for most occurrences of `part`: substitution, backwards.
+Solver::Node Solver::abstracted(Node type, Node part, Node atom) {
+  const Unifier::Mark before = unifier_.mark();
+  if (unifier_.former(type) != nullptr && guide_->below(4) > 0 && unifier_.unify(type, part)) return atom;
+  unifier_.undo(before);
+  if (unifier_.arity(type) == 0 || unifier_.former(type)->binds()) return type;
+  Vector<Node> arguments;
+  for (std::size_t i = 0; i < unifier_.arity(type); ++i)
+    arguments.push_back(deep([&] { return abstracted(unifier_.argument(type, i), part, atom); }));
+  return unifier_.make(*unifier_.former(type), arguments);
+}
+
+std::size_t Solver::ways(const Goal& goal) {
+  if (goal.condition->kind == ConditionKind::call) return goal.condition->helper->cases.size();
+  if (goal.condition->kind == ConditionKind::bound) return guide_ != nullptr ? guide_->atoms().size() : 0;
+  return 1;
+}
+
+// Goes on with a condition that waits, in one of its `ways`.
+bool Solver::force(const Goal& goal, std::size_t way) {
+  switch (goal.condition->kind) {
+    case ConditionKind::call: return apply(goal, goal.condition->helper->cases[way]);
+    case ConditionKind::bound:
+      return unifier_.unify(argument(goal, 0), guide_->atoms()[way]) && attempt(goal) == Progress::solved;
+    case ConditionKind::substitution: {
+      if (guide_ == nullptr || unifier_.former(argument(goal, 0)) != nullptr) return substitute(goal);
+      Node part = argument(goal, 3);
+      while (unifier_.arity(part) > 0 && !unifier_.former(part)->binds() && guide_->below(4) > 0) {
+        part = unifier_.argument(part, guide_->below(unifier_.arity(part)));
+      }
+      return (unifier_.former(argument(goal, 1)) != nullptr || unifier_.unify(argument(goal, 1), part)) &&
+             unifier_.unify(argument(goal, 0),
+                            abstracted(argument(goal, 3), argument(goal, 1), argument(goal, 2)));
+    }
+    default: return true;  // what is still unknown can be chosen so that the test holds
+  }
+}
+
+bool Solver::is_informed(const Goal& goal) {
+  const auto known = [&](std::size_t index) { return unifier_.former(argument(goal, index)) != nullptr; };
+  if (is_test(*goal.condition)) return false;
+  if (goal.condition->kind == ConditionKind::substitution) return known(0) || known(3);
+  for (std::size_t i = 0; i < goal.condition->arguments.size(); ++i) {
+    if (known(i) && unifier_.former(argument(goal, i))->sort == 0) return true;
+  }
+  return goal.depth > 0;
+}
+
+bool Solver::search(std::size_t first, bool informed_only) {
+  if (!propagate(first)) return false;
+  while (first < goals_.size() && goals_[first].done) ++first;
+  std::size_t next = goals_.size();
+  for (std::size_t i = first; i < goals_.size() && (next == goals_.size() || is_test(*goals_[next].condition));
+       ++i) {
+    if (!goals_[i].done && (!informed_only || is_informed(goals_[i]))) next = i;
+  }
+  if (next == goals_.size()) return true;
+
+  const Goal goal = goals_[next];
+  const std::size_t count = ways(goal);
+  constexpr std::uint32_t deepest_choice = 2;  // below that, the first cases end a derivation soonest
+  const bool chooses = guide_ != nullptr && goal.depth <= deepest_choice && count > 1 && guide_->below(2) == 0;
+  const std::size_t start = chooses ? guide_->below(count) : 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const Mark before = mark();
+    goals_[next].done = true;
+    trail_.push_back(static_cast<std::uint32_t>(next));
+    if (force(goal, (start + i) % count) && deep([&] { return search(first, informed_only); })) return true;
+    undo(before);
+  }
+  culprit_ = goal.origin;
+  return false;
+}
+
+bool Solver::settle(std::size_t first) { return first == goals_.size() || search(first, false); }
+
+bool Solver::settle_informed(std::size_t first) { return first == goals_.size() || search(first, true); }
+
+void Solver::collect_variables(std::size_t first, Vector<Node>& variables) {
+  for (const Goal& goal : std::span(goals_).subspan(first)) {
+    for (std::size_t i = 0; !goal.done && i < goal.condition->arguments.size(); ++i)
+      unifier_.collect_variables(argument(goal, i), variables);
+  }
+}
+
+bool satisfy(const std::vector<Condition>& conditions, const std::vector<Sort>& sorts,
+             std::span<Type> assignment) {
+  constexpr std::uint64_t most_steps = 100'000;
+  Unifier unifier(Unifier::Occurs::checked);
+  unifier.allow_work(100 * most_steps);
+  Solver solver(unifier);
+  solver.allow_steps(most_steps);
+  const Unifier::Instance instance = unifier.open(assignment.size(), sorts);
+  for (std::size_t i = 0; i < assignment.size(); ++i) {
+    const Unifier::Node node = assignment[i] ? unifier.rigid(assignment[i]) : Unifier::none;
+    unifier.slot(instance, i) = node;
+  }
+  const auto posted = [&](const Condition& condition) { return solver.post(condition, instance); };
+  if (!std::ranges::all_of(conditions, posted) || !solver.settle(0)) return false;
+
+  Unifier::Reader read(unifier);
+  for (std::size_t i = 0; i < assignment.size(); ++i) {
+    if (!assignment[i] && unifier.slot(instance, i) != Unifier::none)
+      assignment[i] = read(unifier.slot(instance, i));
+  }
+  return true;
+}
+
+Type call(const TypeHelper& helper, std::span<const Type> arguments) {
+  Condition condition{ConditionKind::call, {}, &helper};
+  std::vector<Type> assignment(arguments.begin(), arguments.end());
+  assignment.resize(helper.arity);
+  for (std::uint32_t i = 0; i < helper.arity; ++i) condition.arguments.push_back(Type::variable(i));
+  if (!satisfy({condition}, no_sorts(), assignment)) return {};
+  return helper.is_function ? assignment.back() : assignment.front();
+}
+
+}  // namespace lockstep

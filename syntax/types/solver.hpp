@@ -1,0 +1,113 @@
+// Solves the side conditions of typing rules, while the types in them may still be unknown.
+//
+// A condition is taken up as soon as there is only one way to go on with it, and waits otherwise. What still
+// waits at the end is settled by search. So `a <: b` is checked at once between annotations, and inferred where
+// there are none.
+#pragma once
+
+#include "lockstep/syntax/types/unifier.hpp"
+
+namespace lockstep {
+
+class Solver {
+ public:
+  using Node = Unifier::Node;
+
+  /// The choices of a generator, which runs conditions backwards. Without one, cases are tried in order.
+  class Guide {
+   public:
+    virtual ~Guide() = default;
+    /// From 0 to `bound` - 1.
+    virtual std::size_t below(std::size_t bound) = 0;
+    /// The type variables in scope.
+    virtual std::span<const Node> atoms() const = 0;
+  };
+
+  explicit Solver(Unifier& unifier, Guide* guide = nullptr) : unifier_(unifier), guide_(guide) {}
+
+  /// Where a condition came from, in whatever terms its poster likes.
+  struct Origin {
+    const Condition* condition = nullptr;
+    const void* rule = nullptr;
+    const void* place = nullptr;
+  };
+
+  /// Each of these is false if a condition fails, and throws `LimitExceeded` past the allowed steps.
+  bool post(const Condition& condition, Unifier::Instance instance, const void* rule = nullptr,
+            const void* place = nullptr);
+  /// Takes up again those from the `first` on whose types have changed.
+  bool propagate(std::size_t first);
+  /// Leaves none waiting from the `first` on.
+  bool settle(std::size_t first);
+  /// The same, but only for those that can make a type out of another that is known.
+  bool settle_informed(std::size_t first);
+
+  std::size_t size() const { return goals_.size(); }
+  /// The posted condition that the latest failure came from, with its arguments if they are still there.
+  const Origin& culprit() const { return culprit_; }
+  /// Adds the variables of the waiting conditions from the `first` on.
+  void collect_variables(std::size_t first, Vector<Node>& variables);
+  void allow_steps(std::uint64_t steps) { steps_left_ = steps; }
+
+  /// Of the unifier too.
+  struct Mark {
+    Unifier::Mark types;
+    std::uint32_t goals;
+    std::uint32_t trail;
+  };
+  Mark mark() const {
+    return {unifier_.mark(), static_cast<std::uint32_t>(goals_.size()),
+            static_cast<std::uint32_t>(trail_.size())};
+  }
+  void undo(Mark mark) {
+    unifier_.undo(mark.types);
+    for (; trail_.size() > mark.trail; trail_.pop_back()) goals_[trail_.back()].done = false;
+    goals_.resize(mark.goals);
+  }
+
+ private:
+  enum class Progress : std::uint8_t { solved, failed, waiting };
+  struct Goal {
+    const Condition* condition;
+    Unifier::Instance arguments;
+    Origin origin;
+    std::uint32_t depth;
+    std::uint64_t seen;  // a digest of its arguments when it was last tried
+    bool done;
+  };
+
+  Node argument(const Goal& goal, std::size_t index) { return unifier_.slot(goal.arguments, index); }
+  std::uint64_t digest(const Goal& goal);
+  std::uint64_t digest(Node type, int levels);
+  bool post(const Condition& condition, Unifier::Instance instance, const Origin& origin, std::uint32_t depth);
+  bool post_all(const std::vector<Condition>& conditions, Unifier::Instance instance, const Goal& parent);
+  bool take_up(std::size_t index);
+  Progress attempt(const Goal& goal);
+  Progress attempt_relation(const Goal& goal);
+  Progress attempt_function(const Goal& goal);
+  bool match_head(const Goal& goal, const TypeHelper::Case& own, Unifier::Instance instance, std::size_t count);
+  bool apply(const Goal& goal, const TypeHelper::Case& own);
+  bool substitute(const Goal& goal);
+  Node abstracted(Node type, Node part, Node atom);
+  std::size_t ways(const Goal& goal);
+  bool force(const Goal& goal, std::size_t way);
+  bool is_informed(const Goal& goal);
+  bool search(std::size_t first, bool informed_only);
+
+  Unifier& unifier_;
+  Guide* guide_;
+  Vector<Goal> goals_;
+  Vector<std::uint32_t> trail_;
+  Origin culprit_;
+  std::uint64_t steps_left_ = UINT64_MAX;
+};
+
+/// Whether the conditions hold, outside any typing. `assignment` has a type or none for each of their
+/// variables, and then gets those that they determine. Throws `LimitExceeded` for a helper that does not end.
+bool satisfy(const std::vector<Condition>& conditions, const std::vector<Sort>& sorts,
+             std::span<Type> assignment);
+
+/// The result of a function; or, of a relation that holds, its first argument. Otherwise none.
+Type call(const TypeHelper& helper, std::span<const Type> arguments);
+
+}  // namespace lockstep
