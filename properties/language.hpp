@@ -10,6 +10,7 @@
 namespace lockstep {
 
 struct Language;
+struct Population;
 
 /// A claim about every program of a domain. The check must depend on nothing but its arguments.
 struct Property {
@@ -21,6 +22,11 @@ struct Property {
   bool endless_tape = false;   // the check is given the tape followed by zeros
   bool smallest_first = true;  // false where the smallest programs would seldom meet its premise
   Type usual_type{};           // if given, that of the random programs, where the language has it
+
+  /// A random program of about that size.
+  using Draw = std::function<Program(Random, int size)>;
+  /// If given, it makes what draws the random programs: for a premise that the generator would seldom meet.
+  std::function<Draw(const Language&, const Population&)> draws{};
 };
 
 /// A language with one part of one engine, or one typing rule, replaced.

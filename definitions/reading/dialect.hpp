@@ -119,6 +119,21 @@ struct ProgramLine {
   std::optional<Phrase> denotes;
 };
 
+/// The premises and the conclusion of `… and … ==> …`, or of `… when … and …`.
+struct RuleParts {
+  explicit RuleParts(const Phrase& whole);
+  std::vector<Phrase> premises;
+  Phrase conclusion;
+};
+
+/// `LEFT --> RIGHT`, and then its ticks, conditions and actions.
+struct ReductionParts {
+  ReductionParts(const Dialect& dialect, const Phrase& whole);
+  Phrase left;
+  Phrase right;
+  Phrase tail;
+};
+
 // The readers, in the order in which they run. Each throws `Mistake`.
 
 void read_syntax(Dialect& dialect);
@@ -127,6 +142,8 @@ void read_typing(Dialect& dialect);
 void read_usual_sugar(Dialect& dialect);
 void read_subsets(Dialect& dialect);
 void read_other_sugar(Dialect& dialect);
+/// The frames of each grammar of contexts. The first is that of the machine's own.
+std::vector<std::vector<patterns::Frame>> read_contexts(const Dialect& dialect);
 /// Adds the dialect's machine, after that of the language that it embeds.
 void read_reduction(const Dialect& dialect, patterns::System& system);
 

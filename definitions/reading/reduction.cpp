@@ -37,44 +37,32 @@ Frame read_frame(const Dialect& dialect, const Alternative& alternative) {
   return frame;
 }
 
-/// By grammar. The first is that of the machine's own contexts.
-std::vector<Frames> read_contexts(const Dialect& dialect) {
-  std::vector<Frames> grammars;
-  for (const Production& production : dialect.productions) {
-    if (production.sort.kind != Metavariable::Kind::context) continue;
-    Frames frames;
-    for (const Alternative& alternative : production.alternatives) {
-      const Phrase& phrase = alternative.phrase;
-      if (phrase.is("[ ]")) continue;
-      if (!dialect.is(phrase[0], Metavariable::Kind::context) ||
-          (phrase.size() > 1 && !phrase.has(1, "without"))) {
-        frames.push_back(read_frame(dialect, alternative));
-        continue;
-      }
-      // K without reset, try
-      if (dialect.metavariable(phrase[0].text)->index >= grammars.size())
-        phrase.fail("this must be an earlier grammar of contexts");
-      Frames kept = grammars[dialect.metavariable(phrase[0].text)->index];
-      for (const Phrase& word : phrase.from(2).split(",")) {
-        const auto is_named = [&](const Frame& frame) {
-          return frame.op->name() == word.text() || frame.op->notation()[0].text == word.text();
-        };
-        if (std::erase_if(kept, is_named) == 0)
-          word.fail(fmt::format("`{}` has no frame of a form `{}`: name its typing rule, or its first word",
-                                phrase[0].text, word.text()));
-      }
-      frames.insert(frames.end(), kept.begin(), kept.end());
-    }
-    grammars.push_back(std::move(frames));
-  }
-  if (grammars.empty()) grammars.emplace_back();
-  return grammars;
-}
-
 patterns::Pattern pattern_of(const Shape& shape, const Placement& placement) {
   patterns::Pattern pattern{.op = shape.op, .subset = placement.subset(shape.subset), .number = shape.number};
   for (const Shape& operand : shape.operands) pattern.operands.push_back(pattern_of(operand, placement));
   return pattern;
+}
+
+/// `-->`; or `→`, where there is only one.
+std::size_t arrow_in(const Phrase& whole) {
+  if (whole.find("-->") != Phrase::npos) return whole.find("-->");
+  std::vector<std::size_t> arrows;
+  for (std::size_t at = whole.find("->"); at != Phrase::npos; at = whole.find("->", at + 1)) {
+    if (whole.between(at, at + 1).text() == "→") arrows.push_back(at);
+  }
+  if (arrows.size() != 1) whole.fail("a reduction is written `NAME  LEFT --> RIGHT`");
+  return arrows[0];
+}
+
+std::size_t tail_in(const Dialect& dialect, const Phrase& whole, std::size_t at) {
+  constexpr auto openers = std::to_array<std::string_view>(
+      {"when", "where", "fresh", "read", "event", "spawn", "delete", "entered"});
+  for (at = whole.after(at); at < whole.size(); at = whole.after(at)) {
+    const std::string_view word = whole[at].text;
+    if (word == "," || whole.has(at + 1, "tick") || whole.has(at + 1, "ticks")) break;
+    if (std::ranges::count(openers, word) > 0 && !dialect.keywords.contains(word)) break;
+  }
+  return at;
 }
 
 class ReductionReader {
@@ -88,16 +76,15 @@ class ReductionReader {
         rewriting_(dialect, placement, rule) {}
 
   void read(const Phrase& whole) {
-    const std::size_t arrow = arrow_in(whole);
-    const std::size_t tail = tail_in(whole, arrow + 1);
-    const Term left = rewriting_.schema().term(whole.until(arrow));
+    const ReductionParts parts(dialect_, whole);
+    const Term left = rewriting_.schema().term(parts.left);
     read_left(left);
 
     std::vector<Phrase> actions;
-    for (const Phrase& item : whole.from(tail + (whole.has(tail, ",") ? 1 : 0)).split(",")) {
+    for (const Phrase& item : parts.tail.split(",")) {
       for (const Phrase& part : item.split("and")) read_premise(part, actions);
     }
-    read_right(left, whole.between(arrow + 1, tail));
+    read_right(left, parts.right);
     for (const Phrase& action : actions) read_action(action);
     if (rule_.split && rule_.split->slot != patterns::no_slot && !rewriting_.is_used(rule_.split->slot))
       rule_.split->slot = patterns::no_slot;
@@ -105,28 +92,6 @@ class ReductionReader {
   }
 
  private:
-  /// `-->`; or `→`, where there is only one.
-  static std::size_t arrow_in(const Phrase& whole) {
-    if (whole.find("-->") != Phrase::npos) return whole.find("-->");
-    std::vector<std::size_t> arrows;
-    for (std::size_t at = whole.find("->"); at != Phrase::npos; at = whole.find("->", at + 1)) {
-      if (whole.between(at, at + 1).text() == "→") arrows.push_back(at);
-    }
-    if (arrows.size() != 1) whole.fail("a reduction is written `NAME  LEFT --> RIGHT`");
-    return arrows[0];
-  }
-
-  std::size_t tail_in(const Phrase& whole, std::size_t at) const {
-    constexpr auto openers = std::to_array<std::string_view>(
-        {"when", "where", "fresh", "read", "event", "spawn", "delete", "entered"});
-    for (at = whole.after(at); at < whole.size(); at = whole.after(at)) {
-      const std::string_view word = whole[at].text;
-      if (word == "," || whole.has(at + 1, "tick") || whole.has(at + 1, "ticks")) break;
-      if (std::ranges::count(openers, word) > 0 && !dialect_.keywords.contains(word)) break;
-    }
-    return at;
-  }
-
   static const Term& node_of(const Term& term) { return term.is(schema::payload) ? term[0] : term; }
 
   bool can_be_value(const Operator& op) const {
@@ -321,6 +286,46 @@ void add_state(const Dialect& dialect, patterns::System& system) {
 }
 
 }  // namespace
+
+std::vector<Frames> read_contexts(const Dialect& dialect) {
+  std::vector<Frames> grammars;
+  for (const Production& production : dialect.productions) {
+    if (production.sort.kind != Metavariable::Kind::context) continue;
+    Frames frames;
+    for (const Alternative& alternative : production.alternatives) {
+      const Phrase& phrase = alternative.phrase;
+      if (phrase.is("[ ]")) continue;
+      if (!dialect.is(phrase[0], Metavariable::Kind::context) ||
+          (phrase.size() > 1 && !phrase.has(1, "without"))) {
+        frames.push_back(read_frame(dialect, alternative));
+        continue;
+      }
+      // K without reset, try
+      if (dialect.metavariable(phrase[0].text)->index >= grammars.size())
+        phrase.fail("this must be an earlier grammar of contexts");
+      Frames kept = grammars[dialect.metavariable(phrase[0].text)->index];
+      for (const Phrase& word : phrase.from(2).split(",")) {
+        const auto is_named = [&](const Frame& frame) {
+          return frame.op->name() == word.text() || frame.op->notation()[0].text == word.text();
+        };
+        if (std::erase_if(kept, is_named) == 0)
+          word.fail(fmt::format("`{}` has no frame of a form `{}`: name its typing rule, or its first word",
+                                phrase[0].text, word.text()));
+      }
+      frames.insert(frames.end(), kept.begin(), kept.end());
+    }
+    grammars.push_back(std::move(frames));
+  }
+  if (grammars.empty()) grammars.emplace_back();
+  return grammars;
+}
+
+ReductionParts::ReductionParts(const Dialect& dialect, const Phrase& whole)
+    : left(whole.until(arrow_in(whole))), right(whole), tail(whole) {
+  const std::size_t end = tail_in(dialect, whole, left.size() + 1);
+  right = whole.between(left.size() + 1, end);
+  tail = whole.from(end + (whole.has(end, ",") ? 1 : 0));
+}
 
 void read_reduction(const Dialect& dialect, patterns::System& system) {
   if (dialect.embedded) read_reduction(*dialect.embedded, system);

@@ -11,28 +11,6 @@ namespace {
 using TypingKind = Metavariable::Kind;
 using Step = TypingRule::Step;
 
-/// The premises and the conclusion of `… and … ==> …`, or of `… when … and …`.
-struct RuleParts {
-  std::vector<Phrase> premises;
-  Phrase conclusion;
-
-  explicit RuleParts(const Phrase& whole) : conclusion(whole) {
-    if (const std::size_t arrow = whole.find("==>"); arrow != Phrase::npos) {
-      premises = whole.until(arrow).split("and");
-      conclusion = whole.from(arrow + 1);
-    } else if (const std::size_t when = whole.find("when");
-               when != Phrase::npos && whole.find(":", when) == Phrase::npos) {
-      premises = whole.from(when + 1).split("and");
-      conclusion = whole.until(when);
-    }
-    if (conclusion.empty())
-      conclusion.fail("the rule has no conclusion: a line is `NAME  PREMISE and PREMISE  ==>  CONCLUSION`");
-    for (const Phrase& premise : premises) {
-      if (premise.empty()) premise.fail("a premise is missing here");
-    }
-  }
-};
-
 // judgment  a |- e : t ; b
 void read_judgment(Dialect& dialect) {
   for (const Line& line : dialect.lines(Section::judgment)) {
@@ -466,6 +444,22 @@ void name_untyped_form(Form& form) {
 }
 
 }  // namespace
+
+RuleParts::RuleParts(const Phrase& whole) : conclusion(whole) {
+  if (const std::size_t arrow = whole.find("==>"); arrow != Phrase::npos) {
+    premises = whole.until(arrow).split("and");
+    conclusion = whole.from(arrow + 1);
+  } else if (const std::size_t when = whole.find("when");
+             when != Phrase::npos && whole.find(":", when) == Phrase::npos) {
+    premises = whole.from(when + 1).split("and");
+    conclusion = whole.until(when);
+  }
+  if (conclusion.empty())
+    conclusion.fail("the rule has no conclusion: a line is `NAME  PREMISE and PREMISE  ==>  CONCLUSION`");
+  for (const Phrase& premise : premises) {
+    if (premise.empty()) premise.fail("a premise is missing here");
+  }
+}
 
 void read_typing(Dialect& dialect) {
   read_judgment(dialect);

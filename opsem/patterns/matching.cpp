@@ -44,22 +44,12 @@ bool uses_variable(const Term& term, std::uint32_t index) {
 
 // The machine does not reduce under a binder, so the types that it substitutes are closed, and none is
 // captured.
-Type with_type(const Type& type, Name name, const Type& replacement) {
+Type type_with(const Type& type, Name name, const Type& replacement) {
   if (type.is(types::named)) return type.name() == name ? replacement : type;
   const bool hides = !type.is_variable() && type.former()->binds() && type[0].name() == name;
   return type.map([&](const Type& part) {
     const bool stays = hides && (&part == &type[0] || &part == &type[type.arity() - 1]);
-    return stays ? part : deep([&] { return with_type(part, name, replacement); });
-  });
-}
-
-Term with_type(const Term& term, Name name, const Type& replacement) {
-  if (term.operands().empty() && !term.annotation()) return term;
-  const Type annotation = term.annotation() ? with_type(term.annotation(), name, replacement) : Type();
-  return with_each_operand(term, annotation, [&](std::size_t i) {
-    const bool hides = std::ranges::any_of(term.op().type_scope(i),
-                                           [&](std::size_t binder) { return term.binders()[binder] == name; });
-    return hides ? term[i] : with_type(term[i], name, replacement);
+    return stays ? part : deep([&] { return type_with(part, name, replacement); });
   });
 }
 
@@ -70,6 +60,16 @@ Expr resolved(Expr expr) {
 }
 
 }  // namespace
+
+Term with_type(const Term& term, Name name, const Type& replacement) {
+  if (term.operands().empty() && !term.annotation()) return term;
+  const Type annotation = term.annotation() ? type_with(term.annotation(), name, replacement) : Type();
+  return with_each_operand(term, annotation, [&](std::size_t i) {
+    const bool hides = std::ranges::any_of(term.op().type_scope(i),
+                                           [&](std::size_t binder) { return term.binders()[binder] == name; });
+    return hides ? term[i] : with_type(term[i], name, replacement);
+  });
+}
 
 bool Matching::is_in(const System& system, std::size_t subset, const Expr& expr) {
   const Term& term = expr.term();

@@ -15,6 +15,9 @@ struct Tables {
   }
 };
 
+/// e[a / X]. It renames no binder, so `replacement` should be closed.
+Term with_type(const Term& term, Name name, const Type& replacement);
+
 class Matching {
  public:
   Matching(const System& system, const Clause& clause, const Slots& state, const Tape& tape)

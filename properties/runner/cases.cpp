@@ -11,6 +11,7 @@ Cases::Cases(const Subject& subject, const Plan& plan)
       generator_({&language_->signature, subject.property->domain,
                   plan.restriction.operators(language_->signature), subject.property->usual_type},
                  language_->idioms),
+      own_draw_(subject.property->draws ? subject.property->draws(*language_, population()) : nullptr),
       names_(language_->signature) {
   constexpr std::size_t most = 100;
   constexpr std::size_t largest = 6;
@@ -35,7 +36,7 @@ bool Cases::enumerate(Enumerator& enumerator) const {
 }
 
 Program Cases::draw(Random random, int size) const {
-  Program program = generator_(random, size);
+  Program program = own_draw_ ? own_draw_(random, size) : generator_(random, size);
   random = Random(random.word());
   // One case in so many. Our own engines know variables by their indices, and a pass costs as much as a run.
   if (random.below(plan_.outside ? 2 : 64) == 0)

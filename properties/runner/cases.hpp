@@ -44,6 +44,7 @@ class Cases {
   const Language* language_;
   Plan plan_;
   Generator generator_;
+  Property::Draw own_draw_;  // in its place, if the property has one
   Names names_;
   std::vector<Program> smallest_;
   std::optional<Enumerator> enumerator_;
