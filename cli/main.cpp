@@ -57,9 +57,12 @@ void declare(CLI::App& app, const Command& command, Options& options) {
       for (const std::string& word : words) options.operands.push_back(unshielded(word));
       return true;
     };
+    const int least = command.operands == Command::Operands::two ? 2 : 1;
+    const bool is_open =
+        command.operands == Command::Operands::any || command.operands == Command::Operands::some;
     own.add_option(std::string(command.operand_name), keep, std::string(command.operand_help))
-        ->expected(1, command.operands == Command::Operands::one ? 1 : -1)
-        ->allow_extra_args(command.operands != Command::Operands::one)
+        ->expected(least, is_open ? -1 : least)
+        ->allow_extra_args(is_open)
         ->required(command.operands != Command::Operands::any);
   }
   for (const Flag& flag : command.flags) {
@@ -139,9 +142,7 @@ Exit run(int argc, char** argv, std::vector<Language> more) {
   if (command == nullptr) return Exit::held;
   if (!options.against.empty() && !options.exec.empty())
     throw Abort("--against and --exec are two ways to reach an engine: give one");
-  const Catalogue reference(std::move(more));
-  return command->run(
-      {program, options, reference, options.fault.empty() ? reference : reference.with_fault(options.fault)});
+  return command->run(load_call(program, std::move(options), command->naming, std::move(more)));
 }
 
 /// Or the next file that we open would be taken for one of them. Using a stand-in fails, as it should.
@@ -166,6 +167,8 @@ int run_command_line(int argc, char** argv, std::vector<Language> more) {
       action();
     } catch (const Diagnostic& diagnostic) {
       complaint += diagnostic.what();
+    } catch (const definitions::Mistake& mistake) {
+      complaint += mistake.what();
     } catch (const std::bad_alloc&) {
       complaint += "lockstep: error: the work exceeds the memory limit of this process\n";
     } catch (const std::exception& error) {

@@ -45,6 +45,16 @@ void require_operators(const Restriction& restriction, const std::vector<const L
   }
 }
 
+void require_engine(const Language& language, const std::string& engine) {
+  const auto refuse = [&](const char* absent, const char* section) {
+    if (engine != absent && engine != "both") return;
+    throw std::invalid_argument(fmt::format("--engine {}: {} has no {}, because it is defined with no `{}`",
+                                            engine, language.name(), absent, section));
+  };
+  if (!language.has_machine()) refuse("machine", "reduction");
+  if (!language.has_tree()) refuse("tree", "denotation");
+}
+
 std::uint64_t seed_of(const Options& options) {
   if (options.seed) return *options.seed;
   return options.shard ? 0 : std::random_device()();  // shards must agree without speaking
@@ -72,6 +82,14 @@ Seconds parse_duration(std::string_view text) {
     if (fits && amount > 0 && amount * seconds < ten_years) return Seconds(amount * seconds);
   }
   expected("a time above 0, such as 500ms, 30s or 2m", text);
+}
+
+double parse_percentage(std::string_view text) {
+  double amount = -1;
+  const auto [end, error] = std::from_chars(text.begin(), text.end(), amount);
+  const std::string_view unit(end, text.end());
+  if (error == std::errc() && (unit.empty() || unit == "%") && amount >= 0 && amount <= 100) return amount;
+  expected("a percentage from 0 to 100", text);
 }
 
 Shard parse_shard(std::string_view text) {

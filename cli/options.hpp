@@ -3,6 +3,7 @@
 
 #include <chrono>
 
+#include "lockstep/definitions/document.hpp"
 #include "lockstep/properties/exploration/exploration.hpp"
 #include "lockstep/properties/runner/cases.hpp"
 #include "lockstep/properties/runner/wording.hpp"
@@ -30,14 +31,17 @@ struct Shard {
 /// The flags of all commands. A text that is empty was not given.
 struct Options {
   std::vector<std::string> operands;
+  std::vector<std::string> define;
   std::string fault;
 
   std::string language;
   std::optional<Tape> input;
+  std::optional<Tape> schedule;
   std::optional<std::uint64_t> fuel;
   std::size_t memory = limits::run_memory;
   std::string engine;
   bool unchecked = false;
+  bool derivation = false;
   bool trace = false;
   std::uint64_t trace_steps = 1'000;
   std::string property;
@@ -63,6 +67,8 @@ struct Options {
   bool hunt = false;
   std::uint64_t seeds = 20;
   Bounds bounds;
+  std::string suite;
+  std::optional<double> fail_under;  // a percentage
 
   bool json = false;
   bool coverage = false;
@@ -70,8 +76,20 @@ struct Options {
   std::string junit;
   std::string html;
   std::string dot;
+  bool as_latex = false;
+  bool as_html = false;  // `typeset --html`, which names no file
 
   bool has_outside_engine() const { return !against.empty() || !exec.empty(); }
+};
+
+/// A language that was loaded from its text.
+struct Definition {
+  std::string path;  // empty for a shipped one
+  definitions::Document document;
+
+  const std::string& name() const { return document.name; }
+  /// Of its text, and of all that it extends or embeds.
+  std::string digest() const;
 };
 
 struct Call {
@@ -79,10 +97,14 @@ struct Call {
   Options options;
   Catalogue reference;
   Catalogue catalogue;  // the reference, with the fault if one was asked for
+  std::vector<Definition> definitions{};
+  std::vector<std::string> compiled{};  // the languages that the program adds in C++
 };
 
 /// Throws `Abort` if --only or --without names an operator that none of the languages has.
 void require_operators(const Restriction& restriction, const std::vector<const Language*>& languages);
+/// Throws `std::invalid_argument` if the language lacks an engine that this value of `--engine` asks for.
+void require_engine(const Language& language, const std::string& engine);
 /// `--seed`, or else a new one.
 std::uint64_t seed_of(const Options& options);
 /// `--jobs`, or else the cores that this process may use.
@@ -93,6 +115,8 @@ std::size_t jobs_of(const Options& options);
 std::uint64_t parse_count(std::string_view text, std::uint64_t least = 0, std::uint64_t most = UINT64_MAX);
 /// "30s", "500ms", "2m", "1h", or a number of seconds.
 Seconds parse_duration(std::string_view text);
+/// From 0 to 100, with or without `%`.
+double parse_percentage(std::string_view text);
 Shard parse_shard(std::string_view text);
 Nat parse_natural(std::string_view text);
 /// Naturals between commas or spaces.

@@ -51,9 +51,15 @@ void operators(Options& options, Value value) {
   for (const std::string_view name : split_words(value)) (options.restriction.*Member).emplace_back(name);
 }
 
+void definition_file(Options& options, Value value) {
+  if (trim(value).empty()) throw std::invalid_argument("expected a file, found nothing");
+  options.define.push_back(value);
+}
+
 // clang-format off
+const Flag define     {"--define", "FILE", "Load the language that this file defines; repeatable", definition_file, true};
 const Flag fault      {"--fault", "NAME", "Plant this fault first: see `faults`", text<&Options::fault>};
-const Flag lang       {"--lang", "LANG", "The language, if the extension does not name it", text<&Options::language>};
+const Flag lang       {"--lang", "LANG", "The language or its FILE.lang, if the extension does not name it", text<&Options::language>};
 const Flag unchecked  {"--unchecked", "", "Skip type checking; in an affine language, only the check of single use", on<&Options::unchecked>};
 const Flag input      {"--input", "1,2", "The tape, in place of @input", [](Options& o, Value v) { o.input = parse_tape(v); }};
 const Flag fuel       {"--fuel", "N", "The most ticks, in place of @fuel (default 10000000)", number<&Options::fuel>};
@@ -78,15 +84,14 @@ const Flag page       {"--html", "FILE", "Also write a self-contained page", tex
 // clang-format on
 
 constexpr std::string_view case_file = "A case file, or - for standard input";
+constexpr std::string_view a_language = "A language's name, or its FILE.lang: see `list`";
 
-}  // namespace
-
-const std::vector<Command>& all_commands() {
+std::vector<Command> command_table() {
   using enum Command::Operands;
   // clang-format off
-  static const std::vector<Command> all{
+  return {
     {"check", commands::check, "Test properties on generated programs, and shrink what fails",
-     any, "SELECTOR", "A group such as iolang, or a property such as iolang/soundness (default: all)",
+     any, Naming::selectors, "SELECTOR", "A group such as iolang or mine.lang, or a property such as iolang/soundness (default: all)",
      {seed,
       {"--tests", "N", "Cases for each property", number<&Options::tests>},
       {"--time", "TIME", "Time for each property, such as 30s", duration<&Options::time>},
@@ -96,36 +101,36 @@ const std::vector<Command>& all_commands() {
       {"--keep-going", "", "Go on after a failure, and report each distinct bug once", on<&Options::keep_going>},
       {"--save", "DIR", "Replay the cases in DIR first, and save counterexamples there", text<&Options::save>},
       coverage, json, junit, page},
-     {"check", "check iolang/soundness --time 30s", "check iolang --fault mul-is-add --html report.html",
+     {"check", "check mine.lang", "check iolang/soundness --time 30s", "check iolang --fault mul-is-add --html report.html",
       "check iolang --exec 'python3 examples/iolang.py {}' --tests 100",
       "check iolang --against 'python3 examples/iolang.py' --keep-going"}},
 
-    {"run", commands::run, "Run a program on both engines, and compare", one, "FILE", case_file,
+    {"run", commands::run, "Run a program on both engines, and compare", one, Naming::case_file, "FILE", case_file,
      {lang, input, fuel, memory, {"--engine", "machine|tree|both", "Where to run it (default both)", any_engine}, unchecked, fault,
       {"--trace", "", "Show each step with its rule and redex, beside the tree's ticks", on<&Options::trace>},
       {"--trace-steps", "N", "The most steps to show (default 1000)", number<&Options::trace_steps>},
       json, page},
      {"run corpus/paper/factorial.iolang --input 3 --trace", "run - --lang afflang --json"}},
 
-    {"type", commands::type, "Print a program's type, or why it has none", one, "FILE", case_file,
+    {"type", commands::type, "Print a program's type, or why it has none", one, Naming::case_file, "FILE", case_file,
      {lang, unchecked, fault},
      {"type corpus/paper/factorial.iolang"}},
 
-    {"generate", commands::generate, "Print well-typed programs, one a line", one, "LANG", "A language: see `list`",
+    {"generate", commands::generate, "Print well-typed programs, one a line", one, Naming::language, "LANG", a_language,
      {{"--tests", "N", "How many (default 20)", number<&Options::tests>}, seed, size, exhaustive,
       {"--only", "var,lam,app", "Use only these operators", operators<&Restriction::only>}, without, max_number,
       {"--count", "", "With --exhaustive, print how many there are of each size", on<&Options::count>},
       fault, {"--json", "", "Print requests of the engine protocol", on<&Options::json>}},
      {"generate interop --tests 5 --seed 1", "generate afflang --exhaustive 11 --only var,lam,app --count"}},
 
-    {"shrink", commands::shrink, "Shrink a failing program, and print it as a case file", one, "FILE", case_file,
+    {"shrink", commands::shrink, "Shrink a failing program, and print it as a case file", one, Naming::case_file, "FILE", case_file,
      {lang, input, fuel, memory, unchecked,
       {"--property", "NAME", "What it fails (default: @property, or else the first that it does)", text<&Options::property>},
       fault, against, exec, without, max_number, timeout, shrink_time},
      {"shrink corpus/paper/factorial.iolang --fault mul-is-add"}},
 
     {"regress", commands::regress, "Replay case files, and show what changed",
-     some, "PATH", "Case files, or folders that hold them",
+     some, Naming::cases, "PATH", "Case files, or folders that hold them",
      {{"--bless", "", "Rewrite expectations to what both engines give now", on<&Options::bless>},
       {"--bless-rejections", "", "Bless, and also where the result is a syntax or type error",
        [](Options& o, Value /*value*/) { o.bless = o.bless_rejections = true; }},
@@ -133,7 +138,7 @@ const std::vector<Command>& all_commands() {
      {"regress corpus", "regress corpus --bless", "regress corpus --against 'python3 examples/iolang.py'"}},
 
     {"faults", commands::faults, "List the faults that can be planted, or score the harness against them",
-     any, "NAME", "Faults, or groups such as iolang (default: all)",
+     any, Naming::faults, "NAME", "Faults, or groups such as iolang (default: all)",
      {{"--hunt", "", "Look for each fault on several seeds; status 1 if one is missed", on<&Options::hunt>},
       {"--seeds", "N", "How many seeds (default 20)", number<&Options::seeds, 1>},
       {"--seed", "N", "The first seed (default 1)", number<&Options::seed>},
@@ -142,7 +147,7 @@ const std::vector<Command>& all_commands() {
       size, jobs, json},
      {"faults", "faults --hunt export-unguarded mul-wraps-64"}},
 
-    {"explore", commands::explore, "Follow every answer to input, and find outcomes and loops", one, "FILE", case_file,
+    {"explore", commands::explore, "Follow every answer to input, and find outcomes and loops", one, Naming::case_file, "FILE", case_file,
      {{"--inputs", "0..2", "The answers: ranges and numbers (default 0..2)", [](Options& o, Value v) { o.bounds.inputs = parse_answers(v); }},
       {"--max-states", "N", "The most states (default 500000)", bound<&Bounds::states>},
       {"--max-depth", "N", "The most steps on a path (default 500000)", bound<&Bounds::depth>},
@@ -152,20 +157,47 @@ const std::vector<Command>& all_commands() {
       {"--dot", "FILE", "Also write the graph for Graphviz", text<&Options::dot>}, page, json},
      {"explore corpus/rules/wait-for-zero.iolang --inputs 0..2 --html graph.html"}},
 
-    {"serve", commands::serve, "Answer the engine protocol on standard input and output", none, "", "",
+    {"mutate", commands::mutate, "Make mutants of a definition, and test each", one, Naming::language, "LANG", a_language,
+     {seed, {"--tests", "N", "The most cases for each mutant and property", number<&Options::tests>}, jobs,
+      {"--save", "DIR", "Save there a case for each mutant that is noticed", text<&Options::save>},
+      {"--suite", "DIR", "Run only the cases in DIR, and generate none", text<&Options::suite>},
+      {"--fail-under", "PERCENT", "Status 1 if fewer of the mutants are noticed", [](Options& o, Value v) { o.fail_under = parse_percentage(v); }},
+      json, page},
+     {"mutate refs", "mutate mine.lang --save cases", "mutate mine.lang --suite cases --fail-under 90"}},
+
+    {"equal", commands::equal, "Test an equation in generated contexts", two, Naming::nothing, "TERM", "The left side, and then the right",
+     {{"--lang", "LANG", a_language, text<&Options::language>}, seed,
+      {"--tests", "N", "How many contexts", number<&Options::tests>}, jobs, json},
+     {"equal --lang iolang 'e1 + e2' 'e2 + e1'"}},
+
+    {"typeset", commands::typeset, "Print the grammar and the rules as a document", one, Naming::language, "LANG", a_language,
+     {{"--latex", "", "As LaTeX", on<&Options::as_latex>}, {"--html", "", "As a self-contained page", on<&Options::as_html>}},
+     {"typeset refs --latex", "typeset mine.lang --html"}},
+
+    {"serve", commands::serve, "Answer the engine protocol on standard input and output", none, Naming::nothing, "", "",
      {{"--engine", "machine|tree", "Which engine (default: the machine, or the one that has the fault)", one_engine}, fault},
      {"serve --engine tree"}},
 
     {"merge", commands::merge, "Join the JSON reports of shards into one",
-     some, "REPORT", "What `check --shard I/N --json` printed, for every I",
+     some, Naming::nothing, "REPORT", "What `check --shard I/N --json` printed, for every I",
      {coverage, json, junit, page},
      {"merge shard-1.json shard-2.json --junit report.xml"}},
 
     {"list", commands::list, "List the languages and the properties, with their statements",
-     any, "SELECTOR", "A group or a property (default: all)", {},
+     any, Naming::selectors, "SELECTOR", "A group or a property (default: all)", {},
      {"list", "list logic"}},
   };
   // clang-format on
+}
+
+}  // namespace
+
+const std::vector<Command>& all_commands() {
+  static const std::vector<Command> all = [] {
+    std::vector<Command> table = command_table();
+    for (Command& command : table) command.flags.push_back(define);
+    return table;
+  }();
   return all;
 }
 

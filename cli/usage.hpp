@@ -1,7 +1,7 @@
 // The commands and their flags, as tables. Parsing, --help and the man page all read them.
 #pragma once
 
-#include "lockstep/cli/options.hpp"
+#include "lockstep/cli/loading.hpp"
 
 namespace lockstep::cli {
 
@@ -15,12 +15,13 @@ struct Flag {
 };
 
 struct Command {
-  enum class Operands : std::uint8_t { none, one, any, some };
+  enum class Operands : std::uint8_t { none, one, two, any, some };
 
   std::string_view name;
   Exit (*run)(const Call&);
   std::string_view summary;
   Operands operands;
+  Naming naming;
   std::string_view operand_name;
   std::string_view operand_help;
   std::vector<Flag> flags;

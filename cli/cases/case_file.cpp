@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <set>
 
+#include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/properties/abort.hpp"
 #include "lockstep/support/text.hpp"
@@ -38,7 +39,7 @@ std::string without_spaces(std::string_view text) {
 }
 
 /// Each folder is entered once, however many links lead to it.
-void collect_cases(const Catalogue& catalogue, const std::filesystem::path& folder,
+void collect_cases(const Call& call, const std::filesystem::path& folder,
                    std::set<std::filesystem::path>& visited, std::vector<std::string>& found) {
   namespace fs = std::filesystem;
   if (!visited.insert(fs::canonical(folder)).second) return;
@@ -48,11 +49,11 @@ void collect_cases(const Catalogue& catalogue, const std::filesystem::path& fold
     std::error_code ignored;
     const fs::file_status status = fs::status(path, ignored);
     // A link to nothing may stand for a folder of cases, so it is not passed over in silence.
-    const bool is_case =
-        find_language(catalogue, path, {}) != nullptr || (!exists(status) && !path.has_extension());
+    const bool is_case = find_language(call.catalogue, path, {}) != nullptr || definition_for(call, path) ||
+                         (!exists(status) && !path.has_extension());
     const bool is_hidden = path.filename().string().starts_with('.');  // as editors and archivers leave them
     if (is_directory(status)) {
-      collect_cases(catalogue, path, visited, found);
+      collect_cases(call, path, visited, found);
     } else if (is_case && !is_hidden && !is_other(status)) {
       found.push_back(path);
     }
@@ -270,12 +271,17 @@ const Language& language_of(const Catalogue& catalogue, const std::string& path,
   std::vector<std::string> names;
   for (const Language& language : catalogue.languages()) names.push_back(language.name());
   if (path == "-") throw Abort(fmt::format("standard input needs --lang, one of {}", fmt::join(names, ", ")));
-  throw Abort(fmt::format("cannot tell the language of {}: give --lang, or the extension .{}", path,
+  if (path.ends_with(".lang"))
+    throw Abort(
+        fmt::format("{0} is a definition, where a program is needed: give `--lang {0}` and a program", path));
+  throw Abort(fmt::format("cannot tell the language of {}: give --lang, --define, or the extension .{}", path,
                           fmt::join(names, " or .")));
 }
 
-std::vector<std::string> find_cases(const Catalogue& catalogue, const std::vector<std::string>& paths) {
+std::vector<std::string> find_cases(const Call& call, const std::vector<std::string>& paths) {
   namespace fs = std::filesystem;
+  Call by_extension = call;
+  by_extension.options.language.clear();
   std::vector<std::string> found;
   for (const std::string& path : paths) {
     if (std::error_code ignored; !fs::is_directory(path, ignored)) {
@@ -284,7 +290,7 @@ std::vector<std::string> find_cases(const Catalogue& catalogue, const std::vecto
     }
     const auto first = static_cast<std::ptrdiff_t>(found.size());
     std::set<fs::path> visited;
-    collect_cases(catalogue, path, visited, found);
+    collect_cases(by_extension, path, visited, found);
     std::sort(found.begin() + first, found.end());
   }
   return found;

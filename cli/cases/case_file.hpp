@@ -92,7 +92,8 @@ const Language* find_language(const Catalogue& catalogue, const std::string& pat
 const Language& language_of(const Catalogue& catalogue, const std::string& path, const Options& options);
 
 /// The case files in those folders, at any depth, through links and in order, and the other paths as they are.
-std::vector<std::string> find_cases(const Catalogue& catalogue, const std::vector<std::string>& paths);
+/// A case file is one whose language the call has or can load.
+std::vector<std::string> find_cases(const Call& call, const std::vector<std::string>& paths);
 
 /// A counterexample as a case file, with `comment` at its head.
 std::string case_text(std::string_view comment, std::string_view property,

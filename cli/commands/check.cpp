@@ -6,6 +6,7 @@
 #include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
+#include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/reports/report.hpp"
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
@@ -88,7 +89,8 @@ class CheckRun {
   /// A case belongs to the property that it names, if that is selected, and else to its language's first.
   void read_saved_cases() {
     require_folder(options_.save);
-    for (const std::string& path : find_cases(call_.catalogue, {options_.save})) {
+    for (const std::string& path : find_cases(call_, {options_.save})) {
+      if (find_language(call_.catalogue, path, {}) == nullptr && definition_for(call_, path)) continue;
       const Language& language = language_of(call_.catalogue, path, {});
       CaseFile file(path, read_file(path));
       const std::optional<Subject> named = file.subject(call_.catalogue, language);
@@ -102,6 +104,9 @@ class CheckRun {
 
   std::string command(std::string_view name, const std::string& operand) const {
     std::string text = fmt::format("{} {} {}", shell_word(call_.program), name, shell_word(operand));
+    for (const Definition& each : call_.definitions) {
+      if (!each.path.empty()) text += " --define " + shell_word(each.path);
+    }
     if (!options_.fault.empty()) text += " --fault " + options_.fault;
     if (!options_.against.empty()) text += " --against " + shell_word(options_.against);
     if (!options_.exec.empty()) text += " --exec " + shell_word(options_.exec);

@@ -128,17 +128,38 @@ Exit hunt_all(const Call& call, const std::vector<FaultEntry>& faults) {
   return total("found") == total("seeds") ? Exit::held : Exit::counterexample;
 }
 
+/// Those of a group, or those of that name. Of a name that languages share, the defined ones' are meant.
+std::vector<FaultEntry> faults_named(const Call& call, const std::string& name) {
+  const auto those = [all = call.reference.faults()](const auto& wanted) {
+    std::vector<FaultEntry> some;
+    std::ranges::copy_if(all, std::back_inserter(some), wanted);
+    return some;
+  };
+  const auto is_in = [](const FaultEntry& fault, const std::string& group) {
+    return fault.property.starts_with(group + "/");
+  };
+  std::vector<FaultEntry> found = those([&](const FaultEntry& fault) { return is_in(fault, name); });
+  if (!found.empty() || call.reference.find(name) != nullptr) return found;
+  call.reference.fault(name);
+  found = those([&](const FaultEntry& fault) {
+    return fault.name == name && std::ranges::any_of(call.definitions, [&](const Definition& each) {
+             return is_in(fault, each.name());
+           });
+  });
+  return found.empty() ? those([&](const FaultEntry& fault) { return fault.name == name; }) : found;
+}
+
 }  // namespace
 
 Exit commands::faults(const Call& call) {
   std::vector<FaultEntry> faults =
       call.options.operands.empty() ? call.reference.faults() : std::vector<FaultEntry>();
   for (const std::string& name : call.options.operands) {
-    const std::size_t before = faults.size();
-    std::ranges::copy_if(call.reference.faults(), std::back_inserter(faults),
-                         [&](const FaultEntry& fault) { return fault.property.starts_with(name + "/"); });
-    if (faults.size() == before) faults.push_back(call.reference.fault(name));
+    const std::vector<FaultEntry> named = faults_named(call, name);
+    faults.insert(faults.end(), named.begin(), named.end());
   }
+  if (call.options.hunt && faults.empty())
+    throw Abort("there is no fault to hunt: the selection declares none");
   if (call.options.hunt) return hunt_all(call, faults);
   if (call.options.json) {
     Json entries = Json::array();

@@ -8,6 +8,7 @@
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/json.hpp"
+#include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/reports/junit.hpp"
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
@@ -111,11 +112,16 @@ Exit commands::regress(const Call& call) {
   const Options& options = call.options;
   if (options.bless && options.has_outside_engine())
     throw Abort("--bless records what our two engines agree on, so it does not go with --against or --exec");
-  const std::vector<std::string> paths = find_cases(call.catalogue, options.operands);
+  const std::vector<std::string> paths = find_cases(call, options.operands);
   if (paths.empty())
     throw Abort(fmt::format("no case file was found in {}", fmt::join(options.operands, ", ")));
   if (options.bless && std::ranges::count(paths, "-") > 0) throw Abort("--bless cannot rewrite standard input");
   require_writable({options.junit}, paths);
+  Loader loader(call);
+  bool has_fault = false;
+  for (const std::string& path : paths)
+    has_fault = loader.for_case(path).reference.has_fault(options.fault) || has_fault;
+  if (!has_fault) require_fault(loader.for_case(paths[0]));
   defer_interrupts();
 
   Supervisor supervisor(options);
@@ -126,7 +132,7 @@ Exit commands::regress(const Call& call) {
       continue;
     }
     try {
-      cases.push_back(replay_file(call, supervisor, path));
+      cases.push_back(replay_file(loader.for_case(path), supervisor, path));
     } catch (const Diagnostic& wrong) {
       cases.push_back({"regress", path, Status::failed, 0, "unreadable", wrong.what()});
     }

@@ -5,6 +5,7 @@
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/engines/protocol.hpp"
+#include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/lines.hpp"
 #include "lockstep/support/text.hpp"
@@ -12,11 +13,17 @@
 namespace lockstep::cli {
 namespace {
 
-/// Unless it is told which, it serves the engine that has the fault.
-bool serves_the_tree(const Call& call) {
-  if (!call.options.engine.empty() || call.options.fault.empty()) return call.options.engine == "tree";
-  const Fault::Part part = call.reference.fault(call.options.fault).part;
-  return part != Fault::Part::machine && part != Fault::Part::substitution;
+/// Unless it is told which, it serves the engine that has the fault, or the only one.
+Served served(const Call& call, const std::string& name) {
+  const Language* language = call.catalogue.find(name);
+  if (language == nullptr) return {};
+  const Fault* fault = call.reference.fault_in(*language, call.options.fault);
+  const bool tree_is_faulty =
+      fault != nullptr && fault->part != Fault::Part::machine && fault->part != Fault::Part::substitution;
+  const bool prefers_tree = !language->has_machine() || (tree_is_faulty && language->has_tree());
+  require_engine(*language, call.options.engine);
+  if (call.options.engine.empty() ? prefers_tree : call.options.engine == "tree") return {language, run_tree};
+  return {language, run_machine};
 }
 
 /// What must outlive a server whose rule crashes, for the next one to go on from.
@@ -35,16 +42,15 @@ struct Handover {
 };
 
 void serve_until_the_end(const Call& call, Handover& state) {
-  using Run = Trace (*)(const Language&, const Program&);
-  const Run engine = serves_the_tree(call) ? Run(run_tree) : Run(run_machine);
+  Loader loader(call);
+  const auto serve = [&](const std::string& name) { return served(loader.for_name(name), name); };
   std::string buffer(state.last_read.get().substr(state.last_read.size - state.unread));
   Lines lines;
   const auto reply_to = [&](std::string_view line, std::size_t unread) {
     if (std::exchange(state.skipping, false) || trim(line).empty()) return;
     state.unread = unread;
-    const std::string reply = answer(call.catalogue, engine, line, [&](std::string_view id) {
-      state.id.set(id.size() <= read_bytes ? id : "null");
-    });
+    const std::string reply =
+        answer(serve, line, [&](std::string_view id) { state.id.set(id.size() <= read_bytes ? id : "null"); });
     state.id.set("");
     print(reply);
     flush();
@@ -68,6 +74,7 @@ void serve_until_the_end(const Call& call, Handover& state) {
 }  // namespace
 
 Exit commands::serve(const Call& call) {
+  for (const Definition& each : call.definitions) served(call, each.name());
   const Shared<Handover> state;
   const auto server = [&] {
     serve_until_the_end(call, state[0]);

@@ -134,8 +134,8 @@ std::string rejection_fields(std::string_view message) {
   return R"("outcome":"rejected","message":)" + json_text(message);
 }
 
-std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, const Program&),
-                   std::string_view line, const std::function<void(std::string_view)>& begin) {
+std::string answer(const std::function<Served(const std::string& language)>& serve, std::string_view line,
+                   const std::function<void(std::string_view)>& begin) {
   std::string id = "null";
   const auto reply = [&](const std::string& fields) { return fmt::format("{{\"id\":{},{}}}\n", id, fields); };
   try {
@@ -143,9 +143,8 @@ std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, 
     if (const ParsedJson* given = field(request, "id"); given != nullptr && given->is_primitive())
       id = given->dump();
     if (begin) begin(id);
-    const auto language =
-        std::ranges::find(catalogue.languages(), text_field(request, "lang"), &Language::name);
-    if (language == catalogue.languages().end()) return reply(R"("outcome":"unsupported")");
+    const auto [language, engine] = serve(text_field(request, "lang"));
+    if (language == nullptr) return reply(R"("outcome":"unsupported")");
     return reply(reply_fields(engine(*language, requested_program(language->signature, request))));
   } catch (const std::logic_error& wrong) {  // of the request, or of a rule that threw
     return reply(rejection_fields(wrong.what()));

@@ -14,9 +14,15 @@ std::string request_line(std::uint64_t id, std::string_view fields);
 std::string reply_fields(const Trace& trace);
 std::string rejection_fields(std::string_view message);
 
+/// What answers for a language. A server that lacks the language has none.
+struct Served {
+  const Language* language = nullptr;
+  Trace (*engine)(const Language&, const Program&) = nullptr;
+};
+
 /// The reply to a line, whatever that holds, with the newline. `begin` is told the id before anything runs.
-std::string answer(const Catalogue& catalogue, Trace (*engine)(const Language&, const Program&),
-                   std::string_view line, const std::function<void(std::string_view)>& begin = {});
+std::string answer(const std::function<Served(const std::string& language)>& serve, std::string_view line,
+                   const std::function<void(std::string_view)>& begin = {});
 
 /// What an engine says of a program, or what became of it.
 struct Reply {

@@ -44,29 +44,31 @@ Catalogue::Catalogue(std::vector<Language> more)
     : languages_{iolang::language(), afflang::language(), interop::language()},
       model_(std::make_shared<Model>()) {
   for (Language& added : more) {
-    std::erase_if(languages_, [&](const Language& known) { return known.name() == added.name(); });
     if (added.properties.empty())
       throw std::invalid_argument(
           fmt::format("{} claims no property: begin with theorems::agreement()", added.name()));
     added.validate();
-    const std::vector<FaultEntry> known = faults();
     for (const Fault& each : added.faults) {
-      if (std::ranges::count(known, each.name, &FaultEntry::name) > 0)
+      if (std::ranges::count(added.faults, each.name, &Fault::name) > 1)
         throw std::invalid_argument(fmt::format("there are two faults named {}", each.name));
     }
-    languages_.push_back(std::move(added));
+    define(std::move(added));
   }
+}
+
+void Catalogue::define(Language language) {
+  // What was built on the old one has nothing to do with the new one's faults.
+  for (Language& each : languages_) std::erase(each.includes, language.name());
+  const auto old = std::ranges::find(languages_, language.name(), &Language::name);
+  if (old == languages_.end()) return languages_.push_back(std::move(language));
+  *old = std::move(language);
 }
 
 Catalogue Catalogue::with_fault(std::string_view name) const {
   fault(name);
   Catalogue faulty = *this;
-  for (const Language& home : languages_) {
-    const auto found = std::ranges::find(home.faults, name, &Fault::name);
-    if (found == home.faults.end()) continue;
-    for (Language& each : faulty.languages_) {
-      if (each.name() == home.name() || std::ranges::count(each.includes, home.name()) > 0) found->plant(each);
-    }
+  for (std::size_t i = 0; i < languages_.size(); ++i) {
+    if (const Fault* found = fault_in(languages_[i], name)) found->plant(faulty.languages_[i]);
   }
   faulty.model_ = std::make_shared<Model>(*model_);
   for (const ModelFault& each : model_faults()) {
@@ -75,10 +77,16 @@ Catalogue Catalogue::with_fault(std::string_view name) const {
   return faulty;
 }
 
-const Language& Catalogue::language(std::string_view name) const {
+const Language* Catalogue::find(std::string_view name) const {
   const auto found = std::ranges::find(languages_, name, &Language::name);
-  if (found == languages_.end()) unknown("language", name, languages_, &Language::name, "list");
-  return *found;
+  return found == languages_.end() ? nullptr : &*found;
+}
+
+const Language& Catalogue::language(std::string_view name) const {
+  if (const Language* found = find(name)) return *found;
+  std::vector<std::string> names = mentioned_;
+  for (const Language& each : languages_) names.push_back(each.name());
+  unknown("language", name, names, std::identity(), "list");
 }
 
 std::vector<Subject> Catalogue::subjects() const {
@@ -102,8 +110,9 @@ std::vector<Subject> Catalogue::select(const std::vector<std::string>& selectors
   for (const Subject& each : all) names.insert(names.end(), {each.name, std::string(each.group())});
   for (const std::string& selector : selectors) {
     if (selector.ends_with("/against")) throw std::invalid_argument(selector + " needs --against COMMAND");
-    if (std::ranges::count(names, selector) == 0)
-      unknown("property or group", selector, names, std::identity(), "list");
+    if (std::ranges::count(names, selector) > 0) continue;
+    names.insert(names.end(), mentioned_.begin(), mentioned_.end());
+    unknown("property or group", selector, names, std::identity(), "list");
   }
   std::erase_if(all, [&](const Subject& each) {
     const auto selects = [&](const std::string& selector) {
@@ -145,6 +154,21 @@ FaultEntry Catalogue::fault(std::string_view name) const {
   const auto found = std::ranges::find(all, name, &FaultEntry::name);
   if (found == all.end()) unknown("fault", name, all, &FaultEntry::name, "faults");
   return *found;
+}
+
+bool Catalogue::has_fault(std::string_view name) const {
+  return std::ranges::count(faults(), name, &FaultEntry::name) > 0;
+}
+
+const Fault* Catalogue::fault_in(const Language& language, std::string_view name) const {
+  std::vector<const Language*> homes{&language};
+  for (const std::string& included : language.includes) homes.push_back(find(included));
+  std::erase(homes, nullptr);
+  for (const Language* home : homes) {
+    const auto found = std::ranges::find(home->faults, name, &Fault::name);
+    if (found != home->faults.end()) return &*found;
+  }
+  return nullptr;
 }
 
 }  // namespace lockstep

@@ -33,13 +33,20 @@ struct FaultEntry {
 /// Whatever takes a name throws `std::invalid_argument` for an unknown one, and suggests the nearest.
 class Catalogue {
  public:
-  /// The paper's languages and then `more`, which are validated.
+  /// The paper's languages and then `more`, which are validated. Each takes the place of one of its name.
   explicit Catalogue(std::vector<Language> more = {});
 
-  /// With that fault planted wherever it applies.
+  /// Adds a language that is known to be valid. One of the same name goes, with its faults.
+  void define(Language language);
+  /// Names that could be loaded, for the suggestion after a misspelt one.
+  void mention(std::vector<std::string> names) { mentioned_ = std::move(names); }
+
+  /// With that fault planted wherever it applies. Languages may each have their own of one name.
   Catalogue with_fault(std::string_view name) const;
 
   const std::vector<Language>& languages() const { return languages_; }
+  /// Null for an unknown name.
+  const Language* find(std::string_view name) const;
   const Language& language(std::string_view name) const;
   std::vector<Subject> subjects() const;
   /// A selector is a group or a property. None selects all.
@@ -49,9 +56,13 @@ class Catalogue {
   Subject subject(const Language& language, const std::string& name) const;
   std::vector<FaultEntry> faults() const;
   FaultEntry fault(std::string_view name) const;
+  bool has_fault(std::string_view name) const;
+  /// The language's own of that name, or else that of one which it includes, or else null.
+  const Fault* fault_in(const Language& language, std::string_view name) const;
 
  private:
   std::vector<Language> languages_;
+  std::vector<std::string> mentioned_;
   std::shared_ptr<Model> model_;
 };
 

@@ -12,7 +12,8 @@ void fuzz(const Catalogue& catalogue, std::string_view bytes) {
     return run_tree(language, {program.term, program.type, program.input,
                                case_budget(std::min<std::uint64_t>(program.budget.fuel, 200))});
   };
-  const std::string reply = answer(catalogue, briefly, bytes);
+  const std::string reply =
+      answer([&](const std::string& name) { return Served{catalogue.find(name), briefly}; }, bytes);
   require(reply.find('\n') == reply.size() - 1);
   if (reply.starts_with(R"({"id":1,)")) read_reply(reply, 1);
   try {

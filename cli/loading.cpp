@@ -1,0 +1,229 @@
+#include "lockstep/cli/loading.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "lockstep/definitions/definition.hpp"
+#include "lockstep/properties/abort.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::cli {
+namespace {
+
+using definitions::Document;
+
+constexpr std::string_view definition_extension = ".lang";
+
+bool is_shipped(const std::string& name) { return std::ranges::count(definitions::shipped_names(), name) > 0; }
+
+const Definition* definition_named(const Call& call, std::string_view name) {
+  const auto found = std::ranges::find(call.definitions, name, &Definition::name);
+  return found == call.definitions.end() ? nullptr : &*found;
+}
+
+void add_definition(Call& call, Definition definition) {
+  call.reference.define(definitions::language_of(definition.document));
+  std::erase_if(call.definitions, [&](const Definition& old) { return old.name() == definition.name(); });
+  call.definitions.push_back(std::move(definition));
+}
+
+Definition read_definition(const Call& call, const std::string& path) {
+  std::vector<Document> known;
+  for (const Definition& each : call.definitions) {
+    if (!each.path.empty()) known.push_back(each.document);
+  }
+  return {path, definitions::read_file(path, known)};
+}
+
+/// Returns the name of its language.
+std::string load_file(Call& call, const std::string& path) {
+  for (const Definition& each : call.definitions) {
+    if (std::error_code ignored; each.path == path || std::filesystem::equivalent(each.path, path, ignored))
+      return each.name();
+  }
+  const Definition definition = read_definition(call, path);
+  if (const Definition* twin = definition_named(call, definition.name()); twin != nullptr)
+    throw Abort(fmt::format("{} and {} both define {}: give one of them", twin->path, path, twin->name()));
+  add_definition(call, definition);
+  return definition.name();
+}
+
+void load_shipped(Call& call, const std::string& name) {
+  if (call.reference.find(name) != nullptr) return;
+  if (std::optional<Document> document = definitions::shipped(name))
+    add_definition(call, {{}, *std::move(document)});
+}
+
+/// What `definition_for` gives.
+void load_found(Call& call, const std::string& found) {
+  if (!found.ends_with(definition_extension)) return load_shipped(call, found);
+  const Definition definition = read_definition(call, found);
+  const std::string stem = std::filesystem::path(found).stem();
+  if (definition.name() != stem) {
+    definition.document.place.fail(
+        fmt::format("a case of {0} looks for its language here, so this must be `language {0}`", stem));
+  }
+  add_definition(call, definition);
+}
+
+/// Loads the file of FILE.lang or FILE.lang/PROPERTY, and puts the name of its language in its place.
+void load_named_file(Call& call, std::string& word) {
+  const std::size_t end = word.ends_with(definition_extension) ? word.size() : word.rfind('/');
+  const std::string path = word.substr(0, end);
+  if (path.ends_with(definition_extension)) word.replace(0, path.size(), load_file(call, path));
+}
+
+std::string group_of(const std::string& selector) { return selector.substr(0, selector.find('/')); }
+
+/// Returns its name, or nothing if no shipped language has a fault of that name.
+std::string load_home_of_fault(Call& call, const std::string& fault) {
+  if (call.reference.has_fault(fault)) return {};
+  for (const std::string& name : definitions::shipped_names()) {
+    if (call.reference.find(name) != nullptr) continue;
+    const std::vector<definitions::FaultText> faults = definitions::shipped(name).value().faults;
+    if (std::ranges::count(faults, fault, &definitions::FaultText::name) == 0) continue;
+    load_shipped(call, name);
+    return name;
+  }
+  return {};
+}
+
+void plant_fault(Call& call) {
+  const std::string& fault = call.options.fault;
+  call.catalogue = call.reference.has_fault(fault) ? call.reference.with_fault(fault) : call.reference;
+}
+
+/// Or a run without the fault would pass for one that the fault survives.
+void require_fault_in(const Call& call, const std::vector<std::string>& selected) {
+  const std::string& fault = call.options.fault;
+  if (fault.empty() || selected.empty() || call.definitions.empty()) return;
+  std::vector<std::string> known;
+  for (const std::string& name : selected) {
+    const Language* language = call.reference.find(name);
+    if (language == nullptr || call.reference.fault_in(*language, fault) != nullptr) return;
+    for (const Fault& each : language->faults) known.push_back(each.name);
+  }
+  const std::string hint = suggestion(fault, known);
+  throw Abort(fmt::format("{} has no fault `{}`{}", selected.size() == 1 ? selected[0] : "the selection",
+                          abridged(fault, 60), hint.empty() ? "; `faults` lists those of a language" : hint));
+}
+
+/// The name that `--lang` or the extension gives.
+std::string language_name_of(const Call& call, const std::string& case_path) {
+  if (!call.options.language.empty()) return call.options.language;
+  const std::string extension = std::filesystem::path(case_path).extension();
+  return extension.empty() ? "" : extension.substr(1);
+}
+
+/// As a path from here, if the case's own is one.
+std::optional<std::string> file_near(const std::string& case_path, const std::string& name) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  fs::path folder = fs::absolute(case_path, ignored).lexically_normal();
+  while (case_path != "-" && folder.has_relative_path()) {
+    folder = folder.parent_path();
+    const fs::path file = folder / (name + std::string(definition_extension));
+    if (!fs::is_regular_file(file, ignored)) continue;
+    return fs::path(case_path).is_absolute() ? file : file.lexically_proximate(fs::current_path(ignored));
+  }
+  return {};
+}
+
+/// Returns the groups that the operands select.
+std::vector<std::string> load_operands(Call& call, Naming naming) {
+  std::vector<std::string>& operands = call.options.operands;
+  for (std::string& operand : operands) load_named_file(call, operand);
+  if (operands.empty()) {
+    if (call.definitions.empty() && !call.options.fault.empty()) load_home_of_fault(call, call.options.fault);
+    for (const Definition& each : call.definitions) operands.push_back(each.name());
+  }
+  std::vector<std::string> groups;
+  groups.reserve(operands.size());
+  for (const std::string& operand : operands) load_shipped(call, groups.emplace_back(group_of(operand)));
+  for (const std::string& group : groups) {
+    if (naming == Naming::faults && call.reference.find(group) == nullptr) load_home_of_fault(call, group);
+  }
+  return groups;
+}
+
+}  // namespace
+
+std::string Definition::digest() const {
+  std::string texts;
+  for (const auto& source : document.sources) texts += source->text + '\0';
+  std::erase(texts, '\r');  // a checkout may have either kind of line end
+  return fmt::format("{:016x}", Random::for_case(0, texts, 0).word());
+}
+
+Call load_call(std::string program, Options options, Naming operands, std::vector<Language> compiled) {
+  std::vector<std::string> own;
+  own.reserve(compiled.size());
+  for (const Language& language : compiled) own.push_back(language.name());
+  Catalogue catalogue(std::move(compiled));
+  catalogue.mention(definitions::shipped_names());
+  Call call{std::move(program), std::move(options), catalogue, catalogue, {}, std::move(own)};
+  for (const std::string& path : call.options.define) load_file(call, path);
+  load_named_file(call, call.options.language);
+
+  std::vector<std::string> selected;
+  if (operands == Naming::case_file) {
+    const std::string& path = call.options.operands[0];
+    if (path == "-" && call.options.language.empty() && call.definitions.size() == 1)
+      call.options.language = call.definitions[0].name();
+    if (const std::optional<std::string> found = definition_for(call, path)) load_found(call, *found);
+    selected = {language_name_of(call, path)};
+  } else if (operands == Naming::nothing) {
+    if (!call.options.language.empty()) load_shipped(call, selected.emplace_back(call.options.language));
+    if (selected.empty() && !call.options.fault.empty()) load_home_of_fault(call, call.options.fault);
+  } else if (operands != Naming::cases) {
+    selected = load_operands(call, operands);
+  }
+  require_fault_in(call, selected);
+  if (operands != Naming::cases) require_fault(call);
+  plant_fault(call);
+  return call;
+}
+
+Document document_of(const Call& call, const std::string& language) {
+  if (const Definition* definition = definition_named(call, language)) return definition->document;
+  if (std::optional<Document> document = definitions::shipped(language)) return *std::move(document);
+  throw Abort(fmt::format("{} is written in C++, and this needs the text of a definition",
+                          call.reference.language(language).name()));
+}
+
+std::optional<std::string> definition_for(const Call& call, const std::string& case_path) {
+  const std::string written = language_name_of(call, case_path);
+  std::string lower = written;
+  for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  for (const std::string& name : {written, lower}) {
+    if (name.empty() || definition_named(call, name) != nullptr || std::ranges::count(call.compiled, name) > 0)
+      return {};
+    if (std::optional<std::string> file = file_near(case_path, name)) return file;
+  }
+  return call.reference.find(lower) == nullptr && is_shipped(lower) ? std::optional(lower) : std::nullopt;
+}
+
+void require_fault(const Call& call) {
+  if (!call.options.fault.empty()) call.reference.fault(call.options.fault);
+}
+
+const Call& Loader::with(const std::string& definition) {
+  if (const auto found = loaded_.find(definition); found != loaded_.end()) return found->second;
+  Call call = call_;
+  load_found(call, definition);
+  plant_fault(call);
+  return loaded_.emplace(definition, std::move(call)).first->second;
+}
+
+const Call& Loader::for_case(const std::string& path) {
+  const std::optional<std::string> found = definition_for(call_, path);
+  return found ? with(*found) : call_;
+}
+
+const Call& Loader::for_name(const std::string& language) {
+  return call_.reference.find(language) == nullptr && is_shipped(language) ? with(language) : call_;
+}
+
+}  // namespace lockstep::cli
