@@ -292,6 +292,10 @@ void Machine::switch_to(std::size_t place) {
   current_ = place;
 }
 
+void Machine::turn_to(std::size_t thread) {
+  for (std::size_t place = 0; place < pool_.size() && thread_.number != thread; ++place) switch_to(place);
+}
+
 // The run ends when the program's own thread is a value; or, if the schedule says so, when all are.
 void Machine::after_thread_step() {
   if (status_ > Status::value) return;

@@ -48,12 +48,14 @@ class Machine {
   Evaluated frame(std::size_t inside) const;
   /// 0 for the program's own, and then in the order in which they were spawned.
   std::size_t thread() const { return thread_.number; }
+  /// Makes them speak of another of `threads()`. The run goes on as it would have.
+  void turn_to(std::size_t thread);
 
   struct Running {
     std::size_t number;
     Term term;            // without the rules' wrapper
     bool wrapped;         // that is still around it
-    std::size_t entered;  // how many of its frames cost ticks to enter, and have been entered
+    std::size_t entered;  // the ticks that it costs to enter those of its frames that have been entered
   };
   /// The program's own thread, and the others that are no values, oldest first.
   std::vector<Running> threads() const;

@@ -97,8 +97,7 @@ Term Machine::context(std::size_t frames) const {
 Machine::Running Machine::running(const Thread& thread) const {
   Running state{thread.number, snapshot(thread, SIZE_MAX).program, thread.wrapped && !thread.is_value, 0};
   const auto count = [&](const Rules::Form& form, std::size_t turns) {
-    for (std::size_t turn = 0; form.irregular && turn < turns; ++turn)
-      state.entered += form.turns[turn].ticks > 0 ? 1U : 0U;
+    for (std::size_t turn = 0; form.irregular && turn < turns; ++turn) state.entered += form.turns[turn].ticks;
   };
   count(rules_->form(thread.focus.term()), values_of_focus(thread));
   for (std::size_t inside = 0; inside < thread.frames.size(); ++inside)
@@ -110,8 +109,7 @@ Machine::Running Machine::running(const Thread& thread) const {
       static_cast<std::size_t>(std::ranges::find_if(rules_->wrapper().operands(), &Term::is_variable) -
                                rules_->wrapper().operands().begin());
   state.term = Term(state.term[hole]);
-  state.entered -=
-      wrapper.turn_of(hole) != Rules::Form::never && wrapper.turns[wrapper.turn[hole]].ticks > 0 ? 1U : 0U;
+  if (wrapper.turn_of(hole) != Rules::Form::never) state.entered -= wrapper.turns[wrapper.turn[hole]].ticks;
   return state;
 }
 
