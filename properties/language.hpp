@@ -53,7 +53,8 @@ struct Language {
   std::vector<Fault> faults{};
   std::vector<std::string> includes{};  // the languages whose faults can be planted in this one too
 
-  /// For soundness, where the machine has state: adds what that denotes to the state of the reifiers.
+  /// For soundness, where the machine has state: adds what that denotes to the state of the reifiers, as
+  /// `theorems::denote_heap` does.
   std::function<void(const Language&, const Slots& machine, gitree::State& tree)> denote_state{};
 
   const std::string& name() const { return signature.name(); }

@@ -1,4 +1,4 @@
-// lockstep explore: every behaviour of a program, over a set of answers to `input`.
+// lockstep explore: every behaviour of a program, over a set of answers to `input` and every schedule.
 #include <fmt/format.h>
 
 #include "lockstep/cli/cases/replay.hpp"
@@ -8,6 +8,7 @@
 #include "lockstep/cli/reports/graph.hpp"
 #include "lockstep/cli/reports/html/pages.hpp"
 #include "lockstep/cli/system/files.hpp"
+#include "lockstep/properties/abort.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 
@@ -24,25 +25,32 @@ Json json_of(const Exploration& graph, const Behaviours& behaviours) {
                {"errors", Json::array()},
                {"edges", graph.edges.size()},
                {"tapes", Json::array()}};
-  for (const auto& [outcome, tape] : behaviours.outcomes) {
+  for (const Behaviours::Reached& reached : behaviours.outcomes) {
+    const Outcome& outcome = reached.outcome;
     json[outcome.kind == Outcome::Kind::value ? "values" : "errors"].push_back(outcome.text);
-    json["tapes"].push_back({{"outcome", outcome.to_string()}, {"input", decimals(tape)}});
+    json["tapes"].push_back({{"outcome", outcome.to_string()}, {"input", decimals(reached.tape)}});
+    if (graph.has_threads) json["tapes"].back()["schedule"] = decimals(reached.schedule);
   }
-  if (behaviours.silent_loop) json["silent_loop"] = decimals(*behaviours.silent_loop);
-  if (behaviours.io_loop) json["io_loop"] = decimals(*behaviours.io_loop);
+  const auto add_loop = [&](const std::string& name, const std::optional<Path>& path) {
+    if (path) json[name] = decimals(path->tape);
+    if (path && graph.has_threads) json[name + "_schedule"] = decimals(path->schedule);
+  };
+  add_loop("silent_loop", behaviours.silent_loop);
+  add_loop("io_loop", behaviours.io_loop);
   if (!graph.cut.empty()) json["cut"] = graph.cut;
   return json;
 }
 
-std::string text_of(const Exploration& graph, const Behaviours& behaviours) {
-  const auto rows = findings(behaviours);
+std::string text_of(const Language& language, const Exploration& graph, const Behaviours& behaviours) {
+  const auto rows = findings(graph, behaviours);
   std::size_t width = 15;
   for (const auto& [what, tape] : rows) width = std::max(width, count_characters(what));
   std::string text = extent(graph) + "\n";
   if (!rows.empty())
-    text += "\n" + painted(Colour::faint, padded("what can happen", width) + "  shortest tape") + "\n";
+    text += "\n" + painted(Colour::faint, padded("what can happen", width) + "  " + path_heading(graph)) + "\n";
   for (const auto& [what, tape] : rows) text += padded(what, width) + "  " + tape + "\n";
-  return text + (graph.mismatch ? "" : "\nthe machine and the tree match along every edge\n");
+  if (graph.mismatch || !language.has_tree()) return text;
+  return text + "\nthe machine and the tree match along every edge\n";
 }
 
 }  // namespace
@@ -53,6 +61,9 @@ Exit commands::explore(const Call& call) {
   if (!options.save.empty()) require_folder(options.save);
   const CaseFile file = CaseFile::load(options.operands[0], options);
   const Language& language = language_of(call.catalogue, options.operands[0], options);
+  if (!language.has_machine())
+    throw Abort(
+        fmt::format("explore follows the machine's states, and {} has no reduction rules", language.name()));
   Program program = file.require_program(language);
   Bounds bounds = options.bounds;
   if (!options.html.empty()) bounds.labelled = drawn_states;
@@ -64,10 +75,10 @@ Exit commands::explore(const Call& call) {
   if (!options.html.empty())
     write_file(options.html, explore_page(file.name, language, program, graph, behaviours));
   Json json = options.json ? json_of(graph, behaviours) : Json();
-  if (!options.json) print(text_of(graph, behaviours));
+  if (!options.json) print(text_of(language, graph, behaviours));
 
   if (const auto& mismatch = graph.mismatch) {
-    program.input = Tape(Vector<Nat>(mismatch->tape.begin(), mismatch->tape.end()));
+    program.input = mismatch->input();
     program.budget.fuel = far_more_fuel(mismatch->steps);
     const bool branches = std::ranges::count(language.properties, "branching", &Property::name) > 0;
     const std::string property = language.name() + (branches ? "/branching" : "/agreement");
@@ -77,6 +88,7 @@ Exit commands::explore(const Call& call) {
                                        right_result(call, found.program.value()));
     json["mismatch"] = {
         {"description", found.description}, {"input", decimals(mismatch->tape)}, {"case", path}};
+    if (graph.has_threads) json["mismatch"]["schedule"] = decimals(mismatch->schedule);
     if (!options.json)
       print(fmt::format("\n{}\n\n{}\nthe shortest path to it, as a case file:\n\n{}",
                         painted(Colour::red, "the engines disagree"), describe(mismatch->sides), path));

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 #include "lockstep/cli/console.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
@@ -32,6 +34,11 @@ std::string tape_text(const std::vector<Nat>& tape) {
   return tape.empty() ? "empty" : abridged(fmt::to_string(fmt::join(decimals(tape), ", ")), 200);
 }
 
+bool reads_input(const Exploration& graph) {
+  return std::ranges::any_of(graph.edges,
+                             [](const Exploration::Edge& edge) { return edge.answer() != nullptr; });
+}
+
 }  // namespace
 
 std::string to_dot(const Exploration& graph, const Behaviours& behaviours, std::size_t most) {
@@ -43,7 +50,7 @@ std::string to_dot(const Exploration& graph, const Behaviours& behaviours, std::
   for (std::size_t state = 0; state < shown; ++state) {
     if (behaviours.on_cycle[state]) mark(state, R"(, class="cycle", color="darkorange")");
   }
-  for (const auto& [state, outcome] : graph.endings) {
+  for (const auto& [state, outcome, pick] : graph.endings) {
     mark(state, outcome.kind == Outcome::Kind::value ? R"(, class="value", color="darkgreen", peripheries=2)"
                                                      : R"(, class="error", color="red", peripheries=2)");
   }
@@ -53,7 +60,8 @@ std::string to_dot(const Exploration& graph, const Behaviours& behaviours, std::
   for (const Exploration::Edge& edge : graph.edges) {
     if (edge.to >= shown) mark(edge.from, R"(, style="rounded,dashed")");
     if (edge.from >= shown || edge.to >= shown) continue;
-    std::string text = " " + edge.rule->name;
+    std::string text = graph.has_threads ? fmt::format(" thread {}: ", edge.thread) : " ";
+    text += edge.rule->name;
     for (const Event& event : edge.events) text += "\n " + abridged(event.to_string(), 40);
     edges += fmt::format("  s{} -> s{} [label={}];\n", edge.from, edge.to, label(text));
   }
@@ -72,22 +80,33 @@ std::string extent(const Exploration& graph) {
   return fmt::format("{}, {}; {}", counted(graph.states, "state"), counted(graph.edges.size(), "edge"), ending);
 }
 
-std::vector<std::pair<std::string, std::string>> findings(const Behaviours& behaviours) {
+std::string path_heading(const Exploration& graph) {
+  if (!graph.has_threads) return "shortest tape";
+  return reads_input(graph) ? "shortest tape; schedule" : "shortest schedule";
+}
+
+std::vector<std::pair<std::string, std::string>> findings(const Exploration& graph,
+                                                          const Behaviours& behaviours) {
   constexpr std::size_t most = 200;
+  const auto path_text = [&, reads = reads_input(graph)](const Path& path) {
+    if (!graph.has_threads) return tape_text(path.tape);
+    return (reads ? tape_text(path.tape) + "; " : "") + tape_text(path.schedule);
+  };
   std::vector<std::pair<std::string, std::string>> rows;
   std::size_t more = 0;
-  for (const auto& [outcome, tape] : behaviours.outcomes) {
+  for (const Behaviours::Reached& reached : behaviours.outcomes) {
+    const Outcome& outcome = reached.outcome;
     if (rows.size() >= most && outcome.kind == Outcome::Kind::value) {
       ++more;
     } else {
-      rows.emplace_back(abridged(outcome.to_string(), 60), tape_text(tape));
+      rows.emplace_back(abridged(outcome.to_string(), 60), path_text(reached));
     }
   }
   if (more > 0) rows.emplace_back("… " + counted(more, "more value"), "see --json");
   if (behaviours.silent_loop)
-    rows.emplace_back("diverges in a silent loop", tape_text(*behaviours.silent_loop) + " (to enter it)");
+    rows.emplace_back("diverges in a silent loop", path_text(*behaviours.silent_loop) + " (to enter it)");
   if (behaviours.io_loop)
-    rows.emplace_back("diverges in a loop that does I/O", tape_text(*behaviours.io_loop) + " (to enter it)");
+    rows.emplace_back("diverges in a loop that does I/O", path_text(*behaviours.io_loop) + " (to enter it)");
   return rows;
 }
 

@@ -11,7 +11,10 @@ std::string to_dot(const Exploration& graph, const Behaviours& behaviours, std::
 /// "12 states, 14 edges; complete", or what cut the search.
 std::string extent(const Exploration& graph);
 
-/// What can happen, each with a shortest tape that leads there.
-std::vector<std::pair<std::string, std::string>> findings(const Behaviours& behaviours);
+/// What can happen, each with a shortest path that leads there.
+std::vector<std::pair<std::string, std::string>> findings(const Exploration& graph,
+                                                          const Behaviours& behaviours);
+/// What to call those paths: "shortest tape".
+std::string path_heading(const Exploration& graph);
 
 }  // namespace lockstep::cli

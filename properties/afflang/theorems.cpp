@@ -62,12 +62,13 @@ Term with_heap_inlined(const Owners& owners, const Term& term, std::set<std::siz
 
 Complaint ownership_is_unique(const Step& step) {
   const Owners owners(step.machine);
+  const Term& program = step.threads[0].term;
   Digraph graph(owners.count());
   std::vector<bool> owned(owners.count());
   Complaint complaint;
   for (std::size_t owner = 0; owner < owners.count(); ++owner) {
     if (owner > 0 && !owners.content(owner)) continue;
-    for_each_subterm(owner == 0 ? step.after.program : owners.content(owner).force(), [&](const Term& node) {
+    for_each_subterm(owner == 0 ? program : owners.content(owner).force(), [&](const Term& node) {
       const std::size_t target = owners.target(node);
       if (target == 0) return;
       if (!owners.content(target)) complaint = fmt::format("`{}` dangles", print(node));
@@ -77,8 +78,7 @@ Complaint ownership_is_unique(const Step& step) {
     });
   }
   if (!complaint && graph.has_cycle()) complaint = "the heap has a cycle";
-  return complaint ? Complaint(fmt::format("in the state `{}`, {}", sketch(step.after.program), *complaint))
-                   : Complaint();
+  return complaint ? Complaint(fmt::format("in the state `{}`, {}", sketch(program), *complaint)) : Complaint();
 }
 
 }  // namespace
@@ -109,17 +109,18 @@ Property afflang::preservation() {
   const auto check = [](const Language& language, const Program& program) {
     return check_preservation(language, program, [](const Step& step) {
       std::set<std::size_t> used;
-      return with_heap_inlined(Owners(step.machine), step.after.program, used);
+      return with_heap_inlined(Owners(step.machine), step.threads[0].term, used);
     });
   };
   return {"preservation",
-          "Every state has the type of the program, under a heap typing that follows strong updates.", check,
-          5'000};
+          "Every state has the type of the program, under a heap typing that follows strong updates. A run "
+          "that repeats itself is sampled.",
+          check, 5'000};
 }
 
 Property afflang::ownership() {
   const auto check = [](const Language& language, const Program& program) {
-    return check_steps(language, program, ownership_is_unique);
+    return check_steps(language, program, ownership_is_unique, Look::glance);
   };
   return {"ownership",
           "In every state, term, guards and cells form no cycle, and no cell has two owners or dangles.", check,

@@ -10,48 +10,53 @@ namespace {
 
 using Edge = Exploration::Edge;
 
-bool reads(const Edge& edge) { return !edge.events.empty() && edge.events[0].kind == &events::input; }
+/// How many entries of the tape and of the schedule it takes.
+std::size_t choices(const Edge& edge) { return (edge.answer() != nullptr ? 1U : 0U) + (edge.pick ? 1U : 0U); }
 bool is_silent(const Edge& edge) { return std::ranges::none_of(edge.events, &Event::is_io); }
 
-/// Paths from the program that read as little as they can.
-class ShortestTapes {
+/// Paths from the program that make as few choices as they can.
+class ShortestPaths {
  public:
-  ShortestTapes(const Exploration& graph, const Digraph& weighted)
-      : paths_(weighted.shortest_paths(0)), arrivals_(graph.states), last_read_(graph.states, unknown) {
+  ShortestPaths(const Exploration& graph, const Digraph& weighted)
+      : paths_(weighted.shortest_paths(0)), arrivals_(graph.states), last_choice_(graph.states, unknown) {
     for (const Edge& edge : graph.edges) {
-      if (edge.to != 0 && paths_.previous[edge.to] == edge.from && arrivals_[edge.to] == nullptr)
-        arrivals_[edge.to] = &edge;
+      const bool is_shortest =
+          paths_.previous[edge.to] == edge.from && length(edge.from) + choices(edge) == length(edge.to);
+      if (edge.to != 0 && is_shortest && arrivals_[edge.to] == nullptr) arrivals_[edge.to] = &edge;
     }
-    last_read_[0] = 0;
+    last_choice_[0] = 0;
   }
 
   std::size_t length(std::size_t state) const { return paths_.length[state]; }
+  std::size_t length(const Exploration::Ending& ending) const {
+    return length(ending.state) + (ending.pick ? 1 : 0);
+  }
 
-  std::vector<Nat> to(std::size_t state) {
-    std::vector<Nat> tape;
-    for (state = last_read(state); state != 0; state = last_read(arrivals_[state]->from)) {
-      tape.push_back(arrivals_[state]->events[0].value);
-    }
-    std::ranges::reverse(tape);
-    return tape;
+  Path to(std::size_t state, Exploration::Pick last = {}) {
+    std::vector<const Edge*> edges;
+    for (state = last_choice(state); state != 0; state = last_choice(arrivals_[state]->from))
+      edges.push_back(arrivals_[state]);
+    Path path = Exploration::path_back_along(edges);
+    if (last) path.schedule.emplace_back(*last);
+    return path;
   }
 
  private:
   static constexpr std::size_t unknown = SIZE_MAX;
 
-  /// The nearest state on the path that an input led to, or 0. Remembered, because paths share long stretches.
-  std::size_t last_read(std::size_t state) {
+  /// The nearest state on the path that a choice led to, or 0. Remembered, because paths share long stretches.
+  std::size_t last_choice(std::size_t state) {
     std::vector<std::size_t> passed;
-    for (; last_read_[state] == unknown && !reads(*arrivals_[state]); state = arrivals_[state]->from)
+    for (; last_choice_[state] == unknown && choices(*arrivals_[state]) == 0; state = arrivals_[state]->from)
       passed.push_back(state);
-    const std::size_t found = last_read_[state] == unknown ? state : last_read_[state];
-    for (const std::size_t each : passed) last_read_[each] = found;
+    const std::size_t found = last_choice_[state] == unknown ? state : last_choice_[state];
+    for (const std::size_t each : passed) last_choice_[each] = found;
     return found;
   }
 
   Digraph::Paths paths_;
   std::vector<const Edge*> arrivals_;
-  std::vector<std::size_t> last_read_;
+  std::vector<std::size_t> last_choice_;
 };
 
 /// Values first, and numbers in their order.
@@ -67,29 +72,30 @@ Behaviours::Behaviours(const Exploration& graph) : on_cycle(graph.states) {
   Digraph whole(graph.states);
   Digraph silent(graph.states);
   for (const Edge& edge : graph.edges) {
-    whole.add_edge(edge.from, edge.to, reads(edge) ? 1 : 0);
+    whole.add_edge(edge.from, edge.to, choices(edge));
     if (is_silent(edge)) silent.add_edge(edge.from, edge.to);
   }
-  ShortestTapes tapes(graph, whole);
+  ShortestPaths paths(graph, whole);
 
   std::map<decltype(rank(Outcome())), const Exploration::Ending*> nearest;
   for (const Exploration::Ending& ending : graph.endings) {
     const Exploration::Ending*& best = nearest[rank(ending.outcome)];
-    if (best == nullptr || tapes.length(ending.state) < tapes.length(best->state)) best = &ending;
+    if (best == nullptr || paths.length(ending) < paths.length(*best)) best = &ending;
   }
-  for (const auto& [order, ending] : nearest) outcomes.push_back({ending->outcome, tapes.to(ending->state)});
+  for (const auto& [order, ending] : nearest)
+    outcomes.push_back({paths.to(ending->state, ending->pick), ending->outcome});
 
   // An edge is on a cycle when its ends are in one strongly connected component.
-  const auto loop = [&](const Digraph& within, bool silently) -> std::optional<std::vector<Nat>> {
+  const auto loop = [&](const Digraph& within, bool silently) -> std::optional<Path> {
     const std::vector<std::size_t> component = within.components();
     std::optional<std::size_t> entry;
     for (const Edge& edge : graph.edges) {
       if (component[edge.from] != component[edge.to]) continue;
       on_cycle[edge.from] = true;
-      if (is_silent(edge) == silently && (!entry || tapes.length(edge.from) < tapes.length(*entry)))
+      if (is_silent(edge) == silently && (!entry || paths.length(edge.from) < paths.length(*entry)))
         entry = edge.from;
     }
-    return entry ? std::optional(tapes.to(*entry)) : std::nullopt;
+    return entry ? std::optional(paths.to(*entry)) : std::nullopt;
   };
   silent_loop = loop(silent, true);
   io_loop = loop(whole, false);

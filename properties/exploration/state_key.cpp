@@ -35,17 +35,25 @@ class Hasher {
     return digests_[term.identity()] = deep([&] { return digest(term); });
   }
 
+  Digest of_entry(const Rules::Table& table, std::size_t index) {
+    const std::span<const Expr> entries = table.entries(state_);
+    if (index >= entries.size() || !entries[index]) return {};
+    const Term forced = kept_.emplace_back(entries[index].force());
+    return deep([&] { return of(forced); });
+  }
+
   std::size_t nodes() const { return nodes_; }
 
  private:
   Digest digest(const Term& term) {
     ++nodes_;
     Digest digest{term.op().id(), 0};
-    for (const Rules::Table& table : rules_.tables()) {
-      if (term.is(*table.pointer)) return pointer(table, term, digest);
-    }
-    mix(digest, term.number().low_word());
-    if (!term.number().is_small()) {
+    const auto table = std::ranges::find(rules_.tables(), &term.op(), &Rules::Table::pointer);
+    if (table != rules_.tables().end()) {
+      digest = pointer(*table, term, digest);
+    } else if (term.number().is_small()) {
+      mix(digest, term.number().low_word());
+    } else {
       for (const char digit : term.number().to_string()) mix(digest, static_cast<std::uint64_t>(digit));
     }
     if (term.annotation()) annotate(digest, term.annotation());
@@ -58,15 +66,13 @@ class Hasher {
     const std::size_t index = term.number().low_word();
     const auto [entry, is_new] = order_.try_emplace({&table, index}, order_.size());
     mix(digest, entry->second);
-    const Expr& content = table.entries(state_)[index];
-    if (!is_new || !content) return digest;
-    const Term forced = kept_.emplace_back(content.force());
-    mix(digest, deep([&] { return of(forced); }));
+    if (is_new) mix(digest, of_entry(table, index));
     return digest;
   }
 
   static void annotate(Digest& digest, const Type& type) {
     mix(digest, std::bit_cast<std::uint64_t>(type.former()));
+    if (type.is(types::named)) mix(digest, type.number());
     for (std::size_t i = 0; i < type.arity(); ++i) deep([&] { annotate(digest, type[i]); });
   }
 
@@ -80,14 +86,20 @@ class Hasher {
 
 }  // namespace
 
-StateKey::StateKey(const Rules& rules, const Machine& machine, const Term& program) {
-  Hasher hasher(rules, machine.state());
-  hash = hasher.of(program);
+StateKey::StateKey(const Rules& rules, const Slots& state, std::span<const Machine::Running> threads) {
+  Hasher hasher(rules, state);
+  for (const Machine::Running& thread : threads) {
+    mix(hash, hasher.of(thread.term));
+    mix(hash, (2 * thread.entered) + (thread.wrapped ? 1 : 0));
+  }
+  for (const Rules::Table& table : rules.tables()) {
+    if (table.pointer == nullptr) mix(hash, hasher.of_entry(table, 0));
+  }
   nodes = hasher.nodes();
   // What no table describes may differ unseen, so such a state equals no other.
   static std::uint64_t unknown_states = 0;
-  for (std::size_t slot = 0; slot < machine.state().size(); ++slot) {
-    if (machine.state().is_made(slot) && std::ranges::count(rules.tables(), slot, &Rules::Table::slot) == 0)
+  for (std::size_t slot = 0; slot < state.size(); ++slot) {
+    if (state.is_made(slot) && std::ranges::count(rules.tables(), slot, &Rules::Table::slot) == 0)
       mix(hash, ++unknown_states);
   }
 }

@@ -5,9 +5,10 @@
 
 namespace lockstep {
 
-/// A 128-bit hash of the program and of all that it points to. What it cannot reach does not count.
+/// A 128-bit hash of the threads with the frames that they have entered, of the registers, and of all that
+/// these point to. What they cannot reach does not count.
 struct StateKey {
-  StateKey(const Rules& rules, const Machine& machine, const Term& program);
+  StateKey(const Rules& rules, const Slots& state, std::span<const Machine::Running> threads);
 
   std::array<std::uint64_t, 2> hash{};
   std::size_t nodes = 0;  // the size of the state, with shared parts counted once

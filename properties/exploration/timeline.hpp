@@ -20,7 +20,10 @@ struct Moment {
   std::string rule{};  // empty in a state that no rule takes
   std::string events{};
   std::string tree{};            // the tree's reductions that go with the step, such as "Tau, Vis input"
-  std::uint64_t tree_ticks = 0;  // after those
+  std::uint64_t tree_ticks = 0;  // after those; the machine's, in a language with no tree
+  /// While there are several, the thread that moves, whose term `program` is: see `Machine::thread`. The others
+  /// are in the table "other threads".
+  std::optional<std::size_t> thread{};
 };
 
 /// The first `head` states and the last `tail`, of which there is at least one. The gap shows in `step`.

@@ -10,11 +10,14 @@ Walker::Walker(const Language& language, const Program& program, std::uint64_t f
     : language_(&language),
       type_(program.type),
       machine_(language.machine, program.term, {}, fuel),
-      tree_(language.denotation.reifiers, language.denotation.program(program.term)) {}
+      has_tree_(language.has_tree()),
+      tree_(language.denotation.reifiers,
+            has_tree_ ? language.denotation.program(program.term) : gitree::Tree()) {}
 
 void Walker::offer(const Tape& tape) {
   machine_.tape() = tape;
   tree_.state().get<gitree::io::Tapes>() = {tape, {}};
+  if (tree_.state().read<Schedule>() != tape.schedule()) tree_.state().get<Schedule>() = tape.schedule();
 }
 
 const Rule* Walker::step(std::vector<std::string>* heads) {
@@ -27,14 +30,15 @@ const Rule* Walker::step(std::vector<std::string>* heads) {
     if (strictness() == Strictness::ticks) return own.ticks < led.ticks;
     return own.events.size() < led.events.size() && own.ticks < far_more_fuel(led.ticks);
   };
-  while ((rule != nullptr || machine_.failed_rule() != nullptr) && lags(tree_.log())) {
-    if (heads != nullptr) heads->push_back(tree_.head().to_string());
+  while (has_tree_ && (rule != nullptr || machine_.failed_rule() != nullptr) && lags(tree_.log())) {
+    if (heads != nullptr) heads->push_back(tree_.next_head().to_string());
     if (!tree_.step()) break;
   }
   return rule;
 }
 
 std::optional<Sides> Walker::step_mismatch() const {
+  if (!has_tree_) return {};
   const bool in_time = strictness() == Strictness::events || tree_.log().ticks == machine_.log().ticks;
   const auto same = [&](const Event& a, const Event& b) { return same_event(a, b, strictness()); };
   if (in_time && std::ranges::equal(machine_.log().events, tree_.log().events, same)) return {};
@@ -43,6 +47,7 @@ std::optional<Sides> Walker::step_mismatch() const {
 }
 
 std::optional<Sides> Walker::mismatch_ahead() {
+  if (!has_tree_) return {};
   const auto [machine, tree] = run_on();
   if (agree(machine, tree, strictness())) return {};
   return side_by_side("machine", machine, "tree", tree, strictness());

@@ -1,4 +1,5 @@
 // Both engines at the end of one path: the machine leads by steps, and the tree follows by ticks.
+// In a language with no tree, the machine walks alone, and nothing differs.
 #pragma once
 
 #include "lockstep/opsem/machine/machine.hpp"
@@ -12,15 +13,13 @@ class Walker {
   /// With an empty tape, and the fuel for the machine.
   Walker(const Language& language, const Program& program, std::uint64_t fuel = UINT64_MAX);
 
-  /// The logs of both hold the events of the latest step only.
+  /// Its log holds the events of the latest step only.
   const Machine& machine() const { return machine_; }
-  const gitree::Configuration& tree() const { return tree_; }
+  std::uint64_t tree_ticks() const { return has_tree_ ? tree_.log().ticks : machine_.log().ticks; }
 
   /// Of the machine, with those of looking ahead.
   std::size_t steps() const { return steps_; }
-  bool wants_input() const {
-    return !machine_.is_finished() && machine_.focus().term().op().role() == Role::input;
-  }
+  /// Gives both that tape and its schedule, in place of what is left of theirs.
   void offer(const Tape& tape);
 
   /// A step of the machine, and what goes with it of the tree, whose heads are added to `heads`. Null at the
@@ -40,6 +39,7 @@ class Walker {
   const Language* language_;
   Type type_;
   Machine machine_;
+  bool has_tree_;
   gitree::Configuration tree_;
   std::size_t steps_ = 0;
 };

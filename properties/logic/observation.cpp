@@ -7,6 +7,7 @@
 #include <deque>
 
 #include "lockstep/generators/random/random.hpp"
+#include "lockstep/semantics/denotation/evaluation.hpp"
 #include "lockstep/semantics/effects/io.hpp"
 #include "lockstep/semantics/effects/store.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
@@ -18,7 +19,7 @@ namespace {
 using namespace gitree;
 using Difference = std::optional<std::string>;
 
-/// How a sample function shows the observer each argument that it is given. No reifier sees it.
+/// How a sample function shows the observer each argument that it is given.
 const Operation<Tree, Unit> sample_call{"call of the sample function"};
 
 /// λx1 … xn. result, where n is `arity`.
@@ -28,6 +29,32 @@ Tree sample_function(unsigned arity, const Tree& result) {
     return Vis(sample_call, x, [rest](Unit /*seen*/) { return rest; });
   });
 }
+
+Reifiers with_sample_calls(Reifiers reifiers) {
+  reifiers.handle<Stateless>(sample_call,
+                             [](const Tree& /*x*/, Stateless /*none*/, Log& /*log*/) { return Unit(); });
+  return reifiers;
+}
+
+/// A place in an argument that is being made up. It starts as the whole, and moves inside as the functions ask.
+struct Hole {
+  std::function<Tree(const Tree&)> plug = std::identity();  // gives the argument, for a filling of the place
+  unsigned arity = 0;                                       // of the sample functions around it, together
+  unsigned depth = 0;                                       // in constructors
+
+  Hole in_function() const {
+    return {[outer = plug](const Tree& result) { return outer(sample_function(1, result)); }, arity + 1, depth};
+  }
+  /// The other fields keep their latest fillings, so that a function can get past each in turn.
+  Hole in_field(const formulas::Constructor& constructor, const std::shared_ptr<Vector<Tree>>& fields,
+                std::size_t field) const {
+    const auto inner = [outer = plug, &constructor, fields, field](const Tree& filling) {
+      (*fields)[field] = filling;
+      return outer(Ret(formulas::Constructed(constructor, *fields)));
+    };
+    return {inner, arity, depth + 1};
+  }
+};
 
 /// Two configurations that must behave alike, and how the observer came to them.
 struct Experiment {
@@ -40,8 +67,9 @@ struct Experiment {
   unsigned calls = 0;  // made so far
   bool on_sample_tape = false;
   bool optional = false;  // it may find a difference, but the comparison is whole without it
-  Tree sample{};          // for a call: the argument, or what it gives after `arity` arguments
-  unsigned arity = 0;
+  Tree sample{};          // for a call: what fills the hole in the argument
+  unsigned arity = 0;     // these two are the hole's
+  unsigned depth = 0;
   Tape tape{};
 };
 
@@ -49,7 +77,7 @@ struct Experiment {
 struct Enquiry {
   const Experiment* functions;  // it has ended in them
   Tree unknown;
-  unsigned arity;
+  Hole hole;
   std::size_t answered = 0;
 };
 
@@ -61,9 +89,9 @@ std::string how_reached(const Experiment& e) {
     case Experiment::Origin::tape:
       return fmt::format("with the answers {}, ", fmt::join(decimals(e.tape.rest()), ", "));
     case Experiment::Origin::call:
-      return fmt::format("both give functions, and applied to {}{}, ",
-                         e.arity == 0 ? "" : fmt::format("a function of arity {} that gives ", e.arity),
-                         e.sample.to_string());
+      return fmt::format(
+          "both give functions, and applied to {}{}{}, ", e.depth == 0 ? "" : "a constructed value with ",
+          e.arity == 0 ? "" : fmt::format("a function of arity {} that gives ", e.arity), e.sample.to_string());
     default: return {};
   }
 }
@@ -87,11 +115,11 @@ class Observer {
   }
 
  private:
-  static constexpr std::size_t most_experiments = 1'000;  // a value may have exponentially many parts
   static constexpr std::size_t most_optional = 24;
   static constexpr std::uint64_t few_ticks = 64;  // for a run that cannot make the comparison whole
   static constexpr std::uint64_t most_full_runs = 16;
   static constexpr unsigned most_arity = 4;
+  static constexpr unsigned most_constructors = 2;  // around a part of a sample
 
   void cut(const Experiment& e, std::string_view cause) {
     if (!e.optional && !result_.is_cut_short())
@@ -102,7 +130,8 @@ class Observer {
   Experiment* derive(const Experiment& from, Experiment::Origin origin, Tree left, Tree right,
                      bool optional = false) {
     optional = optional || from.optional;
-    if (optional ? ++optional_ > most_optional : waiting_.size() >= most_experiments) {
+    if (optional ? ++optional_ > std::min(most_optional, depth_.experiments)
+                 : waiting_.size() >= depth_.experiments) {
       if (!optional) cut(from, "there are too many parts and calls to compare");
       return nullptr;
     }
@@ -131,12 +160,12 @@ class Observer {
     const std::uint64_t fuel = brief ? std::min(few_ticks, depth_.ticks) : depth_.ticks;
     bool has_read = e.on_sample_tape;
     for (std::uint64_t tick = 0;; ++tick) {
-      const Tree& left = e.left.head();
-      const Tree& right = e.right.head();
+      const Tree& left = e.left.next_head();
+      const Tree& right = e.right.next_head();
       if (left.kind() != Kind::tau || right.kind() != Kind::tau) {
         if (const Difference difference = heads(e, left, right))
           return fmt::format("after {} ticks {}", tick, *difference);
-        if (left.kind() != Kind::vis) return endings(e);
+        if (left.kind() != Kind::vis) return endings(e, left, right);
         if (&left.operation() == &io::input && !std::exchange(has_read, true)) try_tapes(e);
       }
       if (tick == fuel) {
@@ -161,11 +190,7 @@ class Observer {
   static void advance(const Experiment& e, Configuration& run) {
     run.log().events.clear();
     try {
-      if (run.head().kind() == Kind::vis && &run.head().operation() == &sample_call) {
-        run = {run.reifiers(), run.tree().resume(Ret(Unit())), run.state()};
-      } else {
-        run.step();
-      }
+      run.step();
     } catch (const MissingReifier&) {
       throw;
     } catch (const std::exception& thrown) {
@@ -218,7 +243,7 @@ class Observer {
     const bool met = std::ranges::any_of(met_, [&](const auto& pair) {
       return pair.first.is_identical_to(one) && pair.second.is_identical_to(other);
     });
-    if (!met && !optional && met_.size() < most_experiments) met_.emplace_back(one, other);
+    if (!met && !optional && met_.size() < depth_.experiments) met_.emplace_back(one, other);
     return met;
   }
 
@@ -241,36 +266,41 @@ class Observer {
     return {};
   }
 
-  Difference endings(const Experiment& e) {
+  Difference endings(const Experiment& e, const Tree& left, const Tree& right) {
     if (Difference difference = states(e)) return difference;
     // Code that looks at the kind of a value asks for no type, and refuses the unknown one.
-    if (e.origin == Experiment::Origin::call && e.left.head().kind() == Kind::err &&
-        node::asked_of(e.sample).empty() && e.arity == 0)
+    if (e.origin == Experiment::Origin::call && left.kind() == Kind::err && node::asked_of(e.sample).empty() &&
+        e.arity == 0)
       node::ask_for_function(e.sample);
-    if (e.left.head().kind() != Kind::fun || e.left.head().is_identical_to(e.right.head())) return {};
+    if (left.kind() != Kind::fun || left.is_identical_to(right)) return {};
     if (e.calls == depth_.calls) {
       cut(e, "the functions give functions beyond the limit on calls");
       return {};
     }
-    const Tree unknown = enquire(e, 0);
+    const Tree unknown = enquire(e, {});
     if (e.calls == 0) node::ask_for_function(unknown);
     return {};
   }
 
-  Tree enquire(const Experiment& functions, unsigned arity) {
+  Tree enquire(const Experiment& functions, const Hole& hole) {
     Tree unknown = node::unknown();
-    if (call(functions, arity, unknown) != nullptr) enquiries_.push_back({&functions, unknown, arity});
+    if (call(functions, hole, unknown) != nullptr) enquiries_.push_back({&functions, unknown, hole});
     return unknown;
   }
 
-  Experiment* call(const Experiment& functions, unsigned arity, const Tree& sample, bool optional = false) {
-    const Tree argument = sample_function(arity, sample);
+  Experiment* call(const Experiment& functions, const Hole& hole, const Tree& sample, bool optional = false) {
+    const Tree argument = hole.plug(sample);
     Experiment* e = derive(functions, Experiment::Origin::call, APP(functions.left.head(), argument),
                            APP(functions.right.head(), argument), optional);
     if (e == nullptr) return e;
     ++e->calls;
     e->sample = sample;
-    e->arity = arity;
+    e->arity = hole.arity;
+    e->depth = hole.depth;
+    if (!calling_[0])
+      calling_ = {with_sample_calls(e->left.reifiers()), with_sample_calls(e->right.reifiers())};
+    e->left = {calling_[0].value(), e->left.tree(), e->left.state()};
+    e->right = {calling_[1].value(), e->right.tree(), e->right.state()};
     return e;
   }
 
@@ -280,29 +310,31 @@ class Observer {
       const Enquiry enquiry = enquiries_[index];
       const node::Asked asked = node::asked_of(enquiry.unknown)[enquiries_[index].answered++];
       const Experiment& functions = *enquiry.functions;
-      if (asked.sample == nullptr && enquiry.arity < most_arity) {
-        enquire(functions, enquiry.arity + 1);
+      if (asked.sample == nullptr && enquiry.hole.arity < most_arity) {
+        enquire(functions, enquiry.hole.in_function());
       } else if (asked.sample == nullptr) {
         cut(functions, "the functions take a function of too many arguments");
       } else if (*asked.type == typeid(Location)) {
-        call_on_cells(functions, enquiry.arity);
+        call_on_cells(functions, enquiry.hole);
+      } else if (*asked.type == typeid(formulas::Constructed) && depth_.denotation != nullptr) {
+        call_on_constructed(functions, enquiry.hole);
       } else {
-        call_on_samples(functions, enquiry.arity, asked);
+        call_on_samples(functions, enquiry.hole, asked);
       }
     }
   }
 
-  void call_on_samples(const Experiment& functions, unsigned arity, const node::Asked& asked) {
+  void call_on_samples(const Experiment& functions, const Hole& hole, const node::Asked& asked) {
     try {
       // A reifier may trust a handle that it has given out, so none is forged.
       if (asked.is_record && functions.left.reifiers().gives(*asked.type)) throw node::NoSample();
       // Small, so that a recursion on it ends soon. Above 2, where sums and products part.
       const std::uint64_t n = 3 + random_.below(6);
-      call(functions, arity, asked.sample(n));
-      call(functions, arity, asked.sample(0));
-      if (functions.calls > 0 && *asked.type == typeid(Nat)) return;
-      call(functions, arity, asked.sample(1 + (n % 2)));
-      if (*asked.type == typeid(Nat)) call(functions, arity, Ret(random_.natural(50) + 9), true);
+      call(functions, hole, asked.sample(hole.depth == 0 ? n : 0));
+      call(functions, hole, asked.sample(hole.depth == 0 ? 0 : n));  // a field keeps this one
+      if (hole.depth > 0 || (functions.calls > 0 && *asked.type == typeid(Nat))) return;
+      call(functions, hole, asked.sample(1 + (n % 2)));
+      if (*asked.type == typeid(Nat)) call(functions, hole, Ret(random_.natural(50) + 9), true);
     } catch (const node::NoSample&) {
       cut(functions,
           fmt::format("to call functions on the type {0}, give it `static {0} sample(std::uint64_t)`",
@@ -310,15 +342,27 @@ class Observer {
     }
   }
 
-  /// On a cell of the store, which both may know, and on a new one.
-  void call_on_cells(const Experiment& functions, unsigned arity) {
+  /// On each constructor, with unknown fields. A recursive type has no end, so deep inside only on constants.
+  void call_on_constructed(const Experiment& functions, const Hole& hole) {
+    for (const auto& [constructor, arity] : depth_.denotation->parts.read<formulas::Constructors>().all) {
+      if (arity > 0 && hole.depth == most_constructors) continue;
+      const auto fields = std::make_shared<Vector<Tree>>(arity);
+      std::ranges::generate(*fields, node::unknown);
+      if (call(functions, hole, Ret(formulas::Constructed(*constructor, *fields))) == nullptr) return;
+      for (std::size_t field = 0; field < arity; ++field)
+        enquiries_.push_back({&functions, (*fields)[field], hole.in_field(*constructor, fields, field)});
+    }
+  }
+
+  /// On a new cell, and on one of the store, which both may know.
+  void call_on_cells(const Experiment& functions, const Hole& hole) {
     const std::vector<Location> live = functions.left.state().read<store::Heap>().locations();
-    if (!live.empty()) call(functions, arity, Ret(random_.pick(live)));
     const Location fresh{live.empty() ? 0 : live.back().index + 1};
     const Tree content = Ret(3 + random_.below(6));
-    if (Experiment* e = call(functions, arity, Ret(fresh))) {
+    if (Experiment* e = call(functions, hole, Ret(fresh))) {
       for (Configuration* run : {&e->left, &e->right}) run->state().get<store::Heap>().put(fresh, content);
     }
+    if (!live.empty()) call(functions, hole, Ret(random_.pick(live)));
   }
 
   /// Goes on from an `input` with other answers: 0 first, and another number first.
@@ -326,8 +370,10 @@ class Observer {
     constexpr std::size_t length = 4;
     const bool has_answer = !from.left.state().read<io::Tapes>().input.rest().empty();
     for (const std::size_t first : {std::size_t{0}, 1 + random_.below(8)}) {
-      Experiment* e = derive(from, Experiment::Origin::tape, from.left.tree(), from.right.tree(), has_answer);
+      Experiment* e = derive(from, Experiment::Origin::tape, {}, {}, has_answer);
       if (e == nullptr) return;
+      e->left = from.left;  // with its other threads
+      e->right = from.right;
       Vector<Nat> answers{first};
       while (answers.size() < length) answers.emplace_back(random_.below(6));
       e->tape = Tape(std::move(answers)).endless();
@@ -344,6 +390,7 @@ class Observer {
   std::deque<Experiment, detail::PoolAllocator<Experiment>>
       waiting_;  // a deque, since they point to each other
   std::vector<Enquiry> enquiries_;
+  std::array<std::optional<Reifiers>, 2> calling_;  // those of each side, and that of `sample_call`
   HeldTrees met_;
   std::size_t optional_ = 0;
   std::size_t grounds_ = 0;

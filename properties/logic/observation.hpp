@@ -6,10 +6,14 @@
 
 namespace lockstep {
 
+class Denotation;
+
 struct Depth {
-  std::uint64_t ticks = 10'000;  // for each run
-  unsigned calls = 6;            // of a function, of its result, and so on
-  std::uint64_t seed = 0;        // of the sample arguments and inputs
+  std::uint64_t ticks = 10'000;     // for each run
+  unsigned calls = 6;               // of a function, of its result, and so on
+  std::uint64_t seed = 0;           // of the sample arguments and inputs
+  std::size_t experiments = 1'000;  // further runs, for parts and calls: a value may have exponentially many
+  const Denotation* denotation = nullptr;  // if given, the constructors that it defines make samples too
 };
 
 struct Observation {
@@ -31,7 +35,8 @@ struct Observation {
 /// Reduces both side by side. They must take the same kind of step, with the same input to each operation
 /// and the same events, and end alike, with every reifier in the same state. Trees that a value, an input or a
 /// state holds are compared in the same way. Functions are called on samples of the types that they ask for,
-/// and a run that reads the tape is repeated on sample tapes.
+/// and a run that reads the tape is repeated on sample tapes. Pools of threads follow the schedules in their
+/// states.
 Observation observe(gitree::Configuration left, gitree::Configuration right, Depth depth = {});
 
 /// The same for two trees in one state.

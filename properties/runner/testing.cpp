@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lockstep/properties/runner/trial.hpp"
+#include "lockstep/properties/theorems/stepping.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/notation/source.hpp"
 
@@ -55,5 +56,38 @@ Program program_from(const Language& language, std::string_view source, Tape inp
 }
 
 std::string source_of(const Term& term) { return print(term); }
+
+Type type_of(const Language& language, const Term& term) { return type_of(language.signature, term); }
+
+std::string source_of_type(const Type& type) { return type ? print(type) : "no type"; }
+
+Stepper::Stepper(const Language& language, const Program& program)
+    : language_(&language),
+      budget_(program.budget),
+      machine_(std::make_shared<Machine>(language.machine, program.term, program.input, program.budget.fuel)) {}
+
+std::optional<std::string> Stepper::step() {
+  if (machine_.use_count() > 1) machine_ = std::make_shared<Machine>(*machine_);
+  const BudgetScope scope(budget_);
+  const Rule* rule = machine_->step();
+  return rule != nullptr ? std::optional(rule->name) : std::nullopt;
+}
+
+Term Stepper::term() const { return machine_->threads()[0].term; }
+
+std::vector<Term> Stepper::threads() const {
+  std::vector<Term> terms;
+  for (const Machine::Running& thread : machine_->threads()) terms.push_back(thread.term);
+  return terms;
+}
+
+Type Stepper::type() const {
+  const auto result = infer_state(*language_, *machine_, machine_->threads());
+  return result.index() == 0 ? std::get<Type>(result) : Type();
+}
+
+const Log& Stepper::log() const { return machine_->log(); }
+
+Outcome Stepper::outcome() const { return machine_->outcome(); }
 
 }  // namespace lockstep

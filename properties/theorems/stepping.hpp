@@ -1,30 +1,52 @@
-// For properties that speak of every step of the machine.
+// For properties that speak of every state of the machine.
+//
+// To make terms of every state is quadratic, and a long run comes to the same few redexes again and again. So a
+// state is looked at on the 1st, 2nd, 4th, 8th… time that one rule leads to one redex of the program's text,
+// and the last state always. The choice depends on the program alone.
 #pragma once
 
 #include "lockstep/opsem/machine/machine.hpp"
 #include "lockstep/properties/language.hpp"
+#include "lockstep/syntax/types/inference.hpp"
 
 namespace lockstep {
 
 /// Why a property fails, or nothing.
 using Complaint = std::optional<std::string>;
 
+/// How much a state deserves. It is `thorough` for the last, and for one other that is drawn at random.
+enum class Look : std::uint8_t { none, glance, thorough };
+
+/// A state, and the step that led to it.
 struct Step {
-  const Machine& machine;  // after the step
+  const Language& language;
+  const Program& program;
+  const Machine& machine;  // its log has the events of this step alone
   const Rule* rule;        // null for the initial state
-  Machine::Snapshot before;
-  Machine::Snapshot after;
-  Tape tape_before;
-  std::span<const Event> events;
+  std::uint64_t number;
+  Look look;
+  std::vector<Machine::Running> threads;  // empty if `look` is `none`
+
+  /// For a complaint, since it runs the program again: "the rule beta takes `…` to `…`".
+  std::string to_string() const;
 };
 
-/// Calls `check` on the initial state and after each step. Forcing every state is quadratic, so a run
-/// whose states are too large together ends in `limit`.
+/// Calls `check` on the initial state and after each step, with a look that is `least` or more. After a
+/// complaint it starts again and looks thoroughly at every state, to blame the first that is wrong. A run whose
+/// states are too large together ends in `limit`.
 Verdict check_steps(const Language& language, const Program& program,
-                    const std::function<Complaint(const Step&)>& check);
+                    const std::function<Complaint(const Step&)>& check, Look least = Look::none);
 
-/// Every state has the program's type, once `close` has made a typable term of it.
+/// The threads side by side: "!ℓ0 ∥ ℓ0 := 1".
+std::string sketch(std::span<const Machine::Running> threads, std::size_t most = 200);
+
+/// The type of the first of the machine's `threads`, under one store typing for all of them.
+std::variant<Type, TypeError> infer_state(const Language& language, const Machine& machine,
+                                          std::span<const Machine::Running> threads, const Type& expected = {});
+
+/// Every state has the program's type. If `close` is given, it makes one term of a state, which is typed in
+/// its place; or none, if a pointer in it dangles.
 Verdict check_preservation(const Language& language, const Program& program,
-                           const std::function<Term(const Step&)>& close);
+                           const std::function<Term(const Step&)>& close = {});
 
 }  // namespace lockstep

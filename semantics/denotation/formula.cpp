@@ -142,6 +142,9 @@ Denotation denotation_of(const std::shared_ptr<const System>& system) {
   for (const Clause& clause : system->clauses) {
     if (!denotation.defines(*clause.op)) denotation.define(*clause.op, clause_for(system, *clause.op));
   }
+  auto& constructors = denotation.parts.get<Constructors>().all;
+  constructors = {{&nil(), 0}, {&cons(), 2}, {&tuple(), 2}, {&tuple(), 3}};
+  for (const auto& own : system->constructors) constructors.emplace_back(own.get(), own->arity);
   if (system->uses_store) denotation.reifiers = denotation.reifiers + store::reifiers();
   for (const auto& effect : system->effects) {
     denotation.reifiers.handle_with_continuation<EffectStates>(

@@ -178,6 +178,11 @@ const Constructor& nil();
 const Constructor& cons();
 const Constructor& tuple();
 
+/// Among a denotation's `parts`: what its values may be built from, each with its number of fields.
+struct Constructors {
+  std::vector<std::pair<const Constructor*, std::size_t>> all;
+};
+
 Denotation denotation_of(const std::shared_ptr<const System>& system);
 
 /// Sets one of the system's states, for a configuration that stands for one of the machine.

@@ -124,24 +124,25 @@ std::string run_page(const std::string& name, const Language& language, const Pr
 std::string explore_page(const std::string& name, const Language& language, const Program& program,
                          const Exploration& graph, const Behaviours& behaviours) {
   std::string body = program_listing(program) +
-                     "<h3>Behaviours</h3><table class=\"sides\"><tr><th>what can happen<th>shortest tape\n";
-  for (const auto& [what, tape] : findings(behaviours))
+                     "<h3>Behaviours</h3><table class=\"sides\"><tr><th>what can happen<th>" +
+                     path_heading(graph) + "\n";
+  for (const auto& [what, tape] : findings(graph, behaviours))
     body += fmt::format("<tr><td>{}<td>{}\n", escaped(what), escaped(tape));
   body += "</table>\n";
 
   // The stepper follows one path: to the mismatch, or else to the first outcome or loop.
-  std::vector<Nat> tape = behaviours.silent_loop.value_or(behaviours.io_loop.value_or(std::vector<Nat>()));
-  if (!behaviours.outcomes.empty()) tape = behaviours.outcomes.front().tape;
+  Path followed = behaviours.silent_loop.value_or(behaviours.io_loop.value_or(Path()));
+  if (!behaviours.outcomes.empty()) followed = static_cast<const Path&>(behaviours.outcomes.front());
   Status status = graph.complete() ? Status::passed : Status::inconclusive;
   std::string verdict = "The machine and the tree match along every edge. " + extent(graph);
   if (graph.mismatch) {
-    tape = graph.mismatch->tape;
+    followed = static_cast<const Path&>(*graph.mismatch);
     status = Status::failed;
     verdict = "The engines disagree: " + graph.mismatch->to_string();
     body += html::side_by_side(graph.mismatch->sides);
   }
   Program path = program;
-  path.input = Tape(Vector<Nat>(tape.begin(), tape.end()));
+  path.input = followed.input();
   path.budget.fuel = std::min<std::uint64_t>(program.budget.fuel, (2 * graph.states) + 20);
   body += stepper(language, path) + drawing(graph, behaviours);
   return document("lockstep explore " + name, status, verdict + ".", "<section>" + body + "</section>\n");

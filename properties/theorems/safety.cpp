@@ -1,0 +1,53 @@
+// The theorems that say that a typed program does not go wrong.
+#include <fmt/format.h>
+
+#include "lockstep/properties/theorems/stepping.hpp"
+#include "lockstep/properties/theorems/theorems.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
+
+namespace lockstep::theorems {
+namespace {
+
+Verdict never_stuck(const Language& language, const Program& program) {
+  Machine machine(language.machine, program.term, program.input, program.budget.fuel);
+  Outcome outcome = within(program.budget, [&] {
+    machine.run_to_end();
+    return machine.outcome();
+  });
+  if (outcome.kind != Outcome::Kind::error || machine.failed_rule() != nullptr)
+    return Verdict::after(std::move(outcome), machine.log().ticks);
+  return Verdict::failure(fmt::format("the machine is stuck at `{}`", sketch(machine.snapshot().redex)));
+}
+
+}  // namespace
+
+Property progress() {
+  return {.name = "progress",
+          .statement = "On a tape that does not run out, every state is a value or takes a step.",
+          .check = never_stuck,
+          .endless_tape = true};
+}
+
+Property preservation() {
+  const auto check = [](const Language& language, const Program& program) {
+    return check_preservation(language, program);
+  };
+  return {
+      "preservation",
+      "Every state has the type of the program, under some store typing. A run that repeats itself is sampled.",
+      check, 3'000};
+}
+
+Property safety() {
+  const auto check = [](const Language& language, const Program& program) {
+    const Trace tree = run_tree(language, program);
+    return tree.outcome.is(errors::runtime) ? Verdict::failure("the tree ends in error runtime")
+                                            : Verdict::after(tree.outcome, tree.ticks);
+  };
+  return {.name = "safety",
+          .statement = "On a tape that does not run out, the tree never ends in error runtime.",
+          .check = check,
+          .endless_tape = true};
+}
+
+}  // namespace lockstep::theorems
