@@ -35,10 +35,29 @@ void require_matching_brackets(const Span& span, const std::vector<Token>& token
     span.fail_at(open.back()->offset, fmt::format("this `{}` is never closed", open.back()->text));
 }
 
+/// Advice, if the text at a mistake is as other notations would have it.
+std::string_view habit_at(std::string_view text, std::size_t offset, std::string_view cause) {
+  const std::string_view here = text.substr(std::min(offset, text.size()));
+  const std::string_view just_before = text.substr(std::min(offset - 1, text.size()));
+  for (const std::string_view opener : {"// ", "-- ", "(* ", "/* "}) {
+    if (here.starts_with(opener) || just_before.starts_with(opener)) return "a comment starts with `#`";
+  }
+  return here.starts_with('[') && cause.starts_with("expected an operator")
+             ? "a substitution is written `e[v / x]`"
+             : "";
+}
+
 }  // namespace
 
 void Span::fail_at(std::size_t offset, const std::string& cause) const {
-  throw Mistake(Rejection(offset, cause).diagnostic(source->name, source->text));
+  std::string text = cause;
+  // The parser of programs reads the patterns too.
+  constexpr std::string_view end_of_program = "the end of the program";
+  if (const std::size_t at = text.find(end_of_program); at != std::string::npos)
+    text.replace(at, end_of_program.size(), "the end of the term");
+  if (const std::string_view habit = habit_at(source->text, offset, cause); !habit.empty())
+    text = fmt::format("{}; {}", text.substr(0, text.find("; ")), habit);
+  throw Mistake(Rejection(offset, text).diagnostic(source->name, source->text));
 }
 
 void Span::fail(const std::string& cause, const Span& other, const std::string& note) const {

@@ -86,7 +86,11 @@ class Rereading {
       cause = fmt::format("the notation is ambiguous: `{}` would be misread ({})", source, rejection.what());
     }
     if (other == &outer) outer.text.phrase.fail(cause);
-    outer.text.phrase.span().fail(cause, other->text.phrase.span(), "it clashes with this form");
+    // The place to mend is the one in the user's own file.
+    const Form* blamed = &outer;
+    if (other->text.home == dialect_.document.name && outer.text.home != other->text.home)
+      std::swap(blamed, other);
+    blamed->text.phrase.span().fail(cause, other->text.phrase.span(), "it clashes with this form");
   }
 
   const Dialect& dialect_;

@@ -50,6 +50,8 @@ std::size_t arrow_in(const Phrase& whole) {
   for (std::size_t at = whole.find("->"); at != Phrase::npos; at = whole.find("->", at + 1)) {
     if (whole.between(at, at + 1).text() == "→") arrows.push_back(at);
   }
+  if (const std::size_t last = whole.find_last("->"); arrows.empty() && last != Phrase::npos)
+    whole.fail_at(last, "a reduction is written `NAME  LEFT --> RIGHT`, and its arrow has two dashes");
   if (arrows.size() != 1) whole.fail("a reduction is written `NAME  LEFT --> RIGHT`");
   return arrows[0];
 }

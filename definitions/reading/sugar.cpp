@@ -21,10 +21,14 @@ struct SugarLine {
         return !dialect.is(token, Metavariable::Kind::term) ||
                std::ranges::count(notation.tokens(), token.text, &Token::text) > 0;
       };
-      if (!notation.empty() && std::ranges::all_of(expansion.tokens(), is_given)) return;
+      const auto missing = std::ranges::find_if_not(expansion.tokens(), is_given);
+      if (notation.empty()) continue;
+      if (missing == expansion.tokens().end()) return;
+      if (whole.find("=", sign + 1) == Phrase::npos)
+        line.span.fail_at(missing->offset,
+                          fmt::format("`{}` is not in the notation on the left of the `=`", missing->text));
     }
-    whole.fail(
-        "sugar is written `NOTATION = EXPANSION`, and the notation has every metavariable of the expansion");
+    whole.fail("sugar is written `NOTATION = EXPANSION`");
   }
 
   /// Both sides, with the metavariables numbered in their order.

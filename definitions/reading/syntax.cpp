@@ -16,6 +16,19 @@ constexpr auto level_names = std::to_array<std::string_view>(
      "sum", "product", "power", "application", "atom"});
 constexpr auto labels = std::to_array<std::string_view>({"types", "terms", "values", "contexts", "names"});
 
+/// A last word that stands apart, as a mark does, and is nearly a level.
+void refuse_misspelt_level(const Phrase& phrase) {
+  const Token last = phrase[phrase.size() - 1];
+  if (last.text.size() < 6 || last.offset < phrase[phrase.size() - 2].end + 2 ||
+      std::ranges::count(level_names, last.text) > 0)
+    return;
+  const std::string hint =
+      suggestion(last.text, std::vector<std::string>(level_names.begin(), level_names.end()));
+  if (last.kind == Token::Kind::word && !hint.empty())
+    phrase.fail_at(phrase.size() - 1,
+                   fmt::format("`{}` is no level (quote it, if it is a keyword){}", last.text, hint));
+}
+
 /// Takes the marks off the end of an alternative.
 void take_marks(Alternative& alternative, const Document& document) {
   for (Phrase& phrase = alternative.phrase; phrase.size() > 1;) {
@@ -39,7 +52,7 @@ void take_marks(Alternative& alternative, const Document& document) {
                                             word == "left" || word == "arrow")) {
       alternative.mark = word;
     } else {
-      return;
+      return refuse_misspelt_level(phrase);
     }
     phrase = phrase.until(phrase.size() - length);
   }

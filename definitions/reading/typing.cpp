@@ -156,6 +156,10 @@ class RuleReader {
 
   void read(const Line& line) {
     const RuleParts parts(dialect_.phrase(line.body()));
+    if (Phrase(line.body()).has(0, ":")) Phrase(line.span).fail("a typing rule starts with its name");
+    const std::size_t short_arrow = parts.conclusion.find("=>");
+    if (short_arrow != Phrase::npos && std::ranges::count(dialect_.symbols, "=>") == 0)
+      parts.conclusion.expected(short_arrow, "`==>` between the premises and the conclusion");
     const Judged conclusion(dialect_, parts.conclusion);
     if (!conclusion.assumptions.empty())
       conclusion.assumptions[0].fail("only a premise brings a variable into scope");
@@ -260,9 +264,10 @@ class RuleReader {
     if (!rest.empty()) rest.expected(0, "`and`, `==>` or the end of the rule");
     if (!is_implicit && judged.indices.size() != shape.left.size()) {
       (judged.indices.empty() ? judged.subject : judged.indices[0])
-          .fail(shape.left.empty() ? "an assumption is written `x : a`"
-                                   : fmt::format("the judgment has {} before its `|-`",
-                                                 shape.left.size() == 1 ? "one index" : "more indices"));
+          .fail(shape.left.empty()
+                    ? "an assumption is written `x : a`; leave the rest of the context out, or write `Γ`"
+                    : fmt::format("the judgment has {} before its `|-`",
+                                  shape.left.size() == 1 ? "one index" : "more indices"));
     }
     for (std::size_t i = 0; i < shape.left.size(); ++i)
       index(is_implicit ? rest : judged.indices[i], is_implicit ? Type() : schema_.type(judged.indices[i]),
