@@ -114,6 +114,11 @@ Tape parse_tape(std::string_view text) {
   return Tape(std::move(numbers));
 }
 
+Schedule parse_schedule(std::string_view text) {
+  const Tape numbers = parse_tape(text);
+  return Schedule(Vector<Nat>(numbers.rest().begin(), numbers.rest().end()));
+}
+
 std::vector<Nat> parse_answers(std::string_view text) {
   constexpr std::size_t most = 100'000;
   std::set<Nat> answers;

@@ -36,7 +36,7 @@ struct Options {
 
   std::string language;
   std::optional<Tape> input;
-  std::optional<Tape> schedule;
+  std::optional<Schedule> schedule;
   std::optional<std::uint64_t> fuel;
   std::size_t memory = limits::run_memory;
   std::string engine;
@@ -121,6 +121,7 @@ Shard parse_shard(std::string_view text);
 Nat parse_natural(std::string_view text);
 /// Naturals between commas or spaces.
 Tape parse_tape(std::string_view text);
+Schedule parse_schedule(std::string_view text);
 /// Naturals and ranges, such as "0..2,7".
 std::vector<Nat> parse_answers(std::string_view text);
 

@@ -62,6 +62,7 @@ const Flag fault      {"--fault", "NAME", "Plant this fault first: see `faults`"
 const Flag lang       {"--lang", "LANG", "The language or its FILE.lang, if the extension does not name it", text<&Options::language>};
 const Flag unchecked  {"--unchecked", "", "Skip type checking; in an affine language, only the check of single use", on<&Options::unchecked>};
 const Flag input      {"--input", "1,2", "The tape, in place of @input", [](Options& o, Value v) { o.input = parse_tape(v); }};
+const Flag schedule   {"--schedule", "0,1", "Which thread moves at each choice, in place of @schedule", [](Options& o, Value v) { o.schedule = parse_schedule(v); }};
 const Flag fuel       {"--fuel", "N", "The most ticks, in place of @fuel (default 10000000)", number<&Options::fuel>};
 const Flag memory     {"--max-memory", "MIB", "The most memory that a run may hold (default 512)",
                        [](Options& o, Value v) { o.memory = parse_count(v, 1, 1U << 24U) * limits::mebibyte; }};
@@ -106,15 +107,15 @@ std::vector<Command> command_table() {
       "check iolang --against 'python3 examples/iolang.py' --keep-going"}},
 
     {"run", commands::run, "Run a program on both engines, and compare", one, Naming::case_file, "FILE", case_file,
-     {lang, input, fuel, memory, {"--engine", "machine|tree|both", "Where to run it (default both)", any_engine}, unchecked, fault,
+     {lang, input, schedule, fuel, memory, {"--engine", "machine|tree|both", "Where to run it (default: each that the language has)", any_engine}, unchecked, fault,
       {"--trace", "", "Show each step with its rule and redex, beside the tree's ticks", on<&Options::trace>},
       {"--trace-steps", "N", "The most steps to show (default 1000)", number<&Options::trace_steps>},
       json, page},
      {"run corpus/paper/factorial.iolang --input 3 --trace", "run - --lang afflang --json"}},
 
     {"type", commands::type, "Print a program's type, or why it has none", one, Naming::case_file, "FILE", case_file,
-     {lang, unchecked, fault},
-     {"type corpus/paper/factorial.iolang"}},
+     {lang, unchecked, fault, {"--derivation", "", "Print the derivation, with each rule above its premises", on<&Options::derivation>}},
+     {"type corpus/paper/factorial.iolang --derivation"}},
 
     {"generate", commands::generate, "Print well-typed programs, one a line", one, Naming::language, "LANG", a_language,
      {{"--tests", "N", "How many (default 20)", number<&Options::tests>}, seed, size, exhaustive,
@@ -124,7 +125,7 @@ std::vector<Command> command_table() {
      {"generate interop --tests 5 --seed 1", "generate afflang --exhaustive 11 --only var,lam,app --count"}},
 
     {"shrink", commands::shrink, "Shrink a failing program, and print it as a case file", one, Naming::case_file, "FILE", case_file,
-     {lang, input, fuel, memory, unchecked,
+     {lang, input, schedule, fuel, memory, unchecked,
       {"--property", "NAME", "What it fails (default: @property, or else the first that it does)", text<&Options::property>},
       fault, against, exec, without, max_number, timeout, shrink_time},
      {"shrink corpus/paper/factorial.iolang --fault mul-is-add"}},

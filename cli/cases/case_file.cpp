@@ -18,7 +18,7 @@ namespace {
 
 const std::vector<std::string>& directive_names() {
   static const std::vector<std::string> names{"@input",     "@fuel",     "@expect", "@events",
-                                              "@unchecked", "@property", "@known"};
+                                              "@unchecked", "@property", "@known",  "@schedule"};
   return names;
 }
 
@@ -102,6 +102,7 @@ CaseFile::CaseFile(std::string file_name, std::string_view bytes) : name(std::mo
 CaseFile CaseFile::load(const std::string& path, const Options& options) {
   CaseFile file(path == "-" ? "<stdin>" : path, read_file(path));
   file.input = options.input.value_or(file.input);
+  file.schedule = options.schedule.value_or(file.schedule);
   file.budget.fuel = options.fuel.value_or(file.budget.fuel);
   file.budget.memory = options.memory;
   file.unchecked = file.unchecked || options.unchecked;
@@ -156,6 +157,7 @@ void CaseFile::read_directive(std::string_view line) {
 
 void CaseFile::read_value(std::string_view directive, std::string_view value) {
   if (directive == "@input") input = parse_tape(value);
+  if (directive == "@schedule") schedule = parse_schedule(value);
   if (directive == "@fuel") budget.fuel = parse_count(value);
   if (directive == "@expect") read_ending(value);
   if (directive == "@events") read_events(value);
@@ -201,7 +203,7 @@ void CaseFile::read_events(std::string_view value) {
 Program CaseFile::program(const Language& language) const {
   Program program =
       read_program(language.signature, text_, unchecked ? Checking::relaxed : Checking::full, program_start_);
-  program.input = input;
+  program.input = input.scheduled(schedule);
   program.budget = budget;
   return program;
 }
@@ -301,6 +303,8 @@ std::string case_text(std::string_view comment, std::string_view property,
   std::string text = indented(comment, "# ") + fmt::format("@property {}\n", property);
   if (program.unchecked) text += "@unchecked\n";
   if (!program.input.empty()) text += fmt::format("@input {}\n", fmt::join(program.input, ", "));
+  if (program.schedule && !program.schedule->empty())
+    text += fmt::format("@schedule {}\n", fmt::join(*program.schedule, ", "));
   text += fmt::format("@fuel {}\n", program.fuel);
   if (expected.ending) text += expected.ending_line() + "\n";
   if (expected.events && !expected.is_rejection()) text += expected.events_line() + "\n";

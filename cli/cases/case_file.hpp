@@ -34,7 +34,7 @@ class CaseFile {
  public:
   /// Reads the directives. Throws `Diagnostic`.
   CaseFile(std::string name, std::string_view bytes);
-  /// Reads the file, and lets `--input`, `--fuel`, `--max-memory` and `--unchecked` override it.
+  /// Reads the file, and lets `--input`, `--schedule`, `--fuel`, `--max-memory` and `--unchecked` override it.
   static CaseFile load(const std::string& path, const Options& options);
 
   /// Throws `Rejection`.
@@ -56,6 +56,7 @@ class CaseFile {
 
   std::string name;
   Tape input;
+  Schedule schedule;
   Budget budget;
   bool unchecked = false;
   bool has_program = false;

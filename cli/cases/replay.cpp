@@ -48,6 +48,8 @@ Replay on_both_engines(const Language& language, const Program& program, const E
   const Comparison both(language, program);
   if (both.differs()) return failed(both.verdict(), "the engines disagree: ");
   if (both.reached_limit()) return {Replay::Status::inconclusive, both.result().outcome.to_string()};
+  if (both.result().outcome.kind == Outcome::Kind::stalled)
+    return {Replay::Status::failed, both.result().outcome.to_string() + "\n"};
   if (subject && Population{&language.signature, subject->property->domain}.admit(program.term)) {
     if (const Verdict verdict = judge(*subject, program); verdict.failed())
       return failed(verdict, subject->name + " fails: ");
@@ -63,7 +65,9 @@ Replay on_other_engine(Against& against, const Language& language, const Program
     return {Replay::Status::skipped, "the engine lacks " + language.name()};
   if (file.unchecked && !Population{&language.signature}.admit(program.term))
     return {Replay::Status::skipped, "the program is not well-typed"};
-  const Trace ours = run_tree(language, program);
+  if (against.ignores_schedule(program))
+    return {Replay::Status::skipped, "a command cannot be given a schedule"};
+  const Trace ours = run_reference(language, program);
   if (!ours.outcome.finished()) return {Replay::Status::skipped, "the reference does not finish the program"};
   if (!against.can_send(ours.outcome)) return {Replay::Status::skipped, "the program does not end in a value"};
   const Reply reply =
@@ -77,9 +81,10 @@ Replay on_other_engine(Against& against, const Language& language, const Program
   Expectation expected = Expectation::of(ours);  // for what the file leaves open
   if (file.expected.ending) expected.ending = file.expected.ending;
   if (file.expected.events) expected.events = file.expected.events;
-  std::erase_if(expected.events.value(),
-                [&](const std::string& event) { return !against.shows(event.substr(0, event.find(' '))); });
-  return compared(expected, Expectation::of(reply.trace));
+  std::erase_if(expected.events.value(), [&](const std::string& event) {
+    return !against.shows(event.substr(0, event.find(' ')), reply);
+  });
+  return compared(expected, Expectation::of(against.trace_of(reply, ours)));
 }
 
 Replay isolated(const std::function<Replay()>& body, Seconds patience) {
@@ -153,7 +158,8 @@ Expectation right_result(const Call& call, const Counterexample::Source& source)
 
 std::string save_case(const Call& call, std::string_view property, const Counterexample& counterexample) {
   const Counterexample::Source& source = counterexample.program.value();
-  const std::string identity = fmt::format("{} {}", fmt::join(source.input, ","), source.text);
+  std::string identity = fmt::format("{} {}", fmt::join(source.input, ","), source.text);
+  for (const std::string& n : source.schedule.value_or(std::vector<std::string>())) identity += " " + n;
   const std::string name = fmt::format("{}-{:08x}.{}", property.substr(property.find('/') + 1),
                                        Random::for_case(0, identity, 0).word() >> 32U, source.language);
   const std::filesystem::path path = std::filesystem::path(call.options.save) / name;

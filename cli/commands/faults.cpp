@@ -49,8 +49,10 @@ Json hunt(const Call& call, const FaultEntry& fault) {
     seconds.push_back(result.seconds);
     const auto& program = result.counterexample->program;
     if (!program) continue;
-    if (sizes.empty() || program->size < std::ranges::min(sizes))
+    if (sizes.empty() || program->size < std::ranges::min(sizes)) {
       best = {{"source", program->text}, {"input", program->input}, {"size", program->size}};
+      if (program->schedule) best["schedule"] = *program->schedule;
+    }
     sizes.push_back(program->size);
   }
   Json score = entry_of(fault);

@@ -1,16 +1,24 @@
 // lockstep list: the languages and the properties.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
+#include "lockstep/definitions/definition.hpp"
 
 namespace lockstep::cli {
 namespace {
 
+std::string engines_of(const Language& language) {
+  if (!language.has_tree()) return "which has only a machine";
+  if (!language.has_machine()) return "which has only a tree";
+  return language.agreement == Language::Agreement::tick_for_tick ? "whose engines agree tick for tick"
+                                                                  : "whose engines agree up to ticks";
+}
+
 std::string introduction(const Language& language) {
   std::string text =
-      fmt::format(": the language of .{} files, whose engines agree {}\n  operators:", language.name(),
-                  language.agreement == Language::Agreement::tick_for_tick ? "tick for tick" : "up to ticks");
+      fmt::format(": the language of .{} files, {}\n  operators:", language.name(), engines_of(language));
   for (const Row& row : language.signature.rows()) {
     if (row.op->role() != Role::run_time) text += fmt::format(" {}", row.op->name());
   }
@@ -33,6 +41,10 @@ Exit commands::list(const Call& call) {
     }
     print("  " + padded(subject.name + " ", name_width) + subject.statement + "\n");
   }
+  std::vector<std::string> more = definitions::shipped_names();
+  std::erase_if(more, [&](const std::string& name) { return call.catalogue.find(name) != nullptr; });
+  if (call.options.operands.empty() && !more.empty())
+    print(fmt::format("\nshipped, and loaded when named: {}\n", fmt::join(more, ", ")));
   return Exit::held;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
@@ -41,6 +42,14 @@ void require_same_run(const Part& first, const Part& other) {
     refuse(fmt::format("the release that wrote them: {} and {}", a.version, b.version));
   if (const std::string setting = first_difference(a.settings, b.settings); !setting.empty())
     refuse("the option " + setting);
+  const auto texts = [](const Report& report) {
+    std::set<std::string> all;
+    for (const Report::Defined& each : report.definitions)
+      all.insert(each.name + " with digest " + each.digest);
+    return all.empty() ? "none" : fmt::to_string(fmt::join(all, ", "));
+  };
+  if (texts(a) != texts(b))
+    refuse(fmt::format("the definition that they tested: {} and {}", texts(a), texts(b)));
   if (!std::ranges::equal(a.properties, b.properties, {}, &Result::name, &Result::name))
     refuse("their properties");
 }

@@ -5,28 +5,49 @@
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/engines/protocol.hpp"
+#include "lockstep/cli/json.hpp"
 #include "lockstep/cli/reports/html/pages.hpp"
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/properties/exploration/timeline.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/types/inference.hpp"
 
 namespace lockstep::cli {
 namespace {
 
+/// A tree has no states to print, so without a machine this shows what it does at which tick.
+std::string ticks_text(const Trace& trace, std::uint64_t most) {
+  std::string text = painted(Colour::faint, "tick  tree") + "\n";
+  const std::size_t shown = std::min<std::size_t>(trace.events.size(), most);
+  for (const Event& event : std::span(trace.events).first(shown))
+    text += fmt::format("{:>4}  {}\n", event.tick + 1, abridged(event.to_string(), 200));
+  if (shown < trace.events.size())
+    text += fmt::format("… {}, which --trace-steps would show\n",
+                        counted(trace.events.size() - shown, "more event"));
+  return text + fmt::format("{:>4}  {}\n\n", trace.ticks, abridged(trace.outcome.to_string(), 200));
+}
+
+/// What stands before the step: the tree's ticks, or without a tree those of the machine.
+std::string ticks_of(const Language& language, const Moment& moment) {
+  if (!language.has_tree()) return fmt::format("{:>4}", moment.tree_ticks);
+  return moment.tree.empty() ? "" : fmt::format("{:>4}  {}", moment.tree_ticks, moment.tree);
+}
+
+std::string rule_of(const Moment& moment) { return moment.rule; }
+
 std::string trace_text(const Language& language, const Program& program, std::uint64_t most_steps) {
+  if (!language.has_machine()) return ticks_text(run_tree(language, program), most_steps);
   const std::vector<Moment> moments = timeline(language, program, most_steps, 1);
-  const auto tree_of = [](const Moment& moment) {
-    return moment.tree.empty() ? "" : fmt::format("{:>4}  {}", moment.tree_ticks, moment.tree);
-  };
-  std::size_t tree_width = 10;
+  const std::string heading = language.has_tree() ? "tick  tree" : "tick";
+  std::size_t tree_width = heading.size();
   std::size_t rule_width = 4;
   for (const Moment& moment : moments) {
-    tree_width = std::max(tree_width, count_characters(tree_of(moment)));
-    rule_width = std::max(rule_width, moment.rule.size());
+    tree_width = std::max(tree_width, count_characters(ticks_of(language, moment)));
+    rule_width = std::max(rule_width, count_characters(rule_of(moment)));
   }
   std::string text =
       painted(Colour::faint, fmt::format("{}  step  {}  machine, with the redex in «»",
-                                         padded("tick  tree", tree_width), padded("rule", rule_width))) +
+                                         padded(heading, tree_width), padded("rule", rule_width))) +
       "\n";
   for (std::uint64_t expected = 0; const Moment& moment : moments) {
     if (moment.step > expected)
@@ -38,8 +59,8 @@ std::string trace_text(const Language& language, const Program& program, std::ui
         moment.outer_frames > 0 ? fmt::format("… {} … ", counted(moment.outer_frames, "frame")) : "";
     const bool is_final = moment.rule.empty() && before.empty() && after.empty();
     text += fmt::format(
-        "{}  {:>4}  {}  {}{}{}{}{}\n", padded(tree_of(moment), tree_width),
-        moment.rule.empty() ? "" : std::to_string(expected), padded(moment.rule, rule_width), outer, before,
+        "{}  {:>4}  {}  {}{}{}{}{}\n", padded(ticks_of(language, moment), tree_width),
+        moment.rule.empty() ? "" : std::to_string(expected), padded(rule_of(moment), rule_width), outer, before,
         is_final ? redex : painted(Colour::bold, "«" + redex + "»"), after,
         moment.events.empty() ? "" : painted(Colour::yellow, "    # " + abridged(moment.events, 200)));
   }
@@ -52,16 +73,28 @@ void print_trace(const Trace& trace, std::string_view who) {
         painted(Colour::faint, fmt::format("{}, {}", counted(trace.ticks, "tick"), who)) + "\n");
 }
 
+void print_derivation(const std::vector<Derived>& derivation) {
+  constexpr std::size_t most_indented = 40;
+  std::size_t width = 0;
+  for (const Derived& each : derivation) width = std::max(width, count_characters(each.rule));
+  for (const auto& [depth, rule, judgment] : derivation) {
+    print(fmt::format("{}  {}{}{}\n", painted(Colour::faint, padded(rule, width)),
+                      std::string(2 * std::min(depth, most_indented), ' '),
+                      depth > most_indented ? fmt::format("(depth {}) ", depth) : "", judgment));
+  }
+  print("\n");
+}
+
 Exit status_of(const Outcome& outcome) {
   if (outcome.kind == Outcome::Kind::stalled) return Exit::counterexample;
   return outcome.kind == Outcome::Kind::limit ? Exit::inconclusive : Exit::held;
 }
 
-Exit report_one(const Options& options, const Trace& trace) {
+Exit report_one(const Options& options, const std::string& engine, const Trace& trace) {
   if (options.json) {
     print("{" + reply_fields(trace) + "}\n");
   } else {
-    print_trace(trace, "on the " + options.engine);
+    print_trace(trace, "on the " + engine);
   }
   return status_of(trace.outcome);
 }
@@ -72,7 +105,8 @@ Exit report_both(const Options& options, const Comparison& both) {
                                   ? fmt::format(R"(,"machine":{{{}}},"tree":{{{}}})",
                                                 reply_fields(both.machine()), reply_fields(both.tree()))
                                   : "";
-    print(fmt::format("{{{},\"agree\":{}{}}}\n", reply_fields(both.result()), !both.differs(), sides));
+    print(fmt::format("{{{},\"agree\":{}{}}}\n", reply_fields(both.result()),
+                      json_text(both.reached_limit() ? Json() : Json(!both.differs())), sides));
   } else if (both.differs()) {
     print(fmt::format("{}\n\n{}\n{}", painted(Colour::red, "the engines disagree"), describe(both.sides()),
                       indented(first_difference(both.sides()), "  ")));
@@ -91,6 +125,7 @@ Exit commands::run(const Call& call) {
   require_writable({options.html}, options.operands);
   const CaseFile file = CaseFile::load(options.operands[0], options);
   const Language& language = language_of(call.catalogue, options.operands[0], options);
+  require_engine(language, options.engine);
   Program program;
   try {
     program = file.program(language);
@@ -100,20 +135,26 @@ Exit commands::run(const Call& call) {
   }
   if (options.trace) print(trace_text(language, program, options.trace_steps));
 
-  const bool on_both = options.engine.empty() || options.engine == "both";
+  std::string engine = options.engine.empty() ? "both" : options.engine;
+  if (!language.has_machine()) engine = "tree";
+  if (!language.has_tree()) engine = "machine";
+  const bool on_both = engine == "both";
   std::optional<Comparison> both;
   if (on_both || !options.html.empty()) both.emplace(language, program);
   if (both && !options.html.empty()) write_file(options.html, run_page(file.name, language, program, *both));
   if (both && on_both) return report_both(options, *both);
-  return report_one(options,
-                    options.engine == "machine" ? run_machine(language, program) : run_tree(language, program));
+  return report_one(options, engine,
+                    engine == "machine" ? run_machine(language, program) : run_tree(language, program));
 }
 
 Exit commands::type(const Call& call) {
   CaseFile file = CaseFile::load(call.options.operands[0], call.options);
   const Language& language = language_of(call.catalogue, call.options.operands[0], call.options);
   if (!language.signature.is_affine()) file.unchecked = false;  // or there would be nothing to say
-  print(lockstep::print(file.require_program(language).type) + "\n");
+  const Program program = file.require_program(language);
+  if (call.options.derivation)
+    print_derivation(derivation_of(language.signature, program.term, {.affine = !file.unchecked}));
+  print(lockstep::print(program.type) + "\n");
   return Exit::held;
 }
 

@@ -29,8 +29,8 @@ Trial::Announce Against::pipeline(const Language& language) {
   return [this, &language](std::span<const Program> programs) {
     std::vector<Request> requests;
     for (const Program& program : programs) {
-      const Trace tree = run_tree(language, program);
-      if (can_send(tree.outcome)) requests.push_back(request_for(language, program, tree.ticks));
+      const Trace ours = run_reference(language, program);
+      if (can_send(ours.outcome)) requests.push_back(request_for(language, program, ours.ticks));
     }
     engine_.announce(requests);
   };
@@ -40,13 +40,35 @@ bool Against::can_send(const Outcome& ours) const {
   return only_prints_ ? ours.kind == Outcome::Kind::value : ours.finished();
 }
 
-bool Against::shows(std::string_view event) const {
-  return event == events::output.name || (event == events::input.name && !only_prints_);
+bool Against::shows(std::string_view event, const Reply& reply) const {
+  if (event == events::input.name) return !only_prints_;
+  constexpr std::array of_the_store{events::alloc.name, events::read.name, events::write.name,
+                                    events::dealloc.name};
+  return event == events::output.name ||
+         (std::ranges::count(of_the_store, event) == 0 &&
+          std::ranges::find(reply.other_events, event, &Reply::OtherEvent::kind) != reply.other_events.end());
 }
 
-Trace Against::shown(Trace trace) const {
-  std::erase_if(trace.events, [&](const Event& event) { return !shows(event.kind->name); });
+Trace Against::shown(Trace trace, const Reply& reply) const {
+  std::erase_if(trace.events, [&](const Event& event) { return !shows(event.kind->name, reply); });
   return trace;
+}
+
+Trace Against::trace_of(const Reply& reply, const Trace& ours) const {
+  std::map<std::string_view, const EventKind*> kinds;
+  for (const Event& event : ours.events) kinds.emplace(event.kind->name, event.kind);
+  std::erase_if(kinds, [&](const auto& kind) { return !shows(kind.first, reply); });
+  Trace theirs{{}, reply.trace.outcome};
+  std::size_t copied = 0;
+  const auto copy_until = [&](std::size_t end) {
+    for (; copied < end; ++copied) theirs.events.push_back(reply.trace.events[copied]);
+  };
+  for (const auto& [name, value, after] : reply.other_events) {
+    copy_until(after);
+    if (const auto kind = kinds.find(name); kind != kinds.end()) theirs.record(*kind->second, value);
+  }
+  copy_until(reply.trace.events.size());
+  return theirs;
 }
 
 Reply Against::ask(const Language& language, const Program& program, std::uint64_t ticks) {
@@ -80,26 +102,29 @@ std::optional<Verdict> Against::without_result(const Reply& reply, const Languag
   }
 }
 
-Verdict Against::check(const Language& language, const Program& program) {
-  const Trace tree = shown(run_tree(language, program));
-  if (!tree.outcome.finished()) return Verdict::after(tree.outcome, tree.ticks);
-  if (!can_send(tree.outcome)) return Verdict::vacuous();
-  const Reply reply = ask(language, program, tree.ticks);
+Verdict Against::check(const Language& language, Program program) {
+  if (ignores_schedule(program)) program.input = program.input.scheduled({});
+  const Trace whole = run_reference(language, program);
+  if (!whole.outcome.finished()) return Verdict::after(whole.outcome, whole.ticks);
+  if (!can_send(whole.outcome)) return Verdict::vacuous();
+  const Reply reply = ask(language, program, whole.ticks);
   if (std::optional<Verdict> verdict = without_result(reply, language, program)) return *std::move(verdict);
+  const Trace reference = shown(whole, reply);
+  const Trace theirs = trace_of(reply, reference);
 
   // The machine too, so that a change to either shows against an older build.
-  Program longer = program;
-  longer.budget.fuel = far_more_fuel(tree.ticks);
-  const Trace machine = shown(run_machine(language, longer));
-  for (const auto& [name, ours] : {std::pair("tree", &tree), std::pair("machine", &machine)}) {
-    if (ours->outcome.kind == Outcome::Kind::limit || agree(*ours, reply.trace, Strictness::events)) continue;
-    const bool we_agree = agree(machine, tree, Strictness::events);
+  program.budget.fuel = far_more_fuel(whole.ticks);
+  const Trace machine =
+      language.has_machine() && language.has_tree() ? shown(run_machine(language, program), reply) : reference;
+  for (const auto& [name, ours] : {std::pair("tree", &reference), std::pair("machine", &machine)}) {
+    if (ours->outcome.kind == Outcome::Kind::limit || agree(*ours, theirs, Strictness::events)) continue;
+    const bool we_agree = agree(machine, reference, Strictness::events);
     Verdict verdict =
-        mismatch(side_by_side(we_agree ? "reference" : name, *ours, "engine", reply.trace, Strictness::events));
-    verdict.symptom = character_of(*ours, reply.trace);
+        mismatch(side_by_side(we_agree ? "reference" : name, *ours, "engine", theirs, Strictness::events));
+    verdict.symptom = character_of(*ours, theirs);
     return verdict;
   }
-  return Verdict::after(tree.outcome, tree.ticks);
+  return Verdict::after(whole.outcome, whole.ticks);
 }
 
 }  // namespace lockstep::cli

@@ -21,8 +21,15 @@ class Against {
 
   /// Whether a program that ends so can be sent. A tool that only prints has no way to tell of an error.
   bool can_send(const Outcome& ours) const;
-  /// Whether the engine tells of such events.
-  bool shows(std::string_view event) const;
+  /// Whether it has no way to be told the program's schedule.
+  bool ignores_schedule(const Program& program) const {
+    return only_prints_ && !program.input.schedule().entries().empty();
+  }
+  /// Whether such events are compared in this reply: input, output, and each kind of the language's own that
+  /// the reply has. An engine may number its cells in its own way, so those of the store are not.
+  bool shows(std::string_view event, const Reply& reply) const;
+  /// The reply's trace, with those events. Kinds that `ours` lacks are left out.
+  Trace trace_of(const Reply& reply, const Trace& ours) const;
   /// What the engine makes of a program that takes us `ticks`.
   Reply ask(const Language& language, const Program& program, std::uint64_t ticks);
   /// A failure for a crash, a hang or a rejection; inconclusive for a limit or `unsupported`; else nothing.
@@ -40,8 +47,8 @@ class Against {
   }
 
  private:
-  Trace shown(Trace trace) const;
-  Verdict check(const Language& language, const Program& program);
+  Trace shown(Trace trace, const Reply& reply) const;
+  Verdict check(const Language& language, Program program);
 
   bool only_prints_;
   Engine engine_;

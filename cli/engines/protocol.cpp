@@ -72,9 +72,12 @@ Program checked_program(const Signature& signature, const ParsedJson& request) {
 
 Program requested_program(const Signature& signature, const ParsedJson& request) {
   Program program = checked_program(signature, request);
-  Vector<Nat> tape;
-  for (const ParsedJson& n : list_field(request, "input")) tape.push_back(natural(n, "input"));
-  program.input = Tape(std::move(tape));
+  const auto naturals = [&](const char* name) {
+    Vector<Nat> numbers;
+    for (const ParsedJson& n : list_field(request, name)) numbers.push_back(natural(n, name));
+    return numbers;
+  };
+  program.input = Tape(naturals("input")).scheduled(Schedule(naturals("schedule")));
   if (const ParsedJson* fuel = field(request, "fuel")) {
     if (!fuel->is_number_unsigned() && !fuel->is_string())
       refuse("the field `fuel` must be a whole number, 0 or more");
@@ -102,12 +105,13 @@ Outcome replied_outcome(const ParsedJson& reply, const std::string& outcome) {
 }  // namespace
 
 std::string request_fields(const Language& language, const Program& program, bool unchecked) {
-  std::string tape;
-  for (const Nat& n : program.input.rest())
-    tape += fmt::format(R"({}"{}")", tape.empty() ? "" : ",", n.to_string());
-  return fmt::format(R"("lang":{},"source":{},"term":{},"input":[{}],"fuel":{}{}}})",
-                     json_text(language.name()), json_text(print(program.term)), to_wire(program.term), tape,
-                     program.budget.fuel, unchecked ? R"(,"unchecked":true)" : "");
+  std::string world = R"("input":)" + json_text(decimals(program.input.rest()));
+  if (const auto schedule = program.input.schedule().entries();
+      language.signature.abilities.spawns || !schedule.empty())
+    world += R"(,"schedule":)" + json_text(decimals(schedule));
+  return fmt::format(R"("lang":{},"source":{},"term":{},{},"fuel":{}{}}})", json_text(language.name()),
+                     json_text(print(program.term)), to_wire(program.term), world, program.budget.fuel,
+                     unchecked ? R"(,"unchecked":true)" : "");
 }
 
 std::string request_line(std::uint64_t id, std::string_view fields) {
@@ -171,21 +175,24 @@ Reply read_reply(std::string_view line, std::uint64_t id) {
             {},
             field(reply, "message") != nullptr ? abridged(text_field(reply, "message"), 1'000) : ""};
   }
-  Trace trace{{}, replied_outcome(reply, outcome)};
+  Reply ran{Reply::Kind::ran, {{}, replied_outcome(reply, outcome)}};
   for (const ParsedJson& event : list_field(reply, "events")) {
     if (!event.is_array() || event.size() != 2 || !event[0].is_string())
       refuse(R"(an event must be a pair such as ["output","5"])");
-    for (const EventKind* kind : {&events::input, &events::output}) {
-      if (event[0].get_ref<const std::string&>() != kind->name) continue;
-      const auto* text = event[1].get_ptr<const std::string*>();
-      if (text != nullptr && (text->empty() || text->find_first_not_of("0123456789") != std::string::npos)) {
-        return {
-            Reply::Kind::unnatural, {}, fmt::format("{} {}", kind->name, on_one_line(abridged(*text, 100)))};
-      }
-      trace.record(*kind, natural(event[1], "events"));
+    const auto& name = event[0].get_ref<const std::string&>();
+    const auto* text = event[1].get_ptr<const std::string*>();
+    const bool is_natural =
+        text != nullptr && !text->empty() && text->find_first_not_of("0123456789") == std::string::npos;
+    if (name != events::input.name && name != events::output.name) {
+      if (is_natural) ran.other_events.push_back({name, natural(event[1], "events"), ran.trace.events.size()});
+    } else if (text != nullptr && !is_natural) {
+      return {Reply::Kind::unnatural, {}, fmt::format("{} {}", name, on_one_line(abridged(*text, 100)))};
+    } else {
+      ran.trace.record(name == events::input.name ? events::input : events::output,
+                       natural(event[1], "events"));
     }
   }
-  return {Reply::Kind::ran, std::move(trace)};
+  return ran;
 }
 
 }  // namespace lockstep::cli

@@ -35,6 +35,13 @@ struct Reply {
   double seconds = 0;
   bool presumed = false;  // it was cut off early, and this is a guess
 
+  struct OtherEvent {
+    std::string kind;
+    Nat value;
+    std::size_t after;  // so many events of the trace
+  };
+  std::vector<OtherEvent> other_events{};
+
   bool is_violent() const { return kind == Kind::crash || kind == Kind::hang; }
   /// The detail, and its standard error.
   std::string account() const;

@@ -53,24 +53,28 @@ Bug bug_from(const ParsedJson& json, const std::string& kind) {
 }
 
 Json json_of(const Counterexample::Source& program) {
-  return {{"lang", program.language},
-          {"source", program.text},
-          {"term", program.size <= largest_term ? Json::parse(program.wire) : Json()},
-          {"input", program.input},
-          {"fuel", program.fuel},
-          {"unchecked", program.unchecked},
-          {"size", program.size}};
+  Json json = {{"lang", program.language},
+               {"source", program.text},
+               {"term", program.size <= largest_term ? Json::parse(program.wire) : Json()},
+               {"input", program.input},
+               {"fuel", program.fuel},
+               {"unchecked", program.unchecked},
+               {"size", program.size}};
+  if (program.schedule) json["schedule"] = *program.schedule;
+  return json;
 }
 
 Counterexample::Source source_from(const ParsedJson& json) {
-  return {json.at("lang"),
-          json.at("source"),
-          json.at("term").dump(),
-          json.at("input").get<std::vector<std::string>>(),
-          json.at("fuel"),
-          json.at("size"),
-          json.value("original_size", json.at("size").get<std::size_t>()),
-          json.at("unchecked")};
+  return {
+      json.at("lang"),
+      json.at("source"),
+      json.at("term").dump(),
+      json.at("input").get<std::vector<std::string>>(),
+      json.at("fuel"),
+      json.at("size"),
+      json.value("original_size", json.at("size").get<std::size_t>()),
+      json.at("unchecked"),
+      json.contains("schedule") ? unless_null<std::vector<std::string>>(json.at("schedule")) : std::nullopt};
 }
 
 Json json_of(const Counterexample& found) {
@@ -207,14 +211,18 @@ Report::Settings settings_of(const ParsedJson& json) {
 std::string to_json(const Report& report) {
   Json properties = Json::array();
   for (const Result& result : report.properties) properties.push_back(json_of(result));
-  return json_text({{"format", format},
-                    {"seed", std::to_string(report.seed)},
-                    {"status", to_string(report.status())},
-                    {"interrupted", report.interrupted},
-                    {"version", report.version},
-                    {"options", json_of(report.settings)},
-                    {"shard", {{"index", report.shard.index}, {"count", report.shard.count}}},
-                    {"properties", properties}});
+  Json json = {{"format", format},
+               {"seed", std::to_string(report.seed)},
+               {"status", to_string(report.status())},
+               {"interrupted", report.interrupted},
+               {"version", report.version},
+               {"options", json_of(report.settings)},
+               {"shard", {{"index", report.shard.index}, {"count", report.shard.count}}},
+               {"properties", properties}};
+  for (const auto& [name, path, digest] : report.definitions)
+    json["definitions"].push_back(
+        {{"name", name}, {"path", path.empty() ? Json() : Json(path)}, {"digest", digest}});
+  return json_text(json);
 }
 
 Report report_from(std::string_view json) {
@@ -233,6 +241,9 @@ Report report_from(std::string_view json) {
                   whole.at("interrupted"),
                   {}};
     for (const ParsedJson& result : whole.at("properties")) report.properties.push_back(result_of(result));
+    for (const ParsedJson& each : whole.value("definitions", ParsedJson::array()))
+      report.definitions.push_back(
+          {each.at("name"), unless_null<std::string>(each.at("path")).value_or(""), each.at("digest")});
     return report;
   } catch (const Json::exception& error) {
     throw std::invalid_argument(cause_of(error));

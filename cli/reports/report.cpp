@@ -68,7 +68,7 @@ Exit publish(const Call& call, const Report& report) {
   const Options& options = call.options;
   print(options.json ? to_json(report) + "\n" : conclusion(report, options.coverage));
   if (!options.junit.empty()) write_file(options.junit, to_junit("lockstep check", test_cases(report)));
-  if (!options.html.empty()) write_file(options.html, check_page(call.reference, report));
+  if (!options.html.empty()) write_file(options.html, check_page(call, report));
   return report.interrupted ? Exit::interrupted : exit_for(report.status());
 }
 

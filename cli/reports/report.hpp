@@ -22,12 +22,20 @@ struct Report {
     bool keep_going = false;
   };
 
+  /// A definition that was tested.
+  struct Defined {
+    std::string name;
+    std::string path;  // empty for a shipped one
+    std::string digest;
+  };
+
   std::string version;
   std::uint64_t seed = 0;
   Settings settings;
   Shard shard;
   bool interrupted = false;
   std::vector<Result> properties;
+  std::vector<Defined> definitions{};
 
   Result::Status status() const;
   /// "2 failed, 8 passed".

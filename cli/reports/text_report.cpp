@@ -113,6 +113,8 @@ std::string failures_of(const Report& report) {
       if (found.program) {
         std::string whole = found.program->language + found.program->text + describe(found.sides);
         for (const std::string& n : found.program->input) whole += "," + n;
+        for (const std::string& n : found.program->schedule.value_or(std::vector<std::string>()))
+          whole += ";" + n;
         if (const auto [first, is_new] = shown.try_emplace(whole, result.name); !is_new) {
           text += fmt::format("  with the program of {}\n", printable(first->second));
           found.program.reset();
@@ -159,6 +161,9 @@ std::string table_head(const Report& report) {
   std::string text = fmt::format("seed {}", report.seed);
   if (report.shard.count > 1) text += fmt::format(", shard {}/{}", report.shard.index, report.shard.count);
   if (!report.settings.fault.empty()) text += ", with the fault " + printable(report.settings.fault);
+  for (const auto& [name, path, digest] : report.definitions) {
+    if (!path.empty()) text += printable(fmt::format(", {} from {}", name, path));
+  }
   return text + "\n\n" +
          painted(Colour::faint,
                  fmt::format("{}{:<13}{:>10}{:>11}{:>12}{:>14}{:>8}", padded("property", name_width), "status",

@@ -23,6 +23,7 @@ std::size_t cost_of(const Property& property, const Verdict& verdict, const Prog
 Term value_of(const Language& language, const Term& term, const Tape& tape) {
   constexpr std::uint64_t fuel = 5'000;
   Term value;
+  if (!language.has_machine()) return value;
   within(case_budget(fuel), [&] {
     Machine machine(language.machine, term, tape, fuel);
     machine.run_to_end();
@@ -40,7 +41,8 @@ Tape written_out(const Language& language, Program program) {
   const std::span<const Nat> given = program.input.rest();
   Vector<Nat> numbers(given.begin(), given.end());
   program.input = program.input.endless();
-  for (const Trace& trace : {run_machine(language, program), run_tree(language, program)}) {
+  const Trace of_machine = language.has_machine() ? run_machine(language, program) : Trace();
+  for (const Trace& trace : {of_machine, language.has_tree() ? run_tree(language, program) : Trace()}) {
     const auto reads = static_cast<std::size_t>(std::ranges::count(trace.events, &events::input, &Event::kind));
     numbers.resize(std::max(numbers.size(), reads));
   }

@@ -21,6 +21,17 @@ void raise_to_largest(Nat& largest, const Term& term, std::unordered_set<const v
   }
 }
 
+/// A tree has no states to look into, so this sees only its events and its value.
+Nat largest_shown(const Language& language, const Program& program) try {
+  const Trace trace = run_tree(language, program);
+  Nat largest = 0;
+  for (const Event& event : trace.events) largest = std::max(largest, event.is_io() ? event.value : Nat(0));
+  if (trace.outcome.kind != Outcome::Kind::value) return largest;
+  return std::max(largest, Nat::parse(trace.outcome.text).value_or(0));
+} catch (const std::exception&) {  // the check reports a clause that throws
+  return 0;
+}
+
 bool leaves_in(const Restriction& restriction, const Operator& op) {
   return (restriction.only.empty() || std::ranges::count(restriction.only, op.name()) > 0) &&
          std::ranges::count(restriction.without, op.name()) == 0;
@@ -47,7 +58,7 @@ std::vector<std::string> Restriction::operators(const Signature& signature) cons
 Program Restriction::fitted(Program program) const {
   if (!max_number) return program;
   Random random(0);
-  program.input = capped(program, random, *max_number).input;
+  program.input = capped(program, random, *max_number).input.scheduled(program.input.schedule());
   return program;
 }
 
@@ -61,6 +72,7 @@ bool Restriction::admits(const Language& language, const Program& program) const
 void for_each_redex(const Language& language, const Program& program,
                     const std::function<bool(const Operator&)>& wanted,
                     const std::function<void(const Term&)>& visit) {
+  if (!language.has_machine()) return;
   try {
     within(program.budget, [&] {
       Machine machine(language.machine, program.term, program.input, program.budget.fuel);
@@ -77,6 +89,7 @@ void for_each_redex(const Language& language, const Program& program,
 // Every number that a step makes is an operand of a later redex, or is still there at the end.
 Nat largest_number(const Language& language, const Program& program) {
   Nat largest = largest_written(program);
+  if (!language.has_machine()) return std::max(largest, largest_shown(language, program));
   const auto has_operands = [](const Operator& op) { return op.arity() > 0; };
   for_each_redex(language, program, has_operands, [&](const Term& term) {
     std::unordered_set<const void*> seen;

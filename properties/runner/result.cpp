@@ -71,6 +71,8 @@ Statistics& Statistics::operator+=(const Statistics& more) {
 Counterexample::Source Counterexample::Source::of(const Language& language, const Program& program,
                                                   bool unchecked) {
   const std::size_t size = program.term.size();
+  const std::span<const Nat> schedule = program.input.schedule().entries();
+  const bool has_threads = language.signature.abilities.spawns || !schedule.empty();
   return {language.name(),
           print(program.term),
           to_wire(program.term),
@@ -78,7 +80,8 @@ Counterexample::Source Counterexample::Source::of(const Language& language, cons
           program.budget.fuel,
           size,
           size,
-          unchecked};
+          unchecked,
+          has_threads ? std::optional(decimals(schedule)) : std::nullopt};
 }
 
 std::vector<Counterexample> Result::counterexamples() const {

@@ -51,6 +51,7 @@ struct Counterexample {
     std::size_t size = 0;
     std::size_t original_size = 0;
     bool unchecked = false;
+    std::optional<std::vector<std::string>> schedule{};  // in a language with threads
 
     static Source of(const Language& language, const Program& program, bool unchecked);
   };

@@ -89,7 +89,7 @@ std::vector<Program> Trial::on_each_tape(const Cases::Case& next) const {
   if (!next.enumerated || next.program.input.rest().empty()) return programs;
   for (const Tape& tape : std::span(Enumerator::tapes()).subspan(1)) {
     Program other = next.program;
-    other.input = tape;
+    other.input = tape.scheduled(next.program.input.schedule());
     if (plan_.restriction.admits(*subject_.language, other)) programs.push_back(std::move(other));
   }
   return programs;

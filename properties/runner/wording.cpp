@@ -33,8 +33,12 @@ std::string describe(const Counterexample& counterexample) {
         program->original_size > program->size ? fmt::format(", shrunk from {}", program->original_size) : "";
     text += fmt::format("  program ({} node{}{})\n\n{}\n", program->size, program->size == 1 ? "" : "s", shrunk,
                         indented(program->text, "      "));
-    text += fmt::format("  tape: {}\n\n",
-                        program->input.empty() ? "empty" : fmt::to_string(fmt::join(program->input, ", ")));
+    const auto line = [](const char* name, const std::vector<std::string>& numbers) {
+      return fmt::format("  {}: {}\n", name,
+                         numbers.empty() ? "empty" : fmt::to_string(fmt::join(numbers, ", ")));
+    };
+    text +=
+        line("tape", program->input) + (program->schedule ? line("schedule", *program->schedule) : "") + "\n";
   }
   if (!counterexample.sides.rows.empty()) text += describe(counterexample.sides) + "\n";
   text += indented(counterexample.description, "  ");

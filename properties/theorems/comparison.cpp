@@ -49,10 +49,19 @@ std::uint64_t seed_of(const Program& program) {
   return seed;
 }
 
+Trace run_reference(const Language& language, const Program& program) {
+  return language.has_tree() ? run_tree(language, program) : run_machine(language, program);
+}
+
 Comparison::Comparison(const Language& language, const Program& program)
-    : strictness_(strictness_of(language)),
-      machine_(run_machine(language, program)),
-      tree_(run_tree(language, program)) {
+    : strictness_(strictness_of(language)) {
+  if (!language.has_machine() || !language.has_tree()) {
+    only_ = language.has_tree() ? "tree" : "machine";
+    machine_ = tree_ = run_reference(language, program);
+    return;
+  }
+  machine_ = run_machine(language, program);
+  tree_ = run_tree(language, program);
   if (strictness_ == Strictness::events) refuel(language, program);
   const bool both_values =
       machine_.outcome.kind == Outcome::Kind::value && tree_.outcome.kind == Outcome::Kind::value;
@@ -80,6 +89,13 @@ void Comparison::refuel(const Language& language, const Program& program) {
 const Trace& Comparison::result() const {
   if (machine_.outcome.kind == Outcome::Kind::limit) return machine_;
   return reported_ && tree_.outcome.kind != Outcome::Kind::limit ? *reported_ : tree_;
+}
+
+Sides Comparison::sides() const {
+  if (only_.empty()) return side_by_side("machine", machine_, "tree", tree_, strictness_);
+  Sides sides = side_by_side(std::string(only_), machine_, "", machine_, strictness_);
+  for (Sides::Row& row : sides.rows) row.right.clear();
+  return sides;
 }
 
 Verdict Comparison::verdict() const {

@@ -37,7 +37,10 @@ std::uint64_t far_more_fuel(std::uint64_t ticks);
 /// A seed for the samples of a case. It depends only on the program, so a saved case gives the same verdict.
 std::uint64_t seed_of(const Program& program);
 
-/// A program's run on both engines.
+/// The run that results are taken from: the tree's, or the machine's in a language that has no tree.
+Trace run_reference(const Language& language, const Program& program);
+
+/// A program's run on both engines. Where the language has only one, that run stands for both.
 class Comparison {
  public:
   Comparison(const Language& language, const Program& program);
@@ -50,13 +53,15 @@ class Comparison {
 
   bool reached_limit() const { return result().outcome.kind == Outcome::Kind::limit; }
   bool differs() const { return !reached_limit() && !agree(machine_, tree_, strictness_); }
-  Sides sides() const { return side_by_side("machine", machine_, "tree", tree_, strictness_); }
+  /// With one engine, the right side is empty.
+  Sides sides() const;
   Verdict verdict() const;
 
  private:
   void refuel(const Language& language, const Program& program);
 
   Strictness strictness_;
+  std::string_view only_;  // the engine, if there is but one
   Trace machine_;
   Trace tree_;
   std::optional<Trace> reported_;  // in place of `tree_`, when that was given more fuel or cannot be read

@@ -5,6 +5,7 @@
 
 #include "lockstep/cli/cases/case_file.hpp"
 #include "lockstep/cli/console.hpp"
+#include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/reports/graph.hpp"
 #include "lockstep/cli/reports/html/parts.hpp"
 #include "lockstep/cli/reports/junit.hpp"
@@ -37,18 +38,40 @@ std::string table_of(const Report& report) {
   return markup + "</table></section>\n";
 }
 
+/// The languages as the report tested them. After `merge`, a definition has yet to be loaded, and may have
+/// changed.
+Catalogue catalogue_of(const Call& call, const Report& report, const std::string& language) {
+  Loader loader(call);
+  const Call* loaded = &call;
+  if (const auto tested = std::ranges::find(report.definitions, language, &Report::Defined::name);
+      tested != report.definitions.end()) {
+    const auto is_tested = [&](const Definition& each) { return each.digest() == tested->digest; };
+    if (std::ranges::none_of(call.definitions, is_tested))
+      loaded = &loader.with(tested->path.empty() ? language : tested->path);
+    if (std::ranges::none_of(loaded->definitions, is_tested))
+      throw std::invalid_argument(fmt::format("the definition of {} is not the one that was tested", language));
+  }
+  return report.settings.fault.empty() ? loaded->reference
+                                       : loaded->reference.with_fault(report.settings.fault);
+}
+
+/// Both are of the machine, so a language without one has neither.
+std::string steps_and_graph(const Language& language, const Program& program) {
+  if (!language.has_machine()) return {};
+  const Exploration graph = explore(language, program, {.states = drawn_states, .labelled = drawn_states});
+  return stepper(language, program) + drawing(graph, Behaviours(graph));
+}
+
 /// The stepper and the graph. They run the engines again, so they are made in a process that may die.
-std::string behaviour_of(const Catalogue& reference, const std::string& fault,
-                         const Counterexample::Source& source) {
+std::string behaviour_of(const Call& call, const Report& report, const Counterexample::Source& source) {
   const auto draw = [&] {
     silence_errors();
     try {
-      const Catalogue catalogue = fault.empty() ? reference : reference.with_fault(fault);
+      const Catalogue catalogue = catalogue_of(call, report, source.language);
       const Language& language = catalogue.language(source.language);
       const Program program =
           CaseFile("the counterexample", case_text("", "agreement", source, {})).program(language);
-      const Exploration graph = explore(language, program, {.states = drawn_states, .labelled = drawn_states});
-      return stepper(language, program) + drawing(graph, Behaviours(graph));
+      return steps_and_graph(language, program);
     } catch (const std::exception& exception) {
       return note(fmt::format("There are no steps to show: {}", exception.what()));
     }
@@ -57,7 +80,7 @@ std::string behaviour_of(const Catalogue& reference, const std::string& fault,
       .result.value_or(note("There are no steps to show, because an engine crashes or hangs."));
 }
 
-std::string section_of(const Catalogue& reference, const Report& report, const Result& result,
+std::string section_of(const Call& call, const Report& report, const Result& result,
                        const Counterexample& found, std::size_t number) {
   std::string markup = fmt::format(
       "<section id=\"{0}{3}\"><h2>{0} fails at case {1}</h2><p class=\"cause\">{2}</p>\n", escaped(result.name),
@@ -69,7 +92,9 @@ std::string section_of(const Catalogue& reference, const Report& report, const R
         fmt::format("Program of {}, shrunk from {}", counted(program->size, "node"), program->original_size),
         program->text);
     if (!program->input.empty()) markup += listing("Tape", fmt::to_string(fmt::join(program->input, ", ")));
-    markup += html::side_by_side(found.sides) + behaviour_of(reference, report.settings.fault, *program);
+    if (program->schedule && !program->schedule->empty())
+      markup += listing("Schedule", fmt::to_string(fmt::join(*program->schedule, ", ")));
+    markup += html::side_by_side(found.sides) + behaviour_of(call, report, *program);
   }
   if (found.original && found.program && found.original->text != found.program->text)
     markup += listing("Before shrinking", found.original->text);
@@ -84,11 +109,11 @@ std::string program_listing(const Program& program) {
 
 }  // namespace
 
-std::string check_page(const Catalogue& reference, const Report& report) {
+std::string check_page(const Call& call, const Report& report) {
   std::string body = table_of(report);
   for (const Result& result : report.properties) {
     for (std::size_t number = 0; const Counterexample& found : result.counterexamples())
-      body += section_of(reference, report, result, found, ++number);
+      body += section_of(call, report, result, found, ++number);
     for (const auto& [path, reason] : result.known)
       body += note(fmt::format("Known to fail: {}: {}", path, reason));
   }
@@ -101,6 +126,9 @@ std::string check_page(const Catalogue& reference, const Report& report) {
     verdict += fmt::format(" The fault {} is planted.", report.settings.fault);
   if (const std::string engine = report.settings.against + report.settings.exec; !engine.empty())
     verdict += fmt::format(" The engine is `{}`.", engine);
+  for (const auto& [name, path, digest] : report.definitions)
+    verdict +=
+        fmt::format(" {} is {} (digest {}).", name, path.empty() ? "as shipped" : "from " + path, digest);
   if (report.interrupted) verdict += " The run was interrupted.";
   return document("lockstep check", report.status(), verdict, body);
 }
@@ -108,16 +136,16 @@ std::string check_page(const Catalogue& reference, const Report& report) {
 std::string run_page(const std::string& name, const Language& language, const Program& program,
                      const Comparison& both) {
   const Status status =
-      both.differs() ? Status::failed
-                     : (both.reached_limit() ? Status::inconclusive : Status::passed);  // NOLINT(*-nested-*)
+      both.differs() || both.result().outcome.kind == Outcome::Kind::stalled
+          ? Status::failed
+          : (both.reached_limit() ? Status::inconclusive : Status::passed);  // NOLINT(*-nested-*)
   const std::string verdict = both.differs() ? "The engines disagree: " + first_difference(both.sides())
                                              : fmt::format("The run ends in {} after {}",
                                                            abridged(both.result().outcome.to_string(), 300),
                                                            counted(both.result().ticks, "tick"));
-  const Exploration graph = explore(language, program, {.states = drawn_states, .labelled = drawn_states});
   const std::string body = program_listing(program) +
                            (both.reached_limit() ? "" : html::side_by_side(both.sides())) +
-                           stepper(language, program) + drawing(graph, Behaviours(graph));
+                           steps_and_graph(language, program);
   return document("lockstep run " + name, status, verdict + ".", "<section>" + body + "</section>\n");
 }
 
@@ -134,7 +162,8 @@ std::string explore_page(const std::string& name, const Language& language, cons
   Path followed = behaviours.silent_loop.value_or(behaviours.io_loop.value_or(Path()));
   if (!behaviours.outcomes.empty()) followed = static_cast<const Path&>(behaviours.outcomes.front());
   Status status = graph.complete() ? Status::passed : Status::inconclusive;
-  std::string verdict = "The machine and the tree match along every edge. " + extent(graph);
+  std::string verdict =
+      (language.has_tree() ? "The machine and the tree match along every edge. " : "") + extent(graph);
   if (graph.mismatch) {
     followed = static_cast<const Path&>(*graph.mismatch);
     status = Status::failed;

@@ -6,8 +6,8 @@
 
 namespace lockstep::cli {
 
-/// The catalogue is the one without a fault: the report says which to plant.
-std::string check_page(const Catalogue& reference, const Report& report);
+/// The report says which definitions to load, and which fault to plant.
+std::string check_page(const Call& call, const Report& report);
 
 std::string run_page(const std::string& name, const Language& language, const Program& program,
                      const Comparison& both);

@@ -22,15 +22,17 @@ constexpr std::string_view script =
 #include "stepper.js.inc"
     ;
 
-std::string moment_markup(const Moment& moment, std::uint64_t steps, std::uint64_t folded) {
+std::string moment_markup(const Language& language, const Moment& moment, std::uint64_t steps,
+                          std::uint64_t folded) {
   std::string facts;
   const auto fact = [&](std::string_view name, std::string_view value) {
     facts += fmt::format("<dt>{}<dd>{}", escaped(name), escaped(value));
   };
   fact("rule", moment.rule.empty() ? "none: the run ends here" : moment.rule);
   fact("events", moment.events.empty() ? "none" : moment.events);
-  fact("tree", fmt::format("{} ({} so far)", moment.tree.empty() ? "no tick" : moment.tree,
-                           counted(moment.tree_ticks, "tick")));
+  if (language.has_tree())
+    fact("tree", fmt::format("{} ({} so far)", moment.tree.empty() ? "no tick" : moment.tree,
+                             counted(moment.tree_ticks, "tick")));
   for (const Moment::Table& table : moment.tables)
     fact(table.name, table.entries.empty() ? "empty" : fmt::to_string(fmt::join(table.entries, "\n")));
   const std::string outer =
@@ -87,11 +89,14 @@ std::string listing(std::string_view label, std::string_view code) {
 
 std::string side_by_side(const Sides& sides) {
   if (sides.rows.empty()) return {};
-  std::string markup = fmt::format("<h3>Traces</h3><table class=\"sides\"><tr><th>{}<th>{}<th>\n",
-                                   escaped(sides.left_title), escaped(sides.right_title));
+  const bool has_two = !sides.right_title.empty();
+  std::string markup =
+      fmt::format("<h3>{}</h3><table class=\"sides\"><tr><th>{}{}\n", has_two ? "Traces" : "Trace",
+                  escaped(sides.left_title), has_two ? "<th>" + escaped(sides.right_title) + "<th>" : "");
   for (const Sides::Row& row : sides.rows) {
-    markup += fmt::format("<tr{}><td>{}<td>{}<td>{}\n", row.marked ? " class=\"differs\"" : "",
-                          escaped(row.left), escaped(row.right), row.marked ? "first difference" : "");
+    markup += fmt::format("<tr{}><td>{}", row.marked ? " class=\"differs\"" : "", escaped(row.left));
+    markup += has_two ? fmt::format("<td>{}<td>{}\n", escaped(row.right), row.marked ? "first difference" : "")
+                      : "\n";
   }
   return markup + "</table>\n";
 }
@@ -106,7 +111,7 @@ std::string stepper(const Language& language, const Program& program) {
       "<input type=\"range\" aria-label=\"step\" min=\"0\" max=\"{}\" value=\"0\"></div>\n",
       moments.size() - 1);
   for (std::uint64_t expected = 0; const Moment& moment : moments) {
-    markup += moment_markup(moment, moments.back().step, moment.step - expected);
+    markup += moment_markup(language, moment, moments.back().step, moment.step - expected);
     expected = moment.step + 1;
   }
   return markup +
