@@ -33,7 +33,10 @@ std::string ticks_of(const Language& language, const Moment& moment) {
   return moment.tree.empty() ? "" : fmt::format("{:>4}  {}", moment.tree_ticks, moment.tree);
 }
 
-std::string rule_of(const Moment& moment) { return moment.rule; }
+std::string rule_of(const Moment& moment) {
+  return moment.thread && !moment.rule.empty() ? fmt::format("thread {}: {}", *moment.thread, moment.rule)
+                                               : moment.rule;
+}
 
 std::string trace_text(const Language& language, const Program& program, std::uint64_t most_steps) {
   if (!language.has_machine()) return ticks_text(run_tree(language, program), most_steps);

@@ -44,8 +44,8 @@ class Defining(Case):
 class Loading(Defining):
     def test_a_definition_is_the_selection_unless_a_selector_says_otherwise(self):
         self.write("mine.lang", ECHO)
-        report = self.json("check", "--define", "mine.lang", *FEW)
-        self.assertEqual({name.split("/")[0] for name in names(report)}, {"mine"})
+        report = self.json("check", "--define", MACHINE_ONLY, *FEW)
+        self.assertEqual({name.split("/")[0] for name in names(report)}, {"machine-only"})
         self.assertEqual(names(self.json("check", "mine.lang/progress", *FEW)), ["mine/progress"])
         self.assertEqual(names(self.json("check", "refs/progress", "--define", "mine.lang", *FEW)), ["refs/progress"])
         self.assertNotIn("refs/", self.lockstep("list").stdout)

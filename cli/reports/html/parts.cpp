@@ -28,6 +28,7 @@ std::string moment_markup(const Language& language, const Moment& moment, std::u
   const auto fact = [&](std::string_view name, std::string_view value) {
     facts += fmt::format("<dt>{}<dd>{}", escaped(name), escaped(value));
   };
+  if (moment.thread) fact("thread", std::to_string(*moment.thread));
   fact("rule", moment.rule.empty() ? "none: the run ends here" : moment.rule);
   fact("events", moment.events.empty() ? "none" : moment.events);
   if (language.has_tree())
