@@ -221,6 +221,13 @@ std::optional<Subject> CaseFile::subject(const Catalogue& catalogue, const Langu
   try {
     return catalogue.subject(language, property);
   } catch (const std::invalid_argument& unknown) {
+    // A text that stands in for a compiled language lacks the properties that only C++ can state.
+    const auto is_named = [&](const Property& each) {
+      return property == each.name || property == language.name() + "/" + each.name;
+    };
+    const Catalogue compiled;
+    const Language* twin = compiled.find(language.name());
+    if (twin != nullptr && std::ranges::any_of(twin->properties, is_named)) return {};
     throw diagnostic(Rejection(directives_.at("@property").start, unknown.what()));
   }
 }
