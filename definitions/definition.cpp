@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "lockstep/definitions/equations/property.hpp"
 #include "lockstep/definitions/reading/schema.hpp"
 #include "lockstep/generators/random/generator.hpp"
 #include "lockstep/opsem/patterns/system.hpp"
@@ -128,6 +129,7 @@ void add_claims(const Dialect& dialect, Language& language) {
     if (std::ranges::count(language.properties, name.text(), &Property::name) == 0)
       language.properties.push_back(claims[index].property);
   }
+  equations::add_equations(dialect, language);
   if (language.properties.empty()) dialect.document.place.fail("the language claims nothing");
 }
 
@@ -183,6 +185,7 @@ Language language_of(const Document& document) {
     document.place.fail(
         "no closed program has a type: the typing rules need a constant, or a function such as the identity");
   }
+  equations::check_equations(dialect);
   const auto shared = std::make_shared<const Document>(document);
   for (const FaultText& text : document.faults) language.faults.push_back(fault_of(shared, text, language));
   return language;

@@ -8,20 +8,6 @@
 
 namespace lockstep::cli {
 
-std::string escaped(std::string_view text) {
-  std::string markup;
-  for (const char c : printable(text)) {
-    switch (c) {
-      case '&': markup += "&amp;"; break;
-      case '<': markup += "&lt;"; break;
-      case '>': markup += "&gt;"; break;
-      case '"': markup += "&quot;"; break;
-      default: markup += c;
-    }
-  }
-  return markup;
-}
-
 std::string to_junit(std::string_view suite, const std::vector<TestCase>& cases) {
   std::string body;
   double seconds = 0;

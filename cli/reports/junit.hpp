@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lockstep/properties/runner/wording.hpp"
+#include "lockstep/support/markup.hpp"
 
 namespace lockstep::cli {
 
@@ -16,8 +17,5 @@ struct TestCase {
 
 /// An inconclusive case is an `error`, so that it does not look like a pass.
 std::string to_junit(std::string_view suite, const std::vector<TestCase>& cases);
-
-/// Any bytes as the text or an attribute of XML or HTML.
-std::string escaped(std::string_view text);
 
 }  // namespace lockstep::cli

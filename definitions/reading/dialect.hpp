@@ -134,6 +134,9 @@ struct ReductionParts {
   Phrase tail;
 };
 
+/// Among the glued tokens of a line of sugar, the `=` that parts its sides. Either may have one of its own.
+std::size_t sugar_sign(const Dialect& dialect, const Line& line);
+
 // The readers, in the order in which they run. Each throws `Mistake`.
 
 void read_syntax(Dialect& dialect);

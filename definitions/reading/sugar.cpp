@@ -6,29 +6,16 @@
 namespace lockstep::definitions {
 namespace {
 
-/// `notation = expansion`. Either side may have a `=` of its own.
+/// `notation = expansion`
 struct SugarLine {
   Phrase notation;
   Phrase expansion;
 
   SugarLine(const Dialect& dialect, const Line& line)
       : notation(Phrase::glued(line.span)), expansion(dialect.phrase(line.span)) {
-    const Phrase whole = notation;
-    for (std::size_t sign = whole.find("="); sign != Phrase::npos; sign = whole.find("=", sign + 1)) {
-      notation = whole.until(sign);
-      expansion = dialect.phrase({line.span.source, whole[sign].end, line.span.end});
-      const auto is_given = [&](const Token& token) {
-        return !dialect.is(token, Metavariable::Kind::term) ||
-               std::ranges::count(notation.tokens(), token.text, &Token::text) > 0;
-      };
-      const auto missing = std::ranges::find_if_not(expansion.tokens(), is_given);
-      if (notation.empty()) continue;
-      if (missing == expansion.tokens().end()) return;
-      if (whole.find("=", sign + 1) == Phrase::npos)
-        line.span.fail_at(missing->offset,
-                          fmt::format("`{}` is not in the notation on the left of the `=`", missing->text));
-    }
-    whole.fail("sugar is written `NOTATION = EXPANSION`");
+    const std::size_t sign = sugar_sign(dialect, line);
+    expansion = dialect.phrase({line.span.source, notation[sign].end, line.span.end});
+    notation = notation.until(sign);
   }
 
   /// Both sides, with the metavariables numbered in their order.
@@ -165,6 +152,25 @@ class Expander {
 };
 
 }  // namespace
+
+std::size_t sugar_sign(const Dialect& dialect, const Line& line) {
+  const Phrase whole = Phrase::glued(line.span);
+  for (std::size_t sign = whole.find("="); sign != Phrase::npos; sign = whole.find("=", sign + 1)) {
+    const Phrase notation = whole.until(sign);
+    const Phrase expansion = dialect.phrase({line.span.source, whole[sign].end, line.span.end});
+    const auto is_given = [&](const Token& token) {
+      return !dialect.is(token, Metavariable::Kind::term) ||
+             std::ranges::count(notation.tokens(), token.text, &Token::text) > 0;
+    };
+    const auto missing = std::ranges::find_if_not(expansion.tokens(), is_given);
+    if (notation.empty()) continue;
+    if (missing == expansion.tokens().end()) return sign;
+    if (whole.find("=", sign + 1) == Phrase::npos)
+      line.span.fail_at(missing->offset,
+                        fmt::format("`{}` is not in the notation on the left of the `=`", missing->text));
+  }
+  whole.fail("sugar is written `NOTATION = EXPANSION`");
+}
 
 void read_usual_sugar(Dialect& dialect) {
   const auto function =

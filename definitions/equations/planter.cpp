@@ -1,0 +1,271 @@
+#include "lockstep/definitions/equations/planter.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "lockstep/opsem/machine/machine.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
+
+namespace lockstep::definitions::equations {
+namespace {
+
+/// The forms that a special case may be made with.
+struct Material {
+  const Population& population;
+  std::vector<const Operator*> forks{};  // each starts a thread with its first operand
+};
+
+/// Makes a special case of an equation, which one typing rule can describe: each context is some frames, and
+/// each name from a set is chosen.
+class Specialiser {
+ public:
+  Specialiser(Equation equation, const Material& material, Random& random)
+      : equation_(std::move(equation)),
+        population_(material.population),
+        forks_(material.forks),
+        language_(*population_.signature),
+        random_(random) {}
+
+  /// If it `surrounds`, some values become variables that are bound just outside, with code before and after
+  /// the hole that uses them. That is how a cell or a function is shared between an instance and its context.
+  Equation special_case(bool surrounds) && {
+    std::vector<Name> shared;
+    for (std::size_t i = 0, count = equation_.unknowns.size(); i < count; ++i) {
+      const Unknown unknown = equation_.unknowns[i];
+      const bool is_shared = unknown.kind == Unknown::Kind::variable ||
+                             (unknown.subset == 0 && unknown.scope.empty() && random_.percent(60));
+      if (unknown.kind == Unknown::Kind::context) {
+        replace(i, context(unknown));
+      } else if (unknown.op != nullptr && unknown.op->payload() != Payload::natural) {
+        replace(i, {.number = random_.below(unknown.op->names().empty() ? 2 : unknown.op->names().size())});
+      } else if (surrounds && is_shared && has_let()) {
+        replace(i, {.kind = Side::Kind::variable, .name = shared.emplace_back(new_name())});
+      }
+    }
+    if (surrounds && has_let() && random_.percent(70)) around(let(new_name(), the_hole(), any_term()));
+    if (!shared.empty() && random_.percent(forks_.empty() ? 60 : 90))
+      around(let(Name(), use_of(random_.pick(shared)), the_hole()));
+    for (const Name name : shared) around(let(name, any_term(), the_hole()));
+    equation_.find_scopes();
+    return std::move(equation_);
+  }
+
+ private:
+  static Side the_hole() { return {.op = &hole().op()}; }
+  static Side filled_with(Side context, const Side& filling) {
+    if (context.op == &hole().op()) return filling;
+    for (Side& part : context.parts) part = filled_with(std::move(part), filling);
+    return context;
+  }
+
+  void around(const Side& context) {
+    for (Side& side : equation_.sides) side = filled_with(context, side);
+  }
+
+  void replace(std::size_t unknown, const Side& replacement) {
+    const auto visit = [&](const auto& self, Side& side) -> void {
+      for (Side& part : side.parts) deep([&] { self(self, part); });
+      if (side.unknown != unknown) return;
+      if (side.kind == Side::Kind::form) {
+        side.unknown = Side::none;
+        side.number = replacement.number;
+      } else {
+        side = side.parts.empty() ? replacement : filled_with(replacement, side.parts[0]);
+      }
+    };
+    for (Side& side : equation_.sides) visit(visit, side);
+  }
+
+  /// One that the equation does not have.
+  Name new_name() {
+    for (;;) {
+      const Name name(fmt::format("y{}", ++names_));
+      bool is_taken = false;
+      for (const Side& side : equation_.sides) {
+        side.for_each([&](const Side& part) {
+          is_taken = is_taken || part.name == name || std::ranges::count(part.binders, name) > 0;
+        });
+      }
+      if (!is_taken) return name;
+    }
+  }
+
+  Side any_term(std::size_t subset = Shape::any) { return equation_.add({.name = "", .subset = subset}); }
+
+  Side form(const Operator& op, std::vector<Side> parts, std::vector<Name> binders) {
+    Side side{.op = &op,
+              .number = random_.below(op.names().size()),
+              .binders = std::move(binders),
+              .parts = std::move(parts)};
+    const TypingRule& rule = language_.row(op)->rule;
+    for (const Type& annotation : rule.annotations) {
+      side.types.push_back(equation_.add_type(
+          "", annotation.is_variable() ? rule.sorts[annotation.number()] : annotation.former()->sort));
+    }
+    return side;
+  }
+
+  bool has(Role role) const {
+    const Operator* op = language_.with_role(role);
+    return op != nullptr && is_allowed(*op, population_.only);
+  }
+  bool has_let() const {
+    return has(Role::variable) && (has(Role::let) || (has(Role::function) && has(Role::application)));
+  }
+
+  Side let(Name name, const Side& bound, const Side& body) {
+    if (has(Role::let)) return form(*language_.with_role(Role::let), {bound, body}, {name});
+    const Operator& function = *language_.with_role(Role::function);
+    std::vector<Name> binders(function.binders());
+    binders.back() = name;
+    return form(*language_.with_role(Role::application), {form(function, {body}, binders), bound}, {});
+  }
+
+  /// Any form with the variable for one operand, or any term; where there are threads, mostly in a new one.
+  Side use_of(Name variable) {
+    std::vector<const Operator*> forms;
+    for (const Row& row : language_.rows()) {
+      const auto takes_apart = [&](const TypingRule::Premise& premise) {
+        const Type& type = premise.type && language_.judgment != nullptr ? premise.type[0] : premise.type;
+        return type && !type.is_variable() && type.arity() > 0;
+      };
+      if (row.op->arity() > 0 && row.op->binders() == 0 && !row.boundary &&
+          is_allowed(*row.op, population_.only) && takes_apart(row.rule.premises[0]))
+        forms.push_back(row.op);
+    }
+    const auto applied = [&](const Operator& op, const Side& first) {
+      std::vector<Side> parts{first};
+      while (parts.size() < op.arity()) parts.push_back(any_term());
+      return form(op, std::move(parts), {});
+    };
+    const Side use = forms.empty() || random_.percent(30)
+                         ? any_term()
+                         : applied(*random_.pick(forms), {.kind = Side::Kind::variable, .name = variable});
+    return forks_.empty() || random_.percent(20) ? use : applied(*random_.pick(forks_), use);
+  }
+
+  Side context(const Unknown& unknown) {
+    std::vector<patterns::Frame> frames = unknown.frames;
+    std::erase_if(frames, [&](const patterns::Frame& frame) {
+      const Row* row = language_.row(*frame.op);
+      return row == nullptr || row->boundary || frame.op->binds_types() ||
+             !is_allowed(*frame.op, population_.only);
+    });
+    Side made = the_hole();
+    for (int depth = frames.empty() ? 0 : random_.pick(std::array{0, 1, 1, 1, 2, 2, 3}); depth > 0; --depth) {
+      const patterns::Frame& frame = random_.pick(frames);
+      std::vector<Side> parts;
+      for (std::size_t i = 0; i < frame.op->arity(); ++i)
+        parts.push_back(i == frame.hole ? made
+                                        : any_term(std::ranges::count(frame.values, i) > 0 ? 0 : Shape::any));
+      std::vector<Name> binders(frame.op->binders());
+      std::ranges::generate(binders, [&] { return new_name(); });
+      made = form(*frame.op, std::move(parts), std::move(binders));
+    }
+    return made;
+  }
+
+  Equation equation_;
+  const Population& population_;
+  const std::vector<const Operator*>& forks_;
+  const Signature& language_;
+  Random& random_;
+  int names_ = 0;
+};
+
+std::optional<Marker> random_marker(const Equation& equation, const Material& material, bool both,
+                                    Random& random) {
+  constexpr int most_attempts = 20;
+  for (int attempt = 0; attempt < most_attempts; ++attempt) {
+    Equation special = Specialiser(equation, material, random).special_case(random.percent(50));
+    if (auto marker = Marker::of(*material.population.signature, std::move(special), both, random))
+      return marker;
+  }
+  return {};
+}
+
+std::vector<const Operator*> forks_of(const Language& language, const Population& population) {
+  std::vector<const Operator*> forks;
+  if (!language.signature.abilities.spawns || !language.has_machine()) return forks;
+  for (const Row& row : language.signature.rows()) {
+    const Operator& op = *row.op;
+    if (op.arity() == 0 || op.binders() > 0 || op.annotations() > 0 || !is_allowed(op, population.only))
+      continue;
+    Schedule schedule;
+    schedule.waits_for_all = true;
+    within(case_budget(10), [&] {
+      Machine machine(language.machine, Term(op, std::vector(op.arity(), hole()), {}),
+                      Tape().scheduled(schedule), 10);
+      machine.step();
+      if (machine.has_threads()) forks.push_back(&op);
+      return Outcome();
+    });
+  }
+  return forks;
+}
+
+Term without_markers(const Term& term, const Marker& marker, Random& random) {
+  const Term inner = map_operands(term, [&](const Term& operand, std::size_t /*index*/) {
+    return without_markers(operand, marker, random);
+  });
+  return term.is(*marker.row().op) ? marker.expanded(inner, random) : inner;
+}
+
+}  // namespace
+
+bool may_be_typed(const Equation& equation) {
+  // Unification alone decides only plain rules, and a context may give its hole any type.
+  if (!equation.signature->is_plain() ||
+      std::ranges::count(equation.unknowns, Unknown::Kind::context, &Unknown::kind) > 0)
+    return true;
+  Random random(1);
+  const Population all{equation.signature.get()};
+  return random_marker(equation, {all}, true, random).has_value();
+}
+
+Planter::Planter(const Equation& equation, const Language& language, const Population& population)
+    : population_(population) {
+  const Material material{population, forks_of(language, population)};
+  constexpr std::size_t special_cases = 128;
+  Random random(1);
+  while (beds_.size() < special_cases) {
+    // With polymorphism or subtypes, both sides may have a type that their rules do not share.
+    std::optional<Marker> marker = random_marker(equation, material, true, random);
+    if (!marker) marker = random_marker(equation, material, false, random);
+    auto signature = std::make_unique<Signature>(*population.signature);
+    Population with_marker = population;
+    with_marker.signature = signature.get();
+    if (marker) signature->add_row(marker->row());
+    if (marker && !population.only.empty()) with_marker.only.emplace_back(marker->row().op->name());
+    beds_.push_back(
+        {marker, std::move(signature), std::make_unique<Generator>(with_marker, std::vector<Idiom>())});
+    if (!marker) break;  // then instances come only by chance
+  }
+}
+
+std::optional<Program> Planter::operator()(Random& random, int size) const {
+  const Bed& bed = random.pick(beds_);
+  Program program = (*bed.generator)(Random(random.word()), size);
+  const std::size_t inputs = count_inputs(program.term);
+  if (bed.marker) {
+    // Instances inside instances make a program large, and tell little.
+    constexpr std::size_t most_markers = 3;
+    std::size_t markers = 0;
+    for_each_subterm(program.term,
+                     [&](const Term& node) { markers += node.is(*bed.marker->row().op) ? 1U : 0U; });
+    if (markers > most_markers || (markers == 0 && random.percent(90))) return {};
+    program.term = rename_captured(without_markers(program.term, *bed.marker, random));
+  }
+  const std::optional<Type> type = population_.admit(program.term);
+  if (!type) return {};
+  program.type = *type;
+  // A case is run many times over, and a long loop seldom tells two terms apart.
+  program.budget.fuel = 400 + (std::uint64_t{8} * program.term.size());
+  Vector<Nat> tape(program.input.rest().begin(), program.input.rest().end());
+  for (std::size_t i = 2 * inputs; i < 2 * count_inputs(program.term); ++i) tape.push_back(random.natural(0));
+  program.input = Tape(std::move(tape));  // and no schedule, for all are tried
+  return program;
+}
+
+}  // namespace lockstep::definitions::equations

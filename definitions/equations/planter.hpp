@@ -1,0 +1,33 @@
+// Random programs that have instances of an equation in them.
+#pragma once
+
+#include "lockstep/definitions/equations/marker.hpp"
+#include "lockstep/generators/random/generator.hpp"
+#include "lockstep/properties/language.hpp"
+
+namespace lockstep::definitions::equations {
+
+/// False only if the typing rules give the two sides no type in common, whatever the metavariables are.
+bool may_be_typed(const Equation& equation);
+
+/// It generates programs of the language with markers, and expands those to the sought side.
+class Planter {
+ public:
+  Planter(const Equation& equation, const Language& language, const Population& population);
+
+  /// A program of the population, which is likely to have an instance. Nothing if this attempt has failed.
+  std::optional<Program> operator()(Random& random, int size) const;
+
+ private:
+  /// A generator with one marker. With more, there would be little else in its programs.
+  struct Bed {
+    std::optional<Marker> marker;
+    std::unique_ptr<Signature> signature;
+    std::unique_ptr<Generator> generator;
+  };
+
+  Population population_;
+  std::vector<Bed> beds_;
+};
+
+}  // namespace lockstep::definitions::equations
