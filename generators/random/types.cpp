@@ -27,14 +27,19 @@ bool TermBuilder::same(Node a, Node b) const {
 
 // A quick look, which errs on the side of yes.
 bool TermBuilder::may_be(Node a, Node b) const {
-  const TypeFormer* former = unifier_.former(a);
-  if (former == nullptr || unifier_.former(b) == nullptr) return true;
-  if (former != unifier_.former(b)) return false;
-  if (former == &types::named) return unifier_.find(a) == unifier_.find(b);
-  for (std::size_t i = 0; i < unifier_.arity(a) && !former->binds(); ++i) {
-    if (former->sort_of(i) == 0 && !may_be(unifier_.argument(a, i), unifier_.argument(b, i))) return false;
-  }
-  return true;
+  int effort = 200;  // types share their parts, and so may be exponentially large
+  const auto alike = [&](const auto& self, Node one, Node other) -> bool {
+    const TypeFormer* former = unifier_.former(one);
+    if (former == nullptr || unifier_.former(other) == nullptr || --effort < 0) return true;
+    if (former != unifier_.former(other)) return false;
+    if (former == &types::named) return unifier_.find(one) == unifier_.find(other);
+    for (std::size_t i = 0; i < unifier_.arity(one) && !former->binds(); ++i) {
+      if (former->sort_of(i) == 0 && !self(self, unifier_.argument(one, i), unifier_.argument(other, i)))
+        return false;
+    }
+    return true;
+  };
+  return alike(alike, a, b);
 }
 
 void TermBuilder::decide(Node type, const Aim& aim) {
