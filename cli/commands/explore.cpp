@@ -73,7 +73,8 @@ Exit commands::explore(const Call& call) {
   const Behaviours behaviours(graph);
   if (!options.dot.empty()) write_file(options.dot, to_dot(graph, behaviours));
   if (!options.html.empty())
-    write_file(options.html, explore_page(file.name, language, program, graph, behaviours));
+    write_file(options.html, explore_page(file.name, language, program, graph, behaviours,
+                                          html::rules_of(call, language.name(), options.fault)));
   Json json = options.json ? json_of(graph, behaviours) : Json();
   if (!options.json) print(text_of(language, graph, behaviours));
 

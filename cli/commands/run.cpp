@@ -144,7 +144,9 @@ Exit commands::run(const Call& call) {
   const bool on_both = engine == "both";
   std::optional<Comparison> both;
   if (on_both || !options.html.empty()) both.emplace(language, program);
-  if (both && !options.html.empty()) write_file(options.html, run_page(file.name, language, program, *both));
+  if (both && !options.html.empty())
+    write_file(options.html, run_page(file.name, language, program, *both,
+                                      html::rules_of(call, language.name(), options.fault)));
   if (both && on_both) return report_both(options, *both);
   return report_one(options, engine,
                     engine == "machine" ? run_machine(language, program) : run_tree(language, program));

@@ -99,6 +99,14 @@ class Typeset(Case):
             self.assertEqual(done.returncode, 0, done.stdout[-1000:])
             self.assertNotIn("Overfull", done.stdout, language)
 
+    def test_a_report_shows_the_rule_of_each_step_as_it_was_tested(self):
+        self.lockstep("check", "refs/soundness", "--fault", "store-is-lost", "--seed", 1, "--html", "report.html", status=1)
+        shown = [re.sub("<[^>]*>", "", rule) for rule in re.findall("defined<dd>(.*?)<dt>", (self.folder / "report.html").read_text())]
+        self.assertIn("l := v ⟶ 0&emsp;1 tick, event write l", shown)
+        self.write("sum.iolang", "1 + 2")
+        self.lockstep("run", "sum.iolang", "--html", "run.html")
+        self.assertIn("<var>n</var><sub>1</sub> + <var>n</var><sub>2</sub>", (self.folder / "run.html").read_text())
+
     def test_wrong_calls(self):
         self.assertIn("one of --latex and --html", self.refusal("typeset", "iolang"))
         self.assertIn("one of --latex and --html", self.refusal("typeset", "iolang", "--latex", "--html"))

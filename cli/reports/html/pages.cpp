@@ -38,9 +38,9 @@ std::string table_of(const Report& report) {
   return markup + "</table></section>\n";
 }
 
-/// The languages as the report tested them. After `merge`, a definition has yet to be loaded, and may have
-/// changed.
-Catalogue catalogue_of(const Call& call, const Report& report, const std::string& language) {
+/// The call with the languages as the report tested them. After `merge`, a definition has yet to be loaded, and
+/// may have changed.
+Call call_of(const Call& call, const Report& report, const std::string& language) {
   Loader loader(call);
   const Call* loaded = &call;
   if (const auto tested = std::ranges::find(report.definitions, language, &Report::Defined::name);
@@ -51,15 +51,17 @@ Catalogue catalogue_of(const Call& call, const Report& report, const std::string
     if (std::ranges::none_of(loaded->definitions, is_tested))
       throw std::invalid_argument(fmt::format("the definition of {} is not the one that was tested", language));
   }
-  return report.settings.fault.empty() ? loaded->reference
-                                       : loaded->reference.with_fault(report.settings.fault);
+  Call as_tested = *loaded;
+  as_tested.catalogue =
+      report.settings.fault.empty() ? loaded->reference : loaded->reference.with_fault(report.settings.fault);
+  return as_tested;
 }
 
 /// Both are of the machine, so a language without one has neither.
-std::string steps_and_graph(const Language& language, const Program& program) {
+std::string steps_and_graph(const Language& language, const Program& program, const html::RuleBook& rules) {
   if (!language.has_machine()) return {};
   const Exploration graph = explore(language, program, {.states = drawn_states, .labelled = drawn_states});
-  return stepper(language, program) + drawing(graph, Behaviours(graph));
+  return stepper(language, program, rules) + drawing(graph, Behaviours(graph));
 }
 
 /// The stepper and the graph. They run the engines again, so they are made in a process that may die.
@@ -67,11 +69,11 @@ std::string behaviour_of(const Call& call, const Report& report, const Counterex
   const auto draw = [&] {
     silence_errors();
     try {
-      const Catalogue catalogue = catalogue_of(call, report, source.language);
-      const Language& language = catalogue.language(source.language);
+      const Call tested = call_of(call, report, source.language);
+      const Language& language = tested.catalogue.language(source.language);
       const Program program =
           CaseFile("the counterexample", case_text("", "agreement", source, {})).program(language);
-      return steps_and_graph(language, program);
+      return steps_and_graph(language, program, html::rules_of(tested, source.language, report.settings.fault));
     } catch (const std::exception& exception) {
       return note(fmt::format("There are no steps to show: {}", exception.what()));
     }
@@ -134,7 +136,7 @@ std::string check_page(const Call& call, const Report& report) {
 }
 
 std::string run_page(const std::string& name, const Language& language, const Program& program,
-                     const Comparison& both) {
+                     const Comparison& both, const html::RuleBook& rules) {
   const Status status =
       both.differs() || both.result().outcome.kind == Outcome::Kind::stalled
           ? Status::failed
@@ -145,12 +147,12 @@ std::string run_page(const std::string& name, const Language& language, const Pr
                                                            counted(both.result().ticks, "tick"));
   const std::string body = program_listing(program) +
                            (both.reached_limit() ? "" : html::side_by_side(both.sides())) +
-                           steps_and_graph(language, program);
+                           steps_and_graph(language, program, rules);
   return document("lockstep run " + name, status, verdict + ".", "<section>" + body + "</section>\n");
 }
 
 std::string explore_page(const std::string& name, const Language& language, const Program& program,
-                         const Exploration& graph, const Behaviours& behaviours) {
+                         const Exploration& graph, const Behaviours& behaviours, const html::RuleBook& rules) {
   std::string body = program_listing(program) +
                      "<h3>Behaviours</h3><table class=\"sides\"><tr><th>what can happen<th>" +
                      path_heading(graph) + "\n";
@@ -173,7 +175,7 @@ std::string explore_page(const std::string& name, const Language& language, cons
   Program path = program;
   path.input = followed.input();
   path.budget.fuel = std::min<std::uint64_t>(program.budget.fuel, (2 * graph.states) + 20);
-  body += stepper(language, path) + drawing(graph, behaviours);
+  body += stepper(language, path, rules) + drawing(graph, behaviours);
   return document("lockstep explore " + name, status, verdict + ".", "<section>" + body + "</section>\n");
 }
 

@@ -9,6 +9,7 @@
 #include "lockstep/cli/reports/junit.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/cli/system/subprocess.hpp"
+#include "lockstep/definitions/typesetting/figures.hpp"
 #include "lockstep/properties/exploration/timeline.hpp"
 #include "lockstep/support/text.hpp"
 
@@ -22,14 +23,15 @@ constexpr std::string_view script =
 #include "stepper.js.inc"
     ;
 
-std::string moment_markup(const Language& language, const Moment& moment, std::uint64_t steps,
-                          std::uint64_t folded) {
+std::string moment_markup(const Language& language, const RuleBook& rules, const Moment& moment,
+                          std::uint64_t steps, std::uint64_t folded) {
   std::string facts;
   const auto fact = [&](std::string_view name, std::string_view value) {
     facts += fmt::format("<dt>{}<dd>{}", escaped(name), escaped(value));
   };
   if (moment.thread) fact("thread", std::to_string(*moment.thread));
   fact("rule", moment.rule.empty() ? "none: the run ends here" : moment.rule);
+  if (const auto rule = rules.find(moment.rule); rule != rules.end()) facts += "<dt>defined<dd>" + rule->second;
   fact("events", moment.events.empty() ? "none" : moment.events);
   if (language.has_tree())
     fact("tree", fmt::format("{} ({} so far)", moment.tree.empty() ? "no tick" : moment.tree,
@@ -76,7 +78,9 @@ std::string document(std::string_view title, Result::Status status, std::string_
       "{1}</title>\n<style>\n{2}</style>\n</head>\n"
       "<body>\n<header><h1>{0} "
       "{3}</h1><p>{4}</p></header>\n<main>\n{5}</main>\n<script>\n{6}</script>\n</body>\n</html>\n",
-      escaped(title), to_string(status), style, badge(status), escaped(verdict), body, script);
+      escaped(title), to_string(status),
+      std::string(style).append(definitions::typesetting::html_formula_style()), badge(status),
+      escaped(verdict), body, script);
 }
 
 std::string badge(Result::Status status) {
@@ -102,7 +106,7 @@ std::string side_by_side(const Sides& sides) {
   return markup + "</table>\n";
 }
 
-std::string stepper(const Language& language, const Program& program) {
+std::string stepper(const Language& language, const Program& program, const RuleBook& rules) {
   const std::vector<Moment> moments = timeline(language, program, 300, 100);
   if (moments.empty()) return {};
   std::string markup = fmt::format(
@@ -112,7 +116,7 @@ std::string stepper(const Language& language, const Program& program) {
       "<input type=\"range\" aria-label=\"step\" min=\"0\" max=\"{}\" value=\"0\"></div>\n",
       moments.size() - 1);
   for (std::uint64_t expected = 0; const Moment& moment : moments) {
-    markup += moment_markup(language, moment, moments.back().step, moment.step - expected);
+    markup += moment_markup(language, rules, moment, moments.back().step, moment.step - expected);
     expected = moment.step + 1;
   }
   return markup +

@@ -1,6 +1,7 @@
 // The parts that pages are made of. Each takes text, and gives markup.
 #pragma once
 
+#include "lockstep/cli/reports/html/rules.hpp"
 #include "lockstep/cli/reports/report.hpp"
 
 namespace lockstep::cli::html {
@@ -13,7 +14,7 @@ std::string badge(Result::Status status);
 std::string listing(std::string_view label, std::string_view code);
 std::string side_by_side(const Sides& sides);
 /// The run of a program. A long one is folded.
-std::string stepper(const Language& language, const Program& program);
+std::string stepper(const Language& language, const Program& program, const RuleBook& rules);
 /// As SVG if Graphviz is installed, and else a note.
 std::string drawing(const Exploration& graph, const Behaviours& behaviours);
 /// The distributions of size and ticks, and the coverage.
