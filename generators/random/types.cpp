@@ -15,19 +15,26 @@ TermBuilder::Node TermBuilder::judgment_of(Node type, Node like) {
   return unifier_.make(*judgment, parts);
 }
 
+// Types share their parts, and so may be exponentially large. Both comparisons give up on such a one.
 bool TermBuilder::same(Node a, Node b) const {
-  if (unifier_.find(a) == unifier_.find(b)) return true;
-  const TypeFormer* former = unifier_.former(a);
-  if (former == nullptr || former == &types::named || former != unifier_.former(b)) return false;
-  for (std::size_t i = 0; i < unifier_.arity(a); ++i) {
-    if (former->sort_of(i) == 0 && !same(unifier_.argument(a, i), unifier_.argument(b, i))) return false;
-  }
-  return true;
+  int effort = 200;
+  const auto equal = [&](const auto& self, Node one, Node other) -> bool {
+    if (unifier_.find(one) == unifier_.find(other)) return true;
+    const TypeFormer* former = unifier_.former(one);
+    if (former == nullptr || former == &types::named || former != unifier_.former(other) || --effort < 0)
+      return false;
+    for (std::size_t i = 0; i < unifier_.arity(one); ++i) {
+      if (former->sort_of(i) == 0 && !self(self, unifier_.argument(one, i), unifier_.argument(other, i)))
+        return false;
+    }
+    return true;
+  };
+  return equal(equal, a, b);
 }
 
 // A quick look, which errs on the side of yes.
 bool TermBuilder::may_be(Node a, Node b) const {
-  int effort = 200;  // types share their parts, and so may be exponentially large
+  int effort = 200;
   const auto alike = [&](const auto& self, Node one, Node other) -> bool {
     const TypeFormer* former = unifier_.former(one);
     if (former == nullptr || unifier_.former(other) == nullptr || --effort < 0) return true;
