@@ -56,6 +56,8 @@ Exit commands::equal(const Call& call) {
       .version = LOCKSTEP_VERSION, .seed = seed_of(options), .settings = {}, .shard = {}, .properties = {}};
   report.settings.selectors = {subject.name};
   report.settings.tests = options.tests;
+  for (const Definition& each : call.definitions)
+    report.definitions.push_back({each.name(), each.path, each.digest()});
   if (!options.json) print(table_head(report));
   flush();
   defer_interrupts();

@@ -101,7 +101,8 @@ class Typeset(Case):
 
     def test_a_report_shows_the_rule_of_each_step_as_it_was_tested(self):
         self.lockstep("check", "refs/soundness", "--fault", "store-is-lost", "--seed", 1, "--html", "report.html", status=1)
-        shown = [re.sub("<[^>]*>", "", rule) for rule in re.findall("defined<dd>(.*?)<dt>", (self.folder / "report.html").read_text())]
+        page = (self.folder / "report.html").read_text()
+        shown = [re.sub("<[^>]*>", "", rule) for rule in re.findall("defined<dd>(.*?)<dt>", page)]
         self.assertIn("l := v ⟶ 0&emsp;1 tick, event write l", shown)
         self.write("sum.iolang", "1 + 2")
         self.lockstep("run", "sum.iolang", "--html", "run.html")
