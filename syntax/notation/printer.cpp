@@ -183,6 +183,11 @@ Level operand_level(const Operator& op, const Piece& piece) {
 
 std::string payload_text(const Operator& op, const Nat& number) {
   if (op.payload() == Payload::boolean) return number == 0 ? "false" : "true";
+  // A location whose notation starts with its number would look like that number.
+  const bool is_bare_location = op.role() == Role::run_time && op.payload() == Payload::natural &&
+                                !op.notation().empty() &&
+                                op.notation()[0].kind == Operator::Piece::Kind::payload;
+  if (is_bare_location) return "ℓ" + number.to_string();
   return op.payload() == Payload::name ? op.names().at(number.low_word()) : number.to_string();
 }
 
