@@ -55,7 +55,7 @@ class Pass {
     for (Visits visits;; ++step_.number) {
       const bool is_due = step_.rule == nullptr || visits.is_due(*step_.rule, machine_.focus().term());
       const bool is_thorough = step_.number == steps || step_.number == drawn;
-      look(is_thorough ? Look::thorough : std::max(least, is_due ? Look::glance : Look::none));
+      look(is_thorough ? Look::thorough : std::max(least, is_due && can_afford() ? Look::glance : Look::none));
       if (Complaint complaint = check(step_); complaint || step_.number == steps) return complaint;
       machine_.log().events.clear();
       step_.rule = machine_.step();
@@ -66,6 +66,11 @@ class Pass {
   std::uint64_t steps_taken() const { return step_.number; }
 
  private:
+  /// So the cost of a run stays linear in its length, however large its states become.
+  bool can_afford() const {
+    return nodes_ <= 800 + (std::uint64_t{4} * step_.program.term.size()) + (2 * step_.number);
+  }
+
   void look(Look how) {
     constexpr std::uint64_t most_nodes = 300'000;
     step_.look = how;

@@ -63,6 +63,32 @@ class Explore(Case):
         self.assertIn("\"let é' = input in é'\"", plain)
         self.assertIn(r'" input\n input 2"', plain)
 
+    def test_the_lost_update_has_a_schedule_that_replays(self):
+        path = ROOT / "corpus/threads/lost-update.threads"
+        graph = self.json("explore", path)
+        self.assertEqual((graph["complete"], graph["agree"], graph["values"]), (True, True, ["1", "2"]))
+        source = self.write("a.threads", re.sub(r"(?m)^@.*\n", "", path.read_text()))
+        for reached in graph["tapes"]:
+            self.assertIn(reached["outcome"], self.lockstep("run", source, "--schedule", ",".join(reached["schedule"])).stdout)
+        self.assertRegex(self.lockstep("explore", path).stdout, r"shortest schedule\nvalue 1 +[01], [01]")
+        self.assertEqual(self.json("explore", ROOT / "corpus/threads/no-lost-update.threads")["values"], ["2"])
+
+    def test_a_graph_shows_which_thread_moved(self):
+        self.explore("output (fork (output 1))", "--dot", "a.dot", language="threads")
+        dot = (self.folder / "a.dot").read_text()
+        for part in (r"thread 1: output\n output 1", r"thread 0: output\n output 0", "output 0 ∥ output 1"):
+            self.assertIn(part, dot)
+
+    def test_a_mismatch_keeps_its_schedule(self):
+        fault = ["--fault", "faa-returns-sum"]
+        graph = self.explore("let r = ref 0 in fork (r := 1); if !r then faa(r, 1) else 0", *fault, language="threads", status=1)
+        self.lockstep("run", self.write("b.threads", graph["mismatch"]["case"]), *fault, status=1)
+
+    def test_a_language_with_no_tree(self):
+        text = self.lockstep("explore", ROOT / "corpus/fsub/bounded-variable.fsub").stdout
+        self.assertIn("value 42", text)
+        self.assertNotIn("tree", text)
+
 
 class Pages(Case):
     def page(self, *words, **more):

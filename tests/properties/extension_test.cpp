@@ -1,4 +1,5 @@
 // Languages as users bring them: with data, errors or state, from nothing, and with mistakes.
+#include "../defined.hpp"
 #include "lockstep/gtest.hpp"
 #include "lockstep/properties/exploration/exploration.hpp"
 
@@ -58,10 +59,6 @@ Language lists() {
   l.denotation.define(head, [](const Meaning& e) { return LET(e[0], first_of); });
   l.denotation.read_back(list, read_list);
   return l;
-}
-
-testing::AssertionResult says(const std::string& text, std::string_view part) {
-  return testing::AssertionResult(text.find(part) != std::string::npos) << text;
 }
 
 template <class F>
