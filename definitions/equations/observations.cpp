@@ -165,17 +165,20 @@ const Trace* Observations::beyond(const Observations& other) const {
   return nullptr;
 }
 
-bool has_few_schedules(const Language& language, const Program& program) {
+bool is_observable(const Language& language, const Program& program) {
   constexpr std::size_t most_choices = 12;
   const auto is_short = [](auto pool) {
     for (std::size_t choices = 0; pool.is_running() && choices <= most_choices;)
       choices += pool.step(choices) ? 1U : 0U;
     return !pool.is_running() && pool.trace().outcome.finished();
   };
-  bool few = !language.signature.abilities.spawns;
+  if (!language.signature.abilities.spawns)
+    return Observations(language, language.has_machine() ? Engine::machine : Engine::tree, program)
+        .is_complete();
+  bool few = false;
   within(program.budget, [&] {
-    few = few || (language.has_machine() ? is_short(MachinePool(language, program))
-                                         : is_short(TreePool(language, program)));
+    few = language.has_machine() ? is_short(MachinePool(language, program))
+                                 : is_short(TreePool(language, program));
     return Outcome();
   });
   return few;

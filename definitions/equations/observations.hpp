@@ -34,7 +34,7 @@ class Observations {
 };
 
 /// Whether the program is likely to be observed to the end, as far as one of its runs tells.
-bool has_few_schedules(const Language& language, const Program& program);
+bool is_observable(const Language& language, const Program& program);
 /// Whether a run of the program comes to its `hole`.
 bool reaches_hole(const Language& language, const Program& context);
 

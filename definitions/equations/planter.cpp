@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lockstep/generators/random/term_builder.hpp"
 #include "lockstep/opsem/machine/machine.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
@@ -205,6 +206,25 @@ std::vector<const Operator*> forks_of(const Language& language, const Population
   return forks;
 }
 
+/// The generator turns to introductions and eliminations when it has no room left. A marker must not be among
+/// those, for it brings new variables to use, and so may call for more markers without end.
+void use_where_there_is_room(const Operator& marker, Repertoire& repertoire) {
+  constexpr unsigned boost = 3;
+  const auto is_marker = [&](const Repertoire::Way& way) { return way && way.row->op == &marker; };
+  bool is_a_move = false;
+  for (Repertoire::Rules& rules : repertoire.by_former) {
+    for (Repertoire::Move& move : rules.moves) {
+      if (!is_marker(move.way)) continue;
+      move.weight *= boost;
+      is_a_move = true;
+    }
+  }
+  for (Repertoire::Rules& rules : repertoire.by_former) {
+    std::erase_if(rules.introductions, is_marker);
+    if (is_a_move && marker.binders() > 0) std::erase_if(rules.eliminations, is_marker);
+  }
+}
+
 Term without_markers(const Term& term, const Marker& marker, Random& random) {
   const Term inner = map_operands(term, [&](const Term& operand, std::size_t /*index*/) {
     return without_markers(operand, marker, random);
@@ -234,20 +254,31 @@ Planter::Planter(const Equation& equation, const Language& language, const Popul
     std::optional<Marker> marker = random_marker(equation, material, true, random);
     if (!marker) marker = random_marker(equation, material, false, random);
     auto signature = std::make_unique<Signature>(*population.signature);
-    Population with_marker = population;
-    with_marker.signature = signature.get();
+    std::vector<std::string> only = population.only;
     if (marker) signature->add_row(marker->row());
-    if (marker && !population.only.empty()) with_marker.only.emplace_back(marker->row().op->name());
-    beds_.push_back(
-        {marker, std::move(signature), std::make_unique<Generator>(with_marker, std::vector<Idiom>())});
+    if (marker && !only.empty()) only.emplace_back(marker->row().op->name());
+    Repertoire repertoire(*signature, {}, only);
+    if (marker) use_where_there_is_room(*marker->row().op, repertoire);
+    beds_.push_back({marker, std::move(signature), std::move(repertoire)});
     if (!marker) break;  // then instances come only by chance
   }
 }
 
 std::optional<Program> Planter::operator()(Random& random, int size) const {
   const Bed& bed = random.pick(beds_);
-  Program program = (*bed.generator)(Random(random.word()), size);
-  const std::size_t inputs = count_inputs(program.term);
+  Habits habits(random, bed.repertoire);
+  habits.wide = false;
+  Program program;
+  try {
+    program.term = TermBuilder(bed.repertoire, habits, random, unifier_)
+                       .program(random.between(size / 4, size * 4 / 3), {})
+                       .first;
+  } catch (const DeadEnd&) {
+    return {};
+  } catch (const LimitExceeded&) {
+    return {};
+  }
+  if (!program.term) return {};
   if (bed.marker) {
     // Instances inside instances make a program large, and tell little.
     constexpr std::size_t most_markers = 3;
@@ -261,9 +292,9 @@ std::optional<Program> Planter::operator()(Random& random, int size) const {
   if (!type) return {};
   program.type = *type;
   // A case is run many times over, and a long loop seldom tells two terms apart.
-  program.budget.fuel = 400 + (std::uint64_t{8} * program.term.size());
-  Vector<Nat> tape(program.input.rest().begin(), program.input.rest().end());
-  for (std::size_t i = 2 * inputs; i < 2 * count_inputs(program.term); ++i) tape.push_back(random.natural(0));
+  program.budget = case_budget(400 + (std::uint64_t{8} * program.term.size()));
+  Vector<Nat> tape(2 * count_inputs(program.term));
+  for (Nat& number : tape) number = random.natural(habits.large_numbers);
   program.input = Tape(std::move(tape));  // and no schedule, for all are tried
   return program;
 }

@@ -19,15 +19,16 @@ class Planter {
   std::optional<Program> operator()(Random& random, int size) const;
 
  private:
-  /// A generator with one marker. With more, there would be little else in its programs.
+  /// The language with one marker. With more, there would be little else in its programs.
   struct Bed {
     std::optional<Marker> marker;
     std::unique_ptr<Signature> signature;
-    std::unique_ptr<Generator> generator;
+    Repertoire repertoire;
   };
 
   Population population_;
   std::vector<Bed> beds_;
+  mutable Unifier unifier_{Unifier::Occurs::checked};  // kept between cases, only for its storage
 };
 
 }  // namespace lockstep::definitions::equations

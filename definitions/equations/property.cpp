@@ -142,17 +142,19 @@ Property::Draw draw_instances(const std::shared_ptr<const Finder>& finder, const
   const auto planter = std::make_shared<const Planter>(finder->equation(), language, population);
   const auto plain = std::make_shared<const Generator>(population, language.idioms);
   return [finder, planter, plain, &language](Random random, int size) {
-    constexpr int most_attempts = 100;
+    constexpr int most_attempts = 200;
+    constexpr int most_unending = 8;
     // Every schedule is tried, and their number is exponential in the size.
     const int nodes = language.signature.abilities.spawns ? (size + 1) / 2 : (2 * size / 3) + 1;
+    int unending = 0;  // the sought side may never end
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
       const std::optional<Program> program = (*planter)(random, nodes);
       if (!program) continue;
       Program endless = *program;
       endless.input = endless.input.endless();
-      if (has_few_schedules(language, endless) &&
-          finder->any_of(language.signature, endless,
-                         [&](const Occurrence& occurrence) { return is_run(language, endless, occurrence); }))
+      const auto is_good = [&](const Occurrence& occurrence) { return is_run(language, endless, occurrence); };
+      if (finder->any_of(language.signature, endless, is_good) &&
+          (is_observable(language, endless) || ++unending == most_unending))
         return *program;
     }
     return (*plain)(random, size);

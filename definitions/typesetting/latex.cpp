@@ -181,9 +181,9 @@ std::string latex_clauses(const std::vector<Clause>& clauses) {
     const std::string head = fmt::format("{{{}}}{{{}}}", latex_text(clause.name), latex_formula(clause.left));
     std::string right;
     for (const Formula& part : clause.right) {
-      right += clause.right.size() == 1
-                   ? latex_formula(part)
-                   : fmt::format("{}{{{}}}", right.empty() ? "" : "\n    \\;\\mid\\; ", latex_formula(part));
+      const bool may_break = clause.right.size() == 1 || part.size() > 6;
+      if (!right.empty()) right += "\n    \\;\\mid\\; ";
+      right += may_break ? latex_formula(part) : "{" + latex_formula(part) + "}";
     }
     measures += fmt::format("  \\lsmeasure{}\n", head);
     rows += fmt::format("  \\lsrow{}{{{}}}{{{}}}{{{}}}\n", head, latex_formula(clause.sign),

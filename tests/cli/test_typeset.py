@@ -11,17 +11,17 @@ SHIPPED = sorted(path.stem for path in (ROOT / "languages").glob("*.lang"))
 ODD = r"""language odd_one extends iolang
 syntax
   a, τ += my_type
-  e += get_it e | e \ e | e <& e | e $ e | e ^ e | 中 e
+  e += get_it e | e /\ e | e <& e | e $ e | e ^ e | 中 e
 typing
   get_it     e₁' : τ                      ==>  get_it e₁' : τ
-  a\b        e1 : nat  and  e2 : nat      ==>  e1 \ e2 : nat
+  a\b        e1 : nat  and  e2 : nat      ==>  e1 /\ e2 : nat
   <&~>       e1 : nat  and  e2 : nat      ==>  e1 <& e2 : nat
   100%       e1 : nat  and  e2 : nat      ==>  e1 $ e2 : nat
   β-é        e1 : nat  and  e2 : nat      ==>  e1 ^ e2 : nat
   middle     e : my_type                  ==>  中 e : nat
 denotation
   [[get_it e]]     =  [[e]]
-  [[e1 \ e2]]      =  [[e1]]
+  [[e1 /\ e2]]      =  [[e1]]
   [[e1 <& e2]]     =  [[e1]]
   [[e1 $ e2]]      =  [[e1]]
   [[e1 ^ e2]]      =  [[e1]]
@@ -80,7 +80,7 @@ class Typeset(Case):
             self.assertIn(part, latex)
         self.assertEqual(re.findall(r"[^\x00-\x7f]", latex), ["é"])
         text = Page(self.html("odd.lang")).text
-        for part in ["get_it e1′", "a\\b", "<&~>", "e1 \\ e2", "#1 <b>\\_"]:
+        for part in ["get_it e1′", "a\\b", "<&~>", "e1 /\\ e2", "#1 <b>\\_"]:
             self.assertIn(part, text)
 
     def test_every_page_is_well_formed_and_fetches_nothing(self):
