@@ -1,6 +1,7 @@
 // The theorems hold where there is state, control and threads, and each fails for a fault of its own kind.
 #include "../defined.hpp"
 #include "lockstep/gtest.hpp"
+#include "lockstep/properties/runner/trial.hpp"
 
 namespace lockstep::theorems_test {
 namespace {
@@ -51,7 +52,12 @@ TEST(Soundness, CatchesTheFaultsOfEitherEngine) {
     const Language language = shipped_language(name);
     for (const Fault& fault : language.faults) {
       if (fault.part == Fault::Part::typing || fault.property == "progress") continue;
-      EXPECT_TRUE(test(language.with_fault(fault.name), "soundness", {.tests = 20'000}).failed) << fault.name;
+      const Language faulty = language.with_fault(fault.name);
+      const Property soundness = theorems::soundness();
+      Tally tally;
+      const Verdict verdict =
+          Trial(Subject::of(faulty, soundness), {.seed = 1}).run({0, 5'000}, tally, [] { return false; });
+      EXPECT_EQ(verdict.kind, "mismatch") << fault.name;
     }
   }
 }
