@@ -234,11 +234,13 @@ class SideBuilder {
       scope_.resize(scope_.size() - side.op->bound_in(i));
     }
     std::vector<Name> binders;
+    binders.reserve(side.binders.size());
     for (const Name name : side.binders) {
       binders.push_back(side.op->binds_type(binders.size()) ? type(equation_.type_named(name)).name()
                                                             : instance_.name_for(name));
     }
     std::vector<Type> types;
+    types.reserve(side.types.size());
     for (const Type& pattern : side.types) types.push_back(type(pattern));
     return {*side.op, operands, binders,
             side.unknown == Side::none ? side.number : instance_.terms[side.unknown].number(),

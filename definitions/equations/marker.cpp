@@ -89,6 +89,7 @@ class Composer {
   Type any_judgment() {
     if (language_.judgment == nullptr) return fresh(0);
     std::vector<Type> parts;
+    parts.reserve(language_.judgment->arity());
     for (std::size_t i = 0; i < language_.judgment->arity(); ++i)
       parts.push_back(fresh(language_.judgment->sort_of(i)));
     return {*language_.judgment, parts};

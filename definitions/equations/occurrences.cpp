@@ -67,8 +67,8 @@ class Matcher {
     const std::vector<Name>& scope = equation_.unknowns[unknown].scope;
     const Term in_scope = map_free_variables(term, [&](const Term& variable, std::uint32_t depth) {
       const std::uint32_t free = variable.index() - depth;
-      const auto own =
-          static_cast<std::size_t>(std::find(scope.rbegin(), scope.rend(), name_of(free)) - scope.rbegin());
+      const auto own = static_cast<std::size_t>(std::ranges::find(scope.rbegin(), scope.rend(), name_of(free)) -
+                                                scope.rbegin());
       if (free < bound_.size() && own == scope.size()) return Term();
       const std::size_t index = free < bound_.size() ? own : free - bound_.size() + scope.size();
       return Term::variable(variable.op(), depth + static_cast<std::uint32_t>(index));

@@ -157,6 +157,7 @@ class Specialiser {
     for (int depth = frames.empty() ? 0 : random_.pick(std::array{0, 1, 1, 1, 2, 2, 3}); depth > 0; --depth) {
       const patterns::Frame& frame = random_.pick(frames);
       std::vector<Side> parts;
+      parts.reserve(frame.op->arity());
       for (std::size_t i = 0; i < frame.op->arity(); ++i)
         parts.push_back(i == frame.hole ? made
                                         : any_term(std::ranges::count(frame.values, i) > 0 ? 0 : Shape::any));
@@ -235,8 +236,10 @@ Term without_markers(const Term& term, const Marker& marker, Random& random) {
 }  // namespace
 
 bool may_be_typed(const Equation& equation) {
-  // Unification alone decides only plain rules, and a context may give its hole any type.
-  if (!equation.signature->is_plain() ||
+  // Unification alone decides only plain rules of one language, and a context may give its hole any type.
+  const bool embeds =
+      std::ranges::any_of(equation.signature->rows(), [](const Row& row) { return row.boundary.has_value(); });
+  if (!equation.signature->is_plain() || embeds ||
       std::ranges::count(equation.unknowns, Unknown::Kind::context, &Unknown::kind) > 0)
     return true;
   Random random(1);

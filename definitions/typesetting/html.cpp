@@ -28,7 +28,7 @@ td.note { text-align: right; }
 )css";
 
 std::string html_atom(const Atom& atom) {
-  const std::string text = escaped(atom.text);
+  std::string text = escaped(atom.text);
   if (atom.kind == Atom::Kind::keyword) return fmt::format("<b>{}</b>", text);
   if (atom.kind == Atom::Kind::quoted) return fmt::format("<q><code>{}</code></q>", text);
   if (atom.kind != Atom::Kind::metavariable) return text;
