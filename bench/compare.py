@@ -1,5 +1,6 @@
 """The benchmark behind bench/run. Each figure is a median, and both sides of a ratio run in turn."""
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -13,6 +14,7 @@ LOCKSTEP = str(ROOT / "build/lockstep")
 OURS = [str(ROOT / "build/lockstep-measure")]
 HASKELL = [str(ROOT / "bench/peers/run"), "haskell"]
 REDEX = [str(ROOT / "bench/peers/run"), "redex"]
+SHIPPED = sorted((ROOT / "languages").glob("*.lang"))
 Figures = dict[str, float]
 
 
@@ -41,7 +43,7 @@ def throughput() -> None:
         print(f"{name}: programs of {middle(own, 'mean_size'):.1f} nodes and {middle(own, 'mean_ticks'):.1f} ticks, "
               f"of which {middle(own, 'terminating'):.1%} end")
     print(f"\n{'work':36}{'peer':>16}{'lockstep':>16}{'ratio':>10}{'target':>8}")
-    for peer, what, target in (("QuickCheck", "programs", 10), ("QuickCheck", "ticks", 10), ("Redex", "programs", 600)):
+    for peer, what, target in (("QuickCheck", "programs", 14), ("QuickCheck", "ticks", 10), ("Redex", "programs", 600)):
         theirs, ours = middle(runs[peer], what + "_per_s"), middle(runs["lockstep"], what + "_per_s")
         row(f"agreement, {what}/s, {peer}", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, target)
 
@@ -54,6 +56,58 @@ def evaluation() -> None:
             sys.exit(f"{title}: the results differ")
         theirs, ours = (middle(list(side), "seconds") for side in zip(*pairs))
         row(f"{title}, {engine}, Haskell", f"{1000 * theirs:.1f} ms", f"{1000 * ours:.1f} ms", theirs / ours, target)
+
+
+def rate(seed: int, *subject: object) -> Figures:
+    run = measure(OURS, "throughput", 2, seed, *subject)
+    return {**run, "ticks_per_s": run["programs_per_s"] * run["mean_ticks"]}
+
+
+def theorems_and_definitions() -> None:
+    """Here the peer is the compiled iolang's agreement."""
+    subjects = (("preservation, programs/s", "programs", 0.1, ["preservation"]),
+                ("soundness, programs/s", "programs", 0.1, ["soundness"]),
+                ("iolang.lang, ticks/s", "ticks", 0.5, ["agreement", str(ROOT / "languages/iolang.lang")]))
+    runs = [[rate(seed), *(rate(seed, *subject) for *_, subject in subjects)] for seed in (1, 2, 3)]
+    for index, (title, what, target, _) in enumerate(subjects, 1):
+        theirs, ours = (middle([run[side] for run in runs], what + "_per_s") for side in (0, index))
+        row(title, f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, target)
+    loads = {path.stem: middle([measure(OURS, "load", path) for _ in range(5)], "seconds") for path in SHIPPED}
+    slowest = max(loads, key=lambda name: loads[name])
+    for name in ("iolang", slowest):
+        row(f"loading {name}.lang, within 20 ms", "", f"{1000 * loads[name]:.1f} ms", 0.02 / loads[name], 1)
+
+
+def depth() -> None:
+    """The share of generated programs that do each thing, as bench/depth.cpp defines them."""
+    wanted = {"refs": {"aliasing": 0.05, "knot": 0.002}, "delim": {"resumed twice": 0.05, "resumed late": 0.01}}
+    for path in SHIPPED:
+        shares = measure(OURS, "depth", path, 20_000)
+        rarest = min((name for name in shares if name.startswith(("rule ", "frame "))), key=lambda name: shares[name])
+        for name, target in {rarest: 0.01, **wanted.get(path.stem, {})}.items():
+            verdict = "met" if shares[name] >= target else "MISSED"
+            print(f"{path.stem:10}{name:52}{shares[name]:>8.2%}{target:>8.1%}  {verdict}", flush=True)
+
+
+def redex_time(model: str, fault: str) -> float | None:
+    """The mean CPU seconds of the best of Redex's three generators. None if none of them finds the bug."""
+    folder = {"stlc": "stlc+lists"}.get(model, model)
+    lines = subprocess.check_output(["racket", str(ROOT / "bench/peers/redex-benchmark.rkt"), f"{folder}/{fault}", "5",
+                                     "typed", "adhoc", "ordered"], text=True)
+    return min((float(ms) / 1000 for ms in re.findall(r"mean_ms=([\d.]+)", lines)), default=None)
+
+
+def redex() -> None:
+    print(f"{'bug':14}{'found':>7}{'largest':>9}{'witness':>9}{'lockstep':>12}{'Redex':>12}")
+    for path in sorted((ROOT / "bench/redex").glob("*.lang")):
+        for fault, witness in re.findall(r"^fault (\S+).*?smallest (\d+)", path.read_text(), re.M | re.S):
+            ours, theirs = measure(OURS, "hunt", path, fault, 20), redex_time(path.stem, fault)
+            in_time = ours["seconds"] < (10 if fault == "let-poly-2" else 0.1)
+            ahead = theirs is None or theirs <= 0.01 or ours["seconds"] < theirs
+            met = ours["found"] == 20 and ours["largest"] <= int(witness) and in_time and ahead
+            peer = "not found" if theirs is None else f"{1000 * theirs:.1f} ms"
+            print(f"{fault:14}{ours['found']:>4}/20{ours['largest']:>9}{witness:>9}{1000 * ours['seconds']:>9.1f} ms{peer:>12}  "
+                  f"{'met' if met else 'MISSED'}", flush=True)
 
 
 def cost(*words: object) -> tuple[float, float]:
@@ -102,5 +156,8 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    for part in [scale] if sys.argv[1:] == ["scale"] else [throughput, evaluation, jobs]:
+    parts = {"": [throughput, theorems_and_definitions, evaluation, jobs], "scale": [scale], "depth": [depth], "redex": [redex]}
+    if " ".join(sys.argv[1:]) not in parts:
+        sys.exit("usage: bench/run [scale | depth | redex]")
+    for part in parts[" ".join(sys.argv[1:])]:
         part()

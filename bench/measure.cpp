@@ -1,13 +1,19 @@
 // Our side of the benchmark. It takes the peers' arguments and answers in their words, with the CPU time of
 // the work alone, as they do:
 //
-//   lockstep-measure throughput SECONDS SEED
+//   lockstep-measure throughput SECONDS SEED [PROPERTY [FILE.lang]]
 //   lockstep-measure eval fib|loop|sum[-N] machine|tree
+//   lockstep-measure load FILE.lang
+//   lockstep-measure hunt FILE.lang FAULT SEEDS
+//   lockstep-measure depth FILE.lang CASES
 #include <fmt/format.h>
 
 #include <ctime>
+#include <deque>
 #include <map>
 
+#include "depth.hpp"
+#include "lockstep/definitions/definition.hpp"
 #include "lockstep/properties/languages.hpp"
 #include "lockstep/properties/runner/testing.hpp"
 #include "lockstep/properties/runner/trial.hpp"
@@ -17,18 +23,54 @@ namespace {
 
 double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
-void throughput(double seconds, std::uint64_t seed) {
-  const Catalogue catalogue;
+Language load(const std::string& path) { return definitions::language_of(definitions::read_file(path)); }
+
+void throughput(double seconds, std::uint64_t seed, const std::string& name, const Language& language) {
+  const Property& property = language.properties.at(static_cast<std::size_t>(std::ranges::find(language.properties, name, &Property::name) - language.properties.begin()));
   const double start = cpu_seconds();
-  Trial trial(catalogue.subject("iolang/agreement"), {.seed = seed});
+  Trial trial(Subject::of(language, property), {.seed = seed});
   Tally tally;
   const Statistics& cases = tally.statistics;
   while (!tally.failed && cpu_seconds() - start < seconds)
-    trial.run({cases.tests, 1'000}, tally, [] { return false; });
+    trial.run({cases.tests, 200}, tally, [] { return false; });
   fmt::print(R"({{"agree": {}, "programs_per_s": {}, "mean_size": {}, "mean_ticks": {}, "terminating": {}}})"
              "\n",
              !tally.failed, static_cast<double>(cases.tests) / (cpu_seconds() - start),
              cases.mean(cases.total_size), cases.mean(cases.total_ticks), 1 - cases.mean(cases.timeouts));
+}
+
+void time_loading(const std::string& path) {
+  const double start = cpu_seconds();
+  load(path);
+  fmt::print("{{\"seconds\": {}}}\n", cpu_seconds() - start);
+}
+
+/// All of the language's properties take turns, each within the cases that a plain `check` gives it, so nothing
+/// is known of which one will fail. The time is that to the first failure, and the size that after shrinking.
+void hunt(const Language& language, std::uint64_t seeds) {
+  std::uint64_t found = 0;
+  std::size_t largest = 0;
+  double seconds = 0;
+  for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
+    const double start = cpu_seconds();
+    std::deque<Trial> trials;
+    for (const Property& property : language.properties) trials.emplace_back(Subject::of(language, property), Plan{.seed = seed});
+    std::optional<Counterexample> shrunk;
+    const std::uint64_t most = std::ranges::max(language.properties, {}, &Property::default_tests).default_tests;
+    constexpr std::uint64_t turn = 20;
+    for (std::uint64_t first = 0; first < most && !shrunk; first += turn) {
+      for (Trial& trial : trials) {
+        Tally tally;
+        const Verdict verdict = shrunk || first >= trial.subject().default_tests ? Verdict() : trial.run({first, turn}, tally, [] { return false; });
+        if (!verdict.failed()) continue;
+        seconds += cpu_seconds() - start;
+        shrunk = trial.counterexample(tally.current, verdict, {});
+      }
+    }
+    found += shrunk ? 1U : 0U;
+    largest = std::max(largest, shrunk ? shrunk->program->size : 0);
+  }
+  fmt::print("{{\"found\": {}, \"seconds\": {}, \"largest\": {}}}\n", found, seconds / static_cast<double>(std::max<std::uint64_t>(found, 1)), largest);
 }
 
 void evaluate(const std::string& benchmark, const std::string& engine) {
@@ -55,13 +97,22 @@ void evaluate(const std::string& benchmark, const std::string& engine) {
 
 int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.at(0) == "throughput") {
-    lockstep::throughput(std::stod(words.at(1)), std::stoull(words.at(2)));
+  using namespace lockstep;
+  const std::string& mode = words.at(0);
+  if (mode == "throughput") {
+    throughput(std::stod(words.at(1)), std::stoull(words.at(2)), words.size() > 3 ? words[3] : "agreement", words.size() > 4 ? load(words[4]) : iolang::language());
+  } else if (mode == "load") {
+    time_loading(words.at(1));
+  } else if (mode == "hunt") {
+    hunt(load(words.at(1)).with_fault(words.at(2)), std::stoull(words.at(3)));
+  } else if (mode == "depth") {
+    print_depth(load(words.at(1)), std::stoull(words.at(2)));
   } else {
-    lockstep::evaluate(words.at(1), words.at(2));
+    evaluate(words.at(1), words.at(2));
   }
   return 0;
-} catch (const std::exception&) {
-  std::fputs("usage: lockstep-measure throughput SECONDS SEED | eval fib|loop|sum[-N] machine|tree\n", stderr);
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  std::fputs("\nSee the head of bench/measure.cpp for the arguments.\n", stderr);
   return 2;
 }
