@@ -24,7 +24,9 @@ class Watcher {
       const std::size_t delimiter = depth_of_delimiter();
       note_resumption(focus);
       running = machine_.step() != nullptr;
-      for (const Event& event : std::span(machine_.log().events).subspan(std::min(events, machine_.log().events.size()))) note_access(focus, event);
+      for (const Event& event :
+           std::span(machine_.log().events).subspan(std::min(events, machine_.log().events.size())))
+        note_access(focus, event);
       if (running) note_capture(focus, delimiter);
     }
     return std::move(seen_);
@@ -50,7 +52,9 @@ class Watcher {
     if (std::set<const void*> visited; writes && reaches(content(cell), cell, visited)) seen_.emplace("knot");
     if (focus.term().operands().empty() || !focus.term()[0].is_variable()) return;
     const Access access{focus, focus.substitution().find(focus.term()[0].index()), writes};
-    const auto is_alias = [&](const Access& other) { return other.binding != access.binding && (writes || other.writes); };
+    const auto is_alias = [&](const Access& other) {
+      return other.binding != access.binding && (writes || other.writes);
+    };
     if (std::ranges::any_of(accesses_[cell], is_alias)) seen_.emplace("aliasing");
     if (accesses_[cell].size() < 50) accesses_[cell].push_back(access);
   }
@@ -62,8 +66,10 @@ class Watcher {
 
   bool reaches(const Term& term, std::size_t cell, std::set<const void*>& visited) {
     if (!term || !visited.insert(term.identity()).second || visited.size() > 2'000) return false;
-    if (term.is(*rules_.tables()[0].pointer)) return term.number() == cell || reaches(content(term.number().low_word()), cell, visited);
-    return std::ranges::any_of(term.operands(), [&](const Term& operand) { return reaches(operand, cell, visited); });
+    if (term.is(*rules_.tables()[0].pointer))
+      return term.number() == cell || reaches(content(term.number().low_word()), cell, visited);
+    return std::ranges::any_of(term.operands(),
+                               [&](const Term& operand) { return reaches(operand, cell, visited); });
   }
 
   std::size_t depth_of_delimiter() const {
@@ -76,20 +82,27 @@ class Watcher {
 
   // A capture binds its context as the innermost variable of what runs next, if that mentions it at all.
   void note_capture(const Expr& before, std::size_t delimiter) {
-    for (Captured& each : captured_) each.returned = each.returned || machine_.depth() < each.depth || (machine_.depth() == each.depth && rules_.form(machine_.focus().term()).delimits);
+    for (Captured& each : captured_)
+      each.returned = each.returned || machine_.depth() < each.depth ||
+                      (machine_.depth() == each.depth && rules_.form(machine_.focus().term()).delimits);
     if (delimiter == SIZE_MAX || before.term().op().arity() != 1 || captured_.size() > 200) return;
-    const Expr& body = machine_.depth() > delimiter + 1 ? *machine_.frame(machine_.depth() - delimiter - 2).expr : machine_.focus();
+    const Expr& body = machine_.depth() > delimiter + 1 ? *machine_.frame(machine_.depth() - delimiter - 2).expr
+                                                        : machine_.focus();
     const auto find = [&](const auto& self, const Term& term, int levels) -> void {
       const auto is_it = [&](const Captured& known) { return known.context.identity() == term.identity(); };
-      if (opaque_text(term.op()) == "<cont>") return std::ranges::none_of(captured_, is_it) ? captured_.push_back({term, delimiter}) : void();
-      for (const Term& operand : levels > 0 && term.size() < 2'000 ? term.operands() : std::span<const Term>()) self(self, operand, levels - 1);
+      if (opaque_text(term.op()) == "<cont>")
+        return std::ranges::none_of(captured_, is_it) ? captured_.push_back({term, delimiter}) : void();
+      for (const Term& operand : levels > 0 && term.size() < 2'000 ? term.operands() : std::span<const Term>())
+        self(self, operand, levels - 1);
     };
     find(find, &body == &machine_.focus() ? machine_.snapshot(0).redex : body.force(), 30);
   }
 
   void note_resumption(const Expr& focus) {
     const Rules::Form& form = rules_.form(focus.term());
-    if (captured_.empty() || form.delimits || form.evaluated != 2 || focus.term().op().role() == Role::application) return;
+    if (captured_.empty() || form.delimits || form.evaluated != 2 ||
+        focus.term().op().role() == Role::application)
+      return;
     const Term redex = machine_.snapshot(0).redex;
     for (Captured& each : captured_) {
       if (each.context.identity() != redex[0].identity()) continue;
@@ -109,7 +122,8 @@ class Watcher {
 }  // namespace
 
 void print_depth(const Language& language, std::uint64_t cases) {
-  std::map<std::string, std::uint64_t> counts{{"aliasing", 0}, {"knot", 0}, {"resumed twice", 0}, {"resumed late", 0}};
+  std::map<std::string, std::uint64_t> counts{
+      {"aliasing", 0}, {"knot", 0}, {"resumed twice", 0}, {"resumed late", 0}};
   std::vector<Probe> probes;
   for (const Row* row : language.signature.all_rows()) {
     const Rules::Form& form = language.machine.form(*row->op);
@@ -129,7 +143,8 @@ void print_depth(const Language& language, std::uint64_t cases) {
   }
   std::string fields;
   for (const auto& [name, count] : counts) {
-    fields += fmt::format("{}\"{}\": {}", fields.empty() ? "" : ", ", name, static_cast<double>(count) / static_cast<double>(cases));
+    fields += fmt::format("{}\"{}\": {}", fields.empty() ? "" : ", ", name,
+                          static_cast<double>(count) / static_cast<double>(cases));
   }
   fmt::print("{{{}}}\n", fields);
 }

@@ -26,7 +26,8 @@ double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC
 Language load(const std::string& path) { return definitions::language_of(definitions::read_file(path)); }
 
 void throughput(double seconds, std::uint64_t seed, const std::string& name, const Language& language) {
-  const Property& property = language.properties.at(static_cast<std::size_t>(std::ranges::find(language.properties, name, &Property::name) - language.properties.begin()));
+  const Property& property = language.properties.at(static_cast<std::size_t>(
+      std::ranges::find(language.properties, name, &Property::name) - language.properties.begin()));
   const double start = cpu_seconds();
   Trial trial(Subject::of(language, property), {.seed = seed});
   Tally tally;
@@ -54,14 +55,18 @@ void hunt(const Language& language, std::uint64_t seeds) {
   for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
     const double start = cpu_seconds();
     std::deque<Trial> trials;
-    for (const Property& property : language.properties) trials.emplace_back(Subject::of(language, property), Plan{.seed = seed});
+    for (const Property& property : language.properties)
+      trials.emplace_back(Subject::of(language, property), Plan{.seed = seed});
     std::optional<Counterexample> shrunk;
-    const std::uint64_t most = std::ranges::max(language.properties, {}, &Property::default_tests).default_tests;
+    const std::uint64_t most =
+        std::ranges::max(language.properties, {}, &Property::default_tests).default_tests;
     constexpr std::uint64_t turn = 20;
     for (std::uint64_t first = 0; first < most && !shrunk; first += turn) {
       for (Trial& trial : trials) {
         Tally tally;
-        const Verdict verdict = shrunk || first >= trial.subject().default_tests ? Verdict() : trial.run({first, turn}, tally, [] { return false; });
+        const Verdict verdict = shrunk || first >= trial.subject().default_tests
+                                    ? Verdict()
+                                    : trial.run({first, turn}, tally, [] { return false; });
         if (!verdict.failed()) continue;
         seconds += cpu_seconds() - start;
         shrunk = trial.counterexample(tally.current, verdict, {});
@@ -70,7 +75,8 @@ void hunt(const Language& language, std::uint64_t seeds) {
     found += shrunk ? 1U : 0U;
     largest = std::max(largest, shrunk ? shrunk->program->size : 0);
   }
-  fmt::print("{{\"found\": {}, \"seconds\": {}, \"largest\": {}}}\n", found, seconds / static_cast<double>(std::max<std::uint64_t>(found, 1)), largest);
+  fmt::print("{{\"found\": {}, \"seconds\": {}, \"largest\": {}}}\n", found,
+             seconds / static_cast<double>(std::max<std::uint64_t>(found, 1)), largest);
 }
 
 void evaluate(const std::string& benchmark, const std::string& engine) {
@@ -100,7 +106,8 @@ int main(int argc, char** argv) try {
   using namespace lockstep;
   const std::string& mode = words.at(0);
   if (mode == "throughput") {
-    throughput(std::stod(words.at(1)), std::stoull(words.at(2)), words.size() > 3 ? words[3] : "agreement", words.size() > 4 ? load(words[4]) : iolang::language());
+    throughput(std::stod(words.at(1)), std::stoull(words.at(2)), words.size() > 3 ? words[3] : "agreement",
+               words.size() > 4 ? load(words[4]) : iolang::language());
   } else if (mode == "load") {
     time_loading(words.at(1));
   } else if (mode == "hunt") {

@@ -69,7 +69,8 @@ Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& ma
   for (std::size_t turn = 1; turn <= arity; ++turn) {
     const std::size_t i = in_order ? turn - 1 : (last + turn) % arity;
     if (operands[i]) continue;
-    const int size = i == last && !in_order ? left : (aim.size - 1) * parts[i].share / total;
+    const int size =
+        std::min(aim.size - 1, i == last && !in_order ? left : (aim.size - 1) * parts[i].share / total);
     operands[i] =
         operand(opened, i, {parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing},
                 maker, binders);

@@ -187,22 +187,28 @@ Term TermBuilder::loop(const Aim& aim) {
   return by_rule(repertoire_->application, aim, {parts, 0});
 }
 
+// A term of some compound type, which is near that of `whole`.
+Term TermBuilder::of_any_former(const Aim& aim, const Aim& whole, bool may_be_function) {
+  const TypeFormer* former = random_.pick(repertoire_->compound);
+  for (int again = 0; again < 4 && !may_be_function && former->form == TypeFormer::Form::arrow; ++again)
+    former = random_.pick(repertoire_->compound);
+  Vector<Node> arguments;
+  for (std::size_t i = 0; i < former->arity(); ++i) {
+    const bool gives_goal = i == 1 && former->sort_of(i) == 0 && random_.percent(50);
+    arguments.push_back(gives_goal ? type_in(whole.judgment) : unifier_.fresh(former->sort_of(i)));
+    if (former->arity() == 1 && random_.percent(30)) arguments[0] = any_type(100, 1);
+    if (former->sort_of(i) == 0) decide(arguments.back(), whole);
+  }
+  const Node type =
+      former->binds() ? type_of_former(*former, habits_.compound_types, 2) : unifier_.make(*former, arguments);
+  return unifier_.unify(type_in(aim.judgment), type) ? make(aim) : Term();
+}
+
 // let x = a in …, where a is a function, a cell or the like, and x is used several times
 Term TermBuilder::shared(const Aim& aim) {
-  return bind(aim, random_.between(2, aim.size / 2),
-              random_.between(2, repertoire_->compound.size() > 1 ? 4 : 3), [&](const Aim& part) {
-                const TypeFormer& former = *random_.pick(repertoire_->compound);
-                Vector<Node> arguments;
-                for (std::size_t i = 0; i < former.arity(); ++i) {
-                  const bool gives_goal = i == 1 && former.sort_of(i) == 0 && random_.percent(50);
-                  arguments.push_back(gives_goal ? type_in(aim.judgment) : unifier_.fresh(former.sort_of(i)));
-                  if (former.arity() == 1 && random_.percent(40)) arguments[0] = any_type(100, 1);
-                  if (former.sort_of(i) == 0) decide(arguments.back(), aim);
-                }
-                const Node type = former.binds() ? type_of_former(former, habits_.compound_types, 2)
-                                                 : unifier_.make(former, arguments);
-                return unifier_.unify(type_in(part.judgment), type) ? make(part) : Term();
-              });
+  const int uses = random_.between(2, repertoire_->compound.size() > 1 ? 4 : 3);
+  return bind(aim, random_.between(2, aim.size / 2), uses,
+              [&](const Aim& part) { return of_any_former(part, aim, true); });
 }
 
 // let y = x in …, which uses both
@@ -211,7 +217,14 @@ Term TermBuilder::alias(const Aim& aim) {
     return unifier_.arity(entry.type) > 0 && entry.use == Variables::Use::bare &&
            unifier_.former(entry.type)->form != TypeFormer::Form::arrow;
   });
-  if (!index) return {};
+  // With no such variable yet, it makes one first.
+  if (!index && aim.size < 10) return {};
+  if (!index) {
+    return let(aim, [&](std::size_t operand, const Aim& part) {
+      if (operand == 1) return alias(part.sized(aim.size - 5));
+      return of_any_former(part.part(part.judgment, random_.between(2, 4)), aim, false);
+    });
+  }
   variables_.at(*index).must_use = std::max(variables_.at(*index).must_use, 1) + 1;
   const Aim both{aim.judgment, aim.size, aim.repeats, std::min(aim.must_use_from, depth() - 1 - *index)};
   return bind(both, 1, random_.between(1, 2),

@@ -30,7 +30,7 @@ TermBuilder::TermBuilder(const Repertoire& repertoire, const Habits& habits, Ran
 }
 
 std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
-  effort_ = habits_.wide ? 100'000 : 200 + (12 * size);
+  effort_ = habits_.wide ? 6'000 : 200 + (12 * size);
   if (usual && repertoire_->of(usual.former()).has_closed_terms()) {
     unifier_.unify(answer_, unifier_.rigid(usual));
   } else if (!repertoire_->ground.empty() && !random_.percent(habits_.open_types / 3)) {

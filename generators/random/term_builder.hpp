@@ -150,6 +150,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term countdown(const Aim& aim, unsigned rounds);
   Term predecessor(std::uint32_t index, const Aim& aim);
   Term literal(const Nat& number, const Aim& aim);
+  Term of_any_former(const Aim& aim, const Aim& whole, bool may_be_function);
   Term shared(const Aim& aim);
   Term alias(const Aim& aim);
   Term meeting(const Aim& aim);

@@ -68,7 +68,9 @@ Term TermBuilder::use(std::uint32_t index, const Aim& aim) {
       use_of(index, repertoire_->shares_indices ? judgment_of(unifier_.fresh(), aim.judgment) : Unifier::none);
   if (!head.term) return {};
 
-  if (repertoire_->has_let() && aim.size > 4 && unifier_.arity(own) > 0 && random_.percent(chance::detour)) {
+  const bool has_only_variables = !repertoire_->of(unifier_.former(own)).has_closed_terms();
+  if (repertoire_->has_let() && aim.size > 3 && unifier_.arity(own) > 0 &&
+      random_.percent(chance::detour * (has_only_variables ? 3 : 1))) {
     const Node judgment = judgment_of(type_in(head.judgment), aim.judgment);
     const auto named = [&](std::size_t operand, const Aim& part) {
       if (operand == 1) return variable(0, part.judgment).term;

@@ -1,7 +1,7 @@
 // The generators on languages that they have no hints for.
 #include <gtest/gtest.h>
-
 #include <nlohmann/json.hpp>
+
 #include <set>
 
 #include "lockstep/definitions/definition.hpp"
@@ -21,7 +21,8 @@ class EveryShipped : public testing::TestWithParam<std::string> {
  protected:
   const Language language = definitions::language_of(*definitions::shipped(GetParam()));
 };
-INSTANTIATE_TEST_SUITE_P(Language, EveryShipped, testing::ValuesIn(definitions::shipped_names()), [](const auto& each) { return each.param; });
+INSTANTIATE_TEST_SUITE_P(Language, EveryShipped, testing::ValuesIn(definitions::shipped_names()),
+                         [](const auto& each) { return each.param; });
 
 TEST_P(EveryShipped, GeneratesTypedProgramsThatReadBack) {
   const Generator generator({&language.signature}, {});
@@ -36,7 +37,9 @@ TEST_P(EveryShipped, GeneratesTypedProgramsThatReadBack) {
 }
 
 TEST_P(EveryShipped, FiresEveryRuleUnderEveryFrame) {
-  const Result result = test_here(Subject::of(language, *std::ranges::find(language.properties, "progress", &Property::name)), {.seed = 1}, 3'000);
+  const Result result =
+      test_here(Subject::of(language, *std::ranges::find(language.properties, "progress", &Property::name)),
+                {.seed = 1}, 3'000);
   EXPECT_EQ(result.status(), Result::Status::passed);
   EXPECT_GE(result.statistics.mean(result.statistics.total_size), 20);
   for (const auto& [probe, hits] : result.coverage) {
@@ -48,7 +51,8 @@ TEST_P(EveryShipped, FiresEveryRuleUnderEveryFrame) {
 TEST(Enumerator, FindsPolymorphicUses) {
   const Language ml = definitions::language_of(*definitions::shipped("ml"));
   std::set<std::string> found;
-  for (Enumerator all({&ml.signature, Domain::well_typed, {"var", "rec", "app", "let"}}, 6); all.next();) found.insert(source_of(all.program().term));
+  for (Enumerator all({&ml.signature, Domain::well_typed, {"var", "rec", "app", "let"}}, 6); all.next();)
+    found.insert(source_of(all.program().term));
   EXPECT_TRUE(found.contains("let x = fun x1 -> x1 in x x"));
   EXPECT_FALSE(found.contains("fun x -> x x"));
 }
@@ -58,10 +62,13 @@ TEST(Shrinker, MendsAnnotationsAsItGoes) {
   const Generator generator({&systemf.signature}, {});
   const auto applies_a_function = [](const Program& program) {
     bool found = false;
-    for_each_subterm(program.term, [&](const Term& node) { found = found || (node.op().name() == "app" && node[0].op().name() == "lam"); });
+    for_each_subterm(program.term, [&](const Term& node) {
+      found = found || (node.op().name() == "app" && node[0].op().name() == "lam");
+    });
     return Judgement{found};
   };
-  const Program large = program_from(systemf, "(fun (p : ref nat * (nat -> nat)) -> (snd p) !(fst p)) (ref 3, fun (n : nat) -> n + 1)");
+  const Program large = program_from(
+      systemf, "(fun (p : ref nat * (nat -> nat)) -> (snd p) !(fst p)) (ref 3, fun (n : nat) -> n + 1)");
   EXPECT_EQ(source_of(shrink(generator, large, {applies_a_function}).term), "(fun (_ : nat) -> 0) 0");
 }
 
@@ -86,7 +93,8 @@ reduction
   zero  ifz 0 then M1 else M2 --> M1
   more  ifz n then M1 else M2 --> M2   when n > 0
 )"));
-  const Statistics cases = test_here(Subject::of(language, language.properties[0]), {.seed = 1}, 3'000).statistics;
+  const Statistics cases =
+      test_here(Subject::of(language, language.properties[0]), {.seed = 1}, 3'000).statistics;
   EXPECT_GE(cases.mean(cases.total_ticks), 20);
   EXPECT_LE(cases.mean(cases.inconclusive()), 0.02);
 }

@@ -9,7 +9,9 @@ namespace lockstep {
 namespace {
 
 Language shipped_language(const char* name) { return definitions::language_of(*definitions::shipped(name)); }
-Language written_language(const std::string& text) { return definitions::language_of(definitions::read_text("test.lang", text)); }
+Language written_language(const std::string& text) {
+  return definitions::language_of(definitions::read_text("test.lang", text));
+}
 
 /// The type, or the error.
 std::string typing_of(const Language& language, const std::string& source) {
@@ -28,7 +30,11 @@ void expect_refused(const Language& language, const std::string& source, const s
 TEST(Generalisation, IsForValuesAndForWhatNothingElseMentions) {
   const Language ml = shipped_language("ml");
   EXPECT_EQ(typing_of(ml, "let id x = x in (id 1, id nil)"), "nat * list a");
-  EXPECT_EQ(typing_of(ml, "let rec len l = match l with nil -> 0 | _ :: t -> 1 + len t in len (1 :: nil) + len (nil :: nil)"), "nat");
+  EXPECT_EQ(
+      typing_of(
+          ml,
+          "let rec len l = match l with nil -> 0 | _ :: t -> 1 + len t in len (1 :: nil) + len (nil :: nil)"),
+      "nat");
   expect_refused(ml, "let r = ref nil in r := 1 :: nil; r := nil :: nil", "type mismatch");
   expect_refused(ml, "fun y -> let f = fun _ -> y in (f 0 + 1, fst (f 0))", "type mismatch");
   expect_refused(ml, "fun x -> let y = x in y y", "no type contains itself");
@@ -37,26 +43,37 @@ TEST(Generalisation, IsForValuesAndForWhatNothingElseMentions) {
 TEST(TypesThatBind, AreInstantiatedOpenedAndUnfolded) {
   const Language f = shipped_language("systemf");
   EXPECT_EQ(typing_of(f, "(fun [X] -> fun (x : X) -> x) [nat -> nat]"), "(nat -> nat) -> nat -> nat");
-  EXPECT_EQ(typing_of(f, "fun [Y] -> (fun [X] -> fun [Y] -> fun (x : X) -> fun (y : Y) -> x) [Y]"), "forall Y. forall Y1. Y -> Y1 -> Y");
-  EXPECT_EQ(typing_of(f, "unpack [X] p = pack[nat, exists Y. Y * (Y -> nat)] (1, fun (n : nat) -> n) in (snd p) (fst p)"), "nat");
-  EXPECT_EQ(typing_of(f, "fun (s : mu S. nat -> S) -> unfold s"), "(mu S. nat -> S) -> nat -> (mu S. nat -> S)");
-  expect_refused(f, "unpack [X] x = pack[nat, exists Y. Y] 0 in x", "in the rule `unpack`, the premise `X not in b` fails");
-  expect_refused(f, "unpack [X] x = pack[nat, exists Y. Y] 0 in x + 1", "this has type X, but nat is expected (rule `add`, premise `e1 : nat`)");
+  EXPECT_EQ(typing_of(f, "fun [Y] -> (fun [X] -> fun [Y] -> fun (x : X) -> fun (y : Y) -> x) [Y]"),
+            "forall Y. forall Y1. Y -> Y1 -> Y");
+  EXPECT_EQ(
+      typing_of(
+          f, "unpack [X] p = pack[nat, exists Y. Y * (Y -> nat)] (1, fun (n : nat) -> n) in (snd p) (fst p)"),
+      "nat");
+  EXPECT_EQ(typing_of(f, "fun (s : mu S. nat -> S) -> unfold s"),
+            "(mu S. nat -> S) -> nat -> (mu S. nat -> S)");
+  expect_refused(f, "unpack [X] x = pack[nat, exists Y. Y] 0 in x",
+                 "in the rule `unpack`, the premise `X not in b` fails");
+  expect_refused(f, "unpack [X] x = pack[nat, exists Y. Y] 0 in x + 1",
+                 "this has type X, but nat is expected (rule `add`, premise `e1 : nat`)");
   expect_refused(f, "fun (x : Z) -> x", "unbound type variable `Z`");
 }
 
 TEST(Subtyping, FollowsBoundsAndVariance) {
   const Language fsub = shipped_language("fsub");
   EXPECT_EQ(typing_of(fsub, "(fun (f : nat -> top) -> f 1) (fun (x : top) -> 0)"), "top");
-  EXPECT_EQ(typing_of(fsub, "(fun [X <: nat * top] -> fun (p : X) -> fst p + 1) [nat * nat]"), "nat * nat -> nat");
-  expect_refused(fsub, "(fun (f : top -> nat) -> 0) (fun (x : nat) -> x)", "the premise `d <: a` fails for nat -> nat and top -> nat");
+  EXPECT_EQ(typing_of(fsub, "(fun [X <: nat * top] -> fun (p : X) -> fst p + 1) [nat * nat]"),
+            "nat * nat -> nat");
+  expect_refused(fsub, "(fun (f : top -> nat) -> 0) (fun (x : nat) -> x)",
+                 "the premise `d <: a` fails for nat -> nat and top -> nat");
   expect_refused(fsub, "(fun (r : ref top) -> 0) (ref[nat] 0)", "`d <: a` fails");
   expect_refused(fsub, "(fun [X <: nat] -> 0) [top]", "`d <: a` fails");
 }
 
 TEST(Subtyping, IsInferredWithEffects) {
   const Language exc = shipped_language("exc");
-  EXPECT_EQ(typing_of(exc, "let id = fun x -> x in try (if 1 then id else fun x -> raise A x) 0 catch A y -> id y"), "nat");
+  EXPECT_EQ(
+      typing_of(exc, "let id = fun x -> x in try (if 1 then id else fun x -> raise A x) 0 catch A y -> id y"),
+      "nat");
   expect_refused(exc, "try raise A 1 catch B f -> 0", "type mismatch");
   expect_refused(exc, "fun x -> x x", "no type is found");
 }
@@ -115,7 +132,8 @@ typing
 TEST(Derivations, HaveALineForEachUseOfARule) {
   const Language ml = shipped_language("ml");
   std::string text;
-  for (const Derived& line : derivation_of(ml.signature, read_program(ml.signature, "let f = fun x -> x in f 1").term)) {
+  for (const Derived& line :
+       derivation_of(ml.signature, read_program(ml.signature, "let f = fun x -> x in f 1").term)) {
     text += std::string(line.depth, ' ') + line.rule + ": " + line.judgment + "\n";
   }
   EXPECT_EQ(text,

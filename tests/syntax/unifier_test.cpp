@@ -20,7 +20,9 @@ constexpr TypeFormer to_former{"to", TypeFormer::Form::arrow, "->"};
 constexpr std::uint32_t pattern_variables = 4;
 
 Type any_pattern(Random& random, int height) {
-  if (height == 0 || random.percent(35)) return random.percent(25) ? Type(types::nat) : Type::variable(static_cast<std::uint32_t>(random.below(pattern_variables)));
+  if (height == 0 || random.percent(35))
+    return random.percent(25) ? Type(types::nat)
+                              : Type::variable(static_cast<std::uint32_t>(random.below(pattern_variables)));
   const TypeFormer& former = *random.pick(std::array{&list_former, &to_former, &to_former, &triple_former});
   std::vector<Type> arguments;
   while (arguments.size() < former.arity()) arguments.push_back(any_pattern(random, height - 1));
@@ -40,12 +42,15 @@ class Robinson {
     if (a == b) return true;
     if (a.is_variable()) return !mentions(b, a) && solved_.emplace(a.number(), b).second;
     if (b.is_variable()) return unify(b, a);
-    return a.former() == b.former() && std::ranges::equal(a.arguments(), b.arguments(), [&](const Type& x, const Type& y) { return unify(x, y); });
+    return a.former() == b.former() &&
+           std::ranges::equal(a.arguments(), b.arguments(),
+                              [&](const Type& x, const Type& y) { return unify(x, y); });
   }
 
  private:
   static bool mentions(const Type& type, const Type& variable) {
-    return type == variable || std::ranges::any_of(type.arguments(), [&](const Type& part) { return mentions(part, variable); });
+    return type == variable ||
+           std::ranges::any_of(type.arguments(), [&](const Type& part) { return mentions(part, variable); });
   }
   std::map<std::uint32_t, Type> solved_;
 };
@@ -66,11 +71,13 @@ RC_GTEST_PROP(Unifier, FindsWhatRobinsonFinds, (std::uint64_t seed, bool checks,
     Unifier unifier(checks ? Unifier::Occurs::checked : Unifier::Occurs::unchecked);
     const Unifier::Instance instance = unifier.open(pattern_variables, sorts);
     const Unifier::Node node = unifier.instantiate(left, instance);
-    const bool unified = matches && checks ? unifier.match(right, node, instance) : unifier.unify(node, unifier.instantiate(right, instance));
+    const bool unified = matches && checks ? unifier.match(right, node, instance)
+                                           : unifier.unify(node, unifier.instantiate(right, instance));
 
     Robinson model;
     RC_ASSERT((unified && !unifier.has_cycle()) == model.unify(left, right));
-    if (unified && !unifier.has_cycle()) RC_ASSERT(print(Unifier::Reader(unifier)(node)) == print(in_order(model.applied(left))));
+    if (unified && !unifier.has_cycle())
+      RC_ASSERT(print(Unifier::Reader(unifier)(node)) == print(in_order(model.applied(left))));
   }
 }
 
@@ -84,7 +91,8 @@ RC_GTEST_PROP(Unifier, UndoesWhatItDid, (std::uint64_t seed)) {
   const Unifier::Node node = unifier.instantiate(pattern, instance);
 
   const Unifier::Mark before = unifier.mark();
-  for (int round = 0; round < 5; ++round) unifier.unify(node, unifier.instantiate(any_pattern(random, 2), instance));
+  for (int round = 0; round < 5; ++round)
+    unifier.unify(node, unifier.instantiate(any_pattern(random, 2), instance));
   unifier.undo(before);
   RC_ASSERT(print(Unifier::Reader(unifier)(node)) == print(in_order(pattern)));
 }
@@ -98,8 +106,10 @@ TEST(Unifier, TakesBoundVariablesUpToTheirNames) {
     Unifier unifier(Unifier::Occurs::checked);
     return unifier.unify(unifier.rigid(a), unifier.rigid(b));
   };
-  EXPECT_TRUE(unifies(forall("X", forall("Y", Type(to_former, x, y))), forall("Y", forall("X", Type(to_former, y, x)))));
-  EXPECT_FALSE(unifies(forall("X", forall("Y", Type(to_former, x, y))), forall("Y", forall("X", Type(to_former, x, y)))));
+  EXPECT_TRUE(unifies(forall("X", forall("Y", Type(to_former, x, y))),
+                      forall("Y", forall("X", Type(to_former, y, x)))));
+  EXPECT_FALSE(unifies(forall("X", forall("Y", Type(to_former, x, y))),
+                       forall("Y", forall("X", Type(to_former, x, y)))));
   EXPECT_FALSE(unifies(forall("X", x), forall("X", y)));
   EXPECT_FALSE(unifies(forall("X", y), forall("Y", y)));
 }
