@@ -177,7 +177,8 @@ void TermBuilder::assume_variables(const Opened& opened, std::size_t index, cons
       push_variable({.scheme = std::move(scheme), .type = type}, uses);
     } else {
       decide(type, aim);
-      push_variable({.scheme = {type}, .type = type}, -1);
+      // Past the size, each use may bind again, so a rule with several binders would feed itself.
+      push_variable({.scheme = {type}, .type = type}, aim.size < 0 && random_.percent(70) ? 0 : -1);
     }
   }
 }
