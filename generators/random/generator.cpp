@@ -1,6 +1,6 @@
 #include "lockstep/generators/random/generator.hpp"
 
-#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/generators/random/builder/term_builder.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 #include "lockstep/syntax/types/inference.hpp"
 
@@ -73,8 +73,7 @@ Generator::Generator(Population population, const std::vector<Idiom>& idioms)
       followed_(followed_for(population_)),
       repertoire_(*followed_, idioms, population_.only) {}
 
-Program Generator::attempt(Random& random, int size) const {
-  Habits habits(random, repertoire_);
+Program Generator::attempt(Random& random, Habits habits, int size) const {
   int nodes = random.between(size / 4, size * 4 / 3);
   for (int doublings = 0; doublings < 4 && random.percent(doublings == 0 ? 6 : 35); ++doublings) nodes *= 2;
   if (population_.domain == Domain::ill_typed) habits.wrong_types = std::clamp(150 / (nodes + 1), 1, 50);
@@ -99,16 +98,18 @@ Term Generator::of_type(const Type& type, Random random) const {
   }
 }
 
-Program Generator::operator()(Random random, int size) const {
+Generator::Drawn Generator::draw(Random random, int size, std::optional<std::uint64_t> weights) const {
   constexpr int most_attempts = 2000;
   for (int attempts = 0; attempts < most_attempts; ++attempts) {
     try {
-      Program program = attempt(random, size + (attempts / 20));
+      Habits habits(random, repertoire_);
+      if (weights && attempts < 5) habits.features = *weights;
+      Program program = attempt(random, habits, size + (attempts / 20));
       if (!program.term) continue;
-      if (population_.domain == Domain::well_typed && followed_->is_plain()) return program;
+      if (population_.domain == Domain::well_typed && followed_->is_plain()) return {std::move(program), habits.features};
       if (const auto type = population_.admit(program.term)) {
         program.type = *type;
-        return program;
+        return {std::move(program), habits.features};
       }
     } catch (const DeadEnd&) {        // NOLINT(bugprone-empty-catch): the loop tries again
     } catch (const LimitExceeded&) {  // a helper that is run backwards need not end

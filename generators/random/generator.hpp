@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lockstep/generators/random/domain.hpp"
-#include "lockstep/generators/random/repertoire.hpp"
+#include "lockstep/generators/random/habits.hpp"
 #include "lockstep/syntax/types/unifier.hpp"
 
 namespace lockstep {
@@ -33,13 +33,19 @@ class Generator {
 
   /// Programs have about `size` nodes on average, and a few have many times that.
   /// Throws `std::invalid_argument` if the population seems to be empty.
-  Program operator()(Random random, int size = default_size) const;
+  Program operator()(Random random, int size = default_size) const { return draw(random, size).program; }
+  struct Drawn {
+    Program program;
+    std::uint64_t weights;  // the seed of those that its rules and tactics had
+  };
+  /// The same. With the `weights` of an earlier program, it makes another that is rich in the same things.
+  Drawn draw(Random random, int size, std::optional<std::uint64_t> weights = {}) const;
   /// A small closed term of a type without variables. None if it has none.
   Term of_type(const Type& type, Random random) const;
   const Population& population() const { return population_; }
 
  private:
-  Program attempt(Random& random, int size) const;
+  Program attempt(Random& random, Habits habits, int size) const;
 
   Population population_;
   std::shared_ptr<const Signature> followed_;  // without the affine flag, for non-affine programs

@@ -35,8 +35,9 @@ bool Cases::enumerate(Enumerator& enumerator) const {
   return false;
 }
 
-Program Cases::draw(Random random, int size) const {
-  Program program = own_draw_ ? own_draw_(random, size) : generator_(random, size);
+Program Cases::draw(Random random, int size, std::uint64_t index) const {
+  const auto weights = feedback_ && index >= Feedback::first_case ? feedback_->weights(random) : std::nullopt;
+  Program program = own_draw_ ? own_draw_(random, size) : generator_.draw(random, size, weights).program;
   random = Random(random.word());
   // One case in so many. Our own engines know variables by their indices, and a pass costs as much as a run.
   if (random.below(plan_.outside ? 2 : 64) == 0)
@@ -51,7 +52,7 @@ Cases::Case Cases::random_case(std::uint64_t index, const KnownBugs& known) cons
   constexpr int most_steered = 12;  // a trigger may be in nearly every program
   Random random = Random::for_case(plan_.seed, name_, index);
   for (int draws = 1;; ++draws) {
-    Program program = draw(random, draws < most_steered / 2 ? plan_.size : (plan_.size / 3) + 1);
+    Program program = draw(random, draws < most_steered / 2 ? plan_.size : (plan_.size / 3) + 1, index);
     const bool wanted = (draws >= most_steered || !known.steers_from(*language_, program, index)) &&
                         plan_.restriction.admits(*language_, program);
     if (wanted || draws == most_draws) return {std::move(program), false, !wanted};
@@ -67,6 +68,9 @@ std::optional<Cases::Case> Cases::at(std::uint64_t index, const KnownBugs& known
       if (!known.steers_from(*language_, small, index) && plan_.restriction.admits(*language_, small))
         return Case{small, true};
     }
+    if (index >= Feedback::first_case && !feedback_ && !own_draw_)
+      if (!getenv("NOFB")) //DBG
+      feedback_.emplace(*language_, generator_, plan_.seed, name_, plan_.size);
     return random_case(index, known);
   }
   if (!enumerator_ || index + 1 < enumerated_) {

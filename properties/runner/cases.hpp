@@ -6,6 +6,7 @@
 #include "lockstep/generators/random/names.hpp"
 #include "lockstep/properties/runner/bugs.hpp"
 #include "lockstep/properties/runner/catalogue.hpp"
+#include "lockstep/properties/runner/feedback.hpp"
 #include "lockstep/properties/runner/restriction.hpp"
 
 namespace lockstep {
@@ -36,7 +37,7 @@ class Cases {
   const Population& population() const { return generator_.population(); }
 
  private:
-  Program draw(Random random, int size) const;
+  Program draw(Random random, int size, std::uint64_t index) const;
   Case random_case(std::uint64_t index, const KnownBugs& known) const;
   bool enumerate(Enumerator& enumerator) const;
 
@@ -46,6 +47,7 @@ class Cases {
   Generator generator_;
   Property::Draw own_draw_;  // in its place, if the property has one
   Names names_;
+  std::optional<Feedback> feedback_;
   std::vector<Program> smallest_;
   std::optional<Enumerator> enumerator_;
   std::uint64_t enumerated_ = 0;

@@ -26,6 +26,11 @@ class Layout(Case):
             for path, header in filter(lambda each: not each[1].endswith(".inc"), includes(folder)):
                 self.assertRegex(header, rf"^lockstep/({'|'.join(below | {folder})})/[\w/]+\.hpp$", path)
 
+    def test_no_folder_is_crowded(self):
+        for layer in [*MAY_INCLUDE, "cli"]:
+            for folder in {path.parent for path in (ROOT / layer).rglob("*.?pp")}:
+                self.assertLessEqual(len({path.stem for path in folder.glob("*.?pp")}), 14, folder)
+
     def test_neither_engine_uses_the_shared_substitution(self):
         for path, header in includes("opsem") + includes("semantics"):
             self.assertNotIn("rewrite", header, path)

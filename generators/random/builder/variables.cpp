@@ -1,4 +1,4 @@
-#include "lockstep/generators/random/variables.hpp"
+#include "lockstep/generators/random/builder/variables.hpp"
 
 namespace lockstep {
 namespace {

@@ -1,5 +1,5 @@
 // Applying one typing rule backwards: from its conclusion to a term for each premise.
-#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/generators/random/builder/term_builder.hpp"
 
 namespace lockstep {
 

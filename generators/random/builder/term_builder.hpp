@@ -5,7 +5,7 @@
 #pragma once
 
 #include "lockstep/generators/random/habits.hpp"
-#include "lockstep/generators/random/variables.hpp"
+#include "lockstep/generators/random/builder/variables.hpp"
 #include "lockstep/support/deep.hpp"
 
 namespace lockstep {

@@ -1,5 +1,5 @@
 // Making up the types that the rules leave open.
-#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/generators/random/builder/term_builder.hpp"
 
 namespace lockstep {
 

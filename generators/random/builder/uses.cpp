@@ -1,6 +1,6 @@
 // Using what is in scope, and constants, so that they matter: each is called, taken apart, tested or computed
 // with. This is the rule of Pałka, Claessen, Russo and Hughes (2011), for every kind of elimination.
-#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/generators/random/builder/term_builder.hpp"
 
 namespace lockstep {
 

@@ -1,5 +1,5 @@
 // The builder as an `Idiom` sees it: with whole types, and an exception where there is no term.
-#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/generators/random/builder/term_builder.hpp"
 
 namespace lockstep {
 namespace {

@@ -1,5 +1,5 @@
 // What to make for a goal: a use of a variable, a copy, or a move by its weight.
-#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/generators/random/builder/term_builder.hpp"
 
 #include <algorithm>
 

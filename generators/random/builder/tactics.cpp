@@ -1,6 +1,6 @@
 // Shapes that span several rules, and that single rules would seldom give. None names an operator: each is put
 // together from whatever the language has for binding, calling, testing and counting.
-#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/generators/random/builder/term_builder.hpp"
 
 namespace lockstep {
 
