@@ -36,6 +36,26 @@ TEST(Enumerator, SplitsAllClosedTermsIntoTheWellTypedAndTheIllTyped) {
   EXPECT_EQ(seen.size(), 4 + (4 + 6) + ((4 + 6) + (6 + 8) + (4 * 4 * 4)));
 }
 
+TEST(Generator, FollowsAnIdiom) {
+  const Language language = iolang::language();
+  const auto thrice = [](Builder& builder, const Goal& goal) {
+    const Term bound = Term::literal(iolang::nat, 123'456);
+    return builder.let(bound, {Type(types::nat), 3}, goal.rest(goal.type, goal.size - 3));
+  };
+  const std::vector<Idiom> idioms{{&iolang::nat, 4, thrice}};
+  const Generator generator({&language.signature}, idioms);
+  int followed = 0;
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    const Term term = generator(Random(seed)).term;
+    ASSERT_TRUE(type_of(language.signature, term)) << source_of(term);
+    for_each_subterm(term, [&](const Term& node) {
+      if (node.is(iolang::app) && node[1].is(iolang::nat) && node[1].number() == 123'456)
+        followed += count_uses(node[0][0], 0) >= 3 ? 1 : 0;
+    });
+  }
+  EXPECT_GT(followed, 50);
+}
+
 TEST(Generator, GivesProgramsOfTheTypeThatItClaims) {
   const Catalogue catalogue;
   for (const Language& language : catalogue.languages()) {
