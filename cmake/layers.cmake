@@ -3,7 +3,8 @@
 function(lockstep_warnings target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion $<$<BOOL:${LOCKSTEP_WERROR}>:-Werror>
-    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)  # GCC 12 reports it inside std::string (its bug 105329)
+    # GCC 12 reports the first inside std::string (its bug 105329), and the second for temporaries that are copied.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict -Wno-dangling-pointer>)
 endfunction()
 
 # For code that no run spends its time in. It compiles in little over half the time of an engine's.
@@ -11,23 +12,9 @@ function(lockstep_cold target)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endfunction()
 
-# lockstep_layer(NAME [COLD] [USES LAYER…] [PRIVATE LIBRARY…])
-# A layer's headers appear as "lockstep/NAME/…" only to itself and to the layers that use it,
-# so an include that runs the wrong way does not compile.
-function(lockstep_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 layer "COLD" "" "USES;PRIVATE")
-  set(target lockstep_${name})
-  set(lockstep_layers ${lockstep_layers} ${name} PARENT_SCOPE)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/cli/lockstep\\.cpp$")
-  add_library(${target} STATIC ${sources})
-
-  set(view ${PROJECT_BINARY_DIR}/include/${name})
-  file(MAKE_DIRECTORY ${view}/lockstep)
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${name} ${view}/lockstep/${name} SYMBOLIC)
+# What every target of a layer has. It reads the variables of lockstep_layer.
+function(lockstep_layer_target target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${view}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-
-  list(TRANSFORM layer_USES PREPEND lockstep_)
   target_link_libraries(${target}
     PUBLIC ${layer_USES}
     PRIVATE fmt::fmt $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> ${layer_PRIVATE})
@@ -42,16 +29,6 @@ function(lockstep_layer name)
   # Hence the names that are private to a file must differ across its layer.
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE ${LOCKSTEP_BATCH})
 
-  # The engines are many small closures and counted pointers. With its usual limits on inlining, GCC leaves those
-  # as calls, and the tree takes three times as long. The linker may take a template from any layer that uses it.
-  # So a layer that instantiates the combinators must not be COLD.
-  if(layer_COLD)
-    lockstep_cold(${target})
-  elseif(LOCKSTEP_TUNE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LOCKSTEP_SANITIZE)
-    target_compile_options(${target} PRIVATE -fno-tree-vectorize --param=early-inlining-insns=80
-      --param=max-inline-insns-auto=100 --param=max-inline-insns-single=400)
-  endif()
-
   if(LOCKSTEP_SANITIZE)
     target_compile_definitions(${target} PUBLIC LOCKSTEP_NO_POOL)
     target_compile_options(${target} PUBLIC -fsanitize=address,undefined -fno-sanitize-recover=all)
@@ -59,6 +36,45 @@ function(lockstep_layer name)
   endif()
   if(LOCKSTEP_FUZZ)
     target_compile_options(${target} PUBLIC -fsanitize=fuzzer-no-link)
+  endif()
+endfunction()
+
+# lockstep_layer(NAME [COLD] [COLD_FILES REGEX] [USES LAYER…] [PRIVATE LIBRARY…])
+# A layer's headers appear as "lockstep/NAME/…" only to itself and to the layers that use it,
+# so an include that runs the wrong way does not compile.
+function(lockstep_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 layer "COLD" "COLD_FILES" "USES;PRIVATE")
+  list(TRANSFORM layer_USES PREPEND lockstep_)
+  set(target lockstep_${name})
+  set(lockstep_layers ${lockstep_layers} ${name} PARENT_SCOPE)
+  file(GLOB_RECURSE sources RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS ${name}/*.cpp)
+  list(REMOVE_ITEM sources cli/lockstep.cpp)
+
+  set(view ${PROJECT_BINARY_DIR}/include/${name})
+  file(MAKE_DIRECTORY ${view}/lockstep)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${name} ${view}/lockstep/${name} SYMBOLIC)
+
+  # Only a release build tells the two apart. In any other, fewer batches are quicker.
+  if(layer_COLD_FILES AND CMAKE_BUILD_TYPE STREQUAL "Release" AND LOCKSTEP_TUNE)
+    set(cold ${sources})
+    list(FILTER cold INCLUDE REGEX ${layer_COLD_FILES})
+    list(REMOVE_ITEM sources ${cold})
+    add_library(${target}_cold OBJECT ${cold})
+    lockstep_layer_target(${target}_cold)
+    lockstep_cold(${target}_cold)
+    list(APPEND sources $<TARGET_OBJECTS:${target}_cold>)
+  endif()
+  add_library(${target} STATIC ${sources})
+  lockstep_layer_target(${target})
+
+  # The engines are many small closures and counted pointers. With its usual limits on inlining, GCC leaves those
+  # as calls, and the tree takes three times as long. The linker may take a template from any file that uses it,
+  # so measure with bench/run before you make more files cold.
+  if(layer_COLD)
+    lockstep_cold(${target})
+  elseif(LOCKSTEP_TUNE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LOCKSTEP_SANITIZE)
+    target_compile_options(${target} PRIVATE -fno-tree-vectorize --param=early-inlining-insns=80
+      --param=max-inline-insns-auto=100 --param=max-inline-insns-single=400)
   endif()
 endfunction()
 

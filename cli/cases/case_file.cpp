@@ -11,6 +11,7 @@
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/properties/abort.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/parser.hpp"
 #include "lockstep/syntax/notation/source.hpp"
 
 namespace lockstep::cli {
@@ -38,8 +39,26 @@ std::string without_spaces(std::string_view text) {
   return rest;
 }
 
+/// Whether the file only shares its extension with a shipped language, as OCaml's do with `ml`: it has no
+/// directive, and is no program of that language either.
+bool is_foreign(Loader& loader, const std::string& shipped, const std::string& path) {
+  try {
+    const std::string bytes = read_file(path);
+    const std::string text = Encoding::of(bytes).decode(bytes);
+    if (std::ranges::any_of(directive_names(),
+                            [&](const auto& name) { return text.find(name) != std::string::npos; }))
+      return false;
+    parse(loader.with(shipped).reference.language(shipped).signature, text);
+    return false;
+  } catch (const Rejection&) {
+    return true;
+  } catch (const Abort&) {
+    return false;  // so that it is reported as unreadable
+  }
+}
+
 /// Each folder is entered once, however many links lead to it.
-void collect_cases(const Call& call, const std::filesystem::path& folder,
+void collect_cases(const Call& call, Loader& loader, const std::filesystem::path& folder,
                    std::set<std::filesystem::path>& visited, std::vector<std::string>& found) {
   namespace fs = std::filesystem;
   if (!visited.insert(fs::canonical(folder)).second) return;
@@ -48,12 +67,16 @@ void collect_cases(const Call& call, const std::filesystem::path& folder,
   for (const fs::path& path : entries) {
     std::error_code ignored;
     const fs::file_status status = fs::status(path, ignored);
+    const std::optional<std::string> definition = definition_for(call, path);
+    if (definition && !definition->ends_with(".lang") && is_regular_file(status) &&
+        is_foreign(loader, *definition, path))
+      continue;
     // A link to nothing may stand for a folder of cases, so it is not passed over in silence.
-    const bool is_case = find_language(call.catalogue, path, {}) != nullptr || definition_for(call, path) ||
+    const bool is_case = find_language(call.catalogue, path, {}) != nullptr || definition ||
                          (!exists(status) && !path.has_extension());
     const bool is_hidden = path.filename().string().starts_with('.');  // as editors and archivers leave them
     if (is_directory(status)) {
-      collect_cases(call, path, visited, found);
+      collect_cases(call, loader, path, visited, found);
     } else if (is_case && !is_hidden && !is_other(status)) {
       found.push_back(path);
     }
@@ -291,6 +314,7 @@ std::vector<std::string> find_cases(const Call& call, const std::vector<std::str
   namespace fs = std::filesystem;
   Call by_extension = call;
   by_extension.options.language.clear();
+  Loader loader(by_extension);
   std::vector<std::string> found;
   for (const std::string& path : paths) {
     if (std::error_code ignored; !fs::is_directory(path, ignored)) {
@@ -299,7 +323,7 @@ std::vector<std::string> find_cases(const Call& call, const std::vector<std::str
     }
     const auto first = static_cast<std::ptrdiff_t>(found.size());
     std::set<fs::path> visited;
-    collect_cases(by_extension, path, visited, found);
+    collect_cases(by_extension, loader, path, visited, found);
     std::sort(found.begin() + first, found.end());
   }
   return found;

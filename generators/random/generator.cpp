@@ -106,7 +106,8 @@ Generator::Drawn Generator::draw(Random random, int size, std::optional<std::uin
       if (weights && attempts < 5) habits.features = *weights;
       Program program = attempt(random, habits, size + (attempts / 20));
       if (!program.term) continue;
-      if (population_.domain == Domain::well_typed && followed_->is_plain()) return {std::move(program), habits.features};
+      if (population_.domain == Domain::well_typed && followed_->is_plain())
+        return {std::move(program), habits.features};
       if (const auto type = population_.admit(program.term)) {
         program.type = *type;
         return {std::move(program), habits.features};

@@ -68,6 +68,16 @@ class Loading(Defining):
         self.assertEqual(self.json("run", self.write("x.refs", "output 7"))["value"], "7")
         self.assertEqual(self.replies([{"lang": "refs", "source": "output 7"}], "--define", "refs.lang")[0]["value"], "7")
 
+    def test_a_suite_may_keep_ocaml_sources_beside_its_cases(self):
+        self.write("suite/engine.ml", "let () = print_endline \"hello\"\n")
+        self.write("suite/a.ml", "fst (1, 2)")
+        self.write("suite/b.ml", "@expect value 1\nfst (1,")
+        cases = self.json("regress", "suite", status=1)["cases"]
+        self.assertEqual([(each["path"], each["result"]) for each in cases], [("suite/a.ml", "passed"), ("suite/b.ml", "changed")])
+
+    def test_a_trace_tells_a_location_from_a_number(self):
+        self.assertIn("!ℓ0", self.lockstep("run", "-", "--lang", "refs", "--trace", stdin="!(ref 0)").stdout)
+
     def test_a_fault_goes_to_the_selected_language(self):
         self.write("mine.lang", ECHO)
         for language, value in (("mine.lang", "2"), ("iolang", "8")):

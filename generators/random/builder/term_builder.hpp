@@ -4,8 +4,8 @@
 // a term gives none where it finds no way, and `attempt` undoes what that has unified.
 #pragma once
 
-#include "lockstep/generators/random/habits.hpp"
 #include "lockstep/generators/random/builder/variables.hpp"
+#include "lockstep/generators/random/habits.hpp"
 #include "lockstep/support/deep.hpp"
 
 namespace lockstep {
