@@ -148,9 +148,6 @@ class Printer {
   }
 
   void write_payload(const Term& term) {
-    const bool is_location = term.op().role() == Role::run_time && term.op().notation().size() == 1 &&
-                             term.op().payload() == Payload::natural;
-    if (is_location) text_ += "ℓ";
     if (!term.is_variable()) return static_cast<void>(text_ += payload_text(term.op(), term.number()));
     const bool is_hole = term.index() >= names_.size() || term.is(context_hole);
     text_ += is_hole ? "[]" : names_[names_.size() - 1 - term.index()].text();
