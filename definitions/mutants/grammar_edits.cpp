@@ -1,0 +1,149 @@
+#include "lockstep/definitions/mutants/grammar_edits.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+namespace lockstep::definitions {
+namespace {
+
+/// An alternative, with the letters of its operands apart from its notation.
+struct Outline {
+  std::vector<std::string> between;  // one more than the operands
+  std::vector<std::string> operands;
+  std::uint32_t ticks;
+
+  Outline(const Dialect& dialect, const Alternative& alternative) : ticks(alternative.ticks) {
+    const std::string text = alternative.phrase.text();
+    const Phrase phrase(Span{std::make_shared<const Source>(Source{{}, text}), 0, text.size()});
+    std::size_t done = 0;
+    for (const Token& token : phrase.tokens()) {
+      const std::optional<Metavariable> sort = dialect.metavariable(token.text);
+      if (!sort || sort->kind > Metavariable::Kind::context) continue;
+      between.push_back(text.substr(done, token.offset - done));
+      operands.emplace_back(token.text);
+      done = token.end;
+    }
+    between.push_back(text.substr(done));
+  }
+
+  std::string text() const {
+    std::string whole = between[0];
+    for (std::size_t i = 0; i < operands.size(); ++i) whole += operands[i] + between[i + 1];
+    return ticks == 0 ? whole : fmt::format("{}  {} tick{} to enter", whole, ticks, ticks == 1 ? "" : "s");
+  }
+};
+
+class GrammarEditor {
+ public:
+  GrammarEditor(const Dialect& dialect, const Production& production, std::vector<Mutant>& all)
+      : dialect_(dialect), production_(production), all_(all) {
+    for (const Alternative& alternative : production.alternatives) {
+      if (!alternative.phrase.is("[ ]")) outlines_.emplace_back(dialect, alternative);
+    }
+  }
+
+  void edit_subset() {
+    for (const Outline& own : outlines_) {
+      add("drop-value", {own}, {});
+      change_operands(own, Metavariable::Kind::subset, "terms");
+    }
+  }
+
+  void edit_contexts(bool ticks_count) {
+    for (const Outline& own : outlines_) {
+      if (own.operands.size() == 1 && own.between[0].empty() && own.between[1].starts_with(" without ")) {
+        Outline whole = own;
+        whole.between[1].clear();
+        add("drop-condition", {own}, {whole});
+        continue;
+      }
+      add("drop-frame", {own}, {});
+      change_operands(own, Metavariable::Kind::subset, "terms");
+      change_operands(own, Metavariable::Kind::term, "values");
+      reverse_order(own);
+      if (!ticks_count || own.ticks == 0) continue;
+      for (const std::uint32_t ticks : {own.ticks - 1, own.ticks + 1}) {
+        Outline other = own;
+        other.ticks = ticks;
+        add("change-tick", {own}, {other});
+      }
+    }
+  }
+
+ private:
+  bool is(const std::string& letter, Metavariable::Kind kind) const {
+    return dialect_.metavariable(letter).value().kind == kind;
+  }
+
+  void add(const char* kind, const std::vector<Outline>& gone, const std::vector<Outline>& added) {
+    const std::string& letter = production_.letters[0];
+    const auto listed = [](const std::vector<Outline>& outlines) {
+      std::vector<std::string> texts;
+      texts.reserve(outlines.size());
+      for (const Outline& each : outlines) texts.push_back(each.text());
+      return fmt::to_string(fmt::join(texts, " | "));
+    };
+    Mutant mutant{Section::syntax, "syntax/" + letter, kind, letter + " ::= " + listed(gone), {}, {}};
+    mutant.patch = fmt::format("remove {}\n", mutant.before);
+    if (!added.empty()) {
+      mutant.after = letter + " ::= " + listed(added);
+      mutant.patch += fmt::format("{} += {}\n", letter, listed(added));
+    }
+    mutant.may_retype = production_.sort.kind == Metavariable::Kind::subset;
+    mutant.may_rerun = true;
+    all_.push_back(std::move(mutant));
+  }
+
+  /// Each operand of that kind in turn gets the letter of the grammar with that label.
+  void change_operands(const Outline& own, Metavariable::Kind kind, std::string_view label) {
+    const auto grammar = std::ranges::find(dialect_.productions, label, &Production::label);
+    for (std::size_t i = 0; grammar != dialect_.productions.end() && i < own.operands.size(); ++i) {
+      if (!is(own.operands[i], kind)) continue;
+      Outline other = own;
+      other.operands[i] = grammar->letters[0];
+      add(kind == Metavariable::Kind::term ? "require-value" : "allow-term", {own}, {other});
+    }
+  }
+
+  /// Mirrors the frames of one form, in the operands that they evaluate, if this is the first of them.
+  void reverse_order(const Outline& own) {
+    if (&*std::ranges::find(outlines_, own.between, &Outline::between) != &own) return;
+    std::vector<Outline> frames;
+    std::ranges::copy_if(outlines_, std::back_inserter(frames),
+                         [&](const Outline& other) { return other.between == own.between; });
+    std::vector<std::size_t> holes;
+    for (std::size_t i = 0; i < own.operands.size(); ++i) {
+      const auto has_hole = [&](const Outline& frame) {
+        return is(frame.operands[i], Metavariable::Kind::context);
+      };
+      if (std::ranges::any_of(frames, has_hole)) holes.push_back(i);
+    }
+    std::vector<Outline> mirrored = frames;
+    for (Outline& frame : mirrored) {
+      for (std::size_t i = 0; i < holes.size() / 2; ++i)
+        std::swap(frame.operands[holes[i]], frame.operands[holes[holes.size() - 1 - i]]);
+    }
+    if (!std::ranges::is_permutation(frames, mirrored, {}, &Outline::operands, &Outline::operands))
+      add("swap-order", frames, mirrored);
+  }
+
+  const Dialect& dialect_;
+  const Production& production_;
+  std::vector<Mutant>& all_;
+  std::vector<Outline> outlines_;
+};
+
+}  // namespace
+
+std::vector<Mutant> grammar_mutants(const Dialect& dialect, bool ticks_count) {
+  std::vector<Mutant> all;
+  for (const Production& production : dialect.productions) {
+    if (production.sort.kind == Metavariable::Kind::subset)
+      GrammarEditor(dialect, production, all).edit_subset();
+    if (production.sort.kind == Metavariable::Kind::context && !dialect.lines(Section::reduction).empty())
+      GrammarEditor(dialect, production, all).edit_contexts(ticks_count);
+  }
+  return all;
+}
+
+}  // namespace lockstep::definitions

@@ -1,0 +1,118 @@
+// The edits of a typing rule, or of a case of a helper.
+#include "lockstep/definitions/mutants/line_edits.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+/// No program has such a form. So a laxer rule for it accepts no more programs, and no claim can fail by it.
+bool types_run_time_form(const Dialect& dialect, const Line& line) {
+  return line.section == Section::typing && std::ranges::any_of(dialect.forms, [&](const Form& form) {
+           return form.op->role() == Role::run_time &&
+                  std::ranges::count(form.rules, line.name(), &TypingRule::name) > 0;
+         });
+}
+
+const TypeFormer* former_written(const Dialect& dialect, std::string_view symbol) {
+  const auto found =
+      std::ranges::find(dialect.formers, symbol, [](const auto& each) { return each.first->symbol; });
+  return found == dialect.formers.end() ? nullptr : found->first;
+}
+
+void drop_premises(LineEditor& editor, const RuleParts& rule) {
+  const auto& [premises, conclusion] = rule;
+  if (editor.whole().find("==>") == Phrase::npos) return editor.drop_guards(editor.whole());
+  for (const Phrase& dropped : premises) {
+    std::string kept;
+    for (const Phrase& premise : premises) {
+      if (&premise != &dropped) kept += (kept.empty() ? "" : " and ") + premise.text();
+    }
+    const bool is_judgment = dropped.from(dropped.find("|-") + 1).find(":") != Phrase::npos;
+    editor.offer(is_judgment ? "drop-premise" : "drop-condition",
+                 (kept.empty() ? "" : kept + " ==> ") + conclusion.text());
+  }
+}
+
+/// Any type at all, for each type that is a metavariable or a constant.
+void loosen_types(LineEditor& editor, const Phrase& part) {
+  const Dialect& dialect = editor.dialect();
+  for (std::size_t i = 0; i < part.size(); ++i) {
+    const TypeFormer* former = former_written(dialect, part[i].text);
+    std::optional<Metavariable> sort = editor.sort_at(part, i);
+    if (former != nullptr && former->arity() == 0) sort = {Metavariable::Kind::type, former->sort};
+    if (!sort || sort->kind != Metavariable::Kind::type) continue;
+    const auto grammar = std::ranges::find_if(dialect.productions, [&](const Production& each) {
+      return each.sort.kind == sort->kind && each.sort.index == sort->index;
+    });
+    if (grammar != dialect.productions.end())
+      editor.offer("any-type", {{part[i], editor.fresh(grammar->letters[0])}});
+  }
+}
+
+/// The first constant of its sort, for each metavariable throughout the part.
+void narrow_types(LineEditor& editor, const Phrase& part) {
+  for (std::size_t i = 0; i < part.size(); ++i) {
+    const std::optional<Metavariable> sort = editor.sort_at(part, i);
+    if (!sort || sort->kind != Metavariable::Kind::type) continue;
+    const auto& formers = editor.dialect().formers;
+    const auto constant = std::ranges::find_if(
+        formers, [&](const auto& each) { return each.first->arity() == 0 && each.first->sort == sort->index; });
+    if (constant == formers.end()) continue;
+    std::vector<LineEditor::Splice> splices;
+    for (const Token& token : part.tokens()) {
+      if (token.text == part[i].text) splices.emplace_back(token, constant->first->symbol);
+    }
+    editor.offer("one-type", splices);
+  }
+}
+
+/// `a * b` becomes `a + b`; and `ref a`, `gen(a)` and `a[b / X]` become `a`.
+void change_formers(LineEditor& editor, const Phrase& part) {
+  const Dialect& dialect = editor.dialect();
+  const auto is_type = [&](std::size_t at) {
+    return dialect.is(part[at], Metavariable::Kind::type) || former_written(dialect, part[at].text) != nullptr;
+  };
+  const auto is_infix = [](const TypeFormer* former) {
+    return former != nullptr && former->pieces().size() == 3 && former->arity() == 2;
+  };
+  for (std::size_t i = 0; i < part.size(); ++i) {
+    const TypeFormer* former = former_written(dialect, part[i].text);
+    if (is_infix(former) && is_type(i + 1)) {
+      const auto other = std::ranges::find_if(
+          dialect.formers, [&](const auto& each) { return each.first != former && is_infix(each.first); });
+      if (other != dialect.formers.end()) editor.offer("change-type", {{part[i], other->first->symbol}});
+    }
+    if (former != nullptr && former->arity() == 1 && is_type(i + 1))
+      editor.offer("change-type", {{part[i], ""}});
+    if (is_type(i) && part.has(i + 1, "[") && part.touches(i + 1))
+      editor.offer("change-type", {{part.between(i + 1, part.after(i + 1)), ""}});
+    const Phrase call = part.from(i);
+    if (!call.starts_as_call() || !(call.has(0, "gen") || dialect.helpers.contains(call[0].text))) continue;
+    const std::vector<Phrase> arguments = call.arguments();
+    if (!arguments.empty() && i > 0)
+      editor.offer("drop-call", {{call.until(call.after(1)), arguments.back().text()}});
+  }
+}
+
+}  // namespace
+
+void edit_typing(LineEditor& editor, const Line& line) {
+  const Phrase& whole = editor.whole();
+  const Phrase rule = whole.until(std::min(whole.find("runs as"), whole.find("denotes")));
+  const bool may_loosen = !types_run_time_form(editor.dialect(), line);
+  if (line.section == Section::helpers) editor.offer("drop-rule", "");
+
+  const RuleParts written(rule);
+  if (may_loosen) drop_premises(editor, written);
+  std::vector<Phrase> parts = written.premises;
+  parts.push_back(written.conclusion);
+  for (const Phrase& part : parts) {
+    editor.swap_metavariables(part, false);
+    editor.replace_metavariables(part, rule);
+    editor.change_constants(part);
+    change_formers(editor, part);
+  }
+  if (may_loosen) loosen_types(editor, rule);
+  narrow_types(editor, rule);
+}
+
+}  // namespace lockstep::definitions
