@@ -69,8 +69,7 @@ std::optional<Cases::Case> Cases::at(std::uint64_t index, const KnownBugs& known
         return Case{small, true};
     }
     if (index >= Feedback::first_case && !feedback_ && !own_draw_)
-      if (!getenv("NOFB"))  // DBG
-        feedback_.emplace(*language_, generator_, plan_.seed, name_, plan_.size);
+      feedback_.emplace(*language_, generator_, plan_.seed, name_, plan_.size);
     return random_case(index, known);
   }
   if (!enumerator_ || index + 1 < enumerated_) {

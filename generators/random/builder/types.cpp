@@ -147,6 +147,7 @@ TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int or
 }
 
 void TermBuilder::ground(Node type, const Boundary* boundary) {
+  if (unifier_.is_ground(type)) return;  // which also gives up on a type that is too large
   const TypeFormer* former = unifier_.former(type);
   if (former == nullptr) {
     if (--effort_ < -1'000) throw DeadEnd();
