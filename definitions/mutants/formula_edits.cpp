@@ -112,7 +112,10 @@ class FormulaEditor {
         {"OUTPUT", "Ret"},   {"DEALLOC", "READ"}, {"READ", "Ret"},           {"INPUT", "Ret 0"}};
     const Token token = whole_[at];
     if (token.kind != Token::Kind::word) return;
-    if (const auto other = others.find(token.text); other != others.end())
+    // A value is the same argument whether or not it is evaluated first.
+    const bool is_given_value = token.text.starts_with("APP") && whole_.from(at).starts_as_call() &&
+                                whole_.from(at).arguments().back().has(0, "Ret");
+    if (const auto other = others.find(token.text); other != others.end() && !is_given_value)
       editor_.offer("change-operator", {{token, other->second}});
     if (!is_binder(at)) change_constructor(token);
 

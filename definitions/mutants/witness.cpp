@@ -2,6 +2,7 @@
 
 #include "lockstep/generators/shrinking/shrinker.hpp"
 #include "lockstep/properties/runner/trial.hpp"
+#include "lockstep/syntax/types/solver.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -19,6 +20,16 @@ std::uint64_t period_of(const Property& claim) {
   return claim.default_tests >= 10'000 ? 3 : 7;
 }
 
+/// How often this process has used a case of the language's helpers. Under a mutant of one, the generator and
+/// the type checker may need a thousand times as many as before, so this is counted besides the programs.
+std::uint64_t helper_uses(const Language& language) {
+  std::uint64_t uses = 0;
+  for (const TypeHelper* helper : language.signature.helpers) {
+    for (const TypeHelper::Case& own : helper->cases) uses += Probe::hits[own.probe.index()];
+  }
+  return uses;
+}
+
 class WitnessSearch {
  public:
   WitnessSearch(Pool& pool, const Mutant& mutant, const Language& mutated, const Watch& watch)
@@ -34,7 +45,14 @@ class WitnessSearch {
   Notice run(std::uint64_t tests) {
     // Once it is known to have changed, all that is left to learn is whether a claim fails too.
     constexpr std::uint64_t share_after_change = 4;
+    constexpr std::uint64_t uses_a_program = 100;
+    const std::uint64_t uses_before = helper_uses(mutated_);
     for (; index_ < (is_changed() ? tests / share_after_change : tests) && !is_over(); ++index_) {
+      const std::uint64_t allowance =
+          uses_a_program * (thorough + (is_changed() ? tests / share_after_change : tests));
+      const std::uint64_t uses = helper_uses(mutated_) - uses_before;
+      if (uses > 2 * allowance) break;
+      own_.ended = own_.ended || uses > allowance;
       const Behaviour& before = pool_.at(index_);
       if (before.program.term) examine(before.program, &before);
       if (const std::optional<Program> own = mutant_.may_retype ? draw(own_, {}) : std::nullopt)
@@ -163,7 +181,10 @@ class WitnessSearch {
     constexpr std::size_t budget = 600;  // the usual one is for one bug, and here there are hundreds
     constexpr std::uint64_t ticks_a_candidate = 20;
     Program best = found_.value().program;
-    Shrinking shrinking{.judge = {}, .budget = budget, .interrupted = watch_.stop};
+    constexpr std::uint64_t most_uses = 100'000;
+    const std::uint64_t last_use = helper_uses(mutated_) + most_uses;
+    Shrinking shrinking{.judge = {}, .budget = budget};
+    shrinking.interrupted = [&] { return watch_.stop() || helper_uses(mutated_) > last_use; };
     shrinking.judge = [&](const Program& candidate) {
       const Verdict verdict = judge(subject, candidate);
       const bool fails = verdict.fails_like(found_.value().verdict);
