@@ -61,7 +61,7 @@ void denote_states(Language& language, const std::shared_ptr<const formulas::Sys
     for (const DenotedState& state : states) {
       const std::span<const Expr> entries = own.machine.tables()[state.table].entries(machine);
       if (!state.effect) {
-        theorems::denote_heap(own.denotation, entries, tree);
+        theorems::denote_heap(own.denotation, entries, tree, system->observes_cells);
       } else if (!entries.empty()) {
         formulas::set_state(*system, tree, *state.effect, own.denotation(entries[0].force()));
       }

@@ -343,6 +343,7 @@ std::optional<FormulaReader::Callee> FormulaReader::callee(std::string_view name
       glossary_.system.uses_store || (found->builtin >= Builtin::ALLOC && found->builtin <= Builtin::DEALLOC);
   glossary_.system.uses_threads = glossary_.system.uses_threads || found->builtin >= Builtin::FORK;
   glossary_.system.spawns = glossary_.system.spawns || found->builtin == Builtin::FORK;
+  glossary_.system.observes_cells = glossary_.system.observes_cells || found->builtin == Builtin::ALLOC;
   return Callee{combinator(found->builtin, {}), found->arity};
 }
 

@@ -7,9 +7,11 @@
 
 namespace lockstep::theorems {
 
-void denote_heap(const Denotation& denotation, std::span<const Expr> cells, gitree::State& state) {
+void denote_heap(const Denotation& denotation, std::span<const Expr> cells, gitree::State& state,
+                 bool observed) {
+  const auto visibility = observed ? gitree::store::Visibility::observed : gitree::store::Visibility::hidden;
   for (const Expr& cell : cells)
-    state.get<gitree::store::Heap>().allocate(cell ? denotation(cell.force()) : gitree::Tree());
+    state.get<gitree::store::Heap>().allocate(cell ? denotation(cell.force()) : gitree::Tree(), visibility);
 }
 
 gitree::State denoted_state(const Step& step, const Tape& tape) {

@@ -76,7 +76,8 @@ Verdict steps_are_sound(const Language& language, const Program& program) {
     Complaint cause = follow_step(tree.value(), step);
     if (!cause && step.look != Look::none) cause = compare_with_state(tree.value(), step, seen);
     if (!cause) return {};
-    return fmt::format("{} in {} ticks, but {}", step.to_string(), step.rule->ticks, *cause);
+    return fmt::format("{} in {} tick{}, but {}", step.to_string(), step.rule->ticks,
+                       step.rule->ticks == 1 ? "" : "s", *cause);
   });
   return seen.qualified(std::move(verdict));
 }

@@ -34,7 +34,9 @@ Property substitution();
 /// ⟦K[e]⟧ = ⟦K⟧(⟦e⟧), and ⟦K⟧ is a homomorphism if K has no delimiter.
 Property contexts();
 
-/// For `Language::denote_state`: a heap whose cells are never freed denotes the store, cell by cell.
-void denote_heap(const Denotation& denotation, std::span<const Expr> cells, gitree::State& state);
+/// For `Language::denote_state`: a heap whose cells are never freed denotes the store, cell by cell. Cells that
+/// are not `observed` make no events.
+void denote_heap(const Denotation& denotation, std::span<const Expr> cells, gitree::State& state,
+                 bool observed = true);
 
 }  // namespace lockstep::theorems

@@ -171,6 +171,7 @@ struct System {
   bool uses_store = false;
   bool uses_threads = false;
   bool spawns = false;
+  bool observes_cells = false;  // it uses ALLOC, and not only ALLOC_hidden
 };
 
 /// Those of `[]`, `::` and tuples.
