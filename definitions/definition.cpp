@@ -40,6 +40,7 @@ Shape shape_of_pattern(const Signature& signature, const patterns::Pattern& patt
       pattern.op->role() == Role::run_time)
     return {};
   Shape shape{pattern.op, Shape::any, pattern.number};
+  if (!std::ranges::all_of(pattern.annotations, &Type::is_variable)) shape.annotations = pattern.annotations;
   for (const patterns::Pattern& operand : pattern.operands)
     shape.operands.push_back(shape_of_pattern(signature, operand));
   return shape;
@@ -76,7 +77,7 @@ void add_engines(const Dialect& dialect, Language& language) {
     language.machine = patterns::rules_of(machine);
     for (const patterns::Reduction& rule : machine->reductions) {
       const Shape redex = redex_of(language.signature, rule);
-      if (std::ranges::any_of(redex.operands, &Shape::op) || redex.number)
+      if (std::ranges::any_of(redex.operands, &Shape::op) || redex.number || !redex.annotations.empty())
         language.signature.redexes.push_back(redex);
     }
     if (const ProgramLine program(dialect); program.runs_as)

@@ -226,9 +226,17 @@ std::string Line::key() const {
   if (section == Section::sugar) length = 2;
   if (section == Section::denotation && !phrase.has(0, "["))
     length = phrase.has(0, "data") ? phrase.size() : phrase.find("=");
+  // `e1` and `e'` are one name to a patch, but `f(E, E)` is another case than `f(E, E')`.
   std::string key;
-  for (const Phrase head = phrase.until(length); const Token& token : head.tokens())
-    key += fmt::format("{} ", stem_of(token.text));
+  std::vector<std::string_view> words;
+  for (const Phrase head = phrase.until(length); const Token& token : head.tokens()) {
+    const auto earlier = std::ranges::find(words, token.text) - words.begin();
+    const bool repeats = earlier < std::ssize(words) && token.kind == Token::Kind::word && token.text != "_" &&
+                         !head.has(0, "[");
+    key +=
+        repeats ? fmt::format("{}={} ", stem_of(token.text), earlier) : fmt::format("{} ", stem_of(token.text));
+    words.push_back(token.text);
+  }
   return key;
 }
 

@@ -8,6 +8,7 @@
 #include "lockstep/cli/json.hpp"
 #include "lockstep/cli/reports/html/pages.hpp"
 #include "lockstep/cli/system/files.hpp"
+#include "lockstep/generators/random/generator.hpp"
 #include "lockstep/properties/exploration/timeline.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/types/inference.hpp"
@@ -74,6 +75,16 @@ void print_trace(const Trace& trace, std::string_view who) {
   for (const Event& event : trace.events) print(event.to_string() + "\n");
   print(trace.outcome.to_string() + "\n" +
         painted(Colour::faint, fmt::format("{}, {}", counted(trace.ticks, "tick"), who)) + "\n");
+}
+
+/// Reading past the end of the tape looks the same as being stuck.
+bool may_lack_input(const Program& program, const Trace& trace) {
+  if (!trace.outcome.is(errors::runtime) || count_inputs(program.term) == 0) return false;
+  Tape tape = program.input;
+  for (const Event& event : trace.events) {
+    if (event.kind == &events::input) tape.take();
+  }
+  return !tape.take();
 }
 
 void print_derivation(const std::vector<Derived>& derivation) {
@@ -147,9 +158,14 @@ Exit commands::run(const Call& call) {
   if (both && !options.html.empty())
     write_file(options.html, run_page(file.name, language, program, *both,
                                       html::rules_of(call, language.name(), options.fault)));
-  if (both && on_both) return report_both(options, *both);
-  return report_one(options, engine,
-                    engine == "machine" ? run_machine(language, program) : run_tree(language, program));
+  std::optional<Trace> alone;
+  if (!on_both) alone = engine == "machine" ? run_machine(language, program) : run_tree(language, program);
+  const Exit status = alone ? report_one(options, engine, *alone) : report_both(options, *both);
+  if (!options.json && may_lack_input(program, alone ? *alone : both->result())) {
+    flush();
+    tell("lockstep: note: no input was left; if the program reads more, give it with --input\n");
+  }
+  return status;
 }
 
 Exit commands::type(const Call& call) {

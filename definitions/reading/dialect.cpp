@@ -89,7 +89,9 @@ Dialect::Dialect(const Document& text)
   for (const Line& line : document.in_force(Section::use)) {
     signature->set_use(Phrase(line.span).is("affine") ? Signature::Use::affine : Signature::Use::unrestricted);
   }
-  read_syntax(*this);
+  read_grammars(*this);
+  read_formers(*this);
+  read_forms(*this);
   read_typing(*this);
   read_usual_sugar(*this);
   find_inputs(*this);

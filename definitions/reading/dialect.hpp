@@ -137,9 +137,16 @@ struct ReductionParts {
 /// Among the glued tokens of a line of sugar, the `=` that parts its sides. Either may have one of its own.
 std::size_t sugar_sign(const Dialect& dialect, const Line& line);
 
+/// In the order of `Level`.
+inline constexpr auto level_names = std::to_array<std::string_view>(
+    {"binding", "sequence", "branching", "assignment", "disjunction", "conjunction", "comparison", "cons",
+     "sum", "product", "power", "application", "atom"});
+
 // The readers, in the order in which they run. Each throws `Mistake`.
 
-void read_syntax(Dialect& dialect);
+void read_grammars(Dialect& dialect);
+void read_formers(Dialect& dialect);
+void read_forms(Dialect& dialect);
 void read_typing(Dialect& dialect);
 /// Finds the usual abbreviations, which the parser knows, and gives their forms their roles.
 void read_usual_sugar(Dialect& dialect);

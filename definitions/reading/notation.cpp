@@ -108,7 +108,10 @@ bool has_former(const Type& type, const TypeFormer& former) {
 bool can_arise(const Dialect& dialect, const TypeFormer& former) {
   const auto has = [&](const Type& type) { return has_former(type, former); };
   const auto gives = [&](const TypingRule& rule) {
-    return has(rule.conclusion) ||
+    const auto is_given = [&](const Type& written) {
+      return written.is_variable() && written == rule.conclusion;
+    };
+    return has(rule.conclusion) || std::ranges::any_of(rule.annotations, is_given) ||
            std::ranges::any_of(
                rule.premises,
                [&](const auto& premise) { return std::ranges::any_of(premise.assumptions, has); }) ||

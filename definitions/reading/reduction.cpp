@@ -38,7 +38,10 @@ Frame read_frame(const Dialect& dialect, const Alternative& alternative) {
 }
 
 patterns::Pattern pattern_of(const Shape& shape, const Placement& placement) {
-  patterns::Pattern pattern{.op = shape.op, .subset = placement.subset(shape.subset), .number = shape.number};
+  patterns::Pattern pattern{.op = shape.op,
+                            .subset = placement.subset(shape.subset),
+                            .number = shape.number,
+                            .type_shapes = shape.annotations};
   for (const Shape& operand : shape.operands) pattern.operands.push_back(pattern_of(operand, placement));
   return pattern;
 }
@@ -82,18 +85,20 @@ class ReductionReader {
     const Term left = rewriting_.schema().term(parts.left);
     read_left(left);
 
-    std::vector<Phrase> actions;
+    Actions actions;
     for (const Phrase& item : parts.tail.split(",")) {
       for (const Phrase& part : item.split("and")) read_premise(part, actions);
     }
     read_right(left, parts.right);
-    for (const Phrase& action : actions) read_action(action);
+    for (const auto& [action, delay] : actions) read_action(action, delay);
     if (rule_.split && rule_.split->slot != patterns::no_slot && !rewriting_.is_used(rule_.split->slot))
       rule_.split->slot = patterns::no_slot;
     rewriting_.finish();
   }
 
  private:
+  using Actions = std::vector<std::pair<Phrase, std::uint32_t>>;  // each with its delay
+
   static const Term& node_of(const Term& term) { return term.is(schema::payload) ? term[0] : term; }
 
   bool can_be_value(const Operator& op) const {
@@ -142,12 +147,15 @@ class ReductionReader {
     embedded_ = form == nullptr || form->text.inside;
   }
 
-  void read_premise(Phrase part, std::vector<Phrase>& actions) {
+  void read_premise(Phrase part, Actions& actions) {
     using Kind = patterns::Premise::Kind;
     if (part.has(1, "tick") || part.has(1, "ticks")) {
       const std::string_view digits = part[0].text;
-      if (std::from_chars(digits.begin(), digits.end(), rule_.ticks).ptr != digits.end() || rule_.ticks > 1'000)
+      std::uint32_t ticks = 0;
+      const auto [end, error] = std::from_chars(digits.begin(), digits.end(), ticks);
+      if (end != digits.end() || error != std::errc() || ticks > 1'000)
         part.expected(0, "a number of ticks, up to 1000");
+      delay_ = std::exchange(rule_.ticks, rule_.ticks + ticks);
       part = part.from(2);
       if (part.empty()) return;
     }
@@ -164,7 +172,7 @@ class ReductionReader {
     } else if (part.is("entered")) {
       rule_.entered = true;
     } else if (is_store || part.has(0, "event") || part.has(0, "spawn") || part.has(0, "delete")) {
-      actions.push_back(part);
+      actions.emplace_back(part, delay_);
     } else if (part.has(0, "when") || part.has(0, "where") || std::exchange(in_conditions_, false)) {
       rewriting_.condition(part.from(part.has(0, "when") || part.has(0, "where") ? 1 : 0), embedded_);
       in_conditions_ = true;
@@ -197,7 +205,7 @@ class ReductionReader {
                                [&](const Frame& frame) { return frame.op == &op && frame.ticks > 0; });
   }
 
-  void read_action(const Phrase& phrase) {
+  void read_action(const Phrase& phrase, std::uint32_t delay) {
     using Kind = patterns::Action::Kind;
     const auto term = [&](const Phrase& part) {
       return rewriting_.term(rewriting_.schema().term(part, embedded_));
@@ -207,7 +215,8 @@ class ReductionReader {
         phrase.fail("an event has a name and a number, as in `event output n`");
       return rule_.actions.push_back({.kind = Kind::event,
                                       .number = rewriting_.arithmetic(phrase.from(2)),
-                                      .event = &event_named(phrase[1].text)});
+                                      .event = &event_named(phrase[1].text),
+                                      .delay = delay});
     }
     if (phrase.has(0, "spawn"))
       return rule_.actions.push_back({.kind = Kind::spawn, .term = term(phrase.from(1))});
@@ -227,6 +236,7 @@ class ReductionReader {
   Rewriting rewriting_;
   bool embedded_ = false;  // its right side is in the embedded language
   bool in_conditions_ = false;
+  std::uint32_t delay_ = 0;  // the ticks before those that were written last
 };
 
 /// Reads the parameters and the conditions of `name(patterns) = … when …`, and returns what is between.
@@ -278,7 +288,10 @@ void add_state(const Dialect& dialect, patterns::System& system) {
     for (const Form& form : dialect.forms) {
       if (!form.state || &dialect.state[*form.state] != &state) continue;
       if (part.pointer != nullptr)
-        form.text.phrase.fail(fmt::format("only one form can point into `{}`", state.name));
+        form.text.phrase.fail(
+            fmt::format("only one form can point into `{}`: give this one a term there, and match that with a "
+                        "location in its rules",
+                        state.name));
       part.pointer = form.op.get();
     }
     if (!state.initial) continue;

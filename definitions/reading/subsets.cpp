@@ -24,32 +24,44 @@ Shape shape_of(const Dialect& dialect, const Schema& schema, const Term& term, b
     schema.fail(term, "this grammar has only forms of the language, and metavariables for terms");
 
   Shape shape{&term.op(), Shape::any, term.op().carries_number() ? std::optional(term.number()) : std::nullopt};
+  for (std::size_t i = 0; i < term.op().annotations(); ++i) shape.annotations.push_back(term.annotation(i));
+  if (std::ranges::all_of(shape.annotations, &Type::is_variable)) shape.annotations.clear();
   for (std::size_t i = 0; i < term.operands().size(); ++i)
     shape.operands.push_back(shape_of(dialect, schema, term[i], term.op().bound_in(i) > 0));
   return shape;
 }
 
-}  // namespace
+enum class Reading : std::uint8_t { not_begun, begun, done };
 
-void read_subsets(Dialect& dialect) {
+/// A metavariable by itself brings in the alternatives of its own grammar, so that one is read first.
+void read_subset(Dialect& dialect, std::size_t index, std::vector<Reading>& states) {
+  if (states[index] != Reading::not_begun) return;
+  states[index] = Reading::begun;
   auto& subsets = dialect.signature->subsets;
-  std::vector<bool> is_read(subsets.size());
   for (const Production& production : dialect.productions) {
-    if (production.sort.kind != Metavariable::Kind::subset) continue;
+    if (production.sort.kind != Metavariable::Kind::subset || production.sort.index != index) continue;
     for (const Alternative& alternative : production.alternatives) {
       Schema schema(dialect);
       const Shape shape =
           shape_of(dialect, schema, schema.term(dialect.phrase(alternative.phrase.span())), false);
       if (shape.op != nullptr) {
-        subsets[production.sort.index].push_back(shape);
-      } else if (shape.subset != Shape::any && is_read[shape.subset]) {
-        std::ranges::copy(subsets[shape.subset], std::back_inserter(subsets[production.sort.index]));
-      } else {
-        alternative.phrase.fail("a metavariable by itself must be that of an earlier grammar of this kind");
+        subsets[index].push_back(shape);
+        continue;
       }
+      if (shape.subset == Shape::any || states[shape.subset] == Reading::begun)
+        alternative.phrase.fail("a metavariable by itself must be that of a smaller grammar of this kind");
+      read_subset(dialect, shape.subset, states);
+      std::ranges::copy(subsets[shape.subset], std::back_inserter(subsets[index]));
     }
-    is_read[production.sort.index] = true;
   }
+  states[index] = Reading::done;
+}
+
+}  // namespace
+
+void read_subsets(Dialect& dialect) {
+  std::vector<Reading> states(dialect.signature->subsets.size());
+  for (std::size_t index = 0; index < states.size(); ++index) read_subset(dialect, index, states);
 }
 
 }  // namespace lockstep::definitions

@@ -31,6 +31,22 @@ const TypeFormer* former_by_condition(const TypingRule& rule, const Type& variab
   return nullptr;
 }
 
+/// Whether it has the rule of `fix e`, `fix f -> e`, `let rec f = e in e` or `let rec f x = e in e`.
+bool ties_knot(const Repertoire& repertoire, const Repertoire::Way& way) {
+  const auto& premises = way.rule->premises;
+  if (premises.empty() || premises.size() > 2 || !premises[0].type || way.row->boundary) return false;
+  if (premises.size() == 2 && premises[1].assumptions.size() != 1) return false;
+  const Type& own =
+      premises.size() == 2 ? premises[1].assumptions[0] : repertoire.type_in(way.rule->conclusion);
+  const Type& body = repertoire.type_in(premises[0].type);
+  const auto& assumed = premises[0].assumptions;
+  switch (assumed.size()) {
+    case 0: return premises.size() == 1 && is_arrow(body) && body[0] == own && body[1] == own;
+    case 1: return assumed[0] == own && body == own;
+    default: return assumed.size() == 2 && assumed[0] == own && is_arrow(own) && own[0] == assumed[1];
+  }
+}
+
 }  // namespace
 
 bool is_allowed(const Operator& op, const std::vector<std::string>& only) {
@@ -47,7 +63,8 @@ void Repertoire::sort(const Way& way) {
   const TypeFormer* given = former_of(rule.conclusion);
   const bool introduces =
       given != nullptr && std::ranges::all_of(rule.premises, [&](const auto& premise) {
-        return !premise.type || former_of(premise.type) == nullptr || op.role() == Role::function;
+        return !premise.type || former_of(premise.type) == nullptr || op.role() == Role::function ||
+               (op.arity() == 1 && std::ranges::count(premise.assumptions, type_in(premise.type)) > 0);
       });
   const bool is_compound_constant = op.arity() == 0 && is_arrow(type_in(rule.conclusion));
   if (is_compound_constant) compound_constants.push_back(way);
@@ -91,7 +108,9 @@ void Repertoire::find_binders() {
       lets.push_back(way);
     if (!application && op.binders() == 0 && is_arrow(type_in(premises[0].type))) application = way;
   }
-  is_recursive = function && function.row->op->binders() == 2;
+  const auto recursive = std::ranges::find_if(ways, [&](const Way& way) { return ties_knot(*this, way); });
+  if (function && recursive != ways.end()) recursion = *recursive;
+  if (function && function.row->op->binders() == 2) recursion = function;
   const Way any = lets.empty() ? application : lets[0];
   shares_indices = signature->judgment != nullptr && any && any.rule->premises[1].type &&
                    std::ranges::equal(any.rule->conclusion.arguments().subspan(1),
@@ -117,7 +136,7 @@ void Repertoire::add_tactics(const std::vector<Idiom>& idioms) {
   add(may_share && compound.size() > 1, Tactic::alias, weight::alias, 6);
   add(may_share && literal, Tactic::meeting, weight::meeting, 10);
   add(has_let() && way_of(abilities.show), Tactic::observation, weight::observation, 3);
-  add(may_share && is_recursive && application && literal && way_of(abilities.test) && way_of(abilities.less),
+  add(may_share && recursion && application && literal && way_of(abilities.test) && way_of(abilities.less),
       Tactic::loop, weight::loop, 8);
   add(signature->redexes.size() > 2, Tactic::redex, weight::redex, 4);
   for (const Idiom& idiom : idioms)

@@ -79,7 +79,7 @@ struct Repertoire {
   Way function;
   Way application;
   Way literal;
-  bool is_recursive = false;    // `function` names itself
+  Way recursion;                // `function` if that names itself; or else `fix` or `let rec`
   bool shares_indices = false;  // the further indices of a judgment are those of its premises, as effects are
   std::vector<Rules> by_former;
   Rules none{};

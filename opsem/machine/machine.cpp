@@ -152,7 +152,7 @@ Machine::Machine(const Rules& rules, const Term& program, Tape tape, std::uint64
 }
 
 [[gnu::noinline]] void Machine::time_out() {
-  std::erase_if(log_.events, [&](const Event& event) { return event.tick >= log_.ticks; });
+  std::erase_if(log_.events, [&](const Event& event) { return event.tick >= fuel_; });
   log_.ticks = fuel_;
   status_ = Status::timeout;
 }

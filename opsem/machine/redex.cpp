@@ -9,7 +9,9 @@ namespace lockstep {
 Slots& Redex::slots() { return machine_.state_; }
 const Slots& Redex::states() const { return machine_.state_; }
 Tape& Redex::tape() { return machine_.tape_; }
-void Redex::record(const EventKind& kind, Nat value) { machine_.log_.record(kind, std::move(value)); }
+void Redex::record(const EventKind& kind, Nat value, std::uint32_t delay) {
+  machine_.log_.events.push_back({&kind, std::move(value), machine_.log_.ticks + delay});
+}
 Term Redex::context() const { return machine_.context(); }
 Term Redex::context(std::size_t frames) const { return machine_.context(frames); }
 Evaluated Redex::frame(std::size_t inside) const { return machine_.frame(inside); }

@@ -210,7 +210,8 @@ class Redex {
   /// All of those, to read.
   const Slots& states() const;
   Tape& tape();
-  void record(const EventKind& kind, Nat value);
+  /// It happens in the rule's first tick, or `delay` ticks later.
+  void record(const EventKind& kind, Nat value, std::uint32_t delay = 0);
   /// Return this to end the run in `error`, after the rule's ticks. The machine is not stuck then.
   Expr fail(Error error);
 

@@ -86,6 +86,7 @@ bool Matching::is_in(const System& system, std::size_t subset, const Expr& expr)
 
 bool Matching::match_payload(const Pattern& pattern, const Term& term) {
   if (pattern.number && *pattern.number != term.number()) return false;
+  if (!pattern.type_shapes.empty() && !has_annotations(term, pattern.type_shapes)) return false;
   if (pattern.number_slot != no_slot) {
     Nat& number = slots_[pattern.number_slot].number;
     if (pattern.number_repeated && number != term.number()) return false;

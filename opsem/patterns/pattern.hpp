@@ -24,6 +24,7 @@ struct Pattern {
   std::vector<std::pair<std::size_t, std::size_t>> type_binders{};  // a binder, and the type slot for its name
   std::vector<std::size_t> unnamed{};  // the binders written `_`, which must be unused
   std::vector<Pattern> operands{};
+  std::vector<Type> type_shapes{};  // in a grammar, which has no slots, these stand in for `annotations`
 };
 
 /// On naturals. A comparison gives 1 or 0. Dividing by 0 gives nothing, and then the rule does not apply.
@@ -107,6 +108,7 @@ struct Action {
   Arithmetic number{};
   Template term{};
   const EventKind* event = nullptr;
+  std::uint32_t delay = 0;  // of an event: how many of the rule's ticks come before its own
 };
 
 /// What rules and the cases of functions have in common.

@@ -50,7 +50,7 @@ bool act(const Reduction& rule, Matching& matching, Redex& redex) {
     const Action& action = rule.actions[i];
     auto& [number, term] = operands[i];
     if (action.kind == Action::Kind::event) {
-      redex.record(*action.event, std::move(number));
+      redex.record(*action.event, std::move(number), action.delay);
     } else if (action.kind == Action::Kind::spawn) {
       redex.spawn(std::move(term));
     } else {
@@ -137,7 +137,7 @@ ValueShape value_shape(const System& system, const Operator& op) {
   ValueShape all;
   for (const Pattern& shape : system.subsets[0]) {
     if (shape.op != &op && shape.op != nullptr) continue;
-    all.is_flat = !all.exists && shape.op != nullptr && !shape.number;
+    all.is_flat = !all.exists && shape.op != nullptr && !shape.number && shape.type_shapes.empty();
     all.exists = true;
     for (std::size_t i = 0; i < shape.operands.size(); ++i) {
       const Pattern& operand = shape.operands[i];

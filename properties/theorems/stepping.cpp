@@ -151,10 +151,35 @@ std::variant<Type, TypeError> infer_state(const Language& language, const Machin
                        {.expected = expected, .content = content, .threads = others});
 }
 
+namespace {
+
+/// With a constant for each variable, where its sort has one. `choice` says which.
+Type closed_instance(const Signature& signature, const Type& type, Sort sort, std::size_t choice) {
+  if (!type.is_variable()) {
+    return type.map([&](const Type& part) {
+      const Sort own = type.former()->sort_of(static_cast<std::size_t>(&part - type.arguments().data()));
+      return deep([&] { return closed_instance(signature, part, own, choice); });
+    });
+  }
+  std::vector<const TypeFormer*> constants;
+  std::ranges::copy_if(signature.formers(), std::back_inserter(constants),
+                       [&](const TypeFormer* each) { return each->sort == sort && each->arity() == 0; });
+  return constants.empty() ? type : Type(*constants[(choice + type.number()) % constants.size()]);
+}
+
+}  // namespace
+
 Verdict check_preservation(const Language& language, const Program& program,
                            const std::function<Term(const Step&)>& close) {
-  const Type own = type_of(language.signature, program.term);
+  Type own = type_of(language.signature, program.term);
   if (!own) return Verdict::vacuous();
+  // A helper that goes by cases may hold of every type, and yet of no variable: `p <= p` needs no rule of its
+  // own.
+  constexpr std::size_t largest_closed = 1'000;
+  if (!language.signature.helpers.empty() && own.size() <= largest_closed) {
+    const Type instance = closed_instance(language.signature, own, 0, program.term.size());
+    if (instance != own && type_of(language.signature, program.term, {.expected = instance})) own = instance;
+  }
   const auto infer_step = [&](const Step& step) -> std::variant<Type, TypeError> {
     if (!close) return infer_state(language, step.machine, step.threads, own);
     if (const Term state = close(step)) return infer_quickly(language.signature, state, {.expected = own});

@@ -125,9 +125,24 @@ std::vector<const Row*> Signature::all_rows() const {
   return all;
 }
 
+bool has_annotations(const Term& term, std::span<const Type> patterns) {
+  Vector<Type> assignment;
+  const auto make_room = [&](const auto& self, const Type& pattern) -> void {
+    if (pattern.is_variable())
+      return assignment.resize(std::max<std::size_t>(assignment.size(), pattern.number() + 1));
+    for (const Type& argument : pattern.arguments()) self(self, argument);
+  };
+  for (std::size_t i = 0; i < patterns.size(); ++i) {
+    make_room(make_room, patterns[i]);
+    if (!match(patterns[i], term.annotation(i), assignment)) return false;
+  }
+  return true;
+}
+
 bool Signature::has_shape(const Shape& shape, const Term& term) const {
   if (shape.op == nullptr) return shape.subset == Shape::any || deep([&] { return is_in(shape.subset, term); });
   return term.is(*shape.op) && (!shape.number || *shape.number == term.number()) &&
+         has_annotations(term, shape.annotations) &&
          std::ranges::equal(shape.operands, term.operands(),
                             [&](const Shape& part, const Term& operand) { return has_shape(part, operand); });
 }

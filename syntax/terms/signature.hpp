@@ -41,8 +41,12 @@ struct Shape {
   std::size_t subset = any;      // of a metavariable
   std::optional<Nat> number{};   // if the payload must be this one
   std::vector<Shape> operands{};
-  bool somewhere = false;  // it stands in some context here
+  bool somewhere = false;           // it stands in some context here
+  std::vector<Type> annotations{};  // patterns for its types; none if any will do
 };
+
+/// Whether the term's types are instances of those patterns.
+bool has_annotations(const Term& term, std::span<const Type> patterns);
 
 /// A notation that the parser expands. Its operands have the scopes that they have in the expansion.
 struct Abbreviation {
@@ -55,11 +59,12 @@ inline const Operator abbreviated{"sugar/operand", "<nat>", Level::atom, "", Rol
 /// What the generator can do with a language that its typing rules do not tell: count down, so that its loops
 /// end, as in `if n then … f (n - 1) … else …`, show a number, and start a thread.
 struct Abilities {
-  const Operator* test = nullptr;  // its first operand is a number
-  std::size_t on_zero = 0;         // the operand that it takes at 0
-  const Operator* less = nullptr;  // with n, or with n and 1, it gives n - 1
-  const Operator* show = nullptr;  // with a number, it makes an event
-  bool spawns = false;             // its programs need schedules
+  const Operator* test = nullptr;     // its first operand is a number, or else the result of `compare`
+  const Operator* compare = nullptr;  // with n, or with n and 0, it tells whether n is 0
+  std::size_t on_zero = 0;            // the operand that it takes at 0
+  const Operator* less = nullptr;     // with n, or with n and 1, it gives n - 1
+  const Operator* show = nullptr;     // with a number, it makes an event
+  bool spawns = false;                // its programs need schedules
 };
 
 class Signature {

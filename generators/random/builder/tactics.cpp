@@ -111,6 +111,32 @@ Term TermBuilder::predecessor(std::uint32_t index, const Aim& aim) {
   return by_rule(repertoire_->way_of(signature().abilities.less), aim, parts);
 }
 
+// What the language's conditional needs, to test that number.
+Term TermBuilder::condition(const Aim& aim, const Maker& number) {
+  const Operator* compare = signature().abilities.compare;
+  if (compare == nullptr) return number(0, aim);
+  const Way way = repertoire_->way_of(compare);
+  const auto parts = [&](std::size_t operand, const Aim& part) {
+    return operand == 0 ? number(0, part) : literal(0, part);
+  };
+  return way ? by_rule(way, aim, parts) : Term();
+}
+
+// A function whose body has the function and its parameter for its innermost variables.
+Term TermBuilder::recursive_function(const Aim& aim, const Maker& body) {
+  const auto with_parameters = [&](const auto& self, const Aim& part, std::uint32_t bound) -> Term {
+    if (bound >= 2) return body(0, part);
+    return by_rule(repertoire_->function, part,
+                   [&](std::size_t /*operand*/, const Aim& inside) { return self(self, inside, bound + 1); });
+  };
+  const auto parts = [&](std::size_t operand, const Aim& part) {
+    if (operand == 1) return variable(0, part.judgment).term;
+    return with_parameters(with_parameters, part.sized(aim.size - 1),
+                           repertoire_->recursion.row->op->bound_in(0));
+  };
+  return by_rule(repertoire_->recursion, aim, {parts, 0});
+}
+
 // rec f n = if n then … f (n - 1) … else …
 Term TermBuilder::countdown(const Aim& aim, unsigned rounds) {
   const Abilities& abilities = signature().abilities;
@@ -120,14 +146,16 @@ Term TermBuilder::countdown(const Aim& aim, unsigned rounds) {
   const std::uint32_t outside = std::min(aim.must_use_from, depth());
 
   const auto branches = [&](std::size_t operand, const Aim& part) {
-    if (operand == 0) return variable(0, part.judgment).term;
+    if (operand == 0)
+      return condition(part,
+                       [&](std::size_t /*operand*/, const Aim& n) { return variable(0, n.judgment).term; });
     const bool is_base = operand == abilities.on_zero;
     Variables::Entry& f = variables_.at(1);
     f.must_use = f.may_use = is_base ? 0 : calls;
     return make(is_base ? part.part(part.judgment, base_size)
                         : Aim{part.judgment, aim.size - base_size - 7, repeats, outside});
   };
-  return by_rule(repertoire_->function, aim, [&](std::size_t /*operand*/, const Aim& body) {
+  return recursive_function(aim, [&](std::size_t /*operand*/, const Aim& body) {
     const Variables::Entry f = variables_.at(1);
     const Variables::Entry n = variables_.at(0);
     for (int i = 0; i < 2; ++i) variables_.pop(random_);
@@ -248,7 +276,8 @@ Term TermBuilder::meeting(const Aim& aim) {
   };
   const auto met = [&](const Aim& part) { return by_rule(way, part, both); };
   const auto tested = [&](std::size_t operand, const Aim& part) {
-    return operand == 0 ? met(part) : make(part);
+    return operand == 0 ? condition(part, [&](std::size_t /*operand*/, const Aim& n) { return met(n); })
+                        : make(part);
   };
   const auto numbers = [&](const auto& self, const Aim& rest, std::size_t count) -> Term {
     if (count == levels.size())
@@ -278,7 +307,13 @@ Term TermBuilder::shaped(const Shape& shape, const Aim& aim, bool as_value) {
     return shaped(shape.operands[operand], part, as_value);
   };
   const auto itself = [&](const Aim& part) {
-    const Term made = by_rule(way, part, parts);
+    const std::optional<Opened> opened = open(way);
+    for (std::size_t i = 0; opened && i < std::min(shape.annotations.size(), way.rule->annotations.size());
+         ++i) {
+      if (!unifier_.match(way.rule->annotations[i], outline_of(shape.annotations[i], 0), opened->instance))
+        return Term();
+    }
+    const Term made = opened && conclude(*opened, part.judgment) ? complete(*opened, part, parts) : Term();
     return made && shape.number && !way.rule->payload
                ? Term(made.op(), made.operands(), made.binders(), *shape.number, made.annotation())
                : made;

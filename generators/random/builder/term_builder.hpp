@@ -147,6 +147,8 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term chain(const Aim& aim, int count);
   Term loop(const Aim& aim);
   Term counted_loop(const Aim& aim, unsigned rounds);
+  Term condition(const Aim& aim, const Maker& number);
+  Term recursive_function(const Aim& aim, const Maker& body);
   Term countdown(const Aim& aim, unsigned rounds);
   Term predecessor(std::uint32_t index, const Aim& aim);
   Term literal(const Nat& number, const Aim& aim);
@@ -176,6 +178,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   enum class Position : std::uint8_t { result, parameter };
   Node any_type(int compound, int height, Position position = Position::result);
   Node type_of_former(const TypeFormer& former, int compound, int height);
+  Node outline_of(const Type& pattern, Sort sort);
   Node convertible_type(const Boundary& boundary, int order);
   /// Makes up whatever is open in the type.
   void ground(Node type, const Boundary* boundary = nullptr);

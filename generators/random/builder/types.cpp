@@ -127,6 +127,16 @@ TermBuilder::Node TermBuilder::type_of_former(const TypeFormer& former, int comp
   return unifier_.make(former, arguments);
 }
 
+// The formers of a pattern, with an open type for each of its metavariables and binders.
+TermBuilder::Node TermBuilder::outline_of(const Type& pattern, Sort sort) {
+  if (pattern.is_variable() || pattern.former()->binds() || pattern.is(types::named))
+    return unifier_.fresh(sort);
+  Vector<Node> arguments;
+  for (std::size_t i = 0; i < pattern.arity(); ++i)
+    arguments.push_back(outline_of(pattern[i], pattern.former()->sort_of(i)));
+  return unifier_.make(*pattern.former(), arguments);
+}
+
 // Glue is hardest at functions of functions, so the order is drawn first.
 TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int order) {
   Vector<const TypeFormer*> fitting;

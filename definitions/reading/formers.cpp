@@ -1,0 +1,165 @@
+// The notations of types.
+#include <fmt/format.h>
+
+#include "lockstep/definitions/reading/dialect.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+using SortKind = Metavariable::Kind;
+
+/// `μX` is two tokens, though both are letters.
+std::vector<Token> tokens_of_type(const Phrase& phrase) {
+  std::vector<Token> tokens;
+  constexpr std::string_view mu = "μ";
+  for (Token token : phrase.tokens()) {
+    if (token.text.starts_with(mu) && token.text.size() > mu.size()) {
+      tokens.push_back({Token::Kind::symbol, mu, token.offset, token.offset + mu.size()});
+      token.text.remove_prefix(mu.size());
+      token.offset += mu.size();
+    }
+    tokens.push_back(token);
+  }
+  return tokens;
+}
+
+/// A letter that is an alternative by itself, and that some other notation binds.
+void find_type_variable(Dialect& dialect) {
+  const auto occurs_elsewhere = [&](std::string_view letter) {
+    return std::ranges::any_of(dialect.productions, [&](const Production& production) {
+      return std::ranges::any_of(production.alternatives, [&](const Alternative& other) {
+        return other.phrase.size() > 1 &&
+               std::ranges::count(tokens_of_type(other.phrase), letter, &Token::text) > 0;
+      });
+    });
+  };
+  for (Production& production : dialect.productions) {
+    if (production.label != "types") continue;
+    std::erase_if(production.alternatives, [&](const Alternative& own) {
+      const std::string letter(own.phrase[0].text);
+      if (own.phrase.size() > 1 || count_characters(letter) > 1 || dialect.metavariables.contains(letter) ||
+          !occurs_elsewhere(letter))
+        return false;
+      dialect.metavariables.emplace(letter, Metavariable{SortKind::type_variable});
+      if (dialect.signature->type_variable.empty()) dialect.signature->type_variable = letter;
+      return true;
+    });
+  }
+}
+
+TypeFormer::Form form_of_type(const Alternative& alternative, const std::vector<TypeNotation::Piece>& pieces) {
+  using enum TypeFormer::Form;
+  const auto is_argument = [](const TypeNotation::Piece& piece) {
+    return piece.kind == TypeNotation::Piece::Kind::argument;
+  };
+  if (TypeNotation(pieces).binds) return binding;
+  if (!is_argument(pieces.front()) || !is_argument(pieces.back()))
+    return is_argument(pieces.front()) || is_argument(pieces.back()) ? prefix : atom;
+  const std::string& word =
+      alternative.mark == "product" || alternative.mark == "sum" || alternative.mark == "arrow"
+          ? alternative.mark
+          : pieces[1].text;
+  if (alternative.mark == "left") alternative.phrase.fail("types associate to the right");
+  if (word == "product" || word == "*" || word == "&") return product;
+  return word == "sum" || word == "+" || word == "⊕" ? sum : arrow;
+}
+
+/// The same notation gives the same former, in every language.
+const TypeFormer* shared_former(std::vector<TypeNotation::Piece> pieces, TypeFormer::Form form, Sort sort) {
+  static auto* const known = new std::map<std::string, std::pair<TypeNotation, TypeFormer>>;
+  if (pieces.size() == 1 && pieces[0].text == types::nat.name && sort == 0) return &types::nat;
+  std::string key = fmt::format("{} {}", static_cast<int>(form), sort);
+  std::string symbol;
+  for (const TypeNotation::Piece& piece : pieces) {
+    key += fmt::format("\n{}{}{}{}", static_cast<int>(piece.kind), piece.spaced, piece.sort, piece.text);
+    if (piece.kind == TypeNotation::Piece::Kind::literal && (symbol.empty() || piece.text == "->"))
+      symbol = piece.text;
+  }
+  const std::map<std::string, std::string_view> usual{
+      {"->", "arrow"}, {"-o", "lolli"}, {"*", "tensor"}, {"+", "sum"}};
+  const std::string_view name = usual.contains(symbol) ? usual.at(symbol) : interned(symbol);
+  auto& [notation, former] = known
+                                 ->try_emplace(key, TypeNotation(std::move(pieces)),
+                                               TypeFormer{name, form, interned(symbol), nullptr, sort})
+                                 .first->second;
+  former.notation = &notation;
+  return &former;
+}
+
+const TypeFormer* read_former(Dialect& dialect, const Alternative& alternative, Sort sort) {
+  using Kind = TypeNotation::Piece::Kind;
+  const Phrase& phrase = alternative.phrase;
+  std::vector<TypeNotation::Piece> pieces;
+  std::size_t end = phrase[0].offset;
+  for (const Token& token : tokens_of_type(phrase)) {
+    const auto declared = dialect.metavariables.find(stem_of(token.text));
+    TypeNotation::Piece piece{Kind::literal, Phrase::unquoted(token).value_or(std::string(token.text)),
+                              token.offset > std::exchange(end, token.end)};
+    if (declared == dialect.metavariables.end()) {
+      dialect.type_keywords.insert(piece.text);
+      dialect.symbols.push_back(interned(piece.text));
+    } else if (declared->second.kind == SortKind::type_variable &&
+               std::ranges::count(pieces, Kind::literal, &TypeNotation::Piece::kind) == std::ssize(pieces)) {
+      piece = {Kind::binder, "<name>", piece.spaced || (!pieces.empty() && pieces.back().text.size() > 2)};
+    } else if (declared->second.kind == SortKind::type || declared->second.kind == SortKind::names) {
+      piece = {Kind::argument, "_", piece.spaced, static_cast<Sort>(declared->second.index)};
+    } else {
+      phrase.span().fail_at(token.offset, declared->second.kind == SortKind::type_variable
+                                              ? "a type binds one variable, before its arguments"
+                                              : dialect.misplaced(token.text, "a type"));
+    }
+    if (piece.text.empty()) phrase.span().fail_at(token.offset, "a keyword cannot be empty");
+    pieces.push_back(piece);
+  }
+  if (pieces[0].kind != Kind::literal &&
+      (pieces.size() == 1 || pieces[1].kind != Kind::literal || pieces[0].kind == Kind::binder)) {
+    phrase.fail("a type needs a keyword or a symbol of its own, as its first or second token");
+  }
+  if (pieces.size() > 3 && pieces[1].kind == Kind::argument && pieces[2].text == "." &&
+      pieces.back().kind == Kind::argument) {
+    phrase.fail("a type variable needs a letter of its own, as in `a ::= X | forall X. a`");
+  }
+  if (TypeNotation(pieces).binds && pieces.back().kind != Kind::argument)
+    phrase.fail("a type that binds a variable ends with its body");
+  return shared_former(pieces, form_of_type(alternative, pieces), sort);
+}
+
+void add_formers(Dialect& dialect) {
+  for (const Production& production : dialect.productions) {
+    for (const Alternative& alternative : production.label == "types" || production.label == "names"
+                                              ? production.alternatives
+                                              : std::vector<Alternative>()) {
+      if (production.label == "names" && alternative.phrase.size() != 1)
+        alternative.phrase.fail("a name is one word");
+      const TypeFormer* former = read_former(dialect, alternative, static_cast<Sort>(production.sort.index));
+      const auto twin =
+          std::ranges::find_if(dialect.formers, [&](const auto& known) { return known.first == former; });
+      if (twin != dialect.formers.end())
+        alternative.phrase.fail("the language has this type already", twin->second.phrase.span(), "it is here");
+      dialect.formers.emplace_back(former, alternative);
+      production.label == "types" ? dialect.signature->add(*former) : dialect.other_formers.push_back(former);
+    }
+  }
+  if (!dialect.embedded) return;
+  for (const TypeFormer* former : dialect.embedded->signature->formers()) {
+    if (std::ranges::count(dialect.signature->formers(), former) == 0) dialect.other_formers.push_back(former);
+  }
+  dialect.type_keywords.merge(decltype(dialect.type_keywords)(dialect.embedded->type_keywords));
+  dialect.symbols.insert(dialect.symbols.end(), dialect.embedded->symbols.begin(),
+                         dialect.embedded->symbols.end());
+}
+
+}  // namespace
+
+void read_formers(Dialect& dialect) {
+  find_type_variable(dialect);
+  add_formers(dialect);
+  // The number of `false` is 0, whichever way round they are written.
+  const auto truth = std::ranges::find(dialect.other_formers, "true", &TypeFormer::symbol);
+  if (truth != dialect.other_formers.end() && truth + 1 != dialect.other_formers.end() &&
+      truth[1]->symbol == "false")
+    std::iter_swap(truth, truth + 1);
+}
+
+}  // namespace lockstep::definitions

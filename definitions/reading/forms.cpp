@@ -1,0 +1,221 @@
+// The notations of terms.
+#include <fmt/format.h>
+
+#include "lockstep/definitions/reading/dialect.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+using SortKind = Metavariable::Kind;
+
+Level level_of(const Form& form) {
+  using Kind = Operator::Piece::Kind;
+  const auto& pieces = form.parts.notation;
+  const bool opens = pieces.front().kind == Kind::operand;
+  const bool trails = pieces.back().kind == Kind::operand;
+  if (!opens && !trails) return Level::atom;
+  if (const auto* named = std::ranges::find(level_names, form.text.mark);
+      named != level_names.end() && (opens || form.text.is_own_mark))
+    return static_cast<Level>(named - level_names.begin());
+  if (form.text.mark == "right" && opens) return Level::cons;
+  if (!opens) {
+    if (std::ranges::count(pieces, Kind::binder, &Operator::Piece::kind) > 0) return Level::binding;
+    return pieces.size() > 3 && pieces[pieces.size() - 2].kind == Kind::literal &&
+                   pieces[1].kind == Kind::operand
+               ? Level::branching
+               : Level::application;
+  }
+  if (!trails || pieces[1].kind == Kind::operand) return Level::application;
+  static const std::map<std::string, Level, std::less<>> usual{
+      {";", Level::sequence},     {":=", Level::assignment},  {"||", Level::disjunction},
+      {"or", Level::disjunction}, {"&&", Level::conjunction}, {"and", Level::conjunction},
+      {"=", Level::comparison},   {"==", Level::comparison},  {"<", Level::comparison},
+      {"<=", Level::comparison},  {"::", Level::cons},        {"*", Level::product},
+      {"/", Level::product},      {"%", Level::product},      {"^", Level::power}};
+  return usual.contains(pieces[1].text) ? usual.at(pieces[1].text) : Level::sum;
+}
+
+void add_payload(const Dialect& dialect, Form& form, const Metavariable& sort, Operator::Piece& piece) {
+  if (form.parts.payload != Payload::none)
+    form.text.phrase.fail("a form has at most one number, location or name from a set");
+  piece.kind = Operator::Piece::Kind::payload;
+  form.parts.payload = sort.kind == SortKind::variable ? Payload::variable : Payload::natural;
+  if (sort.kind == SortKind::variable) form.parts.role = Role::variable;
+  if (sort.kind == SortKind::pointer) form.state = sort.index;
+  if (sort.kind != SortKind::names) return;
+  form.names = static_cast<Sort>(sort.index);
+  for (const TypeFormer* former : dialect.other_formers) {
+    if (former->sort == form.names) form.parts.names.emplace_back(former->symbol);
+  }
+  form.parts.payload = Payload::name;
+}
+
+std::string key_of(const Form& form) {
+  std::string key;
+  for (const Operator::Piece& piece : form.parts.notation) {
+    const bool is_number = piece.kind == Operator::Piece::Kind::payload && !piece.is_type();
+    key += piece.kind == Operator::Piece::Kind::literal ? piece.text
+                                                        : fmt::format("<{}>", static_cast<int>(piece.kind));
+    key += is_number ? fmt::format("{}{}{} ", static_cast<int>(form.parts.payload),
+                                   form.state.value_or(SIZE_MAX), form.names.value_or(0))
+                     : " ";
+  }
+  return key;
+}
+
+/// In `e ::= v | …`, the values bring forms of their own.
+void add_forms(Dialect& dialect, const Production& production, bool is_subset) {
+  constexpr std::size_t most_forms = 200;
+  for (const Alternative& alternative : production.alternatives) {
+    const std::optional<Metavariable> alone =
+        alternative.phrase.size() == 1 ? dialect.metavariable(alternative.phrase[0].text) : std::nullopt;
+    if (alone && alone->kind == SortKind::subset) continue;
+    const Form form = form_of(dialect, alternative);
+    const auto twin = std::ranges::find(dialect.forms, key_of(form), key_of);
+    const bool applies_constant =
+        std::ranges::count(dialect.forms, form.parts.notation[0].text + " ", key_of) > 0;
+    if (is_subset && (twin != dialect.forms.end() || applies_constant)) continue;
+    if (twin != dialect.forms.end()) {
+      alternative.phrase.fail(
+          fmt::format("the notation is ambiguous: `{}` reads two ways", alternative.phrase.text()),
+          twin->text.phrase.span(), "this is the other");
+    }
+    if (dialect.forms.size() == most_forms)
+      alternative.phrase.fail(fmt::format("the forms exceed the limit of {}", most_forms));
+    dialect.forms.push_back(form);
+  }
+}
+
+/// Gives the piece its kind and its index.
+void classify(const Dialect& dialect, Form& form, const Metavariable& sort, Operator::Piece& piece) {
+  using Kind = Operator::Piece::Kind;
+  const auto count = [&](Kind kind) {
+    return static_cast<std::size_t>(std::ranges::count(form.parts.notation, kind, &Operator::Piece::kind));
+  };
+  switch (sort.kind) {
+    case SortKind::context: form.contexts.push_back(count(Kind::operand)); [[fallthrough]];
+    case SortKind::term:
+    case SortKind::subset: piece = {Kind::operand, piece.text, count(Kind::operand), piece.spaced}; break;
+    case SortKind::type:
+      piece = {Kind::payload, "<type>", form.annotation_sorts.size(), piece.spaced};
+      form.annotation_sorts.push_back(static_cast<Sort>(sort.index));
+      break;
+    case SortKind::type_variable: form.type_binders.push_back(count(Kind::binder)); [[fallthrough]];
+    case SortKind::variable:
+      if (form.text.phrase.size() == 1) return add_payload(dialect, form, sort, piece);
+      piece = {Kind::binder, piece.text, count(Kind::binder), piece.spaced};
+      break;
+    case SortKind::state: form.text.phrase.fail(dialect.misplaced(piece.text, "a part of a term"));
+    default: add_payload(dialect, form, sort, piece);
+  }
+}
+
+/// A type reaches as far right as it can, so in `fun x : a -> e` it would take the arrow.
+void refuse_open_type(const Dialect& dialect, const Form& form) {
+  const auto& pieces = form.parts.notation;
+  for (std::size_t i = 0; i + 1 < pieces.size(); ++i) {
+    const auto continues = [&](const TypeFormer* former) {
+      return former->notation != nullptr &&
+             former->notation->pieces[0].kind == TypeNotation::Piece::Kind::argument &&
+             former->notation->pieces[1].text == pieces[i + 1].text;
+    };
+    if (pieces[i].is_type() && std::ranges::any_of(dialect.signature->formers(), continues)) {
+      form.text.phrase.fail(
+          fmt::format("the `{}` after the type would be read as a part of it: close the type off, as in `fun "
+                      "(x : a) -> e` or `fun x : a . e`",
+                      pieces[i + 1].text));
+    }
+  }
+}
+
+}  // namespace
+
+Form form_of(const Dialect& dialect, const Alternative& alternative) {
+  using Kind = Operator::Piece::Kind;
+  const Phrase& phrase = alternative.phrase;
+  Form form{alternative, {}};
+  for (std::size_t i = 0; i < phrase.size(); ++i) {
+    const bool spaced = i > 0 && !phrase.touches(i);
+    if (dialect.embedded && phrase.has(i, dialect.embedded->document.name + " .")) {
+      form.is_boundary = true;
+      i += 2;
+    }
+    const std::optional<std::string> quoted = Phrase::unquoted(phrase[i]);
+    Operator::Piece piece{Kind::literal, quoted.value_or(std::string(phrase[i].text)), 0, spaced};
+    if (const auto sort = quoted ? std::nullopt : dialect.metavariable(piece.text))
+      classify(dialect, form, *sort, piece);
+    if (piece.text.empty() || piece.text == "_" || piece.text.find_first_of("# \t") != std::string::npos) {
+      phrase.fail_at(i, "a keyword is not empty or `_`, and has no space and no `#`, which starts a comment");
+    }
+    form.parts.notation.push_back(piece);
+  }
+
+  auto& pieces = form.parts.notation;
+  if (pieces.size() > Operator::most_parts)
+    phrase.fail(fmt::format("the notation exceeds the limit of {} tokens", Operator::most_parts));
+  const bool is_juxtaposition =
+      pieces.size() == 2 && pieces[0].kind == Kind::operand && pieces[1].kind == Kind::operand;
+  if (pieces[0].kind == Kind::binder)
+    phrase.fail("a variable can only be bound here; to use one, write a metavariable for a term");
+  if (pieces[0].is_type() || (pieces[0].kind == Kind::operand && !is_juxtaposition &&
+                              (pieces.size() == 1 || pieces[1].kind != Kind::literal))) {
+    phrase.fail(
+        "a form needs a keyword or a symbol of its own, as its first or second token; only `e e` has none");
+  }
+  refuse_open_type(dialect, form);
+  if (is_juxtaposition) form.parts.role = Role::application;
+  if (alternative.run_time || form.state || !form.contexts.empty()) form.parts.role = Role::run_time;
+  if (form.parts.names == std::vector<std::string>{"true", "false"} ||
+      form.parts.names == std::vector<std::string>{"false", "true"}) {
+    form.parts.payload = Payload::boolean;
+    form.parts.names.clear();
+  }
+  form.parts.hidden_binders = form.contexts.size();
+  form.parts.level = level_of(form);
+  return form;
+}
+
+void read_forms(Dialect& dialect) {
+  const Production& terms = *std::ranges::find(dialect.productions, "terms", &Production::label);
+  add_forms(dialect, terms, false);
+  for (const Production& subset : dialect.productions) {
+    const auto is_it = [&](const Alternative& own) {
+      return own.phrase.size() == 1 && std::ranges::count(subset.letters, own.phrase[0].text) > 0;
+    };
+    if (subset.sort.kind == SortKind::subset && std::ranges::any_of(terms.alternatives, is_it))
+      add_forms(dialect, subset, true);
+  }
+  for (const Form& form : dialect.forms) {
+    dialect.keywords.insert(form.parts.names.begin(), form.parts.names.end());
+    for (const Operator::Piece& piece : form.parts.notation) {
+      if (piece.kind != Operator::Piece::Kind::literal) continue;
+      dialect.keywords.insert(piece.text);
+      dialect.symbols.push_back(interned(piece.text));
+    }
+  }
+  std::erase_if(dialect.removed, [&](const auto& gone) {
+    return dialect.metavariable(gone.first) || dialect.type_keywords.contains(gone.first);
+  });
+  // A form that is removed takes its frames and its values with it.
+  const auto is_gone = [&](const Token& token) {
+    return !dialect.keywords.contains(token.text) &&
+           std::ranges::any_of(dialect.removed, [&](const auto& gone) { return gone.first == token.text; });
+  };
+  for (Production& production : dialect.productions) {
+    if (production.sort.kind != SortKind::context && production.sort.kind != SortKind::subset) continue;
+    std::erase_if(production.alternatives,
+                  [&](const Alternative& own) { return std::ranges::any_of(own.phrase.tokens(), is_gone); });
+  }
+  for (const StateText& state : dialect.state) {
+    const auto points_there = [&](const Form& form) {
+      return form.state && &dialect.state[*form.state] == &state;
+    };
+    if (!state.initial && std::ranges::none_of(dialect.forms, points_there)) {
+      state.phrase.fail(fmt::format("no term points into `{}`: add `{}` to the grammar of terms", state.name,
+                                    state.phrase[2].text));
+    }
+  }
+}
+
+}  // namespace lockstep::definitions

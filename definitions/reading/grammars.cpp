@@ -1,0 +1,270 @@
+// The sections `syntax` and `state`: which grammar is which, and what each metavariable stands for.
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "lockstep/definitions/reading/dialect.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+using SortKind = Metavariable::Kind;
+
+constexpr auto labels = std::to_array<std::string_view>({"types", "terms", "values", "contexts", "names"});
+
+/// A last word that stands apart, as a mark does, and is nearly a level.
+void refuse_misspelt_level(const Phrase& phrase) {
+  const Token last = phrase[phrase.size() - 1];
+  if (last.text.size() < 6 || last.offset < phrase[phrase.size() - 2].end + 2 ||
+      std::ranges::count(level_names, last.text) > 0)
+    return;
+  const std::string hint =
+      suggestion(last.text, std::vector<std::string>(level_names.begin(), level_names.end()));
+  if (last.kind == Token::Kind::word && !hint.empty())
+    phrase.fail_at(phrase.size() - 1,
+                   fmt::format("`{}` is no level (quote it, if it is a keyword){}", last.text, hint));
+}
+
+/// Takes the marks off the end of an alternative.
+void take_marks(Alternative& alternative, const Document& document) {
+  for (Phrase& phrase = alternative.phrase; phrase.size() > 1;) {
+    const std::size_t last = phrase.size() - 1;
+    const std::string_view word = phrase[last].text;
+    std::size_t length = 1;
+    if (phrase.ends_with("run - time") && last > 2) {
+      alternative.run_time = true;
+      length = 3;
+    } else if (phrase.ends_with("to enter") && last > 3 && phrase[last - 2].text.starts_with("tick")) {
+      const std::string_view digits = phrase[last - 3].text;
+      if (std::from_chars(digits.begin(), digits.end(), alternative.ticks).ec != std::errc())
+        phrase.expected(last - 3, "a number of ticks");
+      length = 4;
+    } else if (document.embedded && last > 1 && phrase.ends_with("in " + document.embedded->name)) {
+      alternative.inside = true;
+      length = 2;
+    } else if (word == "empty") {
+      alternative.empty = true;
+    } else if (alternative.mark.empty() && (std::ranges::count(level_names, word) > 0 || word == "right" ||
+                                            word == "left" || word == "arrow")) {
+      alternative.mark = word;
+    } else {
+      return refuse_misspelt_level(phrase);
+    }
+    phrase = phrase.until(phrase.size() - length);
+  }
+}
+
+/// A level is also for the infix alternatives before it on its line that have no mark.
+std::vector<Alternative> alternatives_of(const Phrase& right, const Line& line, const Document& document) {
+  std::vector<Alternative> all;
+  std::size_t unmarked = 0;
+  for (const Phrase& part : right.from(right.has(0, "|") ? 1 : 0).split("|")) {
+    if (part.empty()) part.fail("an alternative is missing here");
+    const std::size_t since = all.empty() ? part.span().begin : all.back().phrase.span().end;
+    if (Span{part.span().source, since, part.span().begin}.text().find('\n') != std::string_view::npos)
+      unmarked = all.size();
+    Alternative& own = all.emplace_back(Alternative{part, line.home});
+    take_marks(own, document);
+    if (own.phrase.size() == part.size()) continue;
+    for (; unmarked < all.size(); ++unmarked) {
+      all[unmarked].mark = own.mark;
+      all[unmarked].is_own_mark = unmarked + 1 == all.size();
+    }
+  }
+  if (all.empty()) right.fail("an alternative is missing here");
+  return all;
+}
+
+std::string stems_of(const Phrase& phrase) {
+  std::string key;
+  for (const Token& token : phrase.tokens()) key += fmt::format("{} ", stem_of(token.text));
+  return key;
+}
+
+void remove_alternatives(Dialect& dialect, Production& production, const std::vector<Alternative>& gone,
+                         const Line& line) {
+  for (const Alternative& each : gone) {
+    const auto is_it = [&](const Alternative& known) {
+      return stems_of(known.phrase) == stems_of(each.phrase);
+    };
+    if (std::erase_if(production.alternatives, is_it) == 0) {
+      std::vector<std::string> known;
+      for (const Alternative& other : production.alternatives) known.push_back(other.phrase.text());
+      each.phrase.fail(fmt::format("`{}` has no such alternative to remove{}", production.letters[0],
+                                   suggestion(each.phrase.text(), known)));
+    }
+    for (const Token& token : each.phrase.tokens()) dialect.removed.emplace_back(token.text, line.layer);
+  }
+}
+
+void read_production(Dialect& dialect, const Line& line) {
+  const Phrase whole(line.span);
+  const std::size_t sign = std::min(whole.find("::="), whole.find("+="));
+  if (sign == Phrase::npos) whole.fail("a grammar is written `e ::= … | …`, or `e += …` to add to one");
+  const bool has_label = sign > 1 && !whole.has(1, ",") && std::ranges::count(labels, whole[0].text) > 0;
+  Production read{whole.until(sign), {}, has_label ? std::string(whole[0].text) : "", {}};
+  for (const Phrase& letter : whole.between(has_label ? 1 : 0, sign).split(",")) {
+    if (letter.size() != 1 || letter[0].kind != Token::Kind::word || letter.is("_"))
+      letter.expected(0, "one metavariable, such as `e`");
+    if (stem_of(letter[0].text) != letter[0].text)
+      letter.fail("declare a metavariable without digits and primes, and add those where it is used");
+    read.letters.emplace_back(letter[0].text);
+  }
+  if (read.letters.empty()) whole.expected(0, "a metavariable, such as `e`");
+  read.alternatives = alternatives_of(Phrase::glued({line.span.source, whole[sign].end, line.span.end}), line,
+                                      dialect.document);
+
+  const auto known = std::ranges::find_if(dialect.productions, [&](const Production& other) {
+    return std::ranges::find_first_of(other.letters, read.letters) != other.letters.end();
+  });
+  if (known == dialect.productions.end()) {
+    if (line.removes || whole.has(sign, "+="))
+      whole.fail(fmt::format("there is no grammar `{0}` yet: begin it with `{0} ::=`", read.letters[0]));
+    return dialect.productions.push_back(std::move(read));
+  }
+  if (line.removes) return remove_alternatives(dialect, *known, read.alternatives, line);
+  if (whole.has(sign, "::=")) {
+    if (known->head.span().source == line.span.source && line.layer == 0) {
+      whole.fail(fmt::format("`{}` has a grammar already: add to it with `+=`", read.letters[0]),
+                 known->head.span(), "it is here");
+    }
+    known->alternatives.clear();
+  }
+  std::ranges::copy_if(read.letters, std::back_inserter(known->letters),
+                       [&](const auto& letter) { return std::ranges::count(known->letters, letter) == 0; });
+  known->alternatives.insert(known->alternatives.end(), read.alternatives.begin(), read.alternatives.end());
+}
+
+bool mentions(const Production& production, const Production& other) {
+  return std::ranges::any_of(production.alternatives, [&](const Alternative& alternative) {
+    return std::ranges::any_of(alternative.phrase.tokens(), [&](const Token& token) {
+      return std::ranges::count(other.letters, stem_of(token.text)) > 0;
+    });
+  });
+}
+
+/// Whether each alternative is one of the terms', with something narrower for its operands: `u ::= 0 | succ u`.
+bool narrows(const Production& production, const Production& terms) {
+  const auto fits = [&](const Token& own, const Token& general) {
+    return own.text == general.text || std::ranges::count(terms.letters, stem_of(general.text)) > 0;
+  };
+  return std::ranges::all_of(production.alternatives, [&](const Alternative& own) {
+    return std::ranges::any_of(terms.alternatives, [&](const Alternative& general) {
+      return (general.phrase.size() > 1 || general.phrase.text() == own.phrase.text()) &&
+             std::ranges::equal(own.phrase.tokens(), general.phrase.tokens(), fits);
+    });
+  });
+}
+
+/// For a grammar that neither its letter nor a hole gives away.
+std::string label_by_use(const Production& each, const Production& terms, const std::vector<Production>& all) {
+  const auto is_mentioned_as = [&](std::string_view label) {
+    return std::ranges::any_of(
+        all, [&](const Production& other) { return other.label == label && mentions(other, each); });
+  };
+  const auto has_terms = [&](const Production& other) {
+    return (other.label == "terms" || other.label == "values") && mentions(each, other);
+  };
+  const auto has = [&](std::string_view label) {
+    return std::ranges::count(all, label, &Production::label) > 0;
+  };
+  const auto is_word = [](const Alternative& own) {
+    return own.phrase.size() == 1 && own.phrase[0].kind == Token::Kind::word;
+  };
+  if (std::ranges::any_of(all, has_terms))
+    return mentions(each, each) && !has("contexts") && each.letters[0] == "K" ? "contexts" : "subset";
+  if (!has("types") || is_mentioned_as("types")) return "types";
+  if (is_mentioned_as("terms")) return std::ranges::all_of(each.alternatives, is_word) ? "names" : "types";
+  return is_mentioned_as("values") || narrows(each, terms) ? "subset" : "types";
+}
+
+/// Gives the label to the first grammar that has one of those letters, unless some grammar has it.
+void label_by_letter(std::vector<Production>& productions, const std::string& label,
+                     std::initializer_list<std::string_view> letters) {
+  for (const std::string_view letter : letters) {
+    const auto fits = [&](const Production& each) {
+      return each.label.empty() && std::ranges::count(each.letters, letter) > 0;
+    };
+    const auto found = std::ranges::find_if(productions, fits);
+    if (found != productions.end() && std::ranges::count(productions, label, &Production::label) == 0)
+      found->label = label;
+  }
+}
+
+void label_productions(Dialect& dialect) {
+  std::vector<Production>& all = dialect.productions;
+  for (Production& each : all) {
+    const auto is_context = [](const Alternative& own) {
+      return own.phrase.is("[ ]") || own.phrase.has(1, "without");
+    };
+    if (std::ranges::any_of(each.alternatives, is_context)) each.label = "contexts";
+  }
+  label_by_letter(all, "terms", {"e", "M"});
+  label_by_letter(all, "values", {"v", "V", "w"});
+  const auto terms = std::ranges::find(all, "terms", &Production::label);
+  if (terms == all.end())
+    dialect.document.place.fail(
+        "the language has no terms: call their grammar `e`, or begin its line with `terms`");
+
+  for (Production& each : all) {
+    if (each.label.empty()) each.label = label_by_use(each, *terms, all);
+  }
+  if (std::ranges::count(all, "types", &Production::label) == 0) {
+    dialect.document.place.fail(
+        "the language has no types: begin `syntax` with a line such as `a, b ::= nat | a -> b`");
+  }
+}
+
+void declare_metavariables(Dialect& dialect) {
+  constexpr std::size_t most_grammars = 100;
+  std::size_t sorts = 1;
+  std::size_t subsets = 1;
+  std::size_t contexts = 0;
+  bool has_types = false;
+  for (Production& each : dialect.productions) {
+    if (each.label == "types") each.sort = {SortKind::type, std::exchange(has_types, true) ? sorts++ : 0};
+    if (each.label == "names") each.sort = {SortKind::names, sorts++};
+    if (each.label == "values") each.sort = {SortKind::subset, 0};
+    if (each.label == "subset") each.sort = {SortKind::subset, subsets++};
+    if (each.label == "contexts") each.sort = {SortKind::context, contexts++};
+    if (sorts > most_grammars)
+      each.head.fail(fmt::format("the grammars exceed the limit of {}", most_grammars));
+    for (const std::string& letter : each.letters) dialect.metavariables.insert_or_assign(letter, each.sort);
+  }
+  dialect.signature->subsets.resize(subsets);
+}
+
+// H : l -> v        C = 0
+void declare_state(Dialect& dialect) {
+  for (const Line& line : dialect.document.in_force(Section::state)) {
+    const Phrase phrase(line.span);
+    const std::size_t index = dialect.state.size();
+    const auto declare = [&](std::size_t at, SortKind kind) {
+      if (phrase[at].kind != Token::Kind::word) phrase.expected(at, "a name");
+      if (!dialect.metavariables.try_emplace(std::string(stem_of(phrase[at].text)), Metavariable{kind, index})
+               .second) {
+        phrase.fail_at(at, fmt::format("`{}` stands for something else already", phrase[at].text));
+      }
+    };
+    declare(0, SortKind::state);
+    const bool is_table =
+        phrase.has(1, ":") && phrase.size() == 5 && (phrase.has(3, "->") || phrase.has(3, "|->"));
+    if (!is_table && (!phrase.has(1, "=") || phrase.size() < 3))
+      phrase.fail("a state is a table, as in `H : l -> v`, or a register, as in `C = 0`");
+    if (is_table) declare(2, SortKind::pointer);
+    dialect.state.push_back(
+        {std::string(phrase[0].text), phrase, is_table ? std::nullopt : std::optional(phrase.from(2))});
+  }
+}
+
+}  // namespace
+
+void read_grammars(Dialect& dialect) {
+  for (const Line& line : dialect.document.in_force(Section::syntax)) read_production(dialect, line);
+  label_productions(dialect);
+  declare_metavariables(dialect);
+  declare_state(dialect);
+}
+
+}  // namespace lockstep::definitions
