@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "lockstep/generators/random/term_builder.hpp"
+#include "lockstep/generators/random/builder/term_builder.hpp"
 #include "lockstep/opsem/machine/machine.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
