@@ -321,7 +321,7 @@ std::vector<Line> Document::in_force(Section section) const {
     }
     const bool comes_first = !is_named && section != Section::syntax && section != Section::sugar;
     if (twin != kept.end()) {
-      position = std::find_if(kept.rbegin(), kept.rend(), [&](const auto& entry) {
+      position = std::ranges::find_if(kept.rbegin(), kept.rend(), [&](const auto& entry) {
                    return entry.first == key;
                  }).base();
       position = std::find_if(position, kept.end(), is_older);

@@ -78,7 +78,7 @@ class Parser:
     """Reads iolang as lockstep prints it."""
 
     def __init__(self, source: str) -> None:
-        self.tokens = ["", *reversed(re.findall(r"[\w']+|->|\S", source))]
+        self.tokens: list[str] = ["", *reversed(re.findall(r"[\w']+|->|\S", source))]
 
     def take(self, *wanted: str) -> str:
         """The next token; or nothing, if it is none of those wanted."""

@@ -58,8 +58,9 @@ void narrow_types(LineEditor& editor, const Phrase& part) {
         formers, [&](const auto& each) { return each.first->arity() == 0 && each.first->sort == sort->index; });
     if (constant == formers.end()) continue;
     std::vector<LineEditor::Splice> splices;
-    for (const Token& token : part.tokens()) {
-      if (token.text == part[i].text) splices.emplace_back(token, constant->first->symbol);
+    for (std::size_t at = 0; at < part.size(); ++at) {
+      if (part[at].text == part[i].text && !part.has(at + 1, "value"))
+        splices.emplace_back(part[at], constant->first->symbol);
     }
     editor.offer("one-type", splices);
   }

@@ -20,16 +20,6 @@ std::uint64_t period_of(const Property& claim) {
   return claim.default_tests >= 10'000 ? 3 : 7;
 }
 
-/// How often this process has used a case of the language's helpers. Under a mutant of one, the generator and
-/// the type checker may need a thousand times as many as before, so this is counted besides the programs.
-std::uint64_t helper_uses(const Language& language) {
-  std::uint64_t uses = 0;
-  for (const TypeHelper* helper : language.signature.helpers) {
-    for (const TypeHelper::Case& own : helper->cases) uses += Probe::hits[own.probe.index()];
-  }
-  return uses;
-}
-
 class WitnessSearch {
  public:
   WitnessSearch(Pool& pool, const Mutant& mutant, const Language& mutated, const Watch& watch)
@@ -45,12 +35,13 @@ class WitnessSearch {
   Notice run(std::uint64_t tests) {
     // Once it is known to have changed, all that is left to learn is whether a claim fails too.
     constexpr std::uint64_t share_after_change = 4;
-    constexpr std::uint64_t uses_a_program = 100;
-    const std::uint64_t uses_before = helper_uses(mutated_);
+    // Under a mutant of a helper, typing may take a thousand times as many steps, so those are counted too.
+    constexpr std::uint64_t uses_a_program = 150;
+    const std::uint64_t uses_before = Solver::steps_taken;
     for (; index_ < (is_changed() ? tests / share_after_change : tests) && !is_over(); ++index_) {
       const std::uint64_t allowance =
           uses_a_program * (thorough + (is_changed() ? tests / share_after_change : tests));
-      const std::uint64_t uses = helper_uses(mutated_) - uses_before;
+      const std::uint64_t uses = Solver::steps_taken - uses_before;
       if (uses > 2 * allowance) break;
       own_.ended = own_.ended || uses > allowance;
       const Behaviour& before = pool_.at(index_);
@@ -182,9 +173,9 @@ class WitnessSearch {
     constexpr std::uint64_t ticks_a_candidate = 20;
     Program best = found_.value().program;
     constexpr std::uint64_t most_uses = 100'000;
-    const std::uint64_t last_use = helper_uses(mutated_) + most_uses;
+    const std::uint64_t last_use = Solver::steps_taken + most_uses;
     Shrinking shrinking{.judge = {}, .budget = budget};
-    shrinking.interrupted = [&] { return watch_.stop() || helper_uses(mutated_) > last_use; };
+    shrinking.interrupted = [&] { return watch_.stop() || Solver::steps_taken > last_use; };
     shrinking.judge = [&](const Program& candidate) {
       const Verdict verdict = judge(subject, candidate);
       const bool fails = verdict.fails_like(found_.value().verdict);

@@ -265,8 +265,8 @@ Template Rewriting::body_template(const Term& written) {
                                       : std::vector<std::size_t>())
     variables.push_back(binding.binders[binder]);
   const auto take = [&](Name name) {
-    const auto found = std::find_if(replacements.rbegin(), replacements.rend(),
-                                    [&](const Replacement& each) { return each.name == name; });
+    const auto found = std::ranges::find_if(replacements.rbegin(), replacements.rend(),
+                                            [&](const Replacement& each) { return each.name == name; });
     return found == replacements.rend() ? Term() : std::exchange(*found, {Name("/"), {}}).node;
   };
   const auto escapes = [&](Name name) {
@@ -278,8 +278,8 @@ Template Rewriting::body_template(const Term& written) {
   };
 
   for (const Name name : variables) {
-    const auto rebound =
-        std::find_if(scope_.rbegin(), scope_.rend(), [&](const Binder& each) { return each.name == name; });
+    const auto rebound = std::ranges::find_if(scope_.rbegin(), scope_.rend(),
+                                              [&](const Binder& each) { return each.name == name; });
     if (const Term node = take(name)) {
       made.parts.push_back(term(node[node.operands().size() - 1]));
     } else if (name.is_blank()) {  // the pattern has seen to it that it is unused, so any closed term will do

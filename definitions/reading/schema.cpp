@@ -197,7 +197,7 @@ Phrase Schema::bracketed(const Lexer& lexer) const {
 bool Schema::starts(const Lexer& lexer) const {
   const Token& token = lexer.peek();
   if (lexer.at("["))
-    return lexer.following().text == "]" && !(dialect_.keywords.contains("[") && !current_->is("[ ]"));
+    return lexer.following().text == "]" && (!dialect_.keywords.contains("[") || current_->is("[ ]"));
   if (lexer.at("{")) {
     const Phrase inside = bracketed(lexer);
     return !dialect_.keywords.contains("{") ||
@@ -322,7 +322,7 @@ std::vector<const Operator*> Schema::notations(const Signature& language) const 
 
 const Signature& Schema::inside(const Signature& language, const Operator& op) const {
   const Form* form = dialect_.form_of(op);
-  if (form == nullptr) return language;
+  if (form == nullptr) return language;  // NOLINT(*-return-const-ref-*): no signature is a temporary
   return form->is_boundary ? *dialect_.embedded->signature : *language_;
 }
 

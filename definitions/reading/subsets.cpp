@@ -31,12 +31,12 @@ Shape shape_of(const Dialect& dialect, const Schema& schema, const Term& term, b
   return shape;
 }
 
-enum class Reading : std::uint8_t { not_begun, begun, done };
+enum class Visit : std::uint8_t { not_begun, begun, done };
 
 /// A metavariable by itself brings in the alternatives of its own grammar, so that one is read first.
-void read_subset(Dialect& dialect, std::size_t index, std::vector<Reading>& states) {
-  if (states[index] != Reading::not_begun) return;
-  states[index] = Reading::begun;
+void read_subset(Dialect& dialect, std::size_t index, std::vector<Visit>& states) {
+  if (states[index] != Visit::not_begun) return;
+  states[index] = Visit::begun;
   auto& subsets = dialect.signature->subsets;
   for (const Production& production : dialect.productions) {
     if (production.sort.kind != Metavariable::Kind::subset || production.sort.index != index) continue;
@@ -48,19 +48,19 @@ void read_subset(Dialect& dialect, std::size_t index, std::vector<Reading>& stat
         subsets[index].push_back(shape);
         continue;
       }
-      if (shape.subset == Shape::any || states[shape.subset] == Reading::begun)
+      if (shape.subset == Shape::any || states[shape.subset] == Visit::begun)
         alternative.phrase.fail("a metavariable by itself must be that of a smaller grammar of this kind");
       read_subset(dialect, shape.subset, states);
       std::ranges::copy(subsets[shape.subset], std::back_inserter(subsets[index]));
     }
   }
-  states[index] = Reading::done;
+  states[index] = Visit::done;
 }
 
 }  // namespace
 
 void read_subsets(Dialect& dialect) {
-  std::vector<Reading> states(dialect.signature->subsets.size());
+  std::vector<Visit> states(dialect.signature->subsets.size());
   for (std::size_t index = 0; index < states.size(); ++index) read_subset(dialect, index, states);
 }
 

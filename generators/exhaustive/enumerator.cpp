@@ -26,6 +26,34 @@ Type on_simplest(const TypeFormer& former, const std::vector<Type>& simplest, co
   return {former, arguments};
 }
 
+/// The atoms, and then types of the other sorts.
+std::vector<Type> simplest_of_each_sort(const std::vector<const TypeFormer*>& formers,
+                                        const std::vector<Type>& atoms, const Type& variable) {
+  std::vector<Type> simplest = atoms;
+  for (const bool is_atom : {true, false}) {
+    for (const TypeFormer* former : formers) {
+      const Type type = former->sort != 0 && (former->arity() == 0) == is_atom
+                            ? on_simplest(*former, simplest, variable, {})
+                            : Type();
+      if (type) simplest.push_back(type);
+    }
+  }
+  return simplest;
+}
+
+/// Lists of `length` of those types, but not all of them if they are very many.
+std::vector<std::vector<Type>> lists_of(const std::vector<Type>& types, std::size_t length) {
+  constexpr std::size_t most = 400;
+  std::vector<std::vector<Type>> lists{{}};
+  for (std::size_t i = 0; i < length; ++i) {
+    for (const std::vector<Type>& shorter : std::exchange(lists, {})) {
+      for (std::size_t k = 0; k < types.size() && lists.size() < most; ++k)
+        lists.emplace_back(shorter).push_back(types[k]);
+    }
+  }
+  return lists;
+}
+
 }  // namespace
 
 const std::vector<Tape>& Enumerator::tapes() {
@@ -52,15 +80,7 @@ std::vector<Type> Enumerator::annotations(const std::vector<const TypeFormer*>& 
   if (letter == nullptr) return all;
 
   const Type variable = letter->empty() ? Type() : Type::named(Name(*letter));
-  std::vector<Type> simplest = atoms;
-  for (const bool is_atom : {true, false}) {
-    for (const TypeFormer* former : formers) {
-      const Type type = former->sort != 0 && (former->arity() == 0) == is_atom
-                            ? on_simplest(*former, simplest, variable, {})
-                            : Type();
-      if (type) simplest.push_back(type);
-    }
-  }
+  const std::vector<Type> simplest = simplest_of_each_sort(formers, atoms, variable);
   if (variable) all.push_back(variable);
   for (const TypeFormer* former : formers) {
     for (const Type& last : former->binds() ? std::vector{Type(), variable} : std::vector{Type()}) {
@@ -90,16 +110,11 @@ void Enumerator::add_table(const Signature& signature, const std::vector<Nat>& l
     while (numbers.size() < (op.payload() == Payload::boolean ? 2 : op.names().size()))
       numbers.emplace_back(numbers.size());
 
-    std::vector<std::vector<Type>> choices{{}};
-    for (std::size_t i = 0; i < op.annotations(); ++i) {
-      constexpr std::size_t most_choices = 400;
-      const std::vector<Type> types = row.boundary ? annotations(row.boundary->convertible)
-                                                   : annotations(signature.formers(), &signature.type_variable);
-      for (const std::vector<Type>& shorter : std::exchange(choices, {})) {
-        for (std::size_t k = 0; k < types.size() && choices.size() < most_choices; ++k)
-          choices.emplace_back(shorter).push_back(types[k]);
-      }
-    }
+    std::vector<Type> written;
+    if (op.annotations() > 0)
+      written = row.boundary ? annotations(row.boundary->convertible)
+                             : annotations(signature.formers(), &signature.type_variable);
+    const std::vector<std::vector<Type>> choices = lists_of(written, op.annotations());
     for (const Nat& number : numbers) {
       for (const std::vector<Type>& types : choices)
         table.options.push_back({&row, number, Term::annotation_of(types)});

@@ -47,11 +47,12 @@ namespace chance {
 inline constexpr int variable_for_leaf = 65;  // more than constants, which say nothing of the environment
 inline constexpr int nearby_type = 30;        // a type from the goal or the scope, so that variables have uses
 inline constexpr int type_variable = 45;      // where one is in scope
-inline constexpr int keep_partial = 25;       // a partial application is named, and perhaps used twice
-inline constexpr int finish = 80;             // a variable is taken apart straight to the goal's type
-inline constexpr int detour = 6;              // a variable is computed, so that the frame around it is entered
-inline constexpr int self_reference = 30;     // what goes into a thing mentions that thing, which ties knots
-inline constexpr int same_number = 15;        // equal numbers, for comparisons
+inline constexpr int keep_partial = 25;       // a partial application is named
+inline constexpr int use_twice = 60;  // then: what it remembers from its first use shows only in the second
+inline constexpr int finish = 80;     // a variable is taken apart straight to the goal's type
+inline constexpr int detour = 6;      // a variable is computed, so that the frame around it is entered
+inline constexpr int self_reference = 30;  // what goes into a thing mentions that thing, which ties knots
+inline constexpr int same_number = 15;     // equal numbers, for comparisons
 }  // namespace chance
 
 }  // namespace lockstep

@@ -31,6 +31,10 @@ const TypeFormer* former_by_condition(const TypingRule& rule, const Type& variab
   return nullptr;
 }
 
+const TypeFormer* former_in(const TypingRule& rule, const Type& type) {
+  return type.is_variable() ? former_by_condition(rule, type) : type.former();
+}
+
 /// Whether it has the rule of `fix e`, `fix f -> e`, `let rec f = e in e` or `let rec f x = e in e`.
 bool ties_knot(const Repertoire& repertoire, const Repertoire::Way& way) {
   const auto& premises = way.rule->premises;
@@ -56,10 +60,7 @@ bool is_allowed(const Operator& op, const std::vector<std::string>& only) {
 void Repertoire::sort(const Way& way) {
   const TypingRule& rule = *way.rule;
   const Operator& op = *way.row->op;
-  const auto former_of = [&](const Type& judgment) {
-    const Type& type = type_in(judgment);
-    return type.is_variable() ? former_by_condition(rule, type) : type.former();
-  };
+  const auto former_of = [&](const Type& judgment) { return former_in(rule, type_in(judgment)); };
   const TypeFormer* given = former_of(rule.conclusion);
   const bool introduces =
       given != nullptr && std::ranges::all_of(rule.premises, [&](const auto& premise) {
@@ -81,11 +82,19 @@ void Repertoire::sort(const Way& way) {
       own.moves.push_back(
           {Tactic::rule, writes_out ? weight::introduction : other, static_cast<int>(op.arity()), way});
     }
-    for (std::size_t i = 0; i < rule.premises.size() && !way.row->boundary; ++i) {
-      const auto& premise = rule.premises[i];
-      const TypeFormer* taken =
-          premise.type && op.bound_in(i) == 0 && op.type_scope(i).empty() ? former_of(premise.type) : nullptr;
-      if (taken != nullptr && (taken == own.former || own.former == nullptr || own.former == &types::named))
+  }
+  if (!way.row->boundary) add_eliminations(way);
+}
+
+void Repertoire::add_eliminations(const Way& way) {
+  const Operator& op = *way.row->op;
+  for (std::size_t i = 0; i < way.rule->premises.size(); ++i) {
+    const Type& type = way.rule->premises[i].type;
+    const TypeFormer* taken =
+        type && op.bound_in(i) == 0 && op.type_scope(i).empty() ? former_in(*way.rule, type_in(type)) : nullptr;
+    if (taken == nullptr || (op.binders() == 0 && ties_knot(*this, way))) continue;
+    for (Rules& own : by_former) {
+      if (taken == own.former || own.former == nullptr || own.former == &types::named)
         own.eliminations.push_back({way.row, way.rule, way.feature, i});
     }
   }

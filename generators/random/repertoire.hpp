@@ -91,6 +91,7 @@ struct Repertoire {
 
  private:
   void sort(const Way& way);
+  void add_eliminations(const Way& way);
   void find_binders();
   void add_tactics(const std::vector<Idiom>& idioms);
 };

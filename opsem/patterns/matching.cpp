@@ -56,7 +56,8 @@ Type type_with(const Type& type, Name name, const Type& replacement) {
 /// What it stands for, if it is a variable.
 Expr resolved(Expr expr) {
   const Expr* bound = expr.term().is_variable() ? expr.substitution().find(expr.term().index()) : nullptr;
-  return bound != nullptr ? *bound : std::move(expr);
+  if (bound != nullptr) return *bound;
+  return expr;
 }
 
 }  // namespace
@@ -109,7 +110,7 @@ bool Matching::match_payload(const Pattern& pattern, const Term& term) {
 bool Matching::match(const Pattern& pattern, const Expr& expr, bool is_value) {
   if (pattern.op != nullptr)
     return expr.is(*pattern.op) && match(pattern, Evaluated{&expr, nullptr, nullptr, 0, SIZE_MAX});
-  if (pattern.subset != Shape::any && !(pattern.subset == 0 && is_value) &&
+  if (pattern.subset != Shape::any && (pattern.subset != 0 || !is_value) &&
       !is_in(system_, pattern.subset, expr))
     return false;
   if (pattern.repeated) return slots_[pattern.slot].expr.force() == expr.force();

@@ -26,7 +26,8 @@ class Calling {
  public:
   Calling() {
     constexpr std::size_t bytes_for_each = 2048;
-    if (++depth < bytes_for_each || depth < BudgetScope::current().memory / bytes_for_each) return;
+    ++depth;
+    if (depth < bytes_for_each || depth < BudgetScope::current().memory / bytes_for_each) return;
     throw LimitExceeded("the denotation exceeds the limit of " + std::to_string(--depth) +
                         " nested calls without a tick");
   }
@@ -85,9 +86,9 @@ Tree computed(Arithmetic arithmetic, const Tree& left, const Tree& right) {
 /// Runs `first` to a value, and goes on with `next(value, scope)`. The scope is copied only if that has to
 /// wait.
 template <class F>
-Tree then(Tree first, const Scope& scope, F next) {
+Tree then(Tree first, const Scope& scope, const F& next) {
   if (first.is_value()) return next(std::move(first), scope);
-  return get_val(std::move(first), [scope, next](Tree value) { return next(std::move(value), scope); });
+  return get_val(std::move(first), [scope, next](const Tree& value) { return next(value, scope); });
 }
 
 // As in NATOP, the right operand runs first.

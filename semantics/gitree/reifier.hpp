@@ -45,8 +45,8 @@ class Reifiers {
   /// `reify(In, S&, Log&)` gives the answer, or nothing to refuse. If it refuses, it must change nothing.
   template <class S, class In, class Out, class F>
   void handle(const Operation<In, Out>& op, F reify) {
-    entry(op, state_type<S>(), typeid(Out), false) = [reify](node::Cursor& cursor, State& state, Log& log,
-                                                             Spawned& spawned) {
+    entry(op, state_type<S>(), typeid(Out),
+          false) = [reify = std::move(reify)](node::Cursor& cursor, State& state, Log& log, Spawned& spawned) {
       std::optional<Out> answer = invoke(reify, spawned, unpack<In>(cursor.head().input()), own<S>(state), log);
       if (!answer) return false;
       ++log.ticks;
@@ -59,8 +59,8 @@ class Reifiers {
   /// The lemmas on homomorphisms, and wp-hom, do not hold for such a reifier.
   template <class S, class In, class Out, class F>
   void handle_with_continuation(const Operation<In, Out>& op, F reify) {
-    entry(op, state_type<S>(), typeid(Out), true) = [reify](node::Cursor& cursor, State& state, Log& log,
-                                                            Spawned& spawned) {
+    entry(op, state_type<S>(), typeid(Out),
+          true) = [reify = std::move(reify)](node::Cursor& cursor, State& state, Log& log, Spawned& spawned) {
       std::optional<Tree> next = invoke(reify, spawned, unpack<In>(cursor.head().input()),
                                         Continuation<Out>(cursor.tree()), own<S>(state), log);
       if (!next) return false;

@@ -39,22 +39,24 @@ Grammar::Grammar(const Signature& language, const Metasyntax* patterns)
                 std::ranges::none_of(notations, is_let_rec);
   if (has_let_rec) keywords.insert("rec");
 
-  for (const Operator* op : notations) {
-    const auto& pieces = op->notation();
-    if (pieces[0].kind != Kind::operand) {
-      prefix.push_back(op);
-    } else if (pieces.size() > 1 && pieces[1].kind == Kind::literal) {
-      infix.push_back(op);
-    }
-    if (op->payload() == Payload::boolean) keywords.insert({"true", "false"});
-    keywords.insert(op->names().begin(), op->names().end());
-    for (const auto& piece : pieces) {
-      if (piece.kind != Kind::literal) continue;
-      if (is_name_start(first_character(piece.text).code) && piece.text != "Λ") {
-        keywords.insert(piece.text);
-      } else {
-        symbols.emplace_back(piece.text);
-      }
+  for (const Operator* op : notations) add(op);
+}
+
+void Grammar::add(const Operator* op) {
+  const auto& pieces = op->notation();
+  if (pieces[0].kind != Kind::operand) {
+    prefix.push_back(op);
+  } else if (pieces.size() > 1 && pieces[1].kind == Kind::literal) {
+    infix.push_back(op);
+  }
+  if (op->payload() == Payload::boolean) keywords.insert({"true", "false"});
+  keywords.insert(op->names().begin(), op->names().end());
+  for (const auto& piece : pieces) {
+    if (piece.kind != Kind::literal) continue;
+    if (is_name_start(first_character(piece.text).code) && piece.text != "Λ") {
+      keywords.insert(piece.text);
+    } else {
+      symbols.emplace_back(piece.text);
     }
   }
 }

@@ -36,6 +36,9 @@ struct Grammar {
   std::vector<const Operator*> infix;   // those that start with an operand and then a token
   std::set<std::string_view> keywords;
   Lexer::Symbols symbols;
+
+ private:
+  void add(const Operator* op);
 };
 
 }  // namespace lockstep

@@ -78,7 +78,7 @@ class Signature {
   /// The formers of its rule must have been added. Throws `std::invalid_argument`.
   void add(const Operator& op, std::optional<Boundary> boundary = {});
   /// The same with any typing rules, of which one must hold. A run-time form may have none.
-  void add_row(Row row);
+  void add_row(Row added);
   /// Replaces the typing rule of `op`, here or inside a boundary, by one with the same binders.
   void retype(const Operator& op, std::string_view typing);
   /// The language inside the boundary of `op`, to change it.

@@ -102,6 +102,7 @@ class Inference {
     Unifier::Reader read = reader();
     for (const Use& use : uses_) {
       std::vector<std::string> assumed;
+      assumed.reserve(use.assumed.size());
       for (const auto& [name, type] : use.assumed)
         assumed.push_back(fmt::format("{} : {}", name.text(), sketch(read(type))));
       lines.push_back({use.depth, use.rule->name,
@@ -427,6 +428,7 @@ class Inference {
 
   static std::string inconvertible(const Boundary& boundary, const Term& term) {
     std::vector<std::string_view> symbols;
+    symbols.reserve(boundary.convertible.size());
     for (const TypeFormer* former : boundary.convertible) symbols.push_back(former->symbol);
     return fmt::format("`{}` cannot convert the type {}: it must be built from {}", term.op().name(),
                        sketch(term.annotation()), fmt::join(symbols, ", "));

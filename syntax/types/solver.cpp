@@ -123,6 +123,7 @@ bool Solver::match_head(const Goal& goal, const TypeHelper::Case& own, Unifier::
 }
 
 bool Solver::apply(const Goal& goal, const TypeHelper::Case& own) {
+  ++steps_taken;
   if (steps_left_-- == 0)
     throw LimitExceeded("the helper `" + goal.condition->helper->name + "` exceeds the limit on its steps");
   const Unifier::Instance instance = unifier_.open(own.sorts.size(), own.sorts);

@@ -48,6 +48,8 @@ class Solver {
   /// Adds the variables of the waiting conditions from the `first` on.
   void collect_variables(std::size_t first, Vector<Node>& variables);
   void allow_steps(std::uint64_t steps) { steps_left_ = steps; }
+  /// How many cases of helpers this process has tried: a measure of work that is the same on every machine.
+  static inline std::uint64_t steps_taken = 0;
 
   /// Of the unifier too.
   struct Mark {

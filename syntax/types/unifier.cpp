@@ -52,6 +52,13 @@ Unifier::Node Unifier::rigid(const Type& type, std::span<const Node> atoms, Name
 }
 
 // `seen` keeps shared parts shared. It is given up under a binder, where one part may mean two types.
+Unifier::Node Unifier::rigid_variable(const Type& type) {
+  const auto known = std::ranges::find_if(free_, [&](const auto& entry) { return entry.first == type; });
+  if (known != free_.end() && known->second < node_count_) return known->second;
+  if (known != free_.end()) free_.erase(known);
+  return free_.emplace_back(type, type.is_variable() ? add(&rigid_former, 0) : atom(type.name())).second;
+}
+
 Unifier::Node Unifier::rigid(const Type& type, Vector<Node>& atoms, Name* unbound,
                              std::unordered_map<const void*, Node>* seen) {
   if (type.is(types::named)) {
@@ -60,12 +67,7 @@ Unifier::Node Unifier::rigid(const Type& type, Vector<Node>& atoms, Name* unboun
     }
     if (unbound != nullptr) *unbound = type.name();
   }
-  if (type.is_variable() || type.is(types::named)) {
-    const auto known = std::ranges::find_if(free_, [&](const auto& entry) { return entry.first == type; });
-    if (known != free_.end() && known->second < node_count_) return known->second;
-    if (known != free_.end()) free_.erase(known);
-    return free_.emplace_back(type, type.is_variable() ? add(&rigid_former, 0) : atom(type.name())).second;
-  }
+  if (type.is_variable() || type.is(types::named)) return rigid_variable(type);
   if (seen != nullptr && seen->contains(type.identity())) return seen->at(type.identity());
 
   spend();

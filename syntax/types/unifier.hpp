@@ -141,6 +141,7 @@ class Unifier {
   Node first_meeting(std::uint32_t variable, Instance instance);
   Node instantiate_former(const Type& pattern, Instance instance);
   Node rigid(const Type& type, Vector<Node>& atoms, Name* unbound, std::unordered_map<const void*, Node>* seen);
+  Node rigid_variable(const Type& type);
   void link(Node from, Node to);
   bool bind(Node variable, Node type);
   bool unify_bodies(Node a, Node b);

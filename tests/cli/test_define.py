@@ -73,7 +73,7 @@ class Loading(Defining):
         self.write("suite/a.ml", "fst (1, 2)")
         self.write("suite/b.ml", "@expect value 1\nfst (1,")
         cases = self.json("regress", "suite", status=1)["cases"]
-        self.assertEqual([(each["path"], each["result"]) for each in cases], [("suite/a.ml", "passed"), ("suite/b.ml", "changed")])
+        self.assertEqual({each["path"]: each["result"] for each in cases}, {"suite/a.ml": "passed", "suite/b.ml": "changed"})
 
     def test_a_trace_tells_a_location_from_a_number(self):
         self.assertIn("!ℓ0", self.lockstep("run", "-", "--lang", "refs", "--trace", stdin="!(ref 0)").stdout)

@@ -30,19 +30,20 @@ class Docs(Case):
     def shell(self, line, folder):
         path = f"{folder / 'build'}:{os.environ['PATH']}"
         return subprocess.run(["bash", "-c", line], cwd=folder, env={**os.environ, "PATH": path}, text=True, timeout=300,
-                              stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+                              stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
     def script(self, text, folder):
         for line in text.replace("\\\n", "").splitlines():
             if re.search(r"(^|[ '])(build/)?lockstep \w|^(mkdir|sed|echo) ", line) and not re.search("cmake|build-callcc", line):
                 done = self.shell(shortened(line), folder)
-                self.assertEqual(done.returncode, 1 if re.search(r"--fault |# fails", line) else 0, f"{line}\n{done.stdout}")
+                self.assertEqual(done.returncode, 1 if re.search(r"--fault |# fails", line) else 0, line + done.stdout + done.stderr)
 
     def session(self, text, folder):
         for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
-            printed = re.sub(r" +$", "", self.shell(line, folder).stdout, flags=re.M).strip()
+            done = self.shell(line, folder)
+            printed = re.sub(r" +$", "", done.stdout, flags=re.M).strip()
             pattern = ".*".join(re.escape(part.strip()) for part in shown.split("…"))
-            self.assertTrue(re.fullmatch(pattern, printed, re.S), f"{line}\n{printed}\nis not\n{shown}")
+            self.assertTrue(re.fullmatch(pattern, printed, re.S), f"{line}\n{printed[-3000:]}\n{done.stderr}is not\n{shown}")
 
     def edit(self, path, text):
         old, new = ("".join(line[1:] for line in text.splitlines(True) if line[0] in sign) for sign in ("- ", "+ "))

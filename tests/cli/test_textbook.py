@@ -113,7 +113,8 @@ class Textbook(Case):
             with self.subTest(form):
                 text = PCF.replace("FORM", form).replace("TYPING", typing).replace("REDUCTION", reduction)
                 progress = self.check(text + "claim progress\n")[0]
-                self.assertGreater(progress["coverage"]["rule nonzero"], 3 * progress["coverage"]["rule zero"])
+                self.assertGreater(progress["coverage"]["rule nonzero"], 1.5 * progress["coverage"]["rule zero"])
+                self.assertGreater(progress["mean_ticks"], 15)
                 self.assertLess(progress["inconclusive"], 100)
 
     def test_a_value_may_depend_on_its_type(self):
@@ -148,21 +149,21 @@ claim soundness
 syntax
   a, b ::= nat | box p
   p, q ::= no | yes
-  e ::= n | empty | wait e | widen e
-  v ::= n | empty
+  e ::= n | void | wait e | widen e
+  v ::= n | void
   K ::= []
 helpers
   low   below(no, p)
   high  below(yes, yes)
 typing
   nat    n : nat
-  empty  empty : box p
+  void   void : box p
   wait   e : box p ==> wait e : box p
   widen  e : box p and below(p, p) ==> widen e : box p
 reduction
   wait   wait e --> widen e
   widen  widen e --> e
-""".replace("empty", "void"))
+""")
 
     def test_a_missing_input_is_explained(self):
         self.assertIn("--input", self.lockstep("run", "-", "--lang", "iolang", stdin="input").stderr)

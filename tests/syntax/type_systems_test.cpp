@@ -50,7 +50,7 @@ TEST(TypesThatBind, AreInstantiatedOpenedAndUnfolded) {
           f, "unpack [X] p = pack[nat, exists Y. Y * (Y -> nat)] (1, fun (n : nat) -> n) in (snd p) (fst p)"),
       "nat");
   EXPECT_EQ(typing_of(f, "fun (s : mu S. nat -> S) -> unfold s"),
-            "(mu S. nat -> S) -> nat -> (mu S. nat -> S)");
+            "(mu S. nat -> S) -> nat -> (mu X. nat -> X)");
   expect_refused(f, "unpack [X] x = pack[nat, exists Y. Y] 0 in x",
                  "in the rule `unpack`, the premise `X not in b` fails");
   expect_refused(f, "unpack [X] x = pack[nat, exists Y. Y] 0 in x + 1",

@@ -77,10 +77,14 @@ Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& ma
     if (!operands[i]) return {};
     left -= std::max(size, 1);
   }
-  if (!solver_.settle(opened.start.goals)) return {};
+  return solver_.settle(opened.start.goals) ? assemble(opened, operands, binders) : Term();
+}
 
+Term TermBuilder::assemble(const Opened& opened, std::span<const Term> operands,
+                           std::span<const Name> binders) {
+  const Operator& op = *opened.way.row->op;
   Nat payload = op.payload() == Payload::natural ? number() : opened.name;
-  if (op.payload() == Payload::boolean && !rule.payload) payload = random_.below(2);
+  if (op.payload() == Payload::boolean && !opened.way.rule->payload) payload = random_.below(2);
   if (op.notation().size() == 1 && op.payload() == Payload::natural)
     return Term::literal(op, std::move(payload));
   return {op, operands, binders, std::move(payload), op.annotations() > 0 ? annotation(opened) : Type()};

@@ -109,23 +109,31 @@ Term TermBuilder::fresh_term(const Aim& aim) {
     if (Term made = recall(aim)) return made;
   }
   if (depth() > 0 && random_.percent(habits_.calls)) {
-    const auto compound =
-        variables_.choose(random_, [&](const auto& entry) { return unifier_.arity(entry.type) > 0; });
-    if (Term made = compound ? attempt([&] { return use(*compound, aim); }) : Term()) return made;
+    if (Term made = from_variable(aim)) return made;
   }
   if (!repertoire_->compound_constants.empty() && random_.percent(habits_.calls + 20)) {
-    const std::vector<Way>& giving = repertoire_->of(unifier_.former(type)).constants;
-    const Way& constant =
-        random_.pick(giving.empty() || random_.percent(30) ? repertoire_->compound_constants : giving);
-    if (Term made =
-            weight_of(constant.feature) > 0 ? attempt([&] { return use_constant(constant, aim); }) : Term())
-      return made;
+    if (Term made = from_constant(aim)) return made;
   }
   decide(type, aim);
   for (int tries = 0; tries < 3; ++tries) {
     if (Term made = attempt([&] { return by_move(aim); })) return made;
   }
   return smallest(aim);
+}
+
+// By taking some variable of a compound type apart.
+Term TermBuilder::from_variable(const Aim& aim) {
+  const auto compound =
+      variables_.choose(random_, [&](const auto& entry) { return unifier_.arity(entry.type) > 0; });
+  return compound ? attempt([&] { return use(*compound, aim); }) : Term();
+}
+
+// By applying some constant, and mostly one that gives the aim's type.
+Term TermBuilder::from_constant(const Aim& aim) {
+  const std::vector<Way>& giving = repertoire_->of(former_of(aim.judgment)).constants;
+  const Way& constant =
+      random_.pick(giving.empty() || random_.percent(30) ? repertoire_->compound_constants : giving);
+  return weight_of(constant.feature) > 0 ? attempt([&] { return use_constant(constant, aim); }) : Term();
 }
 
 Term TermBuilder::by_any(const std::vector<Way>& ways, const Aim& aim) {
@@ -154,10 +162,7 @@ Term TermBuilder::smallest(const Aim& aim) {
   if (aim.size < -1) return {};
 
   // What is left is to take a variable apart; or a jump, such as a shift that changes the answer type.
-  const auto compound =
-      variables_.choose(random_, [&](const auto& entry) { return unifier_.arity(entry.type) > 0; });
-  if (Term made = compound ? attempt([&] { return use(*compound, aim.part(aim.judgment, -2)); }) : Term())
-    return made;
+  if (Term made = from_variable(aim.part(aim.judgment, -2))) return made;
   for (const Repertoire::Move& move : rules.moves) {
     const bool jumps = move.way && move.least_size == 1 && move.way.row->op->binders() > 0 &&
                        move.way.row->op->role() == Role::plain;
@@ -178,6 +183,10 @@ Term TermBuilder::by_move(const Aim& aim) {
   const Repertoire::Move* move = total == 0 ? &random_.pick(moves) : moves.data();
   for (std::size_t drawn = random_.below(total); total != 0 && drawn >= weight(*move); ++move)
     drawn -= weight(*move);
+  // `fix e`, for just any e, mostly diverges.
+  const bool is_bare_fix =
+      move->way && move->way.rule == repertoire_->recursion.rule && move->way.row->op->binders() == 0;
+  if (is_bare_fix && !habits_.free_recursion && random_.percent(90)) return {};
   if (move->way) return by_rule(move->way, aim);
   if (move->least_size > aim.size) return {};
   return move->idiom != nullptr ? by_idiom(*move->idiom, aim) : by_tactic(move->tactic, aim);

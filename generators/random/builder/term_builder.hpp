@@ -108,6 +108,8 @@ class TermBuilder final : public Builder, Solver::Guide {
   // Choosing what to make, in term_builder.cpp.
   Term make(const Aim& aim);
   Term fresh_term(const Aim& aim);
+  Term from_variable(const Aim& aim);
+  Term from_constant(const Aim& aim);
   Term smallest(const Aim& aim);
   Term by_move(const Aim& aim);
   Term by_any(const std::vector<Way>& ways, const Aim& aim);
@@ -122,6 +124,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   bool conclude(const Opened& opened, Node judgment);
   Term complete(const Opened& opened, const Aim& aim, const Maker& maker,
                 const Head& given = {{}, Unifier::none});
+  Term assemble(const Opened& opened, std::span<const Term> operands, std::span<const Name> binders);
   Term operand(const Opened& opened, std::size_t index, Aim aim, const Maker& maker, std::span<Name> binders);
   Term inside_boundary(const Opened& opened, const Aim& aim);
   void assume_variables(const Opened& opened, std::size_t index, const Aim& aim);
@@ -178,6 +181,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   enum class Position : std::uint8_t { result, parameter };
   Node any_type(int compound, int height, Position position = Position::result);
   Node type_of_former(const TypeFormer& former, int compound, int height);
+  Node argument_of(const TypeFormer& former, std::size_t index, int compound, int height);
   Node outline_of(const Type& pattern, Sort sort);
   Node convertible_type(const Boundary& boundary, int order);
   /// Makes up whatever is open in the type.

@@ -102,6 +102,17 @@ TermBuilder::Node TermBuilder::any_type(int compound, int height, Position posit
   return unifier_.make(*random_.pick(own.ground), {});
 }
 
+TermBuilder::Node TermBuilder::argument_of(const TypeFormer& former, std::size_t index, int compound,
+                                           int height) {
+  const bool is_body = former.binds() && index + 1 == former.arity();
+  const bool is_parameter = grounding_ || (index == 0 && former.form == TypeFormer::Form::arrow) ||
+                            (index == 1 && former.form == TypeFormer::Form::sum) ||
+                            (former.binds() && !is_body);
+  const Position position = is_parameter ? Position::parameter : Position::result;
+  if (is_body) return any_type(90, std::max(height - 1, 1) - (atoms_.size() > 2 ? 1 : 0), position);
+  return any_type(compound, height - (index == 0 ? 1 : random_.between(0, 1)), position);
+}
+
 TermBuilder::Node TermBuilder::type_of_former(const TypeFormer& former, int compound, int height) {
   Vector<Node> arguments;
   for (std::size_t i = 0; i < former.arity(); ++i) {
@@ -114,13 +125,7 @@ TermBuilder::Node TermBuilder::type_of_former(const TypeFormer& former, int comp
           unifier_.fresh(former.sort_of(i)));  // an index, or a body that its term can decide better
     } else {
       if (is_body) atoms_.push_back(arguments[0]);
-      const bool is_parameter = grounding_ || (i == 0 && former.form == TypeFormer::Form::arrow) ||
-                                (i == 1 && former.form == TypeFormer::Form::sum) ||
-                                (former.binds() && !is_body);
-      arguments.push_back(any_type(is_body ? 90 : compound,
-                                   is_body ? std::max(height - 1, 1) - (atoms_.size() > 2 ? 1 : 0)
-                                           : height - (i == 0 ? 1 : random_.between(0, 1)),
-                                   is_parameter ? Position::parameter : Position::result));
+      arguments.push_back(argument_of(former, i, compound, height));
       if (is_body) atoms_.pop_back();
     }
   }

@@ -133,6 +133,7 @@ Term TermBuilder::keep(Head head, const Aim& aim, int must_use) {
     if (operand == 0) return unifier_.unify(head.judgment, part.judgment) ? head.term : Term();
     Variables::Entry& entry = variables_.at(0);
     if (must_use == 0) entry = {.scheme = entry.scheme, .may_use = 0, .serial = entry.serial};
+    if (must_use > 0) entry.must_use = std::min(must_use, entry.may_use);
     return make(part.sized(aim.size - 2));
   };
   return repertoire_->has_let() ? attempt([&] { return let(aim, named); }) : Term();
@@ -158,8 +159,8 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
 
   const bool is_open = unifier_.former(type) == nullptr;
   if (!must_use_more && (aim.size < 2 || is_open) && fits()) return head.term;
-  if (steps > 0 && has_let && aim.size > 3 && is_compound && random_.percent(chance::keep_partial))
-    return keep(std::move(head), aim, -1);
+  if (steps > 0 && has_let && aim.size > 1 && is_compound && random_.percent(chance::keep_partial))
+    return keep(std::move(head), aim, random_.percent(chance::use_twice) ? 2 : -1);
 
   const bool may_finish = !has_let || !is_compound || random_.percent(chance::finish);
   const std::optional<Opened> finishing =
