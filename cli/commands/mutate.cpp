@@ -83,6 +83,7 @@ Exit commands::mutate(const Call& call) {
   const definitions::Document document = document_of(call, options.operands[0]);
   const Language original = definitions::language_of_patched(document);
   std::vector<std::string> texts;
+  texts.reserve(document.sources.size());
   for (const auto& source : document.sources) texts.push_back(source->name);
   if (!options.save.empty()) prepare_suite(options.save, document);
   require_writable({options.html}, texts);
