@@ -151,12 +151,16 @@ TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int or
   }
   if (fitting.empty() && order == 0) throw DeadEnd();
   if (fitting.empty()) return convertible_type(boundary, 0);
-  const TypeFormer& former = *(random_.percent(25) ? fitting[0] : random_.pick(fitting));
+  const TypeFormer& former = *random_.pick(fitting);
   Vector<Node> arguments;
   for (std::size_t i = 0; i < former.arity(); ++i) {
-    const int other = random_.percent(30) ? random_.between(std::min(order - 1, 1), std::min(order, 2)) : 0;
-    const int first = random_.percent(75) ? order - 1 : 0;
-    arguments.push_back(convertible_type(boundary, i == 0 ? first : other));
+    const int other = random_.percent(20) ? random_.between(std::min(order - 1, 1), std::min(order, 2)) : 0;
+    const int first = random_.percent(90) ? order - 1 : 0;
+    // At `(a -o b) -o b`, a function can pass on what its parameter gives, which then crosses once more.
+    const std::size_t parts = i > 0 ? unifier_.arity(arguments[0]) : 0;
+    const bool passes_on = parts > 0 && random_.percent(order == 2 ? 60 : 15);
+    arguments.push_back(passes_on ? unifier_.argument(arguments[0], parts - 1)
+                                  : convertible_type(boundary, i == 0 ? first : other));
   }
   return unifier_.make(former, arguments);
 }
@@ -175,7 +179,7 @@ void TermBuilder::ground(Node type, const Boundary* boundary) {
     const Vector<Node> atoms = atoms_;
     std::erase_if(atoms_, [&](Node atom) { return unifier_.find(atom) > unifier_.find(type); });
     if (boundary != nullptr) {
-      unifier_.unify(type, convertible_type(*boundary, random_.between(0, 3)));
+      unifier_.unify(type, convertible_type(*boundary, random_.pick(std::array{0, 1, 1, 2, 2, 3, 3})));
     } else {
       unifier_.unify(type, sort == 0 || of_sort.empty()
                                ? any_type(habits_.compound_types, 2, Position::parameter)
