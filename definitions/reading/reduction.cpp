@@ -60,12 +60,12 @@ std::size_t arrow_in(const Phrase& whole) {
 }
 
 std::size_t tail_in(const Dialect& dialect, const Phrase& whole, std::size_t at) {
-  constexpr auto openers = std::to_array<std::string_view>(
+  constexpr auto clause_words = std::to_array<std::string_view>(
       {"when", "where", "fresh", "read", "event", "spawn", "delete", "entered"});
   for (at = whole.after(at); at < whole.size(); at = whole.after(at)) {
     const std::string_view word = whole[at].text;
     if (word == "," || whole.has(at + 1, "tick") || whole.has(at + 1, "ticks")) break;
-    if (std::ranges::count(openers, word) > 0 && !dialect.keywords.contains(word)) break;
+    if (std::ranges::count(clause_words, word) > 0 && !dialect.keywords.contains(word)) break;
   }
   return at;
 }

@@ -11,6 +11,8 @@
 namespace lockstep {
 namespace {
 
+using Piece = Operator::Piece;
+
 /// Never destroyed, because static operators are destroyed at exit in any order.
 std::vector<bool>& ids_in_use() {
   static auto* const used = new std::vector<bool>;
@@ -82,7 +84,6 @@ void read_notation(std::string_view notation, const std::vector<std::string>& as
 
 Operator::Parts parts_of(std::string_view full_name, std::string_view notation, Level level,
                          std::string_view typing, Role role) {
-  using Piece = Operator::Piece;
   const auto require = [&](bool holds, std::string_view what) {
     if (!holds) throw std::invalid_argument(fmt::format("the operator {} needs {}", full_name, what));
   };

@@ -48,12 +48,12 @@ TypeNotation::TypeNotation(std::vector<Piece> parts) : pieces(std::move(parts)) 
 }
 
 std::vector<TypeNotation::Piece> TypeFormer::pieces() const {
-  using Kind = TypeNotation::Piece::Kind;
+  using PieceKind = TypeNotation::Piece::Kind;
   if (notation != nullptr) return notation->pieces;
   std::vector<TypeNotation::Piece> all;
-  if (arity() == 2) all.push_back({Kind::argument, "_", false});
-  all.push_back({Kind::literal, std::string(symbol), arity() == 2});
-  if (arity() > 0) all.push_back({Kind::argument, "_", true});
+  if (arity() == 2) all.push_back({PieceKind::argument, "_", false});
+  all.push_back({PieceKind::literal, std::string(symbol), arity() == 2});
+  if (arity() > 0) all.push_back({PieceKind::argument, "_", true});
   return all;
 }
 
