@@ -36,7 +36,7 @@ lockstep_layer(opsem      USES syntax)
 lockstep_layer(semantics  USES syntax)
 lockstep_layer(generators USES syntax PRIVATE rapidcheck)
 lockstep_layer(properties USES opsem semantics generators PRIVATE $<BUILD_INTERFACE:Boost::headers>
-               COLD_FILES "laws/|logic/|exploration/|faults|relation|_text|runner/(bugs|catalogue|minimise|result|wording)")
+               COLD_FILES "laws/|logic/|exploration/|_text|runner/(bugs|catalogue|minimise|result|wording)")
 lockstep_layer(definitions COLD USES properties)
 lockstep_ship(languages)
 lockstep_layer(cli        COLD USES definitions PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>)
