@@ -9,7 +9,7 @@
 #include <fmt/format.h>
 
 #include <ctime>
-#include <deque>
+#include <list>
 #include <map>
 
 #include "depth.hpp"
@@ -46,34 +46,47 @@ void time_loading(const std::string& path) {
   fmt::print("{{\"seconds\": {}}}\n", cpu_seconds() - start);
 }
 
+struct Catch {
+  double seconds;
+  std::size_t size;
+};
+
 /// All of the language's properties take turns, each within the cases that a plain `check` gives it, so nothing
-/// is known of which one will fail. The time is that to the first failure, and the size that after shrinking.
+/// is known of which one will fail. The time is that to the first failure. The size is the least that `check`
+/// would report, since a program that breaks preservation may be too small to get stuck.
+std::optional<Catch> hunt_once(const Language& language, std::uint64_t seed) {
+  constexpr std::uint64_t turn = 20;
+  constexpr std::uint64_t cases_after_the_first = 1'000;
+  const double start = cpu_seconds();
+  std::list<Trial> trials;
+  for (const Property& property : language.properties)
+    trials.emplace_back(Subject::of(language, property), Plan{.seed = seed});
+  std::optional<Catch> found;
+  for (std::uint64_t first = 0, last = UINT64_MAX; first < last && !trials.empty(); first += turn) {
+    trials.remove_if([&](Trial& trial) {
+      if (first >= trial.subject().default_tests) return true;
+      Tally tally;
+      const Verdict verdict = trial.run({first, turn}, tally, [] { return false; });
+      if (!verdict.failed()) return false;
+      if (!found) found = {cpu_seconds() - start, SIZE_MAX};
+      last = std::min(last, first + cases_after_the_first);
+      found->size = std::min(found->size, trial.counterexample(tally.current, verdict, {}).program->size);
+      return true;
+    });
+  }
+  return found;
+}
+
 void hunt(const Language& language, std::uint64_t seeds) {
   std::uint64_t found = 0;
   std::size_t largest = 0;
   double seconds = 0;
   for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
-    const double start = cpu_seconds();
-    std::deque<Trial> trials;
-    for (const Property& property : language.properties)
-      trials.emplace_back(Subject::of(language, property), Plan{.seed = seed});
-    std::optional<Counterexample> shrunk;
-    const std::uint64_t most =
-        std::ranges::max(language.properties, {}, &Property::default_tests).default_tests;
-    constexpr std::uint64_t turn = 20;
-    for (std::uint64_t first = 0; first < most && !shrunk; first += turn) {
-      for (Trial& trial : trials) {
-        Tally tally;
-        const Verdict verdict = shrunk || first >= trial.subject().default_tests
-                                    ? Verdict()
-                                    : trial.run({first, turn}, tally, [] { return false; });
-        if (!verdict.failed()) continue;
-        seconds += cpu_seconds() - start;
-        shrunk = trial.counterexample(tally.current, verdict, {});
-      }
+    if (const std::optional<Catch> one = hunt_once(language, seed)) {
+      ++found;
+      seconds += one->seconds;
+      largest = std::max(largest, one->size);
     }
-    found += shrunk ? 1U : 0U;
-    largest = std::max(largest, shrunk ? shrunk->program->size : 0);
   }
   fmt::print("{{\"found\": {}, \"seconds\": {}, \"largest\": {}}}\n", found,
              seconds / static_cast<double>(std::max<std::uint64_t>(found, 1)), largest);
