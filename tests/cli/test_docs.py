@@ -36,7 +36,8 @@ class Docs(Case):
         for line in text.replace("\\\n", "").splitlines():
             if re.search(r"(^|[ '])(build/)?lockstep \w|^(mkdir|sed|echo) ", line) and not re.search("cmake|build-callcc", line):
                 done = self.shell(shortened(line), folder)
-                self.assertEqual(done.returncode, 1 if re.search(r"--fault |# fails", line) else 0, line + done.stdout + done.stderr)
+                status = 1 if re.search(r"--fault |# fails", line) else 0
+                self.assertEqual(done.returncode, status, line + done.stdout + done.stderr)
 
     def session(self, text, folder):
         for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
