@@ -119,6 +119,7 @@ void add_claims(const Dialect& dialect, Language& language) {
   }
   for (const Phrase& name : lines.empty() ? std::vector<Phrase>() : Phrase(lines[0].span).split(",")) {
     std::vector<std::string> known;
+    known.reserve(claims.size());
     for (const theorems::Claim& claim : claims) known.push_back(claim.property.name);
     const auto index = static_cast<std::size_t>(std::ranges::find(known, name.text()) - known.begin());
     const std::string hint = suggestion(name.text(), known);

@@ -315,6 +315,7 @@ std::vector<Line> Document::in_force(Section section) const {
     auto position = std::ranges::find_if(kept, is_replaced);
     if (line.removes && section != Section::syntax && position == kept.end()) {
       std::vector<std::string> keys;
+      keys.reserve(kept.size());
       for (const auto& entry : kept) keys.push_back(entry.first);
       Phrase(line.span).fail(
           fmt::format("`{}` has no such line to remove{}", name_of(section), suggestion(key, keys)));

@@ -144,6 +144,7 @@ std::string Dialect::misplaced(std::string_view word, std::string_view wanted) c
     std::ranges::copy_if(words, std::back_inserter(known), [](const auto& each) { return each.size() > 1; });
   for (const auto& helper : helpers) known.push_back(helper.first);
   std::vector<std::string_view> letters;
+  letters.reserve(metavariables.size());
   for (const auto& declared : metavariables) letters.push_back(declared.first);
   const std::string hint = count_characters(stem_of(word)) > 1 ? suggestion(word, known) : "";
   return fmt::format("expected {}, but `{}` is neither a keyword nor a metavariable{}", wanted,

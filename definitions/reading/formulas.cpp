@@ -432,6 +432,7 @@ Formula FormulaReader::meaning(const Phrase& phrase) {
   const auto operand = std::ranges::find(operands, inside.text(), &Operand::name);
   if (operand == operands.end()) {
     std::vector<std::string> known;
+    known.reserve(operands.size());
     for (const Operand& each : operands) known.push_back(each.name);
     inside.fail(
         fmt::format("`{}` is no operand of the left side, and a clause is built from the meanings of those{}",

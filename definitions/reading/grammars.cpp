@@ -90,6 +90,7 @@ void remove_alternatives(Dialect& dialect, Production& production, const std::ve
     };
     if (std::erase_if(production.alternatives, is_it) == 0) {
       std::vector<std::string> known;
+      known.reserve(production.alternatives.size());
       for (const Alternative& other : production.alternatives) known.push_back(other.phrase.text());
       each.phrase.fail(fmt::format("`{}` has no such alternative to remove{}", production.letters[0],
                                    suggestion(each.phrase.text(), known)));

@@ -286,6 +286,7 @@ class RuleReader {
     const auto found = std::ranges::find(operands_, phrase[0].text, &Operand::name);
     if (found != operands_.end()) return static_cast<std::size_t>(found - operands_.begin());
     std::vector<std::string> known;
+    known.reserve(operands_.size());
     for (const Operand& operand : operands_) known.push_back(operand.name);
     const std::optional<Metavariable> sort = dialect_.metavariable(phrase[0].text);
     if (sort && sort->kind == TypingKind::variable)
