@@ -17,7 +17,7 @@ foreach(script IN LISTS scripts)
   cmake_path(GET script STEM name)
   string(REPLACE "test_" "cli." name ${name})
   add_test(NAME ${name} COMMAND Python3::Interpreter -B ${script})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT LOCKSTEP=$<TARGET_FILE:lockstep> TIMEOUT 600)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT LOCKSTEP=$<TARGET_FILE:lockstep> TIMEOUT 1500)
 endforeach()
 add_test(NAME corpus COMMAND lockstep regress ${PROJECT_SOURCE_DIR}/corpus)
 

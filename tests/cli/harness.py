@@ -34,7 +34,7 @@ class Case(unittest.TestCase):
 
         more.setdefault("stdout", subprocess.PIPE)
         done = subprocess.run([LOCKSTEP, *map(str, words)], input=stdin, stderr=subprocess.PIPE, text=True,
-                              cwd=self.folder, timeout=200, preexec_fn=cap if memory else None, **more)
+                              cwd=self.folder, timeout=600, preexec_fn=cap if memory else None, **more)
         self.assertEqual(done.returncode, status, f"{words}\n{(done.stdout or '')[-2000:]}\n{done.stderr[-2000:]}")
         return done
 

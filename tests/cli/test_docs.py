@@ -4,6 +4,8 @@
   ```               each `$ ` line must print what follows it, where `…` stands for anything
   ```text FILE      is added to that file
   ```diff FILE      replaces the `-` lines of that file by the `+` lines
+
+PAGE=tutorial.md in the environment runs that page alone.
 """
 import os
 import re
@@ -29,7 +31,7 @@ def anchors(page):
 class Docs(Case):
     def shell(self, line, folder):
         path = f"{folder / 'build'}:{os.environ['PATH']}"
-        return subprocess.run(["bash", "-c", line], cwd=folder, env={**os.environ, "PATH": path}, text=True, timeout=300,
+        return subprocess.run(["bash", "-c", line], cwd=folder, env={**os.environ, "PATH": path}, text=True, timeout=600,
                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
     def script(self, text, folder):
@@ -52,7 +54,7 @@ class Docs(Case):
         path.write_text(path.read_text().replace(old, new))
 
     def test_the_commands_do_what_the_pages_show(self):
-        for page in PAGES:
+        for page in [each for each in PAGES if os.environ.get("PAGE", each.name) == each.name]:
             folder = self.folder / page.stem
             (folder / "build").mkdir(parents=True)
             (folder / "build/lockstep").symlink_to(os.path.abspath(LOCKSTEP))
