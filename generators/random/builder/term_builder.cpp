@@ -88,6 +88,7 @@ Term TermBuilder::make(const Aim& aim) {
   Term made = deep([&] { return fresh_term(own); });
   constexpr std::uint32_t worth_copying = 16;
   if (habits_.copies > 0 && made && made.size() > 1 && made.size() <= worth_copying && atoms_.empty()) {
+    ++ever_remembered_;
     memories_[remembered_++ % memories_.size()] = {made, own.judgment, depth(), variables_.serial(depth())};
   }
   return made;

@@ -96,11 +96,11 @@ class TermBuilder final : public Builder, Solver::Guide {
   template <class F>
   auto attempt(const F& make) {
     const Solver::Mark before = solver_.mark();
-    const std::size_t remembered = remembered_;
+    const std::size_t written = ever_remembered_;
     auto made = make();
     if (!made) {
       solver_.undo(before);
-      if (remembered_ != remembered) remembered_ = 0;
+      if (ever_remembered_ != written) remembered_ = 0;  // their types are undone
     }
     return made;
   }
@@ -204,6 +204,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   std::array<std::uint8_t, 64> weights_{};
   std::array<Memory, 4> memories_{};
   std::size_t remembered_ = 0;
+  std::size_t ever_remembered_ = 0;
   Nat last_number_;
   std::size_t inputs_ = 0;
   int effort_ = INT32_MAX;  // how many more terms it may try to make
