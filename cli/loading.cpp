@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "lockstep/cli/system/subprocess.hpp"
 #include "lockstep/definitions/definition.hpp"
 #include "lockstep/properties/abort.hpp"
 #include "lockstep/support/text.hpp"
@@ -56,14 +57,12 @@ void load_shipped(Call& call, const std::string& name) {
     add_definition(call, {{}, *std::move(document)});
 }
 
-/// What `definition_for` gives.
-void load_found(Call& call, const std::string& found) {
-  if (!found.ends_with(definition_extension)) return load_shipped(call, found);
-  const Definition definition = read_definition(call, found);
-  const std::string stem = std::filesystem::path(found).stem();
-  if (definition.name() != stem) {
-    definition.document.place.fail(
-        fmt::format("a case of {0} looks for its language here, so this must be `language {0}`", stem));
+void load_origin(Call& call, const Origin& origin) {
+  if (origin.is_shipped()) return load_shipped(call, origin.language);
+  const Definition definition = read_definition(call, origin.path);
+  if (definition.name() != origin.language) {
+    definition.document.place.fail(fmt::format(
+        "a case of {0} looks for its language here, so this must be `language {0}`", origin.language));
   }
   add_definition(call, definition);
 }
@@ -117,20 +116,6 @@ std::string language_name_of(const Call& call, const std::string& case_path) {
   return extension.empty() ? "" : extension.substr(1);
 }
 
-/// As a path from here, if the case's own is one.
-std::optional<std::string> file_near(const std::string& case_path, const std::string& name) {
-  namespace fs = std::filesystem;
-  std::error_code ignored;
-  fs::path folder = fs::absolute(case_path, ignored).lexically_normal();
-  while (case_path != "-" && folder.has_relative_path()) {
-    folder = folder.parent_path();
-    const fs::path file = folder / (name + std::string(definition_extension));
-    if (!fs::is_regular_file(file, ignored)) continue;
-    return fs::path(case_path).is_absolute() ? file : file.lexically_proximate(fs::current_path(ignored));
-  }
-  return {};
-}
-
 /// Returns the groups that the operands select.
 std::vector<std::string> load_operands(Call& call, Naming naming) {
   std::vector<std::string>& operands = call.options.operands;
@@ -172,7 +157,7 @@ Call load_call(std::string program, Options options, Naming operands, std::vecto
     const std::string& path = call.options.operands[0];
     if (path == "-" && call.options.language.empty() && call.definitions.size() == 1)
       call.options.language = call.definitions[0].name();
-    if (const std::optional<std::string> found = definition_for(call, path)) load_found(call, *found);
+    if (const std::optional<Origin> origin = origin_for(call, path)) load_origin(call, *origin);
     selected = {language_name_of(call, path)};
   } else if (operands == Naming::nothing) {
     if (!call.options.language.empty()) load_shipped(call, selected.emplace_back(call.options.language));
@@ -193,37 +178,60 @@ Document document_of(const Call& call, const std::string& language) {
                           call.reference.language(language).name()));
 }
 
-std::optional<std::string> definition_for(const Call& call, const std::string& case_path) {
+std::optional<std::string> definition_near(const std::string& case_path, const std::string& language) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  fs::path folder = fs::absolute(case_path, ignored).lexically_normal();
+  while (case_path != "-" && folder.has_relative_path()) {
+    folder = folder.parent_path();
+    const fs::path file = folder / (language + std::string(definition_extension));
+    if (!fs::is_regular_file(file, ignored)) continue;
+    return fs::path(case_path).is_absolute() ? file : file.lexically_proximate(fs::current_path(ignored));
+  }
+  return {};
+}
+
+std::optional<Origin> origin_for(const Call& call, const std::string& case_path) {
   const std::string written = language_name_of(call, case_path);
   std::string lower = written;
   for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
   for (const std::string& name : {written, lower}) {
     if (name.empty() || definition_named(call, name) != nullptr || std::ranges::count(call.compiled, name) > 0)
       return {};
-    if (std::optional<std::string> file = file_near(case_path, name)) return file;
+    if (const std::optional<std::string> file = definition_near(case_path, name)) return Origin{name, *file};
   }
-  return call.reference.find(lower) == nullptr && is_shipped(lower) ? std::optional(lower) : std::nullopt;
+  return call.reference.find(lower) == nullptr && is_shipped(lower) ? std::optional(Origin{lower})
+                                                                    : std::nullopt;
+}
+
+std::string define_flags(const Call& call) {
+  std::string flags;
+  for (const Definition& each : call.definitions) {
+    if (!each.path.empty()) flags += " --define " + shell_word(each.path);
+  }
+  return flags;
 }
 
 void require_fault(const Call& call) {
   if (!call.options.fault.empty()) call.reference.fault(call.options.fault);
 }
 
-const Call& Loader::with(const std::string& definition) {
-  if (const auto found = loaded_.find(definition); found != loaded_.end()) return found->second;
+const Call& Loader::with(const Origin& origin) {
+  const std::pair key(origin.language, origin.path);
+  if (const auto found = loaded_.find(key); found != loaded_.end()) return found->second;
   Call call = call_;
-  load_found(call, definition);
+  load_origin(call, origin);
   plant_fault(call);
-  return loaded_.emplace(definition, std::move(call)).first->second;
+  return loaded_.emplace(key, std::move(call)).first->second;
 }
 
 const Call& Loader::for_case(const std::string& path) {
-  const std::optional<std::string> found = definition_for(call_, path);
-  return found ? with(*found) : call_;
+  const std::optional<Origin> origin = origin_for(call_, path);
+  return origin ? with(*origin) : call_;
 }
 
 const Call& Loader::for_name(const std::string& language) {
-  return call_.reference.find(language) == nullptr && is_shipped(language) ? with(language) : call_;
+  return call_.reference.find(language) == nullptr && is_shipped(language) ? with({language}) : call_;
 }
 
 }  // namespace lockstep::cli

@@ -18,9 +18,22 @@ Call load_call(std::string program, Options options, Naming operands, std::vecto
 /// if there is none.
 definitions::Document document_of(const Call& call, const std::string& language);
 
-/// Where the language of a case file is defined, if it is one that the call has yet to load: the path of
-/// NAME.lang in the file's folder or above, or else the name of a shipped language.
-std::optional<std::string> definition_for(const Call& call, const std::string& case_path);
+/// Where a language is defined.
+struct Origin {
+  std::string language;
+  std::string path{};  // empty for a shipped one
+
+  bool is_shipped() const { return path.empty(); }
+};
+
+/// LANGUAGE.lang in the folder of a case file or above it. The path is relative if the case's own is.
+std::optional<std::string> definition_near(const std::string& case_path, const std::string& language);
+
+/// That of a case file's language, if the call has yet to load it: a file near the case, or else a shipped one.
+std::optional<Origin> origin_for(const Call& call, const std::string& case_path);
+
+/// " --define FILE" for each file that the call has loaded, for a command that is to load them again.
+std::string define_flags(const Call& call);
 
 /// Throws unless `--fault` is absent, or one of the call's.
 void require_fault(const Call& call);
@@ -30,15 +43,15 @@ class Loader {
  public:
   explicit Loader(const Call& call) : call_(call) {}
 
-  /// A path that ends in .lang, or a shipped name. It takes the place of a language of the same name.
-  const Call& with(const std::string& definition);
+  /// A file takes the place of a language of the same name.
+  const Call& with(const Origin& origin);
   const Call& for_case(const std::string& path);
   /// The call as it is, for a name that it knows or that nothing has.
   const Call& for_name(const std::string& language);
 
  private:
   const Call& call_;
-  std::map<std::string, Call> loaded_;
+  std::map<std::pair<std::string, std::string>, Call> loaded_;  // by language and path
 };
 
 }  // namespace lockstep::cli

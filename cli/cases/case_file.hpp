@@ -14,6 +14,9 @@ class Diagnostic : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// "@input", "@fuel" and the others.
+const std::vector<std::string>& directive_names();
+
 /// What `@expect` and `@events` say, or would say of a run. What is absent is not compared.
 struct Expectation {
   std::optional<std::string> ending;               // "value 7", "error runtime", "timeout", "rejected WHY"
@@ -86,15 +89,6 @@ class CaseFile {
   std::size_t header_end_ = 0;                           // just past the last directive's line
   std::size_t program_start_ = 0;
 };
-
-/// By `--lang`, or else by the extension, in any case. Null for a file of no language.
-const Language* find_language(const Catalogue& catalogue, const std::string& path, const Options& options);
-/// The same, but it throws `Abort` for such a file.
-const Language& language_of(const Catalogue& catalogue, const std::string& path, const Options& options);
-
-/// The case files in those folders, at any depth, through links and in order, and the other paths as they are.
-/// A case file is one whose language the call has or can load.
-std::vector<std::string> find_cases(const Call& call, const std::vector<std::string>& paths);
 
 /// A counterexample as a case file, with `comment` at its head.
 std::string case_text(std::string_view comment, std::string_view property,

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "lockstep/cli/cases/finding.hpp"
 #include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
@@ -92,7 +93,7 @@ class CheckRun {
   void read_saved_cases() {
     require_folder(options_.save);
     for (const std::string& path : find_cases(call_, {options_.save})) {
-      if (find_language(call_.catalogue, path, {}) == nullptr && definition_for(call_, path)) continue;
+      if (find_language(call_.catalogue, path, {}) == nullptr && origin_for(call_, path)) continue;
       const Language& language = language_of(call_.catalogue, path, {});
       CaseFile file(path, read_file(path));
       const std::optional<Subject> named = file.subject(call_.catalogue, language);
@@ -106,9 +107,7 @@ class CheckRun {
 
   std::string command(std::string_view name, const std::string& operand) const {
     std::string text = fmt::format("{} {} {}", shell_word(call_.program), name, shell_word(operand));
-    for (const Definition& each : call_.definitions) {
-      if (!each.path.empty()) text += " --define " + shell_word(each.path);
-    }
+    text += define_flags(call_);
     if (!options_.fault.empty()) text += " --fault " + options_.fault;
     if (!options_.against.empty()) text += " --against " + shell_word(options_.against);
     if (!options_.exec.empty()) text += " --exec " + shell_word(options_.exec);

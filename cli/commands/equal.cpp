@@ -29,9 +29,7 @@ definitions::Phrase side_of_equation(const definitions::Dialect& dialect, std::s
 std::string replay_of_equation(const Call& call, const std::string& language, std::uint64_t seed,
                                std::uint64_t index) {
   std::string text = fmt::format("{} equal --lang {}", shell_word(call.program), shell_word(language));
-  for (const Definition& each : call.definitions) {
-    if (!each.path.empty()) text += " --define " + shell_word(each.path);
-  }
+  text += define_flags(call);
   const std::vector<std::string>& sides = call.options.operands;
   return text + fmt::format(" --seed {} --tests {} {}{} {}", seed, index + 1,
                             sides[0].starts_with('-') || sides[1].starts_with('-') ? "-- " : "",

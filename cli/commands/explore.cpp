@@ -1,6 +1,7 @@
 // lockstep explore: every behaviour of a program, over a set of answers to `input` and every schedule.
 #include <fmt/format.h>
 
+#include "lockstep/cli/cases/finding.hpp"
 #include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"

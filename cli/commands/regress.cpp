@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lockstep/cli/cases/finding.hpp"
 #include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "lockstep/cli/cases/case_file.hpp"
+#include "lockstep/cli/cases/finding.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/engines/protocol.hpp"

@@ -1,6 +1,7 @@
 // lockstep shrink: a user's own failing program, made small. It prints a case file.
 #include <fmt/format.h>
 
+#include "lockstep/cli/cases/finding.hpp"
 #include "lockstep/cli/cases/replay.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "lockstep/cli/console.hpp"
+#include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/mutation/isolation.hpp"
 #include "lockstep/cli/mutation/suite.hpp"
 #include "lockstep/cli/system/files.hpp"
@@ -31,16 +32,6 @@ std::map<std::string, fs::path> files_of(const definitions::Document& document) 
   for (const definitions::Line& line : document.lines) add(line.home, line.span);
   add(document.name, document.place);
   return files;
-}
-
-/// The NAME.lang that a case in the folder would find, or an empty path.
-fs::path definition_above(fs::path folder, const std::string& name) {
-  for (folder /= "case"; folder.has_relative_path();) {
-    folder = folder.parent_path();
-    if (std::error_code ignored; fs::is_regular_file(folder / (name + ".lang"), ignored))
-      return folder / (name + ".lang");
-  }
-  return {};
 }
 
 /// With `@property` only if there is a claim to name.
@@ -130,14 +121,14 @@ std::string write_case(const std::string& folder, const SuiteCase& own,
 void prepare_suite(const std::string& folder, const definitions::Document& document) {
   require_folder(folder);
   const std::map<std::string, fs::path> files = files_of(document);
-  const fs::path found = definition_above(fs::absolute(folder).lexically_normal(), document.name);
+  const std::optional<std::string> found = definition_near(fs::path(folder) / "case", document.name);
   const auto own = files.find(document.name);
-  if (own == files.end() && !found.empty()) {
+  if (own == files.end() && found) {
     throw Abort(
         fmt::format("cases in {} would find {}, and not the shipped {}: mutate that file, or save elsewhere",
-                    folder, found.string(), document.name));
+                    folder, *found, document.name));
   }
-  if (own == files.end() || (!found.empty() && fs::equivalent(found, own->second))) return;
+  if (own == files.end() || (found && fs::equivalent(*found, own->second))) return;
   for (const auto& [language, file] : files) {
     const fs::path link = fs::path(folder) / (language + ".lang");
     std::error_code error;

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "lockstep/cli/cases/finding.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/properties/abort.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"

@@ -114,6 +114,13 @@ class Loading(Defining):
             self.lockstep("merge", "1.json", "--html", "page.html", status=1)
             self.assertIn(words, (self.folder / "page.html").read_text())
 
+    def test_a_merged_page_finds_a_definition_whatever_its_file_is_called(self):
+        for name in ("draft.lang", "draft.txt"):
+            words = ("mine/agreement", "--define", self.write(name, ECHO), "--fault", "mul-is-add")
+            self.write("1.json", json.dumps(self.json("check", *words, *FEW, status=1)))
+            self.lockstep("merge", "1.json", "--html", "page.html", status=1)
+            self.assertIn("Steps of the machine", (self.folder / "page.html").read_text())
+
     def test_exec_needs_no_selector(self):
         command = f"python3 {ROOT}/examples/iolang.py {{}}"
         report = self.json("check", "--define", shipped("iolang"), "--exec", command, "--seed", 1, "--tests", 8)

@@ -46,8 +46,7 @@ Call call_of(const Call& call, const Report& report, const std::string& language
   if (const auto tested = std::ranges::find(report.definitions, language, &Report::Defined::name);
       tested != report.definitions.end()) {
     const auto is_tested = [&](const Definition& each) { return each.digest() == tested->digest; };
-    if (std::ranges::none_of(call.definitions, is_tested))
-      loaded = &loader.with(tested->path.empty() ? language : tested->path);
+    if (std::ranges::none_of(call.definitions, is_tested)) loaded = &loader.with({language, tested->path});
     if (std::ranges::none_of(loaded->definitions, is_tested))
       throw std::invalid_argument(fmt::format("the definition of {} is not the one that was tested", language));
   }
