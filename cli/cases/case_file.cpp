@@ -28,6 +28,19 @@ std::string without_spaces(std::string_view text) {
   return rest;
 }
 
+/// The events around the first that differs.
+std::string events_near(const Expectation& own, const Expectation& other) {
+  constexpr std::ptrdiff_t context = 8;
+  if (!own.events || !other.events || std::ssize(*own.events) <= 2 * context) return own.events_line();
+  const std::vector<std::string>& events = *own.events;
+  const std::ptrdiff_t split = std::ranges::mismatch(events, *other.events).in1 - events.begin();
+  const std::ptrdiff_t first = std::max<std::ptrdiff_t>(split - context, 0);
+  const std::ptrdiff_t end = std::min(split + context, std::ssize(events));
+  return fmt::format("@events {}{}{}", first > 0 ? fmt::format("… {} more, ", first) : "",
+                     fmt::join(events.begin() + first, events.begin() + end, ", "),
+                     end < std::ssize(events) ? fmt::format(", … {} more", std::ssize(events) - end) : "");
+}
+
 }  // namespace
 
 const std::vector<std::string>& directive_names() {
@@ -52,6 +65,13 @@ bool Expectation::accepts_ending(const Expectation& actual) const {
   if (!is_rejection()) return without_spaces(*ending) == without_spaces(*actual.ending);
   return actual.is_rejection() &&
          split_first(*actual.ending).second.find(split_first(*ending).second) != std::string::npos;
+}
+
+std::vector<Expectation::Change> Expectation::changes_to(const Expectation& actual) const {
+  std::vector<Change> changes;
+  if (!accepts_ending(actual)) changes.push_back({ending_line(), actual.ending_line()});
+  if (!accepts_events(actual)) changes.push_back({events_near(*this, actual), events_near(actual, *this)});
+  return changes;
 }
 
 std::string Expectation::ending_line() const { return ending ? "@expect " + *ending : ""; }
@@ -241,7 +261,8 @@ std::string CaseFile::blessed(const Expectation& actual, bool passes_now) const 
 
 std::string case_text(std::string_view comment, std::string_view property,
                       const Counterexample::Source& program, const Expectation& expected) {
-  std::string text = indented(comment, "# ") + fmt::format("@property {}\n", property);
+  std::string text = indented(comment, "# ");
+  if (!property.empty()) text += fmt::format("@property {}\n", property);
   if (program.unchecked) text += "@unchecked\n";
   if (!program.input.empty()) text += fmt::format("@input {}\n", fmt::join(program.input, ", "));
   if (program.schedule && !program.schedule->empty())
@@ -250,6 +271,10 @@ std::string case_text(std::string_view comment, std::string_view property,
   if (expected.ending) text += expected.ending_line() + "\n";
   if (expected.events && !expected.is_rejection()) text += expected.events_line() + "\n";
   return text + program.text + "\n";
+}
+
+CaseFile case_file_of(const Counterexample::Source& program) {
+  return {"the counterexample", case_text("", "", program, {})};
 }
 
 }  // namespace lockstep::cli

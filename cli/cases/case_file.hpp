@@ -19,6 +19,12 @@ const std::vector<std::string>& directive_names();
 
 /// What `@expect` and `@events` say, or would say of a run. What is absent is not compared.
 struct Expectation {
+  /// A directive as it is, and as it would have to be.
+  struct Change {
+    std::string before;
+    std::string after;
+  };
+
   std::optional<std::string> ending;               // "value 7", "error runtime", "timeout", "rejected WHY"
   std::optional<std::vector<std::string>> events;  // "input 5"
 
@@ -28,6 +34,8 @@ struct Expectation {
   bool is_rejection() const { return ending && ending->starts_with("rejected"); }
   bool accepts_ending(const Expectation& actual) const;
   bool accepts_events(const Expectation& actual) const { return !events || events == actual.events; }
+  /// None if it accepts all of `actual`. Of many events, it gives those near the first that differs.
+  std::vector<Change> changes_to(const Expectation& actual) const;
   /// The directives, or nothing for what is absent.
   std::string ending_line() const;
   std::string events_line() const;
@@ -90,8 +98,10 @@ class CaseFile {
   std::size_t program_start_ = 0;
 };
 
-/// A counterexample as a case file, with `comment` at its head.
+/// A counterexample as a case file, with `comment` at its head. The comment and the property may be empty.
 std::string case_text(std::string_view comment, std::string_view property,
                       const Counterexample::Source& program, const Expectation& expected);
+/// One that expects nothing, from which any language can read the program again.
+CaseFile case_file_of(const Counterexample::Source& program);
 
 }  // namespace lockstep::cli

@@ -15,26 +15,10 @@
 namespace lockstep::cli {
 namespace {
 
-/// The events around the first that differs.
-std::string events_near(const Expectation& own, const Expectation& other) {
-  constexpr std::ptrdiff_t context = 8;
-  if (!own.events || !other.events || std::ssize(*own.events) <= 2 * context) return own.events_line();
-  const std::vector<std::string>& events = *own.events;
-  const std::ptrdiff_t split = std::ranges::mismatch(events, *other.events).in1 - events.begin();
-  const std::ptrdiff_t first = std::max<std::ptrdiff_t>(split - context, 0);
-  const std::ptrdiff_t end = std::min(split + context, std::ssize(events));
-  return fmt::format("@events {}{}{}", first > 0 ? fmt::format("… {} more, ", first) : "",
-                     fmt::join(events.begin() + first, events.begin() + end, ", "),
-                     end < std::ssize(events) ? fmt::format(", … {} more", std::ssize(events) - end) : "");
-}
-
 Replay compared(const Expectation& expected, Expectation actual) {
   std::string diff;
-  const auto differ = [&](const std::string& old, const std::string& now) {
-    diff += fmt::format("- {}\n+ {}\n", abridged(old, 1'000), abridged(now, 1'000));
-  };
-  if (!expected.accepts_ending(actual)) differ(expected.ending_line(), actual.ending_line());
-  if (!expected.accepts_events(actual)) differ(events_near(expected, actual), events_near(actual, expected));
+  for (const auto& [before, after] : expected.changes_to(actual))
+    diff += fmt::format("- {}\n+ {}\n", abridged(before, 1'000), abridged(after, 1'000));
   return {diff.empty() ? Replay::Status::passed : Replay::Status::changed, diff, std::move(actual)};
 }
 
@@ -142,7 +126,7 @@ Replay replay(const Call& call, Supervisor& supervisor, const CaseFile& file, co
 
 Expectation right_result(const Call& call, const Counterexample::Source& source) {
   const Language& language = call.reference.language(source.language);
-  const CaseFile file("the counterexample", case_text("", "agreement", source, {}));
+  const CaseFile file = case_file_of(source);
   try {
     const Program program = file.program(language);
     const auto run = [&] {

@@ -70,8 +70,7 @@ class CheckRun {
                   options_.shard.value_or(Shard()),
                   false,
                   {}};
-    for (const Definition& each : call_.definitions)
-      report.definitions.push_back({each.name(), each.path, each.digest()});
+    report.add_definitions(call_);
     if (!options_.save.empty()) read_saved_cases();
     if (Against* against = supervisor_.against()) {
       for (const Subject& subject : subjects_) against->engine().speaks(*subject.language);

@@ -54,8 +54,7 @@ Exit commands::equal(const Call& call) {
       .version = LOCKSTEP_VERSION, .seed = seed_of(options), .settings = {}, .shard = {}, .properties = {}};
   report.settings.selectors = {subject.name};
   report.settings.tests = options.tests;
-  for (const Definition& each : call.definitions)
-    report.definitions.push_back({each.name(), each.path, each.digest()});
+  report.add_definitions(call);
   if (!options.json) print(table_head(report));
   flush();
   defer_interrupts();

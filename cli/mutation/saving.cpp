@@ -34,12 +34,9 @@ std::map<std::string, fs::path> files_of(const definitions::Document& document) 
   return files;
 }
 
-/// With `@property` only if there is a claim to name.
 std::string suite_text(std::string_view comment, const std::string& claim, const Counterexample::Source& source,
                        const Expectation& expected) {
-  constexpr std::string_view no_property = "@property \n";
-  std::string text = case_text(comment, claim.empty() ? "" : source.language + "/" + claim, source, expected);
-  return claim.empty() ? text.erase(text.find(no_property), no_property.size()) : text;
+  return case_text(comment, claim.empty() ? "" : source.language + "/" + claim, source, expected);
 }
 
 /// The case that expects of the program what the original makes of it. Nothing if there is none.

@@ -19,11 +19,10 @@ using definitions::Notice;
 /// Fails where the case expects something else.
 Verdict held_to(const Expectation& expected, const Expectation& actual) {
   constexpr std::size_t width = 120;
-  const auto differing = [](const std::string& old, const std::string& now) {
-    return mismatch({"case", "mutant", {{abridged(old, width), abridged(now, width), true}}});
-  };
-  if (!expected.accepts_ending(actual)) return differing(expected.ending_line(), actual.ending_line());
-  return expected.accepts_events(actual) ? Verdict() : differing(expected.events_line(), actual.events_line());
+  const std::vector<Expectation::Change> changes = expected.changes_to(actual);
+  if (changes.empty()) return {};
+  return mismatch(
+      {"case", "mutant", {{abridged(changes[0].before, width), abridged(changes[0].after, width), true}}});
 }
 
 Notice noticing(const SuiteCase& own, Notice notice, const Verdict& verdict) {

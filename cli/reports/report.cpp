@@ -34,6 +34,11 @@ std::vector<TestCase> test_cases(const Report& report) {
 
 }  // namespace
 
+void Report::add_definitions(const Call& call) {
+  for (const Definition& each : call.definitions)
+    definitions.push_back({each.name(), each.path, each.digest()});
+}
+
 Status Report::status() const {
   const auto any = [&](Status wanted) { return std::ranges::count(properties, wanted, &Result::status) > 0; };
   if (any(Status::failed)) return Status::failed;
@@ -58,7 +63,6 @@ std::vector<LanguageSummary> summarise(const Report& report) {
     if (languages.empty() || languages.back().name != name) languages.push_back({name});
     LanguageSummary& language = languages.back();
     language.statistics += result.statistics;
-
     for (const auto& [probe, hits] : result.coverage) language.coverage[probe] += hits;
   }
   return languages;

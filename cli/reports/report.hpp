@@ -37,6 +37,8 @@ struct Report {
   std::vector<Result> properties;
   std::vector<Defined> definitions{};
 
+  /// Records the definitions that the call has loaded.
+  void add_definitions(const Call& call);
   Result::Status status() const;
   /// "2 failed, 8 passed".
   std::string tally() const;

@@ -70,8 +70,7 @@ std::string behaviour_of(const Call& call, const Report& report, const Counterex
     try {
       const Call tested = call_of(call, report, source.language);
       const Language& language = tested.catalogue.language(source.language);
-      const Program program =
-          CaseFile("the counterexample", case_text("", "agreement", source, {})).program(language);
+      const Program program = case_file_of(source).program(language);
       return steps_and_graph(language, program, html::rules_of(tested, source.language, report.settings.fault));
     } catch (const std::exception& exception) {
       return note(fmt::format("There are no steps to show: {}", exception.what()));
