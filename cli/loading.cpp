@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <utility>
 
 #include "lockstep/cli/system/subprocess.hpp"
 #include "lockstep/definitions/definition.hpp"
@@ -116,6 +117,15 @@ std::string language_name_of(const Call& call, const std::string& case_path) {
   return extension.empty() ? "" : extension.substr(1);
 }
 
+/// Makes the language the one operand, whether it was given so, by `--lang`, or as the only definition.
+void settle_language_operand(Call& call) {
+  std::vector<std::string>& operands = call.options.operands;
+  if (!call.options.language.empty()) operands.push_back(std::exchange(call.options.language, {}));
+  if (operands.size() > 1) throw Abort("the language is given twice: as an operand, and by --lang");
+  if (operands.empty() && call.definitions.size() == 1) operands.push_back(call.definitions[0].name());
+  if (operands.empty()) throw Abort("a language is needed: give its name or its FILE.lang; see `list`");
+}
+
 /// Returns the groups that the operands select.
 std::vector<std::string> load_operands(Call& call, Naming naming) {
   std::vector<std::string>& operands = call.options.operands;
@@ -150,6 +160,7 @@ Call load_call(std::string program, Options options, Naming operands, std::vecto
   catalogue.mention(definitions::shipped_names());
   Call call{std::move(program), std::move(options), catalogue, catalogue, {}, std::move(own)};
   for (const std::string& path : call.options.define) load_file(call, path);
+  if (operands == Naming::language) settle_language_operand(call);
   load_named_file(call, call.options.language);
 
   std::vector<std::string> selected;

@@ -63,7 +63,8 @@ void declare(CLI::App& app, const Command& command, Options& options) {
     own.add_option(std::string(command.operand_name), keep, std::string(command.operand_help))
         ->expected(least, is_open ? -1 : least)
         ->allow_extra_args(is_open)
-        ->required(command.operands != Command::Operands::any);
+        ->required(command.operands != Command::Operands::any &&
+                   command.operands != Command::Operands::at_most_one);
   }
   for (const Flag& flag : command.flags) {
     const auto set = [&options, flag](const CLI::results_t& values) {

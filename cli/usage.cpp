@@ -60,6 +60,7 @@ void definition_file(Options& options, Value value) {
 const Flag define     {"--define", "FILE", "Load the language that this file defines; repeatable", definition_file, true};
 const Flag fault      {"--fault", "NAME", "Plant this fault first: see `faults`", text<&Options::fault>};
 const Flag lang       {"--lang", "LANG", "The language or its FILE.lang, if the extension does not name it", text<&Options::language>};
+const Flag lang_for_operand{"--lang", "LANG", "In place of the operand, as for the other commands", text<&Options::language>};
 const Flag unchecked  {"--unchecked", "", "Skip type checking; in an affine language, only the check of single use", on<&Options::unchecked>};
 const Flag input      {"--input", "1,2", "The tape, in place of @input", [](Options& o, Value v) { o.input = parse_tape(v); }};
 const Flag schedule   {"--schedule", "0,1", "Which thread moves at each choice, in place of @schedule", [](Options& o, Value v) { o.schedule = parse_schedule(v); }};
@@ -117,7 +118,7 @@ std::vector<Command> command_table() {
      {lang, unchecked, fault, {"--derivation", "", "Print the derivation, with each rule above its premises", on<&Options::derivation>}},
      {"type corpus/paper/factorial.iolang --derivation"}},
 
-    {"generate", commands::generate, "Print well-typed programs, one a line", one, Naming::language, "LANG", a_language,
+    {"generate", commands::generate, "Print well-typed programs, one a line", at_most_one, Naming::language, "LANG", a_language,
      {{"--tests", "N", "How many (default 20)", number<&Options::tests>}, seed, size, exhaustive,
       {"--only", "var,lam,app", "Use only these operators", operators<&Restriction::only>}, without, max_number,
       {"--count", "", "With --exhaustive, print how many there are of each size", on<&Options::count>},
@@ -148,7 +149,7 @@ std::vector<Command> command_table() {
       size, jobs, json},
      {"faults", "faults --hunt export-unguarded mul-wraps-64"}},
 
-    {"explore", commands::explore, "Follow every answer to input, and find outcomes and loops", one, Naming::case_file, "FILE", case_file,
+    {"explore", commands::explore, "Follow every input and schedule, and find outcomes and loops", one, Naming::case_file, "FILE", case_file,
      {{"--inputs", "0..2", "The answers: ranges and numbers (default 0..2)", [](Options& o, Value v) { o.bounds.inputs = parse_answers(v); }},
       {"--max-states", "N", "The most states (default 500000)", bound<&Bounds::states>},
       {"--max-depth", "N", "The most steps on a path (default 500000)", bound<&Bounds::depth>},
@@ -158,9 +159,9 @@ std::vector<Command> command_table() {
       {"--dot", "FILE", "Also write the graph for Graphviz", text<&Options::dot>}, page, json},
      {"explore corpus/rules/wait-for-zero.iolang --inputs 0..2 --html graph.html"}},
 
-    {"mutate", commands::mutate, "Make mutants of a definition, and test each", one, Naming::language, "LANG", a_language,
-     {seed, {"--tests", "N", "The most cases for each mutant and property", number<&Options::tests>}, jobs,
-      {"--save", "DIR", "Save there a case for each mutant that is noticed", text<&Options::save>},
+    {"mutate", commands::mutate, "Make mutants of a definition, and test each", at_most_one, Naming::language, "LANG", a_language,
+     {seed, {"--tests", "N", "The most programs for each mutant (default 6000)", number<&Options::tests>}, jobs,
+      {"--save", "DIR", "Save there a regression suite: a few cases that notice the mutants", text<&Options::save>},
       {"--suite", "DIR", "Run only the cases in DIR, and generate none", text<&Options::suite>},
       {"--fail-under", "PERCENT", "Status 1 if fewer of the mutants are noticed", [](Options& o, Value v) { o.fail_under = parse_percentage(v); }},
       json, page},
@@ -168,10 +169,10 @@ std::vector<Command> command_table() {
 
     {"equal", commands::equal, "Test an equation in generated contexts", two, Naming::nothing, "TERM", "The left side, and then the right",
      {{"--lang", "LANG", a_language, text<&Options::language>}, seed,
-      {"--tests", "N", "How many contexts", number<&Options::tests>}, jobs, json},
+      {"--tests", "N", "How many programs (default 20000)", number<&Options::tests>}, jobs, json},
      {"equal --lang iolang 'e1 + e2' 'e2 + e1'"}},
 
-    {"typeset", commands::typeset, "Print the grammar and the rules as a document", one, Naming::language, "LANG", a_language,
+    {"typeset", commands::typeset, "Print the grammar and the rules as a document", at_most_one, Naming::language, "LANG", a_language,
      {{"--latex", "", "As LaTeX", on<&Options::as_latex>}, {"--html", "", "As a self-contained page", on<&Options::as_html>}},
      {"typeset refs --latex", "typeset mine.lang --html"}},
 
@@ -196,7 +197,10 @@ std::vector<Command> command_table() {
 const std::vector<Command>& all_commands() {
   static const std::vector<Command> all = [] {
     std::vector<Command> table = command_table();
-    for (Command& command : table) command.flags.push_back(define);
+    for (Command& command : table) {
+      if (command.naming == Naming::language) command.flags.push_back(lang_for_operand);
+      command.flags.push_back(define);
+    }
     return table;
   }();
   return all;

@@ -15,7 +15,8 @@ struct Flag {
 };
 
 struct Command {
-  enum class Operands : std::uint8_t { none, one, two, any, some };
+  /// How many it takes. `some` is one or more.
+  enum class Operands : std::uint8_t { none, at_most_one, one, two, any, some };
 
   std::string_view name;
   Exit (*run)(const Call&);

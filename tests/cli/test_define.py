@@ -51,6 +51,14 @@ class Loading(Defining):
         self.assertNotIn("refs/", self.lockstep("list").stdout)
         self.assertIn("did you mean `threads`?", self.refusal("check", "thraeds"))
 
+    def test_a_command_about_one_language_takes_it_in_any_way(self):
+        for way in ("--lang", "--define"):
+            self.assertEqual(self.generated(way, MACHINE_ONLY), self.generated(MACHINE_ONLY))
+        self.assertIn("<h1>refs</h1>", self.lockstep("typeset", "--lang", "refs", "--html").stdout)
+        self.assertIn("given twice", self.refusal("generate", "refs", "--lang", "delim"))
+        self.assertIn("a language is needed", self.refusal("mutate"))
+        self.assertIn("does not take `delim`", self.refusal("generate", "refs", "delim"))
+
     def test_a_case_finds_its_language_in_its_folder_or_above(self):
         self.write("a/mine.lang", ECHO)
         self.write("b/mine.lang", "language mine extends iolang\n")
