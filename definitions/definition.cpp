@@ -19,7 +19,7 @@ Term wrapper_of(const Dialect& dialect, const Phrase& phrase) {
   Schema schema(dialect);
   const Term written = schema.term(phrase);
   const auto is_closed_form = [](const auto& self, const Term& term) -> bool {
-    return !term.op().full_name().starts_with("schema/") &&
+    return !schema::owns(term) &&
            std::ranges::all_of(term.operands(), [&](const Term& operand) { return self(self, operand); });
   };
   const auto hole = static_cast<std::size_t>(

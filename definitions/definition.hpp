@@ -19,8 +19,8 @@ Document read_text(const std::string& path, std::string_view bytes, std::span<co
 
 /// With its claims and its faults. A fault's lines are read only when it is planted.
 Language language_of(const Document& document);
-/// The same, but it does not look for the mistakes that take longest to find: for a patch that leaves the
-/// notation.
+/// For a fault or a mutant of a definition that has loaded. It has no faults, and skips the slow searches for
+/// mistakes: in the notation, for a closed program, and in the types of equations.
 Language language_of_patched(const Document& document);
 
 }  // namespace lockstep::definitions

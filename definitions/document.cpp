@@ -209,6 +209,8 @@ std::string_view name_of(Section section) {
   return section == Section::store ? "denotation" : section_names.at(static_cast<std::size_t>(section));
 }
 
+std::size_t reifier_arrow(const Phrase& line) { return std::min(line.find("=>"), line.find("|->")); }
+
 std::string Line::name() const {
   const bool has_names = section == Section::typing || section == Section::helpers ||
                          section == Section::reduction || section == Section::equations;
@@ -222,7 +224,7 @@ std::string Line::key() const {
   if (std::string own = name(); !own.empty() || is_one_line(section)) return own;
   const Phrase phrase(span);
   std::size_t length = phrase.starts_as_call() ? phrase.after(1) : phrase.after(0);
-  if (section == Section::effect) length = std::min(phrase.find("=>"), phrase.find("|->"));
+  if (section == Section::effect) length = reifier_arrow(phrase);
   if (section == Section::sugar) length = 2;
   if (section == Section::denotation && !phrase.has(0, "["))
     length = phrase.has(0, "data") ? phrase.size() : phrase.find("=");

@@ -44,6 +44,9 @@ struct Line {
   std::string key() const;
 };
 
+/// The index of the `=>` or `|->` in a line of `effect`, or `Phrase::npos`.
+std::size_t reifier_arrow(const Phrase& line);
+
 using Patch = std::vector<Line>;
 
 struct FaultText {
@@ -56,7 +59,7 @@ struct FaultText {
 };
 
 struct Document {
-  /// The definition that `extends` or `embeds` names, in the source `from`. Throws `Mistake` at `place`.
+  /// The definition that `extends` or `embeds` names at `place`. Throws `Mistake` there if there is none.
   using Finder = std::function<Document(const std::string& name, const Span& place)>;
 
   /// Throws `Mistake`.

@@ -49,6 +49,11 @@ std::string_view habit_at(std::string_view text, std::size_t offset, std::string
 
 }  // namespace
 
+Span Span::of(std::string name, std::string text) {
+  const std::size_t size = text.size();
+  return {std::make_shared<const Source>(Source{std::move(name), std::move(text)}), 0, size};
+}
+
 void Span::fail_at(std::size_t offset, const std::string& cause) const {
   std::string text = cause;
   // The parser of programs reads the patterns too.

@@ -24,6 +24,9 @@ struct Span {
   std::size_t begin = 0;
   std::size_t end = 0;
 
+  /// All of a text that is in no file. Messages call it `name`.
+  static Span of(std::string name, std::string text);
+
   std::string_view text() const { return std::string_view(source->text).substr(begin, end - begin); }
   /// The source as far as the end of this, so that a lexer stops there and its offsets are those of the file.
   std::string_view so_far() const { return std::string_view(source->text).substr(0, end); }

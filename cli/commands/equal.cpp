@@ -20,12 +20,6 @@ std::string language_of_equation(const Call& call) {
   throw Abort("equal needs a language, as in `equal --lang iolang 'e1 + e2' 'e2 + e1'`");
 }
 
-definitions::Phrase side_of_equation(const definitions::Dialect& dialect, std::string title,
-                                     const std::string& text) {
-  const auto source = std::make_shared<const definitions::Source>(definitions::Source{std::move(title), text});
-  return dialect.phrase({source, 0, text.size()});
-}
-
 std::string replay_of_equation(const Call& call, const std::string& language, std::uint64_t seed,
                                std::uint64_t index) {
   std::string text = fmt::format("{} equal --lang {}", shell_word(call.program), shell_word(language));
@@ -44,8 +38,8 @@ Exit commands::equal(const Call& call) {
   const definitions::Document document = document_of(call, language_of_equation(call));
   const Language language = definitions::language_of_patched(document);
   const definitions::Dialect dialect(document);
-  const definitions::Phrase left = side_of_equation(dialect, "<left>", options.operands[0]);
-  const definitions::Phrase right = side_of_equation(dialect, "<right>", options.operands[1]);
+  const definitions::Phrase left = dialect.phrase(definitions::Span::of("<left>", options.operands[0]));
+  const definitions::Phrase right = dialect.phrase(definitions::Span::of("<right>", options.operands[1]));
   definitions::equations::require_common_type(dialect, left, right);
   const Property property = definitions::equations::property_of(dialect, "equation", left, right);
   const Subject subject = Subject::of(language, property);

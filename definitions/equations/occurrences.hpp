@@ -13,6 +13,7 @@ struct Occurrence {
   Term rewritten{};  // the program with the other side there, which has the program's type too
 };
 
+/// Finds the occurrences of one equation.
 class Finder {
  public:
   explicit Finder(Equation equation);

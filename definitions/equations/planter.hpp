@@ -10,7 +10,7 @@ namespace lockstep::definitions::equations {
 /// False only if the typing rules give the two sides no type in common, whatever the metavariables are.
 bool may_be_typed(const Equation& equation);
 
-/// It generates programs of the language with markers, and expands those to the sought side.
+/// Generates programs of the language with a `Marker` added, and expands each marker to the sought side.
 class Planter {
  public:
   Planter(const Equation& equation, const Language& language, const Population& population);

@@ -10,8 +10,7 @@ class FormulaEditor {
   FormulaEditor(LineEditor& editor, const Line& line, bool ticks_count)
       : editor_(editor),
         whole_(editor.whole()),
-        sign_(line.section == Section::effect ? std::min(whole_.find("=>"), whole_.find("|->"))
-                                              : whole_.find("=")),
+        sign_(line.section == Section::effect ? reifier_arrow(whole_) : whole_.find("=")),
         is_reifier_(line.section == Section::effect),
         ticks_count_(ticks_count) {}
 

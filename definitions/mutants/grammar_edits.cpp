@@ -14,7 +14,7 @@ struct Outline {
 
   Outline(const Dialect& dialect, const Alternative& alternative) : ticks(alternative.ticks) {
     const std::string text = alternative.phrase.text();
-    const Phrase phrase(Span{std::make_shared<const Source>(Source{{}, text}), 0, text.size()});
+    const Phrase phrase(Span::of("<mutant>", text));
     std::size_t done = 0;
     for (const Token& token : phrase.tokens()) {
       const std::optional<Metavariable> sort = dialect.metavariable(token.text);

@@ -46,7 +46,7 @@ LineEditor::LineEditor(const Dialect& dialect, const Line& line)
 }
 
 Phrase LineEditor::read(const std::string& text) const {
-  const Span span{std::make_shared<const Source>(Source{"<mutant>", text}), 0, text.size()};
+  const Span span = Span::of("<mutant>", text);
   return section_ == Section::denotation || section_ == Section::effect ? Phrase(span) : dialect_.phrase(span);
 }
 

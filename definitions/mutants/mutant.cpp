@@ -19,8 +19,7 @@ Patch patch_from(std::string text) {
 std::string with_body(const Dialect& dialect, const Line& line, const std::string& body) {
   if (line.name().empty() || body.empty()) return body;
   if (line.section != Section::reduction) return line.name() + "  " + body;
-  const ReductionParts parts(
-      dialect, dialect.phrase({std::make_shared<const Source>(Source{"<mutant>", body}), 0, body.size()}));
+  const ReductionParts parts(dialect, dialect.phrase(Span::of("<mutant>", body)));
   return fmt::format("{}  {} --> {}{}{}", line.name(), parts.left.text(), parts.right.text(),
                      parts.tail.empty() ? "" : "  ", parts.tail.text());
 }
@@ -36,7 +35,7 @@ std::string label_of(const Dialect& dialect, const Line& line) {
   if (!phrase.has(0, "[ [")) return std::string(phrase[0].text);
   Schema schema(dialect);
   const Term written = schema.term(dialect.phrase(phrase.between(2, phrase.closing(1)).span()));
-  const Term& form = written.is(schema::payload) ? written[0] : written;
+  const Term form = schema::without_payload(written);
   return std::string(
       (form.is(schema::hole) ? *dialect.signature->with_role(Role::variable) : form.op()).name());
 }

@@ -167,7 +167,7 @@ class DenotationReader {
     Left left{line,
               after_equals(whole.from(whole.after(0))),
               nullptr,
-              has_payload ? written[0] : written,
+              schema::without_payload(written),
               has_payload ? written.binders()[0].text() : "",
               schema.names};
     left.op = has_payload && left.term.is(schema::hole) ? dialect_.signature->with_role(Role::variable)
@@ -232,7 +232,7 @@ class DenotationReader {
   void read_reifier(const Phrase& whole) {
     formulas::Effect& effect = *glossary_.effects.find(whole[0].text)->second;
     auto [parameters, rest] = head_of(whole);
-    const std::size_t arrow = std::min(rest.find("=>"), rest.find("|->"));
+    const std::size_t arrow = reifier_arrow(rest);
     if (parameters.size() != effect.arity)
       whole.fail(fmt::format("another reifier of `{}` has {} arguments", whole[0].text, effect.arity));
     std::ranges::copy(rest.between(rest.has(0, ",") ? 1 : 0, arrow).split(","), std::back_inserter(parameters));

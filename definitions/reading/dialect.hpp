@@ -1,4 +1,5 @@
-// What the sections of one definition have declared, for the readers of the later ones.
+// A definition's *dialect* is what its sections have declared: its metavariables, keywords, forms and types.
+// The later sections are written in it.
 #pragma once
 
 #include <map>
@@ -33,9 +34,9 @@ struct Metavariable {
 /// One alternative of a grammar.
 struct Alternative {
   Phrase phrase;
-  std::string home;
-  std::string mark{};  // its level
-  bool is_own_mark = false;
+  std::string home;          // the language that has it
+  std::string mark{};        // its level
+  bool is_own_mark = false;  // and not that of a later alternative on its line
   bool run_time = false;
   bool inside = false;      // `in OTHER`: it stands where a term of the embedded language does
   bool empty = false;       // a type that is meant to have no closed term
@@ -46,7 +47,7 @@ struct Alternative {
 struct Production {
   Phrase head;
   std::vector<std::string> letters;
-  std::string label;
+  std::string label;  // "types", "terms", "values", "contexts", "names" or "subset"
   std::vector<Alternative> alternatives;
   Metavariable sort{Metavariable::Kind::term};
 };
@@ -72,6 +73,7 @@ struct StateText {
   std::optional<Phrase> initial;  // of a register
 };
 
+/// The sorts of the further indices: before the `|-`, and after the type.
 struct Judgment {
   std::vector<Sort> left;
   std::vector<std::pair<std::string, Sort>> right;  // each with the token before it
@@ -150,8 +152,8 @@ void read_forms(Dialect& dialect);
 void read_typing(Dialect& dialect);
 /// Finds the usual abbreviations, which the parser knows, and gives their forms their roles.
 void read_usual_sugar(Dialect& dialect);
-void read_subsets(Dialect& dialect);
 void read_other_sugar(Dialect& dialect);
+void read_subsets(Dialect& dialect);
 /// The frames of each grammar of contexts. The first is that of the machine's own.
 std::vector<std::vector<patterns::Frame>> read_contexts(const Dialect& dialect);
 /// Adds the dialect's machine, after that of the language that it embeds.
@@ -171,6 +173,7 @@ void check_notation(const Dialect& dialect);
 Form form_of(const Dialect& dialect, const Alternative& alternative);
 /// The same parts give the same operator, so that a term of a language is one of its mutants too.
 std::shared_ptr<const Operator> shared_operator(const Operator::Parts& parts);
+/// The same name gives the same kind, so that the two engines make equal events.
 const EventKind& event_named(std::string_view name);
 
 }  // namespace lockstep::definitions

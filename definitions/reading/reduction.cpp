@@ -1,4 +1,4 @@
-// The grammars of contexts, and the section `reduction`.
+// The section `reduction`.
 #include <fmt/format.h>
 
 #include <charconv>
@@ -11,31 +11,6 @@ namespace {
 
 using patterns::Frame;
 using Frames = std::vector<Frame>;
-
-Frame read_frame(const Dialect& dialect, const Alternative& alternative) {
-  Schema schema(dialect);
-  const Term written = schema.term(dialect.phrase(alternative.phrase.span()));
-  const Term& term = written.is(schema::payload) ? written[0] : written;
-  if (term.op().full_name().starts_with("schema/"))
-    schema.fail(written, "a frame is a form of the language with a context for one operand, such as `K + v`");
-  Frame frame{&term.op(), SIZE_MAX, {}, alternative.ticks};
-  for (std::size_t i = 0; i < term.operands().size(); ++i) {
-    const std::optional<Metavariable> sort = schema.sort_of(term[i]);
-    const bool is_literal =
-        term[i].is(schema::payload) && term[i][0].operands().empty() && !term[i][0].is(schema::hole);
-    if (!term[i].is(schema::metavariable) && !is_literal)
-      schema.fail(term[i], "each operand of a frame is `e`, `v` or the context: write a nested frame as two");
-    if (sort->kind == Metavariable::Kind::term) continue;
-    if (term.op().bound_in(i) > 0 || !term.op().type_scope(i).empty())
-      schema.fail(term[i], "the machine does not reduce under a binder");
-    if (sort->kind == Metavariable::Kind::context && frame.hole != SIZE_MAX)
-      schema.fail(term[i], "a frame has one hole");
-    sort->kind == Metavariable::Kind::context ? static_cast<void>(frame.hole = i) : frame.values.push_back(i);
-  }
-  if (frame.hole == SIZE_MAX)
-    alternative.phrase.fail("this frame has no hole: one operand must be the context");
-  return frame;
-}
 
 patterns::Pattern pattern_of(const Shape& shape, const Placement& placement) {
   patterns::Pattern pattern{.op = shape.op,
@@ -99,8 +74,6 @@ class ReductionReader {
  private:
   using Actions = std::vector<std::pair<Phrase, std::uint32_t>>;  // each with its delay
 
-  static const Term& node_of(const Term& term) { return term.is(schema::payload) ? term[0] : term; }
-
   bool can_be_value(const Operator& op) const {
     return std::ranges::count(placement_.system.subsets[0], &op, &patterns::Pattern::op) > 0;
   }
@@ -118,18 +91,18 @@ class ReductionReader {
   // The machine finds the innermost form, and looks outwards from there.
   void read_left(const Term& left) {
     Term redex = left;
-    const Term& outer = node_of(left);
+    const Term outer = schema::without_payload(left);
     if (left.is(schema::plugged)) {
       split_at(left);
       redex = left[0];
     }
     for (std::size_t i = 0; !rule_.split && i < outer.operands().size(); ++i) {
       const Term& operand = outer[i];
-      const bool is_form = !node_of(operand).op().full_name().starts_with("schema/");
+      const bool is_form = !schema::owns(schema::without_payload(operand));
       if (operand.is(schema::plugged)) {
         split_at(operand);
         redex = operand[0];
-      } else if (is_form && !can_be_value(node_of(operand).op()) &&
+      } else if (is_form && !can_be_value(schema::without_payload(operand).op()) &&
                  has_frame(outer.op(), i)) {  // as in `(raise v) e`
         rule_.split = {Frames()};
         redex = operand;
@@ -196,8 +169,9 @@ class ReductionReader {
         left.is(schema::plugged) && written.is(schema::plugged) && written.number() == left.number();
     if (is_kept) rule_.split->kept = true;
     rule_.result = rewriting_.term(is_kept ? written[0] : written);
-    rule_.entered = rule_.entered || (!left.is(schema::plugged) && node_of(written).is(node_of(left).op()) &&
-                                      (rule_.split || has_costly_frame(node_of(left).op())));
+    rule_.entered = rule_.entered || (!left.is(schema::plugged) &&
+                                      schema::without_payload(written).is(schema::without_payload(left).op()) &&
+                                      (rule_.split || has_costly_frame(schema::without_payload(left).op())));
   }
 
   bool has_costly_frame(const Operator& op) const {
@@ -301,39 +275,6 @@ void add_state(const Dialect& dialect, patterns::System& system) {
 }
 
 }  // namespace
-
-std::vector<Frames> read_contexts(const Dialect& dialect) {
-  std::vector<Frames> grammars;
-  for (const Production& production : dialect.productions) {
-    if (production.sort.kind != Metavariable::Kind::context) continue;
-    Frames frames;
-    for (const Alternative& alternative : production.alternatives) {
-      const Phrase& phrase = alternative.phrase;
-      if (phrase.is("[ ]")) continue;
-      if (!dialect.is(phrase[0], Metavariable::Kind::context) ||
-          (phrase.size() > 1 && !phrase.has(1, "without"))) {
-        frames.push_back(read_frame(dialect, alternative));
-        continue;
-      }
-      // K without reset, try
-      if (dialect.metavariable(phrase[0].text)->index >= grammars.size())
-        phrase.fail("this must be an earlier grammar of contexts");
-      Frames kept = grammars[dialect.metavariable(phrase[0].text)->index];
-      for (const Phrase& word : phrase.from(2).split(",")) {
-        const auto is_named = [&](const Frame& frame) {
-          return frame.op->name() == word.text() || frame.op->notation()[0].text == word.text();
-        };
-        if (std::erase_if(kept, is_named) == 0)
-          word.fail(fmt::format("`{}` has no frame of a form `{}`: name its typing rule, or its first word",
-                                phrase[0].text, word.text()));
-      }
-      frames.insert(frames.end(), kept.begin(), kept.end());
-    }
-    grammars.push_back(std::move(frames));
-  }
-  if (grammars.empty()) grammars.emplace_back();
-  return grammars;
-}
 
 ReductionParts::ReductionParts(const Dialect& dialect, const Phrase& whole)
     : left(whole.until(arrow_in(whole))), right(whole), tail(whole) {

@@ -11,7 +11,6 @@ using patterns::Arithmetic;
 using patterns::Template;
 
 const std::string& name_in(const Term& node) { return node.binders()[0].text(); }
-bool is_schematic(const Term& node) { return node.op().full_name().starts_with("schema/"); }
 
 /// From loosest to tightest.
 struct ArithmeticSign {
@@ -73,7 +72,7 @@ patterns::Pattern Rewriting::pattern(const Term& term, std::size_t hole) {
                   name_in(term)));
   if (term.is(schema::plugged))
     schema_.fail(term, "a left side has one context: `K[…]`, or one frame around that, as in `reset F[…]`");
-  if (is_schematic(term) || term.is_variable())
+  if (schema::owns(term) || term.is_variable())
     schema_.fail(
         term, "a pattern has only the forms of the language and metavariables for terms: put this in a `when`");
   return node_pattern(term, hole);
@@ -202,9 +201,8 @@ Template Rewriting::term(const Term& term) {
              (term.is(schema::metavariable) && schema_.sort_of(term)->kind == Metavariable::Kind::state)) {
     made = call_template(term);
   } else {
-    made = is_schematic(term) && !term.is(schema::payload)
-               ? body_template(term)
-               : node_template(term.is(schema::payload) ? term[0] : term, term);
+    made = schema::owns(term) && !term.is(schema::payload) ? body_template(term)
+                                                           : node_template(schema::without_payload(term), term);
   }
   made.is_closed = outermost_ >= scope_.size();
   if (!made.is_closed && made.kind == Template::Kind::call)

@@ -36,7 +36,7 @@ class Rewriting {
   patterns::Arithmetic arithmetic(const Phrase& phrase);
   /// A side condition, which is added to the clause's premises.
   void condition(const Phrase& phrase, bool embedded);
-  /// Sets the clause's numbers of slots.
+  /// Tells the clause the sorts of its type variables, once all of it has been read.
   void finish();
 
  private:

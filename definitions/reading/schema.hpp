@@ -19,6 +19,11 @@ extern const Operator hole;               // []
 extern const Operator call;               // f(…) or H(l), whose operand is a list
 extern const Operator list;               // an argument and the rest, down to `hole`
 extern const Operator arithmetic;         // {…}; its number is an index into `Schema::sums`
+
+/// Whether the node is one of those, and so no form of the language.
+inline bool owns(const Term& node) { return node.op().full_name().starts_with("schema/"); }
+/// The form, whether its number is written out or is a metavariable.
+inline Term without_payload(const Term& node) { return node.is(payload) ? node[0] : node; }
 }  // namespace schema
 
 /// The metavariables of one rule. Those for types are numbered as they are met.

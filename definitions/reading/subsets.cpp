@@ -20,7 +20,7 @@ Shape shape_of(const Dialect& dialect, const Schema& schema, const Term& term, b
   if (is_under_binder)
     schema.fail(term, "under a binder, this grammar can only have a metavariable for any term");
   if (term.is(schema::metavariable) && sort->kind == Metavariable::Kind::subset) return {nullptr, sort->index};
-  if (term.op().full_name().starts_with("schema/"))
+  if (schema::owns(term))
     schema.fail(term, "this grammar has only forms of the language, and metavariables for terms");
 
   Shape shape{&term.op(), Shape::any, term.op().carries_number() ? std::optional(term.number()) : std::nullopt};

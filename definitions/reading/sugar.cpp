@@ -64,8 +64,9 @@ bool is_function(const Dialect& dialect, const Form& form) {
          (form.parts.scopes[0].size() > 1 && is_arrow(rule.premises[0].assumptions[0]));
 }
 
-/// If the line is one of the usual three, it sets that one's flag.
-bool is_usual(Dialect& dialect, const SugarLine& line) {
+/// The parser and the printer know `fun`, `let` and `;` themselves. If the line defines one of those, this
+/// turns that on, and returns true.
+bool adopt_if_usual(Dialect& dialect, const SugarLine& line) {
   const auto with_role = [&](Role role) {
     const auto found =
         std::ranges::find_if(dialect.forms, [&](const Form& form) { return form.parts.role == role; });
@@ -186,13 +187,13 @@ void read_usual_sugar(Dialect& dialect) {
     form.parts.role = Role::let;
     form.parts.sugar.let = true;
   }
-  for (const Line& line : dialect.lines(Section::sugar)) is_usual(dialect, SugarLine(dialect, line));
+  for (const Line& line : dialect.lines(Section::sugar)) adopt_if_usual(dialect, SugarLine(dialect, line));
 }
 
 void read_other_sugar(Dialect& dialect) {
   for (const Line& line : dialect.lines(Section::sugar)) {
     const SugarLine sugar(dialect, line);
-    if (!is_usual(dialect, sugar)) Expander(dialect, sugar).add_to(*dialect.signature);
+    if (!adopt_if_usual(dialect, sugar)) Expander(dialect, sugar).add_to(*dialect.signature);
     for (const Token& token : sugar.notation.tokens()) {
       if (!dialect.metavariable(token.text) && dialect.keywords.emplace(token.text).second)
         dialect.symbols.push_back(interned(token.text));

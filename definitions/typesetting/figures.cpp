@@ -162,14 +162,12 @@ Figure reifier_figure(const Dialect& dialect) {
                                formula_of(dialect, dialect.phrase(line.header), Voice::denotation));
     }
     const Phrase whole = dialect.phrase(line.span);
-    figure.clauses.push_back(
-        clause_at(dialect, whole, std::min(whole.find("=>"), whole.find("|->")), Voice::denotation));
+    figure.clauses.push_back(clause_at(dialect, whole, reifier_arrow(whole), Voice::denotation));
     // The operation, and then its continuation and state.
     const std::size_t rest = whole.starts_as_call() ? whole.after(1) : 1;
     figure.clauses.back().left =
         formula_of(dialect, whole.until(rest), Voice::denotation) + atoms_of("at") +
-        formula_of(dialect, whole.between(rest, std::min(whole.find("=>"), whole.find("|->"))),
-                   Voice::denotation);
+        formula_of(dialect, whole.between(rest, reifier_arrow(whole)), Voice::denotation);
   }
   return figure;
 }
