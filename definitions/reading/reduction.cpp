@@ -34,13 +34,31 @@ std::size_t arrow_in(const Phrase& whole) {
   return arrows[0];
 }
 
-std::size_t tail_in(const Dialect& dialect, const Phrase& whole, std::size_t at) {
-  constexpr auto clause_words = std::to_array<std::string_view>(
+/// Whether the word begins a condition or an action.
+bool is_opener(std::string_view word) {
+  constexpr auto words = std::to_array<std::string_view>(
       {"when", "where", "fresh", "read", "event", "spawn", "delete", "entered"});
+  return std::ranges::count(words, word) > 0;
+}
+
+/// Whether `C :=` or `H(l) :=` stands there.
+bool changes_state(const Dialect& dialect, const Phrase& phrase, std::size_t at) {
+  const bool has_key = phrase.has(at + 1, "(") && phrase.touches(at + 1);
+  return dialect.is(phrase[at], Metavariable::Kind::state) &&
+         phrase.has(has_key ? phrase.after(at + 1) : at + 1, ":=");
+}
+
+/// Where the next cost, condition or action begins, past the token at `at`.
+std::size_t next_item(const Dialect& dialect, const Phrase& whole, std::size_t at) {
   for (at = whole.after(at); at < whole.size(); at = whole.after(at)) {
     const std::string_view word = whole[at].text;
     if (word == "," || whole.has(at + 1, "tick") || whole.has(at + 1, "ticks")) break;
-    if (std::ranges::count(clause_words, word) > 0 && !dialect.keywords.contains(word)) break;
+    if (is_opener(word) && !dialect.keywords.contains(word)) break;
+    // In a language with a `:=` of its own, `v; H(l) := w` is one term.
+    const Token last = whole[at - 1];
+    const bool term_has_ended = last.kind == Token::Kind::number || dialect.metavariable(last.text) ||
+                                last.text == ")" || last.text == "]" || last.text == "}";
+    if (changes_state(dialect, whole, at) && (term_has_ended || !dialect.keywords.contains(":="))) break;
   }
   return at;
 }
@@ -132,8 +150,13 @@ class ReductionReader {
       part = part.from(2);
       if (part.empty()) return;
     }
-    const bool is_store = dialect_.is(part[0], Metavariable::Kind::state) &&
-                          part.has(part.starts_as_call() ? part.after(1) : 1, ":=");
+    // The name of an event, or of a function, may be a word such as `read`.
+    const std::size_t next = next_item(dialect_, part, part.has(0, "event") ? 1 : 0);
+    const bool is_store = changes_state(dialect_, part, 0);
+    const bool is_known = is_store || is_opener(part[0].text);
+    if (next < part.size() && (is_known || in_conditions_) &&
+        (changes_state(dialect_, part, next) || !part.from(next).starts_as_call()))
+      part.fail_at(next, "a comma is missing before this");
     if (part.has(0, "fresh")) {
       const std::size_t slot = rewriting_.bind_number(part.from(1), Metavariable::Kind::pointer);
       rule_.premises.push_back({.kind = Kind::fresh,
@@ -278,7 +301,7 @@ void add_state(const Dialect& dialect, patterns::System& system) {
 
 ReductionParts::ReductionParts(const Dialect& dialect, const Phrase& whole)
     : left(whole.until(arrow_in(whole))), right(whole), tail(whole) {
-  const std::size_t end = tail_in(dialect, whole, left.size() + 1);
+  const std::size_t end = next_item(dialect, whole, left.size() + 1);
   right = whole.between(left.size() + 1, end);
   tail = whole.from(end + (whole.has(end, ",") ? 1 : 0));
 }

@@ -83,6 +83,12 @@ class Loading(Defining):
         cases = self.json("regress", "suite", status=1)["cases"]
         self.assertEqual({each["path"]: each["result"] for each in cases}, {"suite/a.ml": "passed", "suite/b.ml": "changed"})
 
+    def test_a_change_of_state_may_follow_the_right_side_at_once(self):
+        self.write("register.lang", "language register extends iolang\nstate  C = 0\nreduction  output  output n --> C   C := n")
+        self.write("heap.lang", "language heap extends refs\nreduction  store  l := v --> 0   H(l) := v")
+        for language, program in (("register.lang", "output 7; output 1"), ("heap.lang", "let r = ref 0 in r := 7; !r")):
+            self.assertEqual(self.json("run", "-", "--lang", language, "--engine", "machine", stdin=program)["value"], "7")
+
     def test_a_trace_tells_a_location_from_a_number(self):
         self.assertIn("!ℓ0", self.lockstep("run", "-", "--lang", "refs", "--trace", stdin="!(ref 0)").stdout)
 
