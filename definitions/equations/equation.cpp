@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/definitions/reading/rewriting.hpp"
 #include "lockstep/generators/shrinking/annotations.hpp"
 #include "lockstep/opsem/patterns/matching.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
@@ -49,7 +49,7 @@ class SideReader {
     if (term.is(schema::substitution) || term.is(schema::type_substitution)) return substitution(term);
     if (term.is(schema::hole))
       return own_hole(term, "`[]` is no term: for a context, write a metavariable as in `K[e]`");
-    if (term.is(schema::arithmetic)) schema_.fail(term, "an equation has no arithmetic in braces");
+    if (term.is(schema::arithmetic)) return arithmetic(term);
     if (term.is(schema::call))
       schema_.fail(term, "an equation is between programs, which cannot name the state");
     return form(term);
@@ -91,6 +91,16 @@ class SideReader {
     Side side = form(term[0]);
     side.unknown = unknown({.name = name.text(), .kind = Unknown::Kind::number, .op = side.op});
     return side;
+  }
+
+  Side arithmetic(const Term& term) {
+    const Schema::Sum& sum = schema_.sums[term.number().low_word()];
+    const auto slot_of = [&](const Phrase& word) {
+      if (!dialect_.is(word[0], Metavariable::Kind::natural))
+        word.fail(dialect_.misplaced(word[0].text, "a number, such as `n`,"));
+      return unknown({.name = std::string(word[0].text), .kind = Unknown::Kind::number, .op = sum.literal});
+    };
+    return {.op = sum.literal, .computed = read_arithmetic(sum.phrase, slot_of)};
   }
 
   Side substitution(const Term& term) {
@@ -148,6 +158,12 @@ class SideReader {
   std::vector<Term> free_;
 };
 
+bool computes(const Side& side) {
+  bool found = false;
+  side.for_each([&](const Side& part) { found = found || part.computed; });
+  return found;
+}
+
 /// The less, the easier it is to find that side in a program, and to shrink what is found.
 std::array<std::size_t, 5> obscurity(const Equation& equation, const Side& side) {
   std::vector<std::size_t> uses(equation.unknowns.size());
@@ -180,6 +196,8 @@ class SideBuilder {
                                : first_atom(*equation.signature);
     }
   }
+
+  bool has_divided_by_zero() const { return has_divided_by_zero_; }
 
   Term build(const Side& side) {
     switch (side.kind) {
@@ -223,6 +241,21 @@ class SideBuilder {
     });
   }
 
+  patterns::Arithmetic with_numbers(patterns::Arithmetic arithmetic) const {
+    if (arithmetic.kind == patterns::Arithmetic::Kind::slot)
+      return {.constant = instance_.terms[arithmetic.slot].number()};
+    for (patterns::Arithmetic& operand : arithmetic.operands) operand = with_numbers(std::move(operand));
+    return arithmetic;
+  }
+
+  Nat number(const Side& side) {
+    if (!side.computed)
+      return side.unknown == Side::none ? side.number : instance_.terms[side.unknown].number();
+    const std::optional<Nat> result = patterns::Matching({}, {}, {}, {}).compute(with_numbers(*side.computed));
+    has_divided_by_zero_ = has_divided_by_zero_ || !result;
+    return result.value_or(0);
+  }
+
   Term form(const Side& side) {
     const Operator* variable = equation_.signature->with_role(Role::variable);
     std::vector<Term> operands;
@@ -242,15 +275,14 @@ class SideBuilder {
     std::vector<Type> types;
     types.reserve(side.types.size());
     for (const Type& pattern : side.types) types.push_back(type(pattern));
-    return {*side.op, operands, binders,
-            side.unknown == Side::none ? side.number : instance_.terms[side.unknown].number(),
-            Term::annotation_of(types)};
+    return {*side.op, operands, binders, number(side), Term::annotation_of(types)};
   }
 
   const Equation& equation_;
   Instance instance_;
   std::vector<Meaning> scope_;
   std::uint32_t depth_ = 0;
+  bool has_divided_by_zero_ = false;
 };
 
 }  // namespace
@@ -286,6 +318,9 @@ Equation::Equation(const Dialect& dialect, const Phrase& left, const Phrase& rig
   sides[1] = reader.read(right);
   find_scopes();
   sought = obscurity(*this, sides[1]) < obscurity(*this, sides[0]) ? 1 : 0;
+  // A number in a program does not tell what it was computed from.
+  if (computes(sides.at(sought))) sought = 1 - sought;
+  if (computes(sides.at(sought))) right.fail("only one side of an equation can have arithmetic in braces");
 }
 
 void Equation::find_scopes() {
@@ -326,7 +361,9 @@ Type Equation::type_named(Name binder) const {
 }
 
 Term Equation::build(const Side& side, Instance instance) const {
-  return SideBuilder(*this, std::move(instance)).build(side);
+  SideBuilder builder(*this, std::move(instance));
+  const Term term = builder.build(side);
+  return builder.has_divided_by_zero() ? Term() : term;
 }
 
 }  // namespace lockstep::definitions::equations

@@ -28,6 +28,7 @@ struct Side {
   std::vector<Name> binders{};
   std::vector<Type> types{};  // their variables are the equation's
   std::vector<Side> parts{};
+  std::optional<patterns::Arithmetic> computed{};  // the number of `{n1 + n2}`; its slots are unknowns
 
   /// The variables that it binds in a part, outermost first.
   std::vector<Name> bound_in(std::size_t part) const;
@@ -73,7 +74,8 @@ struct Equation {
   Instance empty_instance() const {
     return {std::vector<Term>(unknowns.size()), std::vector<Type>(type_names.size())};
   }
-  /// The instance must know each term of that side. Where it lacks a type, any will stand.
+  /// The instance must know each term of that side. Where it lacks a type, any will stand. None if the
+  /// side divides by 0.
   Term build(const Side& side, Instance instance) const;
 
   std::array<Side, 2> sides;

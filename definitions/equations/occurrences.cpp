@@ -204,7 +204,9 @@ Term Finder::rewritten(const Signature& language, const Program& program, const 
   if (!instance.types.empty() &&
       equation_.build(equation_.sides[equation_.sought], instance) != occurrence.site.term)
     return {};
-  Term other = occurrence.site.with(equation_.build(equation_.sides[1 - equation_.sought], instance));
+  const Term other_side = equation_.build(equation_.sides[1 - equation_.sought], instance);
+  if (!other_side) return {};
+  Term other = occurrence.site.with(other_side);
   const auto is_typed = [&] { return other && type_of(language, other, {.expected = program.type}); };
   if (is_typed()) return other;
   if (std::ranges::all_of(instance.types, [](const Type& type) { return static_cast<bool>(type); })) return {};

@@ -322,7 +322,7 @@ Template Rewriting::call_template(const Term& term) {
   return made;
 }
 
-Arithmetic Rewriting::arithmetic(const Phrase& phrase) {
+Arithmetic read_arithmetic(const Phrase& phrase, const std::function<std::size_t(const Phrase&)>& slot_of) {
   const ArithmeticSign* loosest = nullptr;
   std::size_t at = 0;
   for (std::size_t i = 0; i < phrase.size(); i = phrase.after(i)) {
@@ -332,19 +332,27 @@ Arithmetic Rewriting::arithmetic(const Phrase& phrase) {
   }
   if (loosest != nullptr) {
     Arithmetic made{.kind = loosest->kind,
-                    .operands = {arithmetic(phrase.until(at)), arithmetic(phrase.from(at + 1))}};
+                    .operands = {read_arithmetic(phrase.until(at), slot_of),
+                                 read_arithmetic(phrase.from(at + 1), slot_of)}};
     if (loosest->swapped) std::swap(made.operands[0], made.operands[1]);
     return made;
   }
   if (phrase.after(0) < phrase.size()) phrase.expected(phrase.after(0), "one of + - * / % < <= = != >= >");
-  if (phrase.has(0, "(") || phrase.has(0, "{")) return arithmetic(phrase.between(1, phrase.size() - 1));
+  if (phrase.has(0, "(") || phrase.has(0, "{"))
+    return read_arithmetic(phrase.between(1, phrase.size() - 1), slot_of);
   if (const auto number = phrase[0].kind == Token::Kind::number ? Nat::parse(phrase[0].text) : std::nullopt)
     return {.constant = *number};
   if (phrase[0].kind != Token::Kind::word) phrase.expected(0, "a number");
-  if (!is_arithmetic(phrase)) phrase.fail(dialect_.misplaced(phrase[0].text, "a number, such as `n`,"));
-  const auto found = bindings_.find(phrase[0].text);
-  if (found == bindings_.end()) phrase.fail(fmt::format("`{}` is not bound by the left side", phrase[0].text));
-  return {.kind = Arithmetic::Kind::slot, .slot = found->second.slot};
+  return {.kind = Arithmetic::Kind::slot, .slot = slot_of(phrase)};
+}
+
+Arithmetic Rewriting::arithmetic(const Phrase& phrase) {
+  return read_arithmetic(phrase, [&](const Phrase& word) {
+    if (!is_arithmetic(word)) word.fail(dialect_.misplaced(word[0].text, "a number, such as `n`,"));
+    const auto found = bindings_.find(word[0].text);
+    if (found == bindings_.end()) word.fail(fmt::format("`{}` is not bound by the left side", word[0].text));
+    return found->second.slot;
+  });
 }
 
 bool Rewriting::is_arithmetic(const Phrase& phrase) const {

@@ -18,6 +18,10 @@ struct Placement {
   }
 };
 
+/// What stands in braces. `slot_of` is given each word in it. Throws `Mistake`.
+patterns::Arithmetic read_arithmetic(const Phrase& phrase,
+                                     const std::function<std::size_t(const Phrase&)>& slot_of);
+
 /// Patterns bind metavariables, and what is read after them may use those. Everything throws `Mistake`.
 class Rewriting {
  public:

@@ -71,6 +71,14 @@ class Equal(Case):
                 found = self.fails(language, left, right)
                 self.assertNotEqual(found["left"], found["right"])
 
+    def test_one_side_may_compute(self):
+        self.holds("iolang", "n1 + n2", "{n1 + n2}")
+        self.holds("iolang", "e + {n1 * n2}", "e + n1 * n2")
+        self.assertGreater(self.equal("iolang", "n1 + 0 * n2", "{n1 * n2 / n2}", 100, 0)["tests"], 0)  # n2 = 0 is no instance
+        found = self.fails("iolang", "n1 - n2", "{n2 - n1}")
+        self.assertEqual({found["n1"], found["n2"]}, {"0", "1"})
+        self.assertEqual(found["right"], found["n2"])
+
     def test_a_function_is_told_apart_by_a_context_that_calls_it(self):
         self.assertNotEqual(self.fails("iolang", "fun x -> x + 0", "fun x -> x + 1")["context"], "[]")
 
@@ -98,7 +106,8 @@ class Equal(Case):
                 ("iolang", "", "e", "expected a term"), ("iolang", "0", "fun x -> x", "no type in common"),
                 ("iolang", "K", "e", "fill it"), ("iolang", "[]", "e", "is no term"),
                 ("iolang", "(fun x -> x) v", "x", "bound in one place and free in another"),
-                ("iolang", "n1 + n2", "{n1 + n2}", "no arithmetic"), ("refs", "!l", "0", "no program can write a location"),
+                ("iolang", "{n1 + n2}", "{n2 + n1}", "only one side"), ("iolang", "e", "{e + 1}", "a number"),
+                ("refs", "!l", "0", "no program can write a location"),
                 ("iolnag", "e", "e", "did you mean `iolang`")]:
             with self.subTest(left):
                 self.assertIn(message, self.refusal("equal", "--lang", language, left, right))
