@@ -27,7 +27,8 @@ std::string man_page() {
       "COMMAND\n[\\fIARGUMENTS\\fR]\n"
       ".SH DESCRIPTION\nRuns generated well-typed programs on a small-step machine and on a denotation into "
       "guarded\n"
-      "interaction trees, compares the traces, and shrinks a failure to a small program.\nIt tests, and proves "
+      "interaction trees, compares the traces, and shrinks a failure to a small program.\n"
+      "A language is one text file, FILE.lang, or is built in.\nlockstep tests, and proves "
       "nothing.\n.SH COMMANDS\n",
       LOCKSTEP_VERSION, product_summary);
   for (const Command& command : all_commands()) {

@@ -67,7 +67,7 @@ Exit commands::explore(const Call& call) {
         fmt::format("explore follows the machine's states, and {} has no reduction rules", language.name()));
   Program program = file.require_program(language);
   Bounds bounds = options.bounds;
-  if (!options.html.empty()) bounds.labelled = drawn_states;
+  if (!options.html.empty()) bounds.labelled = html::drawn_states;
   if (!options.dot.empty()) bounds.labelled = bounds.states;
 
   const Exploration graph = lockstep::explore(language, program, bounds);

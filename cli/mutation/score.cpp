@@ -69,8 +69,7 @@ std::string entry_markup(const Score::Entry& entry) {
                   html::listing("Change", diff_of(entry.mutant)));
   if (notice.witness) {
     if (notice.witness->program) markup += html::listing("Witness", witness_text(*notice.witness));
-    markup += fmt::format("<p class=\"cause\">{}</p>\n{}", escaped(reason_of(notice)),
-                          html::side_by_side(notice.witness->sides));
+    markup += html::cause(reason_of(notice)) + html::side_by_side(notice.witness->sides);
   }
   return markup + "</section>\n";
 }
@@ -146,8 +145,7 @@ std::string score_text(const Score& score) {
 
 std::string score_page(const Score& score) {
   std::string body;
-  for (const std::string& warning : score.warnings)
-    body += fmt::format("<p class=\"note\">{}</p>\n", escaped(warning));
+  for (const std::string& warning : score.warnings) body += html::note(warning);
   body += entries_with(score, {Noticed::survived, Noticed::changed, Noticed::caught}, entry_markup);
   const Result::Status status = score.is_too_low() ? Result::Status::failed : Result::Status::passed;
   return html::document("Mutants of " + score.language,

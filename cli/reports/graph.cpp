@@ -12,13 +12,18 @@
 namespace lockstep::cli {
 namespace {
 
-/// As a quoted label, in which Graphviz would read backslashes and entities. Long lines are broken.
+/// As a quoted label, in which Graphviz would read backslashes and entities. Long lines are broken, and each
+/// thread starts a new one.
 std::string label(std::string_view text) {
   constexpr std::size_t width = 30;
+  constexpr std::string_view next_thread = " ∥ ";
   std::string quoted = "\"";
   std::size_t column = 0;
-  for (const char c : printable(text)) {
-    if (c == '\n' || (c == ' ' && column > width)) {
+  const std::string shown = printable(text);
+  for (std::size_t at = 0; at < shown.size(); ++at) {
+    const char c = shown[at];
+    if (c == '\n' ||
+        (c == ' ' && (column > width || shown.compare(at, next_thread.size(), next_thread) == 0))) {
       quoted += "\\n";
       column = 0;
       continue;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lockstep/support/markup.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "lockstep/properties/runner/wording.hpp"
-#include "lockstep/support/markup.hpp"
 
 namespace lockstep::cli {
 

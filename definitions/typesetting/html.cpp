@@ -11,13 +11,13 @@ constexpr std::string_view html_page_style = R"css(
 :root { color-scheme: light dark; }
 body { font-family: Georgia, serif; line-height: 1.5; max-width: 62em; margin: 2em auto; padding: 0 1em; }
 h2 { font-size: 1.15em; margin-top: 2em; border-bottom: 1px solid #8886; }
-table { border-collapse: collapse; width: 100%; }
+table { border-collapse: collapse; }
 td { vertical-align: baseline; padding: .15em .5em; }
-td.name, td.sign { white-space: nowrap; width: 1%; }
+td.name, td.sign { white-space: nowrap; }
 td.sign { text-align: center; }
-td.left { width: 1%; }
+td.name:empty, td.note:empty { padding: 0; }
 td.left > .math { display: block; width: max-content; max-width: 20em; }
-td.note { text-align: right; }
+td.note { padding-left: 2em; }
 .alternative { display: inline-block; }
 .bar { padding: 0 .3em; }
 .rules { display: flex; flex-wrap: wrap; justify-content: center; align-items: flex-end; gap: 1.4em 3em; margin: 1.2em 0; }
@@ -85,7 +85,8 @@ std::string_view html_formula_style() {
   return R"css(
 .math { font-family: "Latin Modern Roman", "STIX Two Text", Cambria, Georgia, serif; }
 .math b { font: .92em system-ui, sans-serif; }
-.math sub { line-height: 0; }
+.math var { margin: 0 .07em; }
+.math sub { margin-left: -.07em; line-height: 0; }
 .note .math { font-size: .88em; opacity: .8; }
 )css";
 }

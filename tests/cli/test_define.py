@@ -1,5 +1,6 @@
 """Languages that are loaded from their text: finding them, every command on them, and the mistakes in them."""
 import json
+import re
 import shlex
 
 from harness import LOCKSTEP, ROOT, Case, main, timeless
@@ -179,6 +180,7 @@ class OneEngine(Defining):
         self.assertEqual((found["traces"]["left"], found["traces"]["right"]), ("machine", ""))
         page = (self.folder / "page.html").read_text()
         self.assertIn("Steps of the machine", page)
+        self.assertIn("stuck at <code>", page)
         self.assertNotRegex(page, "<(th|dt)>tree")
 
     def test_its_own_events_and_errors_are_blessed_and_compared(self):
@@ -206,7 +208,8 @@ class Schedules(Defining):
     def test_a_trace_shows_which_thread_moves(self):
         words = ("run", "-", "--lang", "threads", "--schedule", "1", "--trace", "--html", "page.html")
         self.assertIn("thread 1: faa", self.lockstep(*words, stdin=RACE).stdout)
-        self.assertIn("<dt>thread<dd>1", (self.folder / "page.html").read_text())
+        movers = re.findall(r"<dt>thread<dd>(\d)", (self.folder / "page.html").read_text())
+        self.assertEqual("".join(movers), "000100000")
 
     def test_another_engine_is_sent_the_schedule(self):
         self.assertTrue(any(request["schedule"] for request in self.generated("threads")))

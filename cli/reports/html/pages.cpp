@@ -7,10 +7,9 @@
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/reports/graph.hpp"
-#include "lockstep/cli/reports/html/parts.hpp"
-#include "lockstep/cli/reports/junit.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/signals.hpp"
+#include "lockstep/support/markup.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 
@@ -19,8 +18,6 @@ namespace {
 
 using namespace html;
 using Status = Result::Status;
-
-std::string note(std::string_view text) { return fmt::format("<p class=\"note\">{}</p>\n", escaped(text)); }
 
 std::string table_of(const Report& report) {
   std::string markup =
@@ -82,15 +79,15 @@ std::string behaviour_of(const Call& call, const Report& report, const Counterex
 
 std::string section_of(const Call& call, const Report& report, const Result& result,
                        const Counterexample& found, std::size_t number) {
-  std::string markup = fmt::format(
-      "<section id=\"{0}{3}\"><h2>{0} fails at case {1}</h2><p class=\"cause\">{2}</p>\n", escaped(result.name),
-      grouped(found.index + 1), escaped(found.description), number == 1 ? "" : fmt::format("-{}", number));
+  std::string markup = fmt::format("<section id=\"{0}{3}\"><h2>{0} fails at case {1}</h2>{2}",
+                                   escaped(result.name), grouped(found.index + 1), cause(found.description),
+                                   number == 1 ? "" : fmt::format("-{}", number));
   if (found.flaky) markup += note("Flaky: the failure did not repeat when this case was run again alone.");
   if (!found.shrink_note.empty()) markup += note("Not fully shrunk: " + found.shrink_note + ".");
   if (const auto& program = found.program) {
-    markup += listing(
-        fmt::format("Program of {}, shrunk from {}", counted(program->size, "node"), program->original_size),
-        program->text);
+    const std::string shrunk =
+        program->original_size > program->size ? ", shrunk from " + grouped(program->original_size) : "";
+    markup += listing("Program of " + counted(program->size, "node") + shrunk, program->text);
     if (!program->input.empty()) markup += listing("Tape", fmt::to_string(fmt::join(program->input, ", ")));
     if (program->schedule && !program->schedule->empty())
       markup += listing("Schedule", fmt::to_string(fmt::join(*program->schedule, ", ")));
@@ -135,10 +132,8 @@ std::string check_page(const Call& call, const Report& report) {
 
 std::string run_page(const std::string& name, const Language& language, const Program& program,
                      const Comparison& both, const html::RuleBook& rules) {
-  const Status status =
-      both.differs() || both.result().outcome.kind == Outcome::Kind::stalled
-          ? Status::failed
-          : (both.reached_limit() ? Status::inconclusive : Status::passed);  // NOLINT(*-nested-*)
+  Status status = both.reached_limit() ? Status::inconclusive : Status::passed;
+  if (both.differs() || both.result().outcome.kind == Outcome::Kind::stalled) status = Status::failed;
   const std::string verdict = both.differs() ? "The engines disagree: " + first_difference(both.sides())
                                              : fmt::format("The run ends in {} after {}",
                                                            abridged(both.result().outcome.to_string(), 300),

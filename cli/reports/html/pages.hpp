@@ -1,7 +1,7 @@
 // Self-contained pages, which need no network. Whatever comes from a program or an engine stays text.
 #pragma once
 
-#include "lockstep/cli/reports/html/rules.hpp"
+#include "lockstep/cli/reports/html/parts.hpp"
 #include "lockstep/cli/reports/report.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
 
@@ -13,8 +13,7 @@ std::string check_page(const Call& call, const Report& report);
 std::string run_page(const std::string& name, const Language& language, const Program& program,
                      const Comparison& both, const html::RuleBook& rules);
 
-/// The graph must have the labels of its first `drawn_states`.
-inline constexpr std::size_t drawn_states = 150;
+/// The graph must have the labels of its first `html::drawn_states`.
 std::string explore_page(const std::string& name, const Language& language, const Program& program,
                          const Exploration& graph, const Behaviours& behaviours, const html::RuleBook& rules);
 

@@ -5,12 +5,11 @@
 
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/reports/graph.hpp"
-#include "lockstep/cli/reports/html/pages.hpp"
-#include "lockstep/cli/reports/junit.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/cli/system/subprocess.hpp"
 #include "lockstep/definitions/typesetting/figures.hpp"
 #include "lockstep/properties/exploration/timeline.hpp"
+#include "lockstep/support/markup.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli::html {
@@ -23,13 +22,27 @@ constexpr std::string_view script =
 #include "stepper.js.inc"
     ;
 
+std::string with_code(std::string_view text) {
+  std::string markup;
+  for (;;) {
+    const std::size_t open = text.find('`');
+    const std::size_t close = open == std::string_view::npos ? open : text.find('`', open + 1);
+    if (close == std::string_view::npos) return markup + escaped(text);
+    markup += fmt::format("{}<code>{}</code>", escaped(text.substr(0, open)),
+                          escaped(text.substr(open + 1, close - open - 1)));
+    text.remove_prefix(close + 1);
+  }
+}
+
 std::string moment_markup(const Language& language, const RuleBook& rules, const Moment& moment,
                           std::uint64_t steps, std::uint64_t folded) {
   std::string facts;
   const auto fact = [&](std::string_view name, std::string_view value) {
     facts += fmt::format("<dt>{}<dd>{}", escaped(name), escaped(value));
   };
-  if (moment.thread) fact("thread", std::to_string(*moment.thread));
+  // A thread that is alone is the program's own.
+  if (moment.thread || language.signature.abilities.spawns)
+    fact("thread", std::to_string(moment.thread.value_or(0)));
   fact("rule", moment.rule.empty() ? "none: the run ends here" : moment.rule);
   if (const auto rule = rules.find(moment.rule); rule != rules.end()) facts += "<dt>defined<dd>" + rule->second;
   fact("events", moment.events.empty() ? "none" : moment.events);
@@ -80,12 +93,16 @@ std::string document(std::string_view title, Result::Status status, std::string_
       "{3}</h1><p>{4}</p></header>\n<main>\n{5}</main>\n<script>\n{6}</script>\n</body>\n</html>\n",
       escaped(title), to_string(status),
       std::string(style).append(definitions::typesetting::html_formula_style()), badge(status),
-      escaped(verdict), body, script);
+      with_code(verdict), body, script);
 }
 
 std::string badge(Result::Status status) {
   return fmt::format("<span class=\"badge {0}\">{0}</span>", to_string(status));
 }
+
+std::string note(std::string_view text) { return fmt::format("<p class=\"note\">{}</p>\n", escaped(text)); }
+
+std::string cause(std::string_view text) { return fmt::format("<p class=\"cause\">{}</p>\n", with_code(text)); }
 
 std::string listing(std::string_view label, std::string_view code) {
   constexpr std::size_t most = 20'000;

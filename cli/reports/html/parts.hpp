@@ -6,10 +6,17 @@
 
 namespace lockstep::cli::html {
 
+/// The most states of a graph that a page draws.
+inline constexpr std::size_t drawn_states = 150;
+
 /// `body` is markup.
 std::string document(std::string_view title, Result::Status status, std::string_view verdict,
                      std::string_view body);
 std::string badge(Result::Status status);
+/// A remark in small print.
+std::string note(std::string_view text);
+/// Why something failed. What the text has between backquotes is set as code.
+std::string cause(std::string_view text);
 /// A labelled block of code.
 std::string listing(std::string_view label, std::string_view code);
 std::string side_by_side(const Sides& sides);

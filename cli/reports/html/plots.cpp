@@ -6,7 +6,7 @@
 
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/reports/html/parts.hpp"
-#include "lockstep/cli/reports/junit.hpp"
+#include "lockstep/support/markup.hpp"
 
 namespace lockstep::cli::html {
 namespace {
