@@ -76,7 +76,7 @@ class Explore(Case):
     def test_a_graph_shows_which_thread_moved(self):
         self.explore("output (fork (output 1))", "--dot", "a.dot", language="threads")
         dot = (self.folder / "a.dot").read_text()
-        for part in (r"thread 1: output\n output 1", r"thread 0: output\n output 0", "output 0 ∥ output 1"):
+        for part in (r"thread 1: output\n output 1", r"thread 0: output\n output 0", r"output 0\n∥ output 1"):
             self.assertIn(part, dot)
 
     def test_a_mismatch_keeps_its_schedule(self):
