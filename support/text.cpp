@@ -129,6 +129,10 @@ std::string abridged(std::string_view text, std::size_t most) {
   return std::string(text.substr(0, head)) + "…" + std::string(text.substr(tail));
 }
 
+std::string plural(std::uint64_t count, std::string_view noun) {
+  return std::to_string(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
+}
+
 std::string suggestion(std::string_view word, const std::vector<std::string>& known) {
   constexpr std::size_t longest_word = 100;
   if (known.empty() || word.size() > longest_word) return {};

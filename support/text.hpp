@@ -1,6 +1,7 @@
 // UTF-8 text: characters, their classes, and small helpers.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,6 +33,8 @@ std::string printable(std::string_view text);
 std::string indented(std::string_view text, std::string_view margin);
 /// At most about `most` bytes, with "…" in place of the middle.
 std::string abridged(std::string_view text, std::size_t most);
+/// "1 step", "2 steps".
+std::string plural(std::uint64_t count, std::string_view noun);
 /// "; did you mean `x`?" for the nearest of `known`, or nothing if none is near.
 std::string suggestion(std::string_view word, const std::vector<std::string>& known);
 

@@ -10,6 +10,7 @@
 #include "lockstep/properties/exploration/state_key.hpp"
 #include "lockstep/properties/exploration/walker.hpp"
 #include "lockstep/properties/theorems/stepping.hpp"
+#include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep {
@@ -177,7 +178,7 @@ Path Exploration::path_back_along(std::span<const Edge* const> edges) {
 }
 
 std::string Exploration::Mismatch::to_string() const {
-  return fmt::format("after {} steps{}{}{}{}, {}", steps, tape.empty() ? "" : " with the answers ",
+  return fmt::format("after {}{}{}{}{}, {}", plural(steps, "step"), tape.empty() ? "" : " with the answers ",
                      fmt::join(decimals(tape), ", "), schedule.empty() ? "" : " on the schedule ",
                      fmt::join(decimals(schedule), ", "), first_difference(sides));
 }

@@ -86,10 +86,10 @@ void natop_rules(const Model& m, Specimens& s) {
   const Tree alpha = s.tree("α");
   const std::optional<Nat> left = v.ground<Nat>();
   const std::optional<Nat> right = w.ground<Nat>();
-  s.equation("NATOP(-, v, w) = Ret(v - w) for numbers, else Err", m.natop(minus, v, w),
+  s.equation("NATOP(minus, v, w) = Ret(v - w) for numbers, else Err", m.natop(minus, v, w),
              left && right ? Ret(*left - *right) : wrong());
-  homomorphic(s, "NATOP(-, α, -)", [=, &m](const Tree& beta) { return m.natop(minus, alpha, beta); });
-  homomorphic(s, "NATOP(-, -, w)", [=, &m](const Tree& beta) { return m.natop(minus, beta, w); });
+  homomorphic(s, "NATOP(minus, α, -)", [=, &m](const Tree& beta) { return m.natop(minus, alpha, beta); });
+  homomorphic(s, "NATOP(minus, -, w)", [=, &m](const Tree& beta) { return m.natop(minus, beta, w); });
 }
 
 void sequence_rules(const Model& m, Specimens& s) {

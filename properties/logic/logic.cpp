@@ -7,6 +7,7 @@
 #include <set>
 
 #include "lockstep/properties/logic/observation.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::logic {
 namespace {
@@ -80,8 +81,8 @@ Verdict check_beside(const Triple& triple, const Resources& owned, const Resourc
   if (!finished) return {.status = Verdict::Status::timeout, .ticks = Triple::fuel};
   if (run.head().kind() == Kind::err) {
     if (!triple.allowed || !triple.allowed(run.head().error())) {
-      return failure(
-          fmt::format("is unsafe: it ends in {} after {} ticks", run.head().to_string(), run.log().ticks));
+      return failure(fmt::format("is unsafe: it ends in {} after {}", run.head().to_string(),
+                                 plural(run.log().ticks, "tick")));
     }
   } else if (const Assertion post = triple.post(run.head()); !post.holds(after)) {
     return failure(fmt::format("gives {} with {}, which does not satisfy {}", run.head().to_string(),

@@ -11,6 +11,7 @@
 #include "lockstep/semantics/effects/io.hpp"
 #include "lockstep/semantics/effects/store.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
+#include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep {
@@ -164,7 +165,7 @@ class Observer {
       const Tree& right = e.right.next_head();
       if (left.kind() != Kind::tau || right.kind() != Kind::tau) {
         if (const Difference difference = heads(e, left, right))
-          return fmt::format("after {} ticks {}", tick, *difference);
+          return fmt::format("after {} {}", plural(tick, "tick"), *difference);
         if (left.kind() != Kind::vis) return endings(e, left, right);
         if (&left.operation() == &io::input && !std::exchange(has_read, true)) try_tapes(e);
       }

@@ -6,6 +6,7 @@
 
 #include "lockstep/properties/runner/trial.hpp"
 #include "lockstep/properties/theorems/stepping.hpp"
+#include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/notation/source.hpp"
 
@@ -14,9 +15,9 @@ namespace {
 
 TestResult test_subject(const Subject& subject, const TestOptions& options) {
   const Result result = test_here(subject, {.seed = options.seed}, options.tests);
-  const std::string summary =
-      fmt::format("seed {}\n{} {} after {} cases, {} of them inconclusive\n", options.seed, result.name,
-                  to_string(result.status()), result.statistics.tests, result.statistics.inconclusive());
+  const std::string summary = fmt::format(
+      "seed {}\n{} {} after {}, {} of them inconclusive\n", options.seed, result.name,
+      to_string(result.status()), plural(result.statistics.tests, "case"), result.statistics.inconclusive());
   const auto& found = result.counterexample;
   if (!found) return {result.status() == Result::Status::passed, false, summary, {}};
   return {false, true, summary + describe(*found), found->program ? found->program->text : found->description};

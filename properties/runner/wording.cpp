@@ -31,14 +31,16 @@ std::string describe(const Counterexample& counterexample) {
   if (const auto& program = counterexample.program) {
     const std::string shrunk =
         program->original_size > program->size ? fmt::format(", shrunk from {}", program->original_size) : "";
-    text += fmt::format("  program ({} node{}{})\n\n{}\n", program->size, program->size == 1 ? "" : "s", shrunk,
+    text += fmt::format("  program ({}{})\n\n{}\n", plural(program->size, "node"), shrunk,
                         indented(program->text, "      "));
     const auto line = [](const char* name, const std::vector<std::string>& numbers) {
       return fmt::format("  {}: {}\n", name,
                          numbers.empty() ? "empty" : fmt::to_string(fmt::join(numbers, ", ")));
     };
-    text +=
-        line("tape", program->input) + (program->schedule ? line("schedule", *program->schedule) : "") + "\n";
+    text += line("tape", program->input);
+    // An empty one is the default, and it is also that of a property which tries every schedule.
+    if (program->schedule && !program->schedule->empty()) text += line("schedule", *program->schedule);
+    text += "\n";
   }
   if (!counterexample.sides.rows.empty()) text += describe(counterexample.sides) + "\n";
   text += indented(counterexample.description, "  ");

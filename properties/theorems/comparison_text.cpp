@@ -17,7 +17,7 @@ std::string line(const Trace& trace, std::size_t index, Strictness strictness) {
   std::string what = abridged(last ? trace.outcome.to_string() : trace.events[index].to_string(), width);
   if (strictness == Strictness::events) return what;
   if (!last) return fmt::format("{} at tick {}", what, trace.events[index].tick + 1);
-  return fmt::format("{} after {} tick{}", what, trace.ticks, trace.ticks == 1 ? "" : "s");
+  return fmt::format("{} after {}", what, plural(trace.ticks, "tick"));
 }
 
 }  // namespace
@@ -30,7 +30,7 @@ Sides side_by_side(std::string left_title, const Trace& left, std::string right_
   const bool differ = !agree(left, right, strictness);
   const std::size_t first = split > context + 1 ? split - context : 0;
   const std::size_t end = std::min(split + context, std::max(left.events.size(), right.events.size())) + 1;
-  const auto skipped = [](std::size_t events) { return fmt::format("… {} events", events); };
+  const auto skipped = [](std::size_t events) { return "… " + plural(events, "event"); };
   if (first > 0) sides.rows.push_back({skipped(first), skipped(first)});
   for (std::size_t i = first; i < end; ++i) {
     sides.rows.push_back({line(left, i, strictness), line(right, i, strictness), differ && i == split});

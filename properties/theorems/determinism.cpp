@@ -25,9 +25,10 @@ Complaint goes_on_in_one_way(const Step& step) {
   for (const Machine::Running& thread : step.threads) {
     const std::vector<std::string> ways = ways_on(step.language.machine, step.machine, thread);
     if (ways.size() < 2) continue;
-    return fmt::format("{} `{}` can go on in two ways: {}, and {}",
-                       step.threads.size() > 1 ? fmt::format("thread {},", thread.number) : "the state",
-                       sketch(thread.term), ways[0], ways[1]);
+    return fmt::format(
+        "{} `{}` can go on in two ways: {}, and {}",
+        step.threads.size() > 1 ? fmt::format("thread {} in the state", thread.number) : "the state",
+        sketch(thread.term), ways[0], ways[1]);
   }
   return {};
 }

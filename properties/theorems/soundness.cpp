@@ -11,6 +11,7 @@
 #include "lockstep/properties/theorems/denoted.hpp"
 #include "lockstep/properties/theorems/theorems.hpp"
 #include "lockstep/semantics/effects/io.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::theorems {
 namespace {
@@ -42,7 +43,8 @@ Configuration denoted_configuration(const Step& step) {
 Complaint follow_step(Configuration& tree, const Step& step) {
   tree.log().events.clear();
   for (std::uint32_t tick = 0; tick < step.rule->ticks; ++tick) {
-    if (!tree.step()) return fmt::format("the first's tree is {} after {}", tree.head().to_string(), tick);
+    if (!tree.step())
+      return fmt::format("the tree ends in {} after {}", tree.head().to_string(), plural(tick, "tick"));
   }
   const Tape& tape = tree.state().read<io::Tapes>().input;
   if (!std::ranges::equal(tree.log().events, step.machine.log().events, &Event::same_as))
@@ -76,8 +78,7 @@ Verdict steps_are_sound(const Language& language, const Program& program) {
     Complaint cause = follow_step(tree.value(), step);
     if (!cause && step.look != Look::none) cause = compare_with_state(tree.value(), step, seen);
     if (!cause) return {};
-    return fmt::format("{} in {} tick{}, but {}", step.to_string(), step.rule->ticks,
-                       step.rule->ticks == 1 ? "" : "s", *cause);
+    return fmt::format("{} in {}, but {}", step.to_string(), plural(step.rule->ticks, "tick"), *cause);
   });
   return seen.qualified(std::move(verdict));
 }

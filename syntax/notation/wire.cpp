@@ -116,7 +116,7 @@ class Reader {
       if (op.name() != wanted || op.role() == Role::run_time) continue;
       const std::size_t parts = (op.carries_number() ? 1 : 0) + op.annotations() + op.binders() + op.arity();
       if (wire.size() != parts + 1)
-        refuse(fmt::format("`{}` takes {} parts, not {}", wanted, parts, wire.size() - 1));
+        refuse(fmt::format("`{}` takes {}, not {}", wanted, plural(parts, "part"), wire.size() - 1));
       return op;
     }
     refuse(fmt::format("{} has no operator `{}`", signature.name(), abridged(wanted, 40)));

@@ -49,6 +49,15 @@ TEST(Exploration, FindsAMismatchOnOneScheduleOfMany) {
   EXPECT_TRUE(theorems::agreement().check(racy, program).failed());
 }
 
+TEST(Exploration, CountsTheStepsBeforeAMismatch) {
+  const Language faulty = iolang::language().with_fault("output-returns-argument");
+  const auto complaint = [&](std::string_view source) {
+    return theorems::branching().check(faulty, program_from(faulty, source)).explanation;
+  };
+  EXPECT_TRUE(says(complaint("output 1"), "after 1 step, "));
+  EXPECT_TRUE(says(complaint("output (0 + 1)"), "after 2 steps, "));
+}
+
 TEST(Exploration, TellsAnEnteredFrameFromOneThatIsNot) {
   const Language delim = shipped_language("delim");
   const Exploration graph = explore(delim, program_from(delim, "reset 1"), {});

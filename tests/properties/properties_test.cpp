@@ -33,6 +33,17 @@ TEST(Properties, EachFailsForSomeFault) {
   }
 }
 
+TEST(Counterexamples, ShowAScheduleOnlyIfItChoosesSomething) {
+  const auto on = [](std::vector<std::string> schedule) {
+    Counterexample found;
+    found.program = Counterexample::Source();
+    found.program->schedule = std::move(schedule);
+    return describe(found);
+  };
+  EXPECT_NE(on({"1", "0"}).find("  tape: empty\n  schedule: 1, 0\n\n"), std::string::npos);
+  EXPECT_NE(on({}).find("  tape: empty\n\n"), std::string::npos);
+}
+
 TEST(Faults, AreManyAndOftenDeep) {
   const std::vector<FaultEntry> faults = Catalogue().faults();
   EXPECT_GE(std::ranges::count_if(faults, [](const FaultEntry& fault) { return fault.smallest > 0; }), 45);
