@@ -99,7 +99,10 @@ class Nat::Big : public detail::Counted {
     // GMP's product of two long numbers costs about what schoolbook multiplication by this many words would.
     constexpr std::size_t most_passes = 200;
     const auto [shorter, longer] = std::minmax({mpz_size(left.get()), mpz_size(right.get())});
-    BudgetScope::spend_arithmetic(longer * (operation == mpz_mul ? std::min(shorter, most_passes) : 1));
+    std::size_t passes = 1;
+    if (operation == mpz_mul) passes = shorter;
+    if (operation == mpz_fdiv_q) passes = std::min(shorter, longer - shorter + 1);  // as divisor times quotient
+    BudgetScope::spend_arithmetic(longer * std::min(passes, most_passes));
     const GmpAllocation allocation;
     operation(scratch(), left.get(), right.get());
     return from(scratch());

@@ -37,6 +37,16 @@ TEST(Nat, StopsAtTheBudgetOfBits) {
   EXPECT_THROW(largest_power + largest_power, LimitExceeded);
 }
 
+TEST(Nat, CountsALongDivisionAsMoreWorkThanASum) {
+  const Nat divisor = Nat::power_of_two(6'400) - 1;
+  const Nat dividend = divisor * divisor;
+  const BudgetScope scope({});
+  BudgetScope::spend_arithmetic(limits::arithmetic - 1'000);
+  EXPECT_EQ((dividend + divisor).bits(), 12'800U);
+  EXPECT_EQ((dividend / 2).bits(), 12'799U);
+  EXPECT_THROW(dividend / divisor, LimitExceeded);
+}
+
 /// Exits with 0 if a product that the process has no room for is a limit, and arithmetic works afterwards.
 [[noreturn]] void multiply_without_memory() {
   const BudgetScope scope({.number_bits = SIZE_MAX});
