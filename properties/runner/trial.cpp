@@ -13,9 +13,8 @@ Verdict guarded(F check) {
     return check();
   } catch (const Abort&) {
     throw;
-  } catch (const LimitExceeded&) {
-    return {Verdict::Status::limit};
   } catch (const std::exception& exception) {
+    if (is_limit(exception)) return {Verdict::Status::limit};
     return Verdict::failure(std::string("the check threw an exception: ") + exception.what(), "exception");
   }
 }

@@ -33,6 +33,13 @@ TEST(Properties, EachFailsForSomeFault) {
   }
 }
 
+TEST(Properties, TakeALackOfMemoryForALimit) {
+  const auto starved = [](Choices& /*choices*/) -> Verdict { throw std::bad_alloc(); };
+  const Result result = test_here(Subject::of("starved", {}, starved), {}, 10);
+  EXPECT_EQ(result.status(), Result::Status::inconclusive);
+  EXPECT_EQ(result.statistics.limits, 10U);
+}
+
 TEST(Counterexamples, ShowAScheduleOnlyIfItChoosesSomething) {
   const auto on = [](std::vector<std::string> schedule) {
     Counterexample found;
