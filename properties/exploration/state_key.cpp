@@ -57,6 +57,9 @@ class Hasher {
       for (const char digit : term.number().to_string()) mix(digest, static_cast<std::uint64_t>(digit));
     }
     if (term.annotation()) annotate(digest, term.annotation());
+    for (std::size_t i = 0; term.op().binds_types() && i < term.binders().size(); ++i) {
+      if (term.op().binds_type(i)) mix(digest, term.binders()[i].id());  // type variables go by name
+    }
     for (const Term& operand : term.operands()) mix(digest, of(operand));
     return digest;
   }

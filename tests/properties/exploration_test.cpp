@@ -76,6 +76,16 @@ TEST(Exploration, TellsRegistersApart) {
   EXPECT_EQ(timeline(counter, program_from(counter, source), 0, 1).back().tables.at(0).entries.at(0), "4");
 }
 
+TEST(Exploration, TellsTheBindersOfTypesApart) {
+  const Language systemf = shipped_language("systemf");
+  const auto states = [&](const std::string& binders) {
+    const std::string body = "fun (x : X) -> 0); 0)";
+    const std::string source = "if input then ((fun [X] -> fun [Y] -> " + body + " else ((" + binders + body;
+    return explore(systemf, program_from(systemf, source), {}).states;
+  };
+  EXPECT_EQ(states("fun [Y] -> fun [X] -> "), states("fun [X] -> fun [Y] -> ") + 1);
+}
+
 TEST(Exploration, NeedsNoTree) {
   const Language fsub = shipped_language("fsub");
   const char* const source = "let r = ref[nat] 1 in r := 2; !r";
