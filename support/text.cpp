@@ -120,13 +120,17 @@ std::string indented(std::string_view text, std::string_view margin) {
   return lines + "\n";
 }
 
+std::string_view leading(std::string_view text, std::size_t most) {
+  while (most > 0 && most < text.size() && continues(text[most])) --most;
+  return text.substr(0, most);
+}
+
 std::string abridged(std::string_view text, std::size_t most) {
   if (text.size() <= most) return std::string(text);
-  std::size_t head = most * 2 / 3;
+  const std::size_t head = most * 2 / 3;
   std::size_t tail = text.size() - (most - head);
-  while (head > 0 && continues(text[head])) --head;
   while (tail < text.size() && continues(text[tail])) ++tail;
-  return std::string(text.substr(0, head)) + "…" + std::string(text.substr(tail));
+  return std::string(leading(text, head)) + "…" + std::string(text.substr(tail));
 }
 
 std::string plural(std::uint64_t count, std::string_view noun) {

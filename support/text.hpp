@@ -31,6 +31,8 @@ std::vector<std::string_view> split_words(std::string_view text);
 std::string printable(std::string_view text);
 /// Printable, with `margin` before each line, and one newline at the end.
 std::string indented(std::string_view text, std::string_view margin);
+/// The whole characters among the first `most` bytes.
+std::string_view leading(std::string_view text, std::size_t most);
 /// At most about `most` bytes, with "…" in place of the middle.
 std::string abridged(std::string_view text, std::size_t most);
 /// "1 step", "2 steps".

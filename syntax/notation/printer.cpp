@@ -90,7 +90,7 @@ class Printer {
         fmt::format("the printed {} exceeds the limit of {} MiB", what, most_ / limits::mebibyte));
   }
 
-  std::string beginning() && { return full() ? printable(text_.substr(0, most_)) + "…" : std::move(text_); }
+  std::string beginning() && { return full() ? printable(leading(text_, most_)) + "…" : std::move(text_); }
 
   Marked around_mark(std::size_t most) const {
     const std::string_view all = text_;

@@ -5,6 +5,7 @@
 #include "lockstep/rapidcheck.hpp"
 #include "lockstep/syntax/interop.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/notation/source.hpp"
 #include "lockstep/syntax/notation/wire.hpp"
 
@@ -86,6 +87,12 @@ TEST(Inference, AcceptsA220471OfTheA220894ClosedLambdaTerms) {
 TEST(Notation, MayJoinAWordToItsPayload) {
   EXPECT_EQ(print(Term::literal(afflang::location, 3)), "ℓ3");
   EXPECT_EQ(print(Term::literal(afflang::once, 2)), "once g2");
+}
+
+TEST(Sketches, EndBetweenCharacters) {
+  const Term freed(afflang::dealloc, {Term::literal(afflang::location, 3)});
+  EXPECT_EQ(sketch(freed, 9), "dealloc …");
+  EXPECT_EQ(sketch(freed, 11), "dealloc ℓ…");
 }
 
 TEST(Operators, RefuseARuleThatDoesNotFitTheirNotation) {
