@@ -7,7 +7,7 @@
 #include "lockstep/opsem/languages.hpp"
 #include "lockstep/properties/exploration/digraph.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
-#include "lockstep/properties/theorems/stepping.hpp"
+#include "lockstep/properties/theorems/preservation.hpp"
 #include "lockstep/syntax/afflang.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"

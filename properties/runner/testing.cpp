@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "lockstep/properties/runner/trial.hpp"
-#include "lockstep/properties/theorems/stepping.hpp"
+#include "lockstep/properties/theorems/preservation.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/notation/source.hpp"

@@ -1,7 +1,7 @@
 // The theorems that say that a typed program does not go wrong.
 #include <fmt/format.h>
 
-#include "lockstep/properties/theorems/stepping.hpp"
+#include "lockstep/opsem/machine/machine.hpp"
 #include "lockstep/properties/theorems/theorems.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 
@@ -26,16 +26,6 @@ Property progress() {
           .statement = "On a tape that does not run out, every state is a value or takes a step.",
           .check = never_stuck,
           .endless_tape = true};
-}
-
-Property preservation() {
-  const auto check = [](const Language& language, const Program& program) {
-    return check_preservation(language, program);
-  };
-  return {
-      "preservation",
-      "Every state has the type of the program, under some store typing. A run that repeats itself is sampled.",
-      check, 3'000};
 }
 
 Property safety() {

@@ -7,7 +7,6 @@
 
 #include "lockstep/opsem/machine/machine.hpp"
 #include "lockstep/properties/language.hpp"
-#include "lockstep/syntax/types/inference.hpp"
 
 namespace lockstep {
 
@@ -39,14 +38,5 @@ Verdict check_steps(const Language& language, const Program& program,
 
 /// The threads side by side: "!ℓ0 ∥ ℓ0 := 1".
 std::string sketch(std::span<const Machine::Running> threads, std::size_t most = 200);
-
-/// The type of the first of the machine's `threads`, under one store typing for all of them.
-std::variant<Type, TypeError> infer_state(const Language& language, const Machine& machine,
-                                          std::span<const Machine::Running> threads, const Type& expected = {});
-
-/// Every state has the program's type. If `close` is given, it makes one term of a state, which is typed in
-/// its place; or none, if a pointer in it dangles.
-Verdict check_preservation(const Language& language, const Program& program,
-                           const std::function<Term(const Step&)>& close = {});
 
 }  // namespace lockstep
