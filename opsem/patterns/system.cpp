@@ -41,9 +41,10 @@ bool act(const Reduction& rule, Matching& matching, Redex& redex) {
   for (const Action& action : rule.actions) {
     const bool has_term = action.kind == Action::Kind::store || action.kind == Action::Kind::spawn;
     std::optional<Nat> number = matching.compute(action.number);
-    if (!number ||
-        (!operands.emplace_back(*number, has_term ? matching.build(action.term) : Expr()).second && has_term))
-      return false;
+    if (!number) return false;
+    Expr term = has_term ? matching.build(action.term) : Expr();
+    if (has_term && !term) return false;
+    operands.emplace_back(*std::move(number), std::move(term));
   }
   for (std::size_t i = 0; i < matching.reads(); ++i) redex.record(events::input, *redex.tape().take());
   for (std::size_t i = 0; i < operands.size(); ++i) {

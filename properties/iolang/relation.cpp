@@ -2,9 +2,9 @@
 #include <fmt/format.h>
 
 #include "lockstep/generators/random/generator.hpp"
+#include "lockstep/opsem/machine/machine.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/properties/theorems/relations.hpp"
-#include "lockstep/properties/theorems/stepping.hpp"
 #include "lockstep/semantics/effects/io.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
 #include "lockstep/syntax/iolang.hpp"
@@ -123,9 +123,7 @@ Verdict related(const Language& language, const Program& program) {
 
 Type grounded(const Type& type) {
   if (type.size() > 100'000) throw LimitExceeded("the type exceeds the limit of 100000 nodes for a relation");
-  if (type.arity() == 0) return type.is_variable() ? Type(types::nat) : type;
-  return deep(
-      [&] { return Type(*type.former(), grounded(type[0]), type.arity() == 2 ? grounded(type[1]) : Type()); });
+  return type.is_variable() ? Type(types::nat) : deep([&] { return type.map(grounded); });
 }
 
 Property iolang::relation() {

@@ -1,6 +1,4 @@
 // Reification and reduction (sections 4 and 8 of the paper), and the fast representation of trees.
-#include <algorithm>
-
 #include "lockstep/properties/laws/specimens.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
 

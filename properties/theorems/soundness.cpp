@@ -71,8 +71,7 @@ Verdict steps_are_sound(const Language& language, const Program& program) {
     if (step.machine.state().size() > 0 && !language.denote_state) {
       throw Abort(
           fmt::format("soundness is for machines that keep no state but the tape, or say what theirs denotes, "
-                      "and the rule {} "
-                      "keeps some: set `Language::denote_state`, or claim agreement alone",
+                      "and the rule {} keeps some: set `Language::denote_state`, or claim agreement alone",
                       step.rule->name));
     }
     Complaint cause = follow_step(tree.value(), step);

@@ -64,8 +64,8 @@ void Denotation::read_back(const TypeFormer& former, std::string_view shown) {
 }
 
 bool Denotation::is_empty() const {
-  return std::ranges::count_if(clauses_, [](const Entry& entry) { return static_cast<bool>(entry.clause); }) ==
-         1;  // the hole's
+  const auto is_defined = [](const Entry& entry) { return static_cast<bool>(entry.clause); };
+  return std::ranges::count_if(clauses_, is_defined) == 1;  // every denotation has the clause of the hole
 }
 
 void Denotation::undefined(const Operator& op) {

@@ -21,7 +21,11 @@ struct EffectStates {
   void set(const System& system, std::size_t index, Tree value) {
     HeldTrees held;
     const bool is_initial = evaluate(system.initial_states[index], {}).same_ground(value, held) && held.empty();
-    is_initial ? static_cast<void>(changed.erase(index)) : static_cast<void>(changed[index] = std::move(value));
+    if (is_initial) {
+      changed.erase(index);
+    } else {
+      changed[index] = std::move(value);
+    }
   }
 };
 

@@ -37,8 +37,7 @@ Reifiers io::reifiers() {
 
 State io::reading(Tape tape) {
   State state;
-  if (!(tape.schedule() == Schedule()) || tape.schedule().waits_for_all)
-    state.get<Schedule>() = tape.schedule();
+  if (tape.schedule() != Schedule()) state.get<Schedule>() = tape.schedule();
   state.get<Tapes>().input = std::move(tape);
   return state;
 }

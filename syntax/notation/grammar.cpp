@@ -6,8 +6,11 @@
 #include "lockstep/syntax/notation/metasyntax.hpp"
 
 namespace lockstep {
+namespace {
 
-using Kind = Operator::Piece::Kind;
+using Piece = Operator::Piece;
+
+}  // namespace
 
 Grammar::Grammar(const Signature& language, const Metasyntax* patterns)
     : signature(&language),
@@ -27,9 +30,10 @@ Grammar::Grammar(const Signature& language, const Metasyntax* patterns)
   for (const Row& row : language.rows()) {
     if (row.op->role() != Role::run_time && patterns == nullptr) notations.push_back(row.op);
   }
-  if (patterns != nullptr)
-    symbols.emplace_back("\"|\"");  // in a grammar, where a bare one parts the alternatives
-  if (patterns != nullptr) std::ranges::copy(patterns->notations(language), std::back_inserter(notations));
+  if (patterns != nullptr) {
+    symbols.emplace_back("\"|\"");  // quoted in a grammar, where a bare `|` parts the alternatives
+    std::ranges::copy(patterns->notations(language), std::back_inserter(notations));
+  }
   for (const Abbreviation& abbreviation : language.abbreviations) notations.push_back(abbreviation.op);
 
   const auto is_let_rec = [](const Operator* op) {
@@ -44,15 +48,15 @@ Grammar::Grammar(const Signature& language, const Metasyntax* patterns)
 
 void Grammar::add(const Operator* op) {
   const auto& pieces = op->notation();
-  if (pieces[0].kind != Kind::operand) {
+  if (pieces[0].kind != Piece::Kind::operand) {
     prefix.push_back(op);
-  } else if (pieces.size() > 1 && pieces[1].kind == Kind::literal) {
+  } else if (pieces.size() > 1 && pieces[1].kind == Piece::Kind::literal) {
     infix.push_back(op);
   }
   if (op->payload() == Payload::boolean) keywords.insert({"true", "false"});
   keywords.insert(op->names().begin(), op->names().end());
   for (const auto& piece : pieces) {
-    if (piece.kind != Kind::literal) continue;
+    if (piece.kind != Piece::Kind::literal) continue;
     if (is_name_start(first_character(piece.text).code) && piece.text != "Λ") {
       keywords.insert(piece.text);
     } else {
@@ -65,10 +69,10 @@ bool Grammar::is_name(const Token& token) const {
   return token.kind == Token::Kind::word && !keywords.contains(token.text);
 }
 
-bool Grammar::fits(const Operator& op, const Operator::Piece& piece, const Token& token) const {
-  if (piece.kind == Kind::literal) return token.text == piece.text;
-  if (piece.kind == Kind::binder) return is_name(token);
-  if (piece.kind == Kind::operand || piece.is_type()) return true;
+bool Grammar::fits(const Operator& op, const Piece& piece, const Token& token) const {
+  if (piece.kind == Piece::Kind::literal) return token.text == piece.text;
+  if (piece.kind == Piece::Kind::binder) return is_name(token);
+  if (piece.kind == Piece::Kind::operand || piece.is_type()) return true;
   if (metasyntax != nullptr && metasyntax->stands_for_payload(op, token)) return true;
   switch (op.payload()) {
     case Payload::variable: return is_name(token);

@@ -50,11 +50,13 @@ class Writer {
   }
 
   void write(const Type& type) {
-    if (type.is(types::named))
-      return static_cast<void>(text_ += fmt::format(R"(["var","{}"])", type.name().text()));
-    if (type.arity() == 0) return quote(type.former()->name);
+    if (type.arity() == 0 && !type.is(types::named)) return quote(type.former()->name);
     text_ += '[';
     quote(type.former()->name);
+    if (type.is(types::named)) {
+      text_ += ',';
+      quote(type.name().text());
+    }
     for (std::size_t i = 0; i < type.arity(); ++i) {
       text_ += ',';
       deep([&] { write(type[i]); });

@@ -12,6 +12,7 @@ std::deque<std::string>& probe_names() {
   static std::deque<std::string> names{"(unnamed)"};
   return names;
 }
+
 }  // namespace
 
 Probe::Probe(const std::string& name) {

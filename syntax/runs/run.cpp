@@ -17,7 +17,8 @@ std::size_t Schedule::pick(std::size_t live) {
 std::span<const Nat> Schedule::entries() const { return entries_ ? entries_->numbers : std::span<const Nat>(); }
 
 bool Schedule::operator==(const Schedule& other) const {
-  return position_ == other.position_ && std::ranges::equal(entries(), other.entries());
+  return position_ == other.position_ && waits_for_all == other.waits_for_all &&
+         std::ranges::equal(entries(), other.entries());
 }
 
 Tape Tape::scheduled(Schedule schedule) const {

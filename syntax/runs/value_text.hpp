@@ -42,15 +42,16 @@ void write_constructed(const Operator& op, const Nat& number, const Text& text, 
                        const Operand& operand) {
   for (const Operator::Piece& piece : op.notation()) {
     if (piece.spaced) text(" ");
-    if (piece.kind != Operator::Piece::Kind::operand) {
-      const bool is_number = piece.kind == Operator::Piece::Kind::payload && !piece.is_type();
-      text(piece.is_type() ? "_" : (is_number ? payload_text(op, number) : piece.text));  // NOLINT(*-nested-*)
-      continue;
+    if (piece.is_type()) {
+      text("_");
+    } else if (piece.kind != Operator::Piece::Kind::operand) {
+      text(piece.kind == Operator::Piece::Kind::payload ? payload_text(op, number) : piece.text);
+    } else {
+      const bool grouped = operand_level(op, piece) > op.level() && is_loose(piece.index);
+      text(grouped ? "(" : "");
+      operand(piece.index);
+      text(grouped ? ")" : "");
     }
-    const bool grouped = operand_level(op, piece) > op.level() && is_loose(piece.index);
-    text(grouped ? "(" : "");
-    operand(piece.index);
-    text(grouped ? ")" : "");
   }
 }
 

@@ -1,6 +1,5 @@
 #include "lockstep/syntax/terms/rewrite.hpp"
 
-#include <algorithm>
 #include <unordered_set>
 
 #include "lockstep/syntax/terms/scope.hpp"

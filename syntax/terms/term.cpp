@@ -6,6 +6,7 @@
 #include "lockstep/support/deep.hpp"
 
 namespace lockstep {
+
 Term::Term(const Operator& op, std::span<const Term> operands, std::span<const Name> binders, Nat number,
            Type annotation) {
   const std::size_t arity = op.arity();
