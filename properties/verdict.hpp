@@ -31,7 +31,7 @@ struct Verdict {
   };
   Status status = Status::held;
   std::string explanation{};  // of a failure
-  std::string kind{};         // a failure shrinks only to one of the same kind
+  std::string kind{};         // "mismatch", "stall", "crash"…; a failure keeps it as it shrinks
   Sides sides{};              // if empty, a report shows the two engines
   std::uint64_t ticks = 0;
   std::optional<Outcome> outcome{};  // for the statistics

@@ -78,7 +78,7 @@ class Slots {
                                                   : initial;
   }
 
-  /// Internal: a small number for each type, and whether `get` has made the slot with a number.
+  /// Internal: each type has a small index. `is_made` tells whether `get` has made the slot at one.
   template <class T>
   static std::size_t index_of() {
     static const std::size_t index = types_seen++;

@@ -13,7 +13,7 @@ class LimitExceeded : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Whether it is that, or the system's refusal of memory.
+/// Whether it is a `LimitExceeded`, or the system's refusal of memory.
 inline bool is_limit(const std::exception& thrown) {
   return dynamic_cast<const LimitExceeded*>(&thrown) != nullptr ||
          dynamic_cast<const std::bad_alloc*>(&thrown) != nullptr;
@@ -27,8 +27,8 @@ inline constexpr std::size_t nesting = 400'000;
 inline constexpr std::size_t term_nodes = 4'000'000;
 inline constexpr std::size_t json_values = 5'000'000;
 inline constexpr std::size_t number_bits = std::size_t{1} << 22U;
-inline constexpr std::uint64_t arithmetic = std::uint64_t{1}
-                                            << 32U;  // word operations on large numbers, in a run
+/// Word operations on large numbers, in one run.
+inline constexpr std::uint64_t arithmetic = std::uint64_t{1} << 32U;
 inline constexpr std::size_t run_memory = 512 * mebibyte;
 inline constexpr std::uint64_t default_fuel = 10'000'000;
 }  // namespace limits

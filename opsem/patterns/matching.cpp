@@ -7,6 +7,8 @@
 namespace lockstep::patterns {
 namespace {
 
+// These walks are the machine's own. Those of rewrite.hpp belong to the tools that check it.
+
 template <class F>
 Term with_each_operand(const Term& term, Type annotation, F change) {
   Vector<Term> operands;
@@ -42,8 +44,7 @@ bool uses_variable(const Term& term, std::uint32_t index) {
   return false;
 }
 
-// The machine does not reduce under a binder, so the types that it substitutes are closed, and none is
-// captured.
+// The machine does not reduce under a binder, so it substitutes only closed types, and nothing is captured.
 Type type_with(const Type& type, Name name, const Type& replacement) {
   if (type.is(types::named)) return type.name() == name ? replacement : type;
   const bool hides = !type.is_variable() && type.former()->binds() && type[0].name() == name;

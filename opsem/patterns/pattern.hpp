@@ -91,7 +91,7 @@ struct Premise {
     types,    // `conditions` hold
   };
   Kind kind;
-  bool holds = true;  // of `matches`; false for its negation
+  bool holds = true;  // of `matches` and `types`; false for the negation
   Arithmetic number{};
   std::size_t slot = no_slot;
   std::size_t table = 0;

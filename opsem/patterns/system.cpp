@@ -80,8 +80,8 @@ Expr fire(const System& system, const Reduction& rule, Redex& redex) {
   return rule.entered ? redex.entered(std::move(result)) : std::move(result);
 }
 
-/// Every split of a plain term that the grammars allow, with every rule for it. It shares nothing with
-/// refocusing.
+/// Every split of a plain term that the grammars allow, with every rule that applies there.
+/// It searches from the root, and so does not depend on how the machine refocuses.
 class Ways {
  public:
   Ways(const System& system, const Slots& state, const Tape& tape)
@@ -127,11 +127,11 @@ class Ways {
   std::vector<std::string> found_;
 };
 
-/// The operands that the operator's values need to be values, and whether that is all that they need.
+/// What the grammar of values asks of one operator.
 struct ValueShape {
-  bool exists = false;
-  bool is_flat = true;
-  std::vector<std::size_t> operands;
+  bool exists = false;                // some value has it
+  bool is_flat = true;                // all that is asked is that `operands` be values
+  std::vector<std::size_t> operands;  // those of which anything is asked
 };
 
 ValueShape value_shape(const System& system, const Operator& op) {

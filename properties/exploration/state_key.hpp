@@ -1,4 +1,4 @@
-// Tells states of the machine apart, up to the names of variables, cells and guards.
+// Tells states of the machine apart, up to the names of term variables, cells and guards.
 #pragma once
 
 #include "lockstep/opsem/machine/machine.hpp"

@@ -22,8 +22,8 @@ class Walker {
   /// Gives both that tape and its schedule, in place of what is left of theirs.
   void offer(const Tape& tape);
 
-  /// A step of the machine, and what goes with it of the tree, whose heads are added to `heads`. Null at the
-  /// end.
+  /// A step of the machine, and the tree's ticks that go with it, whose heads are added to `heads`.
+  /// Null when the run has ended.
   const Rule* step(std::vector<std::string>* heads = nullptr);
   /// How the latest step differs, if it does.
   std::optional<Sides> step_mismatch() const;

@@ -1,3 +1,4 @@
+// The two models that the laws compare: the real library, and the paper's equations taken literally.
 #include "lockstep/properties/laws/laws.hpp"
 #include "lockstep/semantics/programs.hpp"
 

@@ -70,6 +70,7 @@ logic::Assertion linear_wp(const Tree& alpha, const logic::Postcondition& post,
   return logic::wp(alpha, [=](const Tree& v) { return post(v) * no_cells; }, allowed);
 }
 
+/// For a fault that a language has too, and describes.
 ModelFault same_as(std::string name, std::string law, std::function<void(Model&)> plant) {
   return {std::move(name), {}, {}, std::move(law), std::move(plant)};
 }

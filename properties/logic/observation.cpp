@@ -388,8 +388,8 @@ class Observer {
   Depth depth_;
   Random random_;
   Observation result_;
-  std::deque<Experiment, detail::PoolAllocator<Experiment>>
-      waiting_;  // a deque, since they point to each other
+  /// A deque, since experiments point to each other.
+  std::deque<Experiment, detail::PoolAllocator<Experiment>> waiting_;
   std::vector<Enquiry> enquiries_;
   std::array<std::optional<Reifiers>, 2> calling_;  // those of each side, and that of `sample_call`
   HeldTrees met_;

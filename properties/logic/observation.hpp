@@ -35,8 +35,7 @@ struct Observation {
 /// Reduces both side by side. They must take the same kind of step, with the same input to each operation
 /// and the same events, and end alike, with every reifier in the same state. Trees that a value, an input or a
 /// state holds are compared in the same way. Functions are called on samples of the types that they ask for,
-/// and a run that reads the tape is repeated on sample tapes. Pools of threads follow the schedules in their
-/// states.
+/// and a run that reads the tape is repeated on sample tapes. Threads follow the schedule in their state.
 Observation observe(gitree::Configuration left, gitree::Configuration right, Depth depth = {});
 
 /// The same for two trees in one state.

@@ -49,7 +49,8 @@ class KnownBugs {
   /// Whether the failure of case `index` can be put down to a known bug without shrinking it.
   bool explains(const Language& language, const Program& program, const Verdict& verdict,
                 std::uint64_t index) const;
-  /// Case `index` has been shrunk. Some way after it, `explains` lets a failure through to be shrunk again.
+  /// Notes that case `index` has been shrunk. `explains` then trusts a mere likeness for a quarter as many
+  /// cases again. After those it lets a failure through to be shrunk, in case that is a new bug.
   void shrunk_at(std::uint64_t index) { trusted_until_ = index + (index / 4) + 16; }
 
  private:

@@ -39,7 +39,8 @@ Program Cases::draw(Random random, int size, std::uint64_t index) const {
   const auto weights = feedback_ && index >= Feedback::first_case ? feedback_->weights(random) : std::nullopt;
   Program program = own_draw_ ? own_draw_(random, size) : generator_.draw(random, size, weights).program;
   random = Random(random.word());
-  // One case in so many. Our own engines know variables by their indices, and a pass costs as much as a run.
+  // Numbers at word boundaries and unusual names matter mostly to an outside engine. Ours know variables by
+  // their indices, and each of these passes costs as much as a run, so for ours they are rare.
   if (random.below(plan_.outside ? 2 : 64) == 0)
     program = at_boundaries(std::move(program), random, plan_.restriction.max_number);
   if (random.below(plan_.outside ? 4 : 256) == 0) program.term = names_(program.term, random);

@@ -1,5 +1,5 @@
-// The numbered cases of a property. Case i depends only on the plan, the property, i, and the bugs known by
-// then.
+// The numbered cases of a property.
+// Case i depends only on the plan, the property, i, and the bugs known by then.
 #pragma once
 
 #include "lockstep/generators/exhaustive/enumerator.hpp"

@@ -52,8 +52,8 @@ class Stepper {
   Term term() const;
   /// That, and then the other live threads, oldest first.
   std::vector<Term> threads() const;
-  /// The type of `term()`, under some typing of the cells that the threads point to. It tests false if there is
-  /// none.
+  /// The type of `term()`, under some typing of the cells that the threads point to.
+  /// It tests false if there is none.
   Type type() const;
   /// The events and the ticks so far.
   const Log& log() const;

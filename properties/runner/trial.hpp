@@ -29,8 +29,8 @@ struct Tally {
 /// How the checks of a failing case are run, and for how long.
 struct Supervision {
   using Run = std::function<Verdict(const std::function<Verdict()>&)>;
-  /// Runs a check. One that isolates it can return a crash or a hang as a failure, and may presume one in
-  /// haste.
+  /// Runs a check. If it does so in another process, it returns a crash or a hang as a failure, and may cut
+  /// a slow check off early: see `Verdict::presumed`.
   Run run = [](const auto& check) { return check(); };
   /// Why shrinking must stop now, or null.
   std::function<const char*()> stop = [] { return nullptr; };

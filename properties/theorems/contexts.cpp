@@ -12,8 +12,8 @@ namespace {
 
 using namespace gitree;
 
-/// How many frames lie inside the nearest delimiter. That one acts before its hole does, so it is no
-/// homomorphism.
+/// How many frames lie inside the nearest delimiter.
+/// A delimiter acts before its hole does, so it is no homomorphism.
 std::size_t undelimited_frames(const Machine& machine) {
   for (std::size_t inside = 0; inside < machine.depth(); ++inside) {
     const Evaluated frame = machine.frame(inside);

@@ -15,7 +15,7 @@ class Observations {
   Observations(const Language& language, const Program& program);
 
   /// A glance follows the two for a few ticks. It may find a difference, and shows nothing if it does not.
-  /// Once a thorough look is cut short the case can only fail, and for that a brief one at the rest will do.
+  /// Once a thorough look has been cut short, the case cannot hold any more, so the later ones are brief.
   Complaint difference(gitree::Configuration left, gitree::Configuration right, Look look);
   Complaint difference(const gitree::Tree& left, const gitree::Tree& right, const gitree::State& state,
                        Look look);

@@ -1,3 +1,4 @@
+// Each state goes on in at most one way.
 #include <fmt/format.h>
 
 #include "lockstep/properties/theorems/stepping.hpp"
@@ -8,8 +9,8 @@
 namespace lockstep::theorems {
 namespace {
 
-/// Rules in C++ have one order of evaluation by construction, so there only two rules for one redex can
-/// compete.
+/// The frames of a definition may overlap. Rules in C++ have one order of evaluation by construction, so all
+/// that can go wrong there is that two rules take one redex.
 std::vector<std::string> ways_on(const Rules& rules, const Machine& machine, const Machine::Running& thread) {
   if (rules.ways) {
     const Term whole = thread.wrapped ? unbind(rules.wrapper(), std::span(&thread.term, 1)) : thread.term;

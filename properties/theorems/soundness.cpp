@@ -1,8 +1,7 @@
 // If c → c', then ⟦c⟧ reduces to ⟦c'⟧.
 //
 // These equations chain, so one tree is reduced beside the machine from the start. At every step it must take
-// the rule's ticks and make its events, and at each state that is looked at, it must be what that state
-// denotes.
+// the rule's ticks and make its events, and it must be what each sampled state denotes.
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -13,7 +13,8 @@ namespace lockstep {
 /// Why a property fails, or nothing.
 using Complaint = std::optional<std::string>;
 
-/// How much a state deserves. It is `thorough` for the last, and for one other that is drawn at random.
+/// How closely a state is to be checked. It is `thorough` for the last, and for one other that is drawn at
+/// random.
 enum class Look : std::uint8_t { none, glance, thorough };
 
 /// A state, and the step that led to it.

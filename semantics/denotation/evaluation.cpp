@@ -83,8 +83,8 @@ Tree computed(Arithmetic arithmetic, const Tree& left, const Tree& right) {
   }
 }
 
-/// Runs `first` to a value, and goes on with `next(value, scope)`. The scope is copied only if that has to
-/// wait.
+/// Runs `first` to a value, and goes on with `next(value, scope)`.
+/// The scope is copied only if `first` is no value yet.
 template <class F>
 Tree then(Tree first, const Scope& scope, const F& next) {
   if (first.is_value()) return next(std::move(first), scope);

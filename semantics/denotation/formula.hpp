@@ -8,6 +8,7 @@
 
 namespace lockstep::formulas {
 
+/// One of a `data` line, or of the lists and tuples that formulas have.
 struct Constructor {
   std::string name;
   std::size_t arity = 0;
@@ -33,7 +34,7 @@ struct Pattern {
   std::vector<Pattern> parts{};
 };
 
-/// The paper's combinators, and arithmetic.
+/// The paper's combinators and effects.
 enum class Builtin : std::uint8_t {
   Tick,
   get_val,
@@ -59,6 +60,8 @@ enum class Builtin : std::uint8_t {
   FORK,
   ATOMIC,
 };
+
+/// On naturals. The last two also compare other ground values.
 enum class Arithmetic : std::uint8_t {
   sum,
   difference,

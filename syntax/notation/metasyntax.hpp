@@ -1,5 +1,5 @@
-// A pattern is written in the notation of its language, and so the same parser reads it. This is all that
-// differs.
+// A pattern is written in the notation of its language, so the parser of programs reads it too.
+// These are the hooks by which that reads what only a pattern has, such as metavariables.
 #pragma once
 
 #include "lockstep/syntax/notation/lexer.hpp"

@@ -1,4 +1,4 @@
-// The text of a value that is being read back, held to the limit on printing.
+// How a value that is read back is written. Each engine takes its own values apart, and only this is shared.
 #pragma once
 
 #include <algorithm>
@@ -9,6 +9,7 @@
 
 namespace lockstep {
 
+/// Held to the limit on printing.
 class ValueText {
  public:
   void append(std::string_view part) {
@@ -27,7 +28,7 @@ class ValueText {
   std::string text_;
 };
 
-/// How a value reads that binds a variable, and so shows nothing of itself. Empty for any other operator.
+/// "<fun>" or "<cont>", for a value that binds a variable. Empty for any other operator.
 inline std::string_view opaque_text(const Operator& op) {
   if (op.binders() == 0) return {};
   const bool holds_context =
@@ -35,8 +36,8 @@ inline std::string_view opaque_text(const Operator& op) {
   return holds_context ? "<cont>" : "<fun>";
 }
 
-/// A value in the notation of its operator, with `_` for each type. `is_loose(i)` tells whether an operand is
-/// no atom.
+/// A value in the notation of its operator, with `_` for each type. `text(part)` writes a part of the
+/// notation, and `operand(i)` an operand. `is_loose(i)` tells whether that may need parentheses.
 template <class Text, class IsLoose, class Operand>
 void write_constructed(const Operator& op, const Nat& number, const Text& text, const IsLoose& is_loose,
                        const Operand& operand) {

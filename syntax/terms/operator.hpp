@@ -51,7 +51,7 @@ enum class Payload : std::uint8_t { none, variable, natural, boolean, type, name
 /// Compared by address: declare each operator once, as an `inline const`.
 class Operator {
  public:
-  /// The sizes of `Operands` and `Binders`, which are no limit on an operator.
+  /// The sizes of the arrays `Operands` and `Binders`. An operator may have more.
   static constexpr std::size_t most_operands = 4;
   static constexpr std::size_t most_binders = 4;
   /// The limit on its operands, and on its binders.

@@ -12,7 +12,7 @@ namespace lockstep {
 
 class Signature;
 
-/// What no rule can say: the operands of a row are closed terms of another language.
+/// Makes the operands of a row closed terms of another language, as those of `embed` are.
 struct Boundary {
   std::shared_ptr<const Signature> inner;
   std::vector<const TypeFormer*> convertible;  // what the annotation may be built from
@@ -21,6 +21,7 @@ struct Boundary {
   bool converts(const Type& type) const;
 };
 
+/// An operator with its typing rules.
 struct Row {
   const Operator* op;
   TypingRule rule;
@@ -41,7 +42,7 @@ struct Shape {
   std::size_t subset = any;      // of a metavariable
   std::optional<Nat> number{};   // if the payload must be this one
   std::vector<Shape> operands{};
-  bool somewhere = false;           // it stands in some context here
+  bool somewhere = false;           // it may be at any depth below this place, as in `F[shift k -> e]`
   std::vector<Type> annotations{};  // patterns for its types; none if any will do
 };
 
@@ -56,8 +57,8 @@ struct Abbreviation {
 };
 inline const Operator abbreviated{"sugar/operand", "<nat>", Level::atom, "", Role::run_time};
 
-/// What the generator can do with a language that its typing rules do not tell: count down, so that its loops
-/// end, as in `if n then … f (n - 1) … else …`, show a number, and start a thread.
+/// What the generator needs to know and the typing rules do not tell: how to write a loop that ends, as in
+/// `if n then … f (n - 1) … else …`, how to show a number, and whether programs can start threads.
 struct Abilities {
   const Operator* test = nullptr;     // its first operand is a number, or else the result of `compare`
   const Operator* compare = nullptr;  // with n, or with n and 0, it tells whether n is 0
