@@ -11,6 +11,7 @@ Habits::Habits(Random& random, const Repertoire& repertoire)
       large_numbers(random.pick(std::array{0, 0, 5, 15, 50})),
       copies(random.pick(std::array{0, 5, 10, 30})),
       calls(random.pick(std::array{10, 25, 50})),
+      ventures(repertoire.signature->helpers.empty() ? 40 : random.pick(std::array{15, 40, 85})),
       free_recursion(random.percent(2)),
       wide(random.below(1'500) == 0) {
   // A heavy tail: about one case in 4^k goes 3^k times as far.

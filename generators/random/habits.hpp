@@ -18,6 +18,7 @@ struct Habits {
   int large_numbers;
   int copies;           // that a term repeats a recent one, as an optimiser's patterns need
   int calls;            // that a term starts from a variable or a constant, and takes that apart
+  int ventures;         // that a side condition holds for a less plain reason, as by a proper subtype
   bool free_recursion;  // which mostly diverges
   bool wide;            // hundreds of constants, variables or branches, as overflow a compiler's tables
   int wrong_types = 0;

@@ -181,8 +181,13 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
              !of(type_in(premise.type).former()).has_closed_terms();
     });
   };
-  for (Rules& own : by_former) std::erase_if(own.moves, needs_variable);
   find_binders();
+  // `fix e`, for just any e, mostly diverges. It is left to the tactics.
+  const auto is_bare_fix = [&](const Move& move) {
+    return move.way.rule == recursion.rule && move.way.row->op->binders() == 0;
+  };
+  for (Rules& own : by_former)
+    std::erase_if(own.moves, [&](const Move& move) { return needs_variable(move) || is_bare_fix(move); });
   add_tactics(idioms);
 }
 

@@ -10,14 +10,15 @@ namespace lockstep {
 namespace {
 
 using Kind = Rules::Form::Kind;
+using Valued = Rules::Form::Valued;
 
 /// After this many steps without a tick, the machine looks out for a state that comes again.
 constexpr std::uint64_t silent_margin = 64;
 
 /// Whether the term is a value as it stands. One with evaluated operands is, once it has been packed.
 bool is_value(const Rules::Form& form, const Term& term) {
-  if (form.evaluated == 0) return form.kind == Kind::value;
-  return (form.kind == Kind::value || form.irregular) && term[form.order[0]].is(evaluated);
+  if (form.valued == Valued::no) return false;
+  return form.valued == Valued::yes || term[form.order[0]].is(evaluated);
 }
 
 }  // namespace
@@ -48,7 +49,8 @@ const Rules::Form Machine::at_threshold;
                                                              std::size_t turn) {
   if (form.irregular) [[unlikely]]
     return next_irregular_turn(expr, form, turn);
-  while (turn < form.evaluated && take_if_value(expr.term()[form.order[turn]], expr.substitution())) ++turn;
+  const std::size_t turns = form.evaluated;
+  while (turn < turns && take_if_value(expr.term()[form.order[turn]], expr.substitution())) ++turn;
   return turn;
 }
 
@@ -158,11 +160,15 @@ Machine::Machine(const Rules& rules, const Term& program, Tape tape, std::uint64
 }
 
 [[gnu::always_inline]] inline bool Machine::spend(std::uint32_t ticks) {
+  if (ticks == 0) {
+    ++silent_steps_;
+    return true;
+  }
   if (ticks > fuel_ - log_.ticks) [[unlikely]] {
     time_out();
     return false;
   }
-  silent_steps_ = ticks == 0 ? silent_steps_ + 1 : 0;
+  silent_steps_ = 0;
   log_.ticks += ticks;
   return true;
 }

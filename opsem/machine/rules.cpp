@@ -75,18 +75,19 @@ void Rules::evaluate_in_turns(const Operator& op, std::vector<Turn> turns) {
     form.irregular = form.irregular || form.frameless || turn.ticks > 0;
   }
   form.turns = std::move(turns);
+  form.become(form.kind);
 }
 
 void Rules::value(const Operator& op, Show show, const Order& order) {
   evaluate(op, order);
-  entry(op).kind = Form::Kind::value;
+  entry(op).become(Form::Kind::value);
   entry(op).show = std::move(show);
 }
 
 void Rules::value_if(const Operator& op, Show show, std::function<bool(Redex&)> condition) {
   Form& form = entry(op);
-  form.kind = Form::Kind::redex;
   form.irregular = true;
+  form.become(Form::Kind::redex);
   form.is_value = std::move(condition);
   form.show = std::move(show);
 }
@@ -97,7 +98,7 @@ void Rules::value(const Operator& op, std::string_view shown) {
 
 void Rules::rule(const Operator& op, std::string name, std::uint32_t ticks, Reduction reduce) {
   const Probe probe("rule " + name);
-  entry(op).kind = Form::Kind::redex;
+  entry(op).become(Form::Kind::redex);
   entry(op).rules.push_back({std::move(name), ticks, std::move(reduce), probe});
 }
 

@@ -72,8 +72,11 @@ class Rules {
   struct Form {
     static constexpr std::uint8_t never = UINT8_MAX;
     enum class Kind : std::uint8_t { missing, variable, value, redex };
+    /// When a term of this form is a value. It follows from the other fields, and saves the machine asking them.
+    enum class Valued : std::uint8_t { no, yes, once_packed };
 
     Kind kind = Kind::missing;
+    Valued valued = Valued::no;
     std::uint8_t evaluated = 0;  // how many operands
     bool irregular = false;      // a turn costs ticks or has no frame, or it is a value only sometimes
     bool frameless = false;      // a turn has no frame, so its rules may be given operands that are no values
@@ -87,6 +90,11 @@ class Rules {
     std::function<bool(Redex&)> is_value;
     Show show;
 
+    void become(Kind other) {
+      kind = other;
+      valued = evaluated == 0 && kind == Kind::value ? Valued::yes : Valued::no;
+      if (evaluated > 0 && (kind == Kind::value || irregular)) valued = Valued::once_packed;
+    }
     std::uint8_t turn_of(std::size_t operand) const {
       return operand < turn.size() && turn[operand] < evaluated && order[turn[operand]] == operand
                  ? turn[operand]
@@ -104,7 +112,7 @@ class Rules {
 
   Rules();
 
-  void variable(const Operator& op) { entry(op).kind = Form::Kind::variable; }
+  void variable(const Operator& op) { entry(op).become(Form::Kind::variable); }
   /// `op` is a value, once the operands in `order` are.
   void value(const Operator& op, Show show, const Order& order = {});
   void value(const Operator& op, std::string_view shown);
@@ -113,7 +121,7 @@ class Rules {
   void evaluate(const Operator& op, const Order& order);
   void evaluate_in_turns(const Operator& op, std::vector<Turn> turns);
   /// `op` is no value, and so far has no rule: a term that gets to it is stuck.
-  void stuck(const Operator& op) { entry(op).kind = Form::Kind::redex; }
+  void stuck(const Operator& op) { entry(op).become(Form::Kind::redex); }
   /// Rules split their context at the frames of `op`, so the denotation of those is no homomorphism.
   void delimiter(const Operator& op) { entry(op).delimits = true; }
   /// A program runs in this context, whose one free variable is its hole. It is entered at no cost.

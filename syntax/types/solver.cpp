@@ -242,22 +242,19 @@ bool Solver::search(std::size_t first, bool informed_only) {
   const Goal goal = goals_[next];
   const std::size_t count = ways(goal);
   constexpr std::uint32_t deepest_choice = 2;  // below that, the first cases end a derivation soonest
-  const bool chooses = guide_ != nullptr && goal.depth <= deepest_choice && count > 1 && guide_->below(2) == 0;
-  const std::size_t start = chooses ? guide_->below(count) : 0;
+  const bool ventures = guide_ != nullptr && goal.depth <= deepest_choice && count > 1 && guide_->ventures();
+  const std::size_t start = ventures ? guide_->below(count - 1) : 0;
   for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t other = i + 1 < count ? 1 + ((start + i) % (count - 1)) : 0;
     const Mark before = mark();
     goals_[next].done = true;
     trail_.push_back(static_cast<std::uint32_t>(next));
-    if (force(goal, (start + i) % count) && deep([&] { return search(first, informed_only); })) return true;
+    if (force(goal, ventures ? other : i) && deep([&] { return search(first, informed_only); })) return true;
     undo(before);
   }
   culprit_ = goal.origin;
   return false;
 }
-
-bool Solver::settle(std::size_t first) { return first == goals_.size() || search(first, false); }
-
-bool Solver::settle_informed(std::size_t first) { return first == goals_.size() || search(first, true); }
 
 void Solver::collect_variables(std::size_t first, Vector<Node>& variables) {
   for (const Goal& goal : std::span(goals_).subspan(first)) {

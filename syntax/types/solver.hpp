@@ -19,6 +19,8 @@ class Solver {
     virtual ~Guide() = default;
     /// From 0 to `bound` - 1.
     virtual std::size_t below(std::size_t bound) = 0;
+    /// Whether to put off a relation's first case. That is mostly the plainest, such as `a <: a`.
+    virtual bool ventures() = 0;
     /// The type variables in scope.
     virtual std::span<const Node> atoms() const = 0;
   };
@@ -38,9 +40,9 @@ class Solver {
   /// Takes up again those from the `first` on whose types have changed.
   bool propagate(std::size_t first);
   /// Leaves none waiting from the `first` on.
-  bool settle(std::size_t first);
+  bool settle(std::size_t first) { return first == goals_.size() || search(first, false); }
   /// The same, but only for those that can make a type out of another that is known.
-  bool settle_informed(std::size_t first);
+  bool settle_informed(std::size_t first) { return first == goals_.size() || search(first, true); }
 
   std::size_t size() const { return goals_.size(); }
   /// The posted condition that the latest failure came from, with its arguments if they are still there.
@@ -64,7 +66,7 @@ class Solver {
   void undo(Mark mark) {
     unifier_.undo(mark.types);
     for (; trail_.size() > mark.trail; trail_.pop_back()) goals_[trail_.back()].done = false;
-    goals_.resize(mark.goals);
+    if (goals_.size() > mark.goals) goals_.resize(mark.goals);
   }
 
  private:

@@ -9,17 +9,19 @@ Term TermBuilder::by_rule(const Way& way, const Aim& aim, const Maker& maker) {
 }
 
 std::optional<TermBuilder::Opened> TermBuilder::open(const Way& way) {
-  const TypingRule& rule = *way.rule;
-  Opened opened{way, solver_.mark(), unifier_.open(rule)};
-  unifier_.slot(opened.instance, TypingRule::answer) = answer_;
-  if (!rule.payload) return opened;
-  const std::vector<Type>& names = way.row->names;
-  opened.name = rule.payload.is_variable()
-                    ? random_.below(names.size())
-                    : static_cast<std::size_t>(std::ranges::find(names, rule.payload) - names.begin());
-  return unifier_.match(rule.payload, unifier_.rigid(names[opened.name]), opened.instance)
-             ? std::optional(opened)
-             : std::nullopt;
+  std::optional<Opened> opened(std::in_place, way, solver_.mark(), unifier_.open(*way.rule));
+  unifier_.slot(opened->instance, TypingRule::answer) = answer_;
+  if (way.rule->payload && !choose_name(*opened)) opened.reset();
+  return opened;
+}
+
+// For a form that holds one of a set of names, on which its rule depends.
+bool TermBuilder::choose_name(Opened& opened) {
+  const Type& payload = opened.way.rule->payload;
+  const std::vector<Type>& names = opened.way.row->names;
+  opened.name = payload.is_variable() ? random_.below(names.size())
+                                      : static_cast<std::size_t>(std::ranges::find(names, payload) - names.begin());
+  return unifier_.match(payload, unifier_.rigid(names[opened.name]), opened.instance);
 }
 
 // The side conditions are all posted at once. Each waits until something is known of its types.
@@ -39,6 +41,7 @@ Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& ma
   const TypingRule& rule = *opened.way.rule;
   const std::size_t arity = op.arity();
   if (op.role() == Role::input) ++inputs_;
+  if (arity == 0) return solver_.settle(opened.start.goals) ? assemble(opened, {}, {}) : Term();
 
   struct Part {
     Node judgment;
@@ -67,7 +70,8 @@ Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& ma
   const bool in_order = maker.last >= arity && !signature().is_plain();
   int left = aim.size - 1;
   for (std::size_t turn = 1; turn <= arity; ++turn) {
-    const std::size_t i = in_order ? turn - 1 : (last + turn) % arity;
+    std::size_t i = in_order ? turn - 1 : last + turn;
+    if (i >= arity) i -= arity;
     if (operands[i]) continue;
     const int size =
         std::min(aim.size - 1, i == last && !in_order ? left : (aim.size - 1) * parts[i].share / total);

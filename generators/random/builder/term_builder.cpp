@@ -184,10 +184,6 @@ Term TermBuilder::by_move(const Aim& aim) {
   const Repertoire::Move* move = total == 0 ? &random_.pick(moves) : moves.data();
   for (std::size_t drawn = random_.below(total); total != 0 && drawn >= weight(*move); ++move)
     drawn -= weight(*move);
-  // `fix e`, for just any e, mostly diverges.
-  const bool is_bare_fix =
-      move->way && move->way.rule == repertoire_->recursion.rule && move->way.row->op->binders() == 0;
-  if (is_bare_fix && !habits_.free_recursion && random_.percent(90)) return {};
   if (move->way) return by_rule(move->way, aim);
   if (move->least_size > aim.size) return {};
   return move->idiom != nullptr ? by_idiom(*move->idiom, aim) : by_tactic(move->tactic, aim);

@@ -64,6 +64,8 @@ class TermBuilder final : public Builder, Solver::Guide {
     Solver::Mark start;
     Unifier::Instance instance;
     std::size_t name = 0;  // its number, if that is one of a set of names
+
+    Opened(const Way& own, Solver::Mark mark, Unifier::Instance variables) : way(own), start(mark), instance(variables) {}
   };
   /// Makes the operands of a rule, in place of `make`. It refers to a callable, and does not copy it.
   class Maker {
@@ -121,6 +123,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   // Applying one rule, in rules.cpp.
   Term by_rule(const Way& way, const Aim& aim, const Maker& maker = {});
   std::optional<Opened> open(const Way& way);
+  bool choose_name(Opened& opened);
   bool conclude(const Opened& opened, Node judgment);
   Term complete(const Opened& opened, const Aim& aim, const Maker& maker,
                 const Head& given = {{}, Unifier::none});
@@ -191,6 +194,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term by_idiom(const Idiom& idiom, const Aim& aim);
 
   std::size_t below(std::size_t bound) override { return random_.below(bound); }
+  bool ventures() override { return random_.percent(habits_.ventures); }
   std::span<const Node> atoms() const override { return atoms_; }
 
   const Repertoire* repertoire_;

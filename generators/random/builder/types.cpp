@@ -34,6 +34,9 @@ bool TermBuilder::same(Node a, Node b) const {
 
 // A quick look, which errs on the side of yes.
 bool TermBuilder::may_be(Node a, Node b) const {
+  const TypeFormer* head = unifier_.former(a);
+  if (head != unifier_.former(b)) return head == nullptr || unifier_.former(b) == nullptr;
+  if (head != &types::named && unifier_.arity(a) == 0) return true;
   int effort = 200;
   const auto alike = [&](const auto& self, Node one, Node other) -> bool {
     const TypeFormer* former = unifier_.former(one);
