@@ -16,7 +16,9 @@ Random Random::for_case(std::uint64_t seed, std::string_view property, std::uint
 Nat Random::natural(int large) {
   // A tape needs many of these, so a small one takes a single word, in three parts of 16 bits.
   const std::uint64_t bits = word();
-  const auto part = [&](unsigned which, std::uint64_t bound) { return (((bits >> (16 * which)) & 0xFFFFU) * bound) >> 16U; };
+  const auto part = [&](unsigned which, std::uint64_t bound) {
+    return (((bits >> (16 * which)) & 0xFFFFU) * bound) >> 16U;
+  };
   if (std::cmp_greater_equal(part(0, 100), large)) {
     static constexpr std::array<std::uint64_t, 10> bounds{2, 3, 3, 3, 5, 10, 10, 20, 100, 1100};
     return part(2, bounds[part(1, bounds.size())]);

@@ -72,7 +72,8 @@ class Rules {
   struct Form {
     static constexpr std::uint8_t never = UINT8_MAX;
     enum class Kind : std::uint8_t { missing, variable, value, redex };
-    /// When a term of this form is a value. It follows from the other fields, and saves the machine asking them.
+    /// When a term of this form is a value. It follows from the other fields, and saves the machine asking
+    /// them.
     enum class Valued : std::uint8_t { no, yes, once_packed };
 
     Kind kind = Kind::missing;

@@ -19,8 +19,9 @@ std::optional<TermBuilder::Opened> TermBuilder::open(const Way& way) {
 bool TermBuilder::choose_name(Opened& opened) {
   const Type& payload = opened.way.rule->payload;
   const std::vector<Type>& names = opened.way.row->names;
-  opened.name = payload.is_variable() ? random_.below(names.size())
-                                      : static_cast<std::size_t>(std::ranges::find(names, payload) - names.begin());
+  opened.name = payload.is_variable()
+                    ? random_.below(names.size())
+                    : static_cast<std::size_t>(std::ranges::find(names, payload) - names.begin());
   return unifier_.match(payload, unifier_.rigid(names[opened.name]), opened.instance);
 }
 

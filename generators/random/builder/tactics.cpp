@@ -70,13 +70,26 @@ Term TermBuilder::by_tactic(Repertoire::Tactic tactic, const Aim& aim) {
       return random_.percent(50) || !repertoire_->has_let() ? of_shape(aim)
                                                             : bind(aim, 3 + lesser_share(aim), -1, of_shape);
     default: {
-      const bool crosses = !repertoire_->inner.empty() && random_.percent(70);
-      const Way way =
-          crosses ? repertoire_->way_of(repertoire_->inner.begin()->first) : random_.pick(repertoire_->ways);
-      const int size = crosses ? random_.between(2, aim.size * 2 / 3) : 2 + lesser_share(aim);
-      return bind(aim, size, 1, [&](const Aim& part) { return this->by_rule(way, part); });
+      if (!repertoire_->inner.empty() && random_.percent(70)) return crossing(aim);
+      const Way way = random_.pick(repertoire_->ways);
+      return bind(aim, 2 + lesser_share(aim), 1, [&](const Aim& part) { return this->by_rule(way, part); });
     }
   }
+}
+
+// let f = the other language's code in …, where f mostly gives the aim's type, so that its result is not
+// dropped
+Term TermBuilder::crossing(const Aim& aim) {
+  const Way way = repertoire_->way_of(repertoire_->inner.begin()->first);
+  const Boundary& boundary = *way.row->boundary;
+  const Node goal = type_in(aim.judgment);
+  const bool gives_goal =
+      unifier_.arity(goal) == 0 && std::ranges::count(boundary.convertible, unifier_.former(goal)) > 0;
+  return bind(aim, random_.between(2, aim.size * 2 / 3), 1, [&](const Aim& part) {
+    if (gives_goal && random_.percent(chance::finish))
+      unifier_.unify(type_in(part.judgment), convertible_type(boundary, any_order(), goal));
+    return by_rule(way, part);
+  });
 }
 
 // let x1 = a1 in … let xn = an in b, with each a small: a deep scope

@@ -65,7 +65,8 @@ class TermBuilder final : public Builder, Solver::Guide {
     Unifier::Instance instance;
     std::size_t name = 0;  // its number, if that is one of a set of names
 
-    Opened(const Way& own, Solver::Mark mark, Unifier::Instance variables) : way(own), start(mark), instance(variables) {}
+    Opened(const Way& own, Solver::Mark mark, Unifier::Instance variables)
+        : way(own), start(mark), instance(variables) {}
   };
   /// Makes the operands of a rule, in place of `make`. It refers to a callable, and does not copy it.
   class Maker {
@@ -162,6 +163,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term shared(const Aim& aim);
   Term alias(const Aim& aim);
   Term meeting(const Aim& aim);
+  Term crossing(const Aim& aim);
   Term shaped(const Shape& shape, const Aim& aim, bool as_value);
   Term value(const Aim& aim);
   Term wide(const Aim& aim);
@@ -186,7 +188,9 @@ class TermBuilder final : public Builder, Solver::Guide {
   Node type_of_former(const TypeFormer& former, int compound, int height);
   Node argument_of(const TypeFormer& former, std::size_t index, int compound, int height);
   Node outline_of(const Type& pattern, Sort sort);
-  Node convertible_type(const Boundary& boundary, int order);
+  /// `result`, if given, is what it gives in the end.
+  Node convertible_type(const Boundary& boundary, int order, Node result = Unifier::none);
+  int any_order() { return random_.pick(std::array{0, 1, 1, 2, 2, 3, 3}); }
   /// Makes up whatever is open in the type.
   void ground(Node type, const Boundary* boundary = nullptr);
   Type read(Node type) const { return Unifier::Reader(unifier_, atoms_, signature().type_variable)(type); }

@@ -146,14 +146,15 @@ TermBuilder::Node TermBuilder::outline_of(const Type& pattern, Sort sort) {
 }
 
 // Glue is hardest at functions of functions, so the order is drawn first.
-TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int order) {
+TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int order, Node result) {
+  if (order == 0 && result != Unifier::none) return result;
   Vector<const TypeFormer*> fitting;
   for (const TypeFormer* former : boundary.convertible) {
     if ((former->arity() > 0) == (order > 0) && former->sort == 0 && !former->binds())
       fitting.push_back(former);
   }
   if (fitting.empty() && order == 0) throw DeadEnd();
-  if (fitting.empty()) return convertible_type(boundary, 0);
+  if (fitting.empty()) return convertible_type(boundary, 0, result);
   const TypeFormer& former = *random_.pick(fitting);
   Vector<Node> arguments;
   for (std::size_t i = 0; i < former.arity(); ++i) {
@@ -161,9 +162,10 @@ TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int or
     const int first = random_.percent(90) ? order - 1 : 0;
     // At `(a -o b) -o b`, a function can pass on what its parameter gives, which then crosses once more.
     const std::size_t parts = i > 0 ? unifier_.arity(arguments[0]) : 0;
-    const bool passes_on = parts > 0 && random_.percent(order == 2 ? 60 : 15);
-    arguments.push_back(passes_on ? unifier_.argument(arguments[0], parts - 1)
-                                  : convertible_type(boundary, i == 0 ? first : other));
+    const bool passes_on = parts > 0 && result == Unifier::none && random_.percent(order == 2 ? 60 : 15);
+    arguments.push_back(
+        passes_on ? unifier_.argument(arguments[0], parts - 1)
+                  : convertible_type(boundary, i == 0 ? first : other, i == 0 ? Unifier::none : result));
   }
   return unifier_.make(former, arguments);
 }
@@ -182,7 +184,7 @@ void TermBuilder::ground(Node type, const Boundary* boundary) {
     const Vector<Node> atoms = atoms_;
     std::erase_if(atoms_, [&](Node atom) { return unifier_.find(atom) > unifier_.find(type); });
     if (boundary != nullptr) {
-      unifier_.unify(type, convertible_type(*boundary, random_.pick(std::array{0, 1, 1, 2, 2, 3, 3})));
+      unifier_.unify(type, convertible_type(*boundary, any_order()));
     } else {
       unifier_.unify(type, sort == 0 || of_sort.empty()
                                ? any_type(habits_.compound_types, 2, Position::parameter)
