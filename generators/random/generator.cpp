@@ -30,8 +30,13 @@ Tape random_tape(Random& random, const Habits& habits, std::size_t inputs) {
   if (inputs == 0) return {};
   const std::size_t ample =
       (2 * inputs) + std::min<std::size_t>(inputs * habits.rounds / 2, std::size_t{2} * habits.rounds);
-  Vector<Nat> numbers(random.percent(3) ? random.below(inputs) : ample);
-  for (Nat& number : numbers) number = random.natural(habits.large_numbers);
+  const std::size_t length = random.percent(3) ? random.below(inputs) : ample;
+  // Few runs get far into a long tape, so that repeats itself.
+  constexpr std::size_t period = 23;
+  Vector<Nat> numbers;
+  numbers.reserve(length);
+  for (std::size_t i = 0; i < length; ++i)
+    numbers.push_back(i < period ? random.natural(habits.large_numbers) : numbers[i - period]);
   return Tape(std::move(numbers));
 }
 
@@ -84,7 +89,7 @@ Program Generator::attempt(Random& random, Habits habits, int size) const {
   if (!term) return {};
   Tape tape = random_tape(random, habits, builder.inputs());
   if (repertoire_.signature->abilities.spawns) tape.schedule() = random_schedule(random, term.size());
-  const std::uint64_t fuel = habits.fuel() + (std::uint64_t{8} * term.size());
+  const std::uint64_t fuel = habits.fuel(term.size());
   return {std::move(term), std::move(type), std::move(tape), case_budget(fuel)};
 }
 

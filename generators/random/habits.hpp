@@ -23,7 +23,10 @@ struct Habits {
   bool wide;            // hundreds of constants, variables or branches, as overflow a compiler's tables
   int wrong_types = 0;
 
-  std::uint64_t fuel() const { return 400 + (std::uint64_t{16} * rounds); }
+  /// For a program of that many nodes. One that recurses freely shows early whatever it will show.
+  std::uint64_t fuel(std::uint64_t nodes) const {
+    return free_recursion ? 200 + (2 * nodes) : 400 + (std::uint64_t{16} * rounds) + (8 * nodes);
+  }
 };
 
 /// How likely each way to make a term is, beside the others that fit its type.

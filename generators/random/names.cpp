@@ -17,7 +17,10 @@ std::string styled_name(NameStyle style, const std::string& stem, Random& random
   static constexpr std::array digits{"", "0", "1", "2", "10", "01", "_1", "1_", "1'"};
   switch (style) {
     case NameStyle::reserved: return std::string(random.pick(Names::reserved_elsewhere()));
-    case NameStyle::primes: return (random.percent(10) ? "_" : "") + stem + random.pick(primes);
+    case NameStyle::primes: {
+      const std::string prefix = random.percent(10) ? "_" : "";  // drawn first, whatever the compiler
+      return prefix + stem + random.pick(primes);
+    }
     case NameStyle::digits: return stem + random.pick(digits);
     case NameStyle::long_prefix: return stem + static_cast<char>('a' + random.below(26));
     case NameStyle::capitals: {

@@ -57,6 +57,25 @@ bool is_allowed(const Operator& op, const std::vector<std::string>& only) {
   return op.role() != Role::run_time && (only.empty() || std::ranges::find(only, op.name()) != only.end());
 }
 
+const Repertoire::Traits* Repertoire::traits_of(const Row& row, const TypingRule& rule) {
+  const Operator& op = *row.op;
+  Traits traits{{}, rule.conclusion.identity() == rule.in_scope.identity() || (rule.conclusion == rule.in_scope && rule.is_plain())};
+  for (std::size_t index = 0; index < rule.premises.size(); ++index) {
+    const TypingRule::Premise& premise = rule.premises[index];
+    const std::size_t assumed = premise.assumptions.size();
+    Traits::Premise& own = traits.premises.emplace_back();
+    own.is_bare = !row.boundary && assumed == 0 && premise.type_assumptions.empty() && !premise.restriction;
+    for (std::size_t i = 0; i < assumed; ++i) {
+      const bool is_whole = premise.assumptions[i] == type_in(rule.conclusion)
+                                ? op.arity() == 1
+                                : op.role() == Role::function && i + 1 < assumed;
+      const bool is_bound_later = index + 1 < op.arity() && std::ranges::count(op.scope(index + 1), op.scope(index)[i]) > 0;
+      own.names_itself.push_back(is_whole || (is_bound_later && assumed > 1));
+    }
+  }
+  return traits_.emplace_back(std::make_shared<Traits>(std::move(traits))).get();
+}
+
 void Repertoire::sort(const Way& way) {
   const TypingRule& rule = *way.rule;
   const Operator& op = *way.row->op;
@@ -95,7 +114,7 @@ void Repertoire::add_eliminations(const Way& way) {
     if (taken == nullptr || (op.binders() == 0 && ties_knot(*this, way))) continue;
     for (Rules& own : by_former) {
       if (taken == own.former || own.former == nullptr || own.former == &types::named)
-        own.eliminations.push_back({way.row, way.rule, way.feature, i});
+        own.eliminations.push_back({way.row, way.rule, way.traits, way.feature, i});
     }
   }
 }
@@ -162,7 +181,7 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
   for (const Row& row : language.rows()) {
     if (!is_allowed(*row.op, only)) continue;
     for (std::size_t i = 0; i < row.rules(); ++i) {
-      const Way way{&row, &row.rule_at(i), features};
+      const Way way{&row, &row.rule_at(i), traits_of(row, row.rule_at(i)), features};
       row.op->role() == Role::variable ? variables.push_back(way) : sort(ways.emplace_back(way));
     }
     ++features;

@@ -2,16 +2,27 @@
 #pragma once
 
 #include <map>
+#include <memory>
 
 #include "lockstep/generators/random/idiom.hpp"
 
 namespace lockstep {
 
 struct Repertoire {
+  /// What is worked out once for each rule.
+  struct Traits {
+    struct Premise {
+      bool is_bare;                    // it asks only for a type
+      std::vector<bool> names_itself;  // by assumption: it is the term itself, as in `rec f x` or `let rec f`
+    };
+    std::vector<Premise> premises;
+    bool is_lookup;  // of a variable: it gives the type that is in scope
+  };
   /// One typing rule.
   struct Way {
     const Row* row = nullptr;
     const TypingRule* rule = nullptr;
+    const Traits* traits = nullptr;
     std::size_t feature = 0;  // what has the same feature is switched on and off together
     std::size_t operand = 0;  // of an elimination, the one that it takes apart
 
@@ -90,10 +101,13 @@ struct Repertoire {
   std::map<const Operator*, Repertoire> inner;  // by boundary
 
  private:
+  const Traits* traits_of(const Row& row, const TypingRule& rule);
   void sort(const Way& way);
   void add_eliminations(const Way& way);
   void find_binders();
   void add_tactics(const std::vector<Idiom>& idioms);
+
+  std::vector<std::shared_ptr<const Traits>> traits_;  // shared, so that a copy's ways stay valid
 };
 
 /// Whether `only`, a list of wire names that is empty for "all", has this operator and lets it be generated.

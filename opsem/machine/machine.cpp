@@ -1,4 +1,5 @@
-// How the machine steps. The small functions are inlined into one loop, and the rare ones kept out of it.
+// How the machine steps. The small functions are inlined into one loop, and the rare ones kept out of it. Those
+// are given copies, so that the loop's own expression stays in registers.
 #include "lockstep/opsem/machine/machine.hpp"
 
 #include <bit>
@@ -48,7 +49,7 @@ const Rules::Form Machine::at_threshold;
 [[gnu::always_inline]] inline std::size_t Machine::next_turn(const Expr& expr, const Rules::Form& form,
                                                              std::size_t turn) {
   if (form.irregular) [[unlikely]]
-    return next_irregular_turn(expr, form, turn);
+    return next_irregular_turn(Expr(expr), form, turn);
   const std::size_t turns = form.evaluated;
   while (turn < turns && take_if_value(expr.term()[form.order[turn]], expr.substitution())) ++turn;
   return turn;
@@ -122,7 +123,7 @@ const Rules::Form Machine::at_threshold;
         enter(expr, *form, std::exchange(turn, 0));
         continue;
       }
-      if (form->kind == Kind::redex && !(form->irregular && has_become_value(expr, *form))) break;
+      if (form->kind == Kind::redex && !(form->irregular && has_become_value(Expr(expr), *form))) break;
       expr = pack_value(std::move(expr), *form);
     }
 

@@ -39,7 +39,8 @@ Rules::Form& Rules::entry(const Operator& op) {
 }
 
 bool Rules::is_empty() const {
-  return std::ranges::none_of(forms_, [](const Form& form) { return form.kind >= Form::Kind::value; });
+  // Every case asks this, and a language's own forms are mostly the last.
+  return std::none_of(forms_.rbegin(), forms_.rend(), [](const Form& form) { return form.kind >= Form::Kind::value; });
 }
 
 void Rules::evaluate(const Operator& op, const Order& order) {

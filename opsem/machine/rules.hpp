@@ -154,14 +154,19 @@ class Rules {
 
   /// Whether it has any value or rule.
   bool is_empty() const;
-  const Form& form(const Operator& op) const { return forms_[std::min(op.id(), last_)]; }
-  const Form& form(const Term& term) const { return forms_[std::min(term.op_id(), last_)]; }
+  const Form& form(const Operator& op) const { return form_at(op.id()); }
+  const Form& form(const Term& term) const { return form_at(term.op_id()); }
   const Term& wrapper() const { return wrapper_; }
   const std::vector<Table>& tables() const { return tables_; }
   const Substitute& substitute() const { return substitute_; }
 
  private:
   Form& entry(const Operator& op);
+  const Form& form_at(std::size_t id) const {
+    if (id > last_) [[unlikely]]
+      return forms_.back();
+    return forms_[id];
+  }
 
   std::vector<Form> forms_;  // by operator; the last is of none
   std::size_t last_ = 0;

@@ -64,8 +64,11 @@ void Denotation::read_back(const TypeFormer& former, std::string_view shown) {
 }
 
 bool Denotation::is_empty() const {
-  const auto is_defined = [](const Entry& entry) { return static_cast<bool>(entry.clause); };
-  return std::ranges::count_if(clauses_, is_defined) == 1;  // every denotation has the clause of the hole
+  // Every denotation has the clause of the hole. A language's own are mostly the last.
+  for (std::size_t id = clauses_.size(); id-- > 0;) {
+    if (clauses_[id].clause && id != context_hole.id()) return false;
+  }
+  return true;
 }
 
 void Denotation::undefined(const Operator& op) {

@@ -29,8 +29,12 @@ class Unifier {
     const std::vector<Sort>* sorts;
   };
   Instance open(std::size_t variables, const std::vector<Sort>& sorts) {
-    const std::uint32_t first = claim(variables);
-    std::fill_n(&cells_[first], variables, none);
+    // Most rules have few, and a fixed number of stores is quicker than a loop. The spare cells are given back.
+    constexpr std::size_t few = TypingRule::most_variables;
+    const std::uint32_t first = claim(variables + few);
+    cell_count_ -= few;
+    std::fill_n(&cells_[first], few, none);
+    if (variables > few) std::fill_n(&cells_[first], variables, none);
     return {first, &sorts};
   }
   Instance open(const TypingRule& rule) { return open(rule.variables, rule.sorts); }

@@ -36,58 +36,73 @@ bool TermBuilder::conclude(const Opened& opened, Node judgment) {
                                      solver_.propagate(opened.start.goals));
 }
 
-// Shares the size among the operands. The largest is made last, and takes over the pending uses.
 Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& maker, const Head& given) {
   const Operator& op = *opened.way.row->op;
-  const TypingRule& rule = *opened.way.rule;
-  const std::size_t arity = op.arity();
   if (op.role() == Role::input) ++inputs_;
-  if (arity == 0) return solver_.settle(opened.start.goals) ? assemble(opened, {}, {}) : Term();
-
-  struct Part {
-    Node judgment;
-    int share;
+  const auto within = [&](std::span<Part> parts, std::span<Term> operands, std::span<Name> binders) {
+    if (given.term) operands[opened.way.operand] = given.term;
+    const bool made = op.arity() == 0 || make_operands(opened, aim, maker, parts, operands, binders);
+    return made && solver_.settle(opened.start.goals) ? assemble(opened, operands, binders) : Term();
   };
-  Vector<Part> parts(arity);
-  Vector<Term> operands(arity);
+  // This is the generator's inner loop, so a usual operator needs no allocation.
+  if (op.arity() <= Operator::most_operands && op.binders() <= Operator::most_binders) {
+    std::array<Part, Operator::most_operands> parts{};
+    Operands operands;
+    Binders binders;
+    return within(parts, operands, binders);
+  }
+  Vector<Part> parts(op.arity());
+  Vector<Term> operands(op.arity());
   Vector<Name> binders(op.binders());
+  return within(parts, operands, binders);
+}
+
+// Those that are missing. They share the size. The largest is made last, and takes over the pending uses.
+bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Maker& maker, std::span<Part> parts,
+                                std::span<Term> operands, std::span<Name> binders) {
+  const Row& row = *opened.way.row;
+  const std::size_t arity = row.op->arity();
+  const std::span premises(opened.way.rule->premises);
   int total = 0;
   std::size_t last = 0;
-  for (std::size_t i = 0; i < arity; ++i) {
-    const Type& pattern = rule.premises[i].type;
-    if (given.term && i == opened.way.operand) continue;
-    const Node judgment = pattern && !opened.way.row->boundary ? unifier_.instantiate(pattern, opened.instance)
-                                                               : judgment_of(unifier_.fresh());
+  std::uint64_t dice = arity > 1 ? random_.word() : 0;
+  for (std::size_t i = 0; i < arity; ++i, dice /= 6) {
+    if (operands[i]) continue;
+    const Type& pattern = premises[i].type;
+    const Node judgment =
+        pattern && !row.boundary ? unifier_.instantiate(pattern, opened.instance) : judgment_of(unifier_.fresh());
     const TypeFormer* former = former_of(judgment);
-    const bool roomy = op.bound_in(i) > 0 || (former != nullptr && former->form == TypeFormer::Form::arrow);
-    parts[i] = {judgment, random_.between(1, 6) * (roomy ? 3 : 1)};
+    const bool roomy = row.op->bound_in(i) > 0 || (former != nullptr && former->form == TypeFormer::Form::arrow);
+    parts[i] = {judgment, static_cast<int>(1 + (dice % 6)) * (roomy ? 3 : 1)};
     total += parts[i].share;
     if (parts[i].share > parts[last].share) last = i;
   }
-  if (given.term) operands[opened.way.operand] = given.term;
   if (maker.last < arity) last = maker.last;
 
   // A later premise may depend on an earlier one, unless the rule is plain.
   const bool in_order = maker.last >= arity && !signature().is_plain();
   int left = aim.size - 1;
-  for (std::size_t turn = 1; turn <= arity; ++turn) {
-    std::size_t i = in_order ? turn - 1 : last + turn;
-    if (i >= arity) i -= arity;
+  for (std::size_t turn = 0, i = in_order ? 0 : last + 1; turn < arity; ++turn, ++i) {
+    if (i == arity) i = 0;
     if (operands[i]) continue;
     const int size =
         std::min(aim.size - 1, i == last && !in_order ? left : (aim.size - 1) * parts[i].share / total);
-    operands[i] =
-        operand(opened, i, {parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing},
-                maker, binders);
-    if (!operands[i]) return {};
+    const Aim own{parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing};
+    if (opened.way.traits->premises[i].is_bare && solver_.size() == opened.start.goals) {
+      operands[i] = maker ? maker(i, own) : make(own);
+    } else {
+      operands[i] = operand(opened, i, own, maker, binders);
+    }
+    if (!operands[i]) return false;
     left -= std::max(size, 1);
   }
-  return solver_.settle(opened.start.goals) ? assemble(opened, operands, binders) : Term();
+  return true;
 }
 
 Term TermBuilder::assemble(const Opened& opened, std::span<const Term> operands,
                            std::span<const Name> binders) {
   const Operator& op = *opened.way.row->op;
+  if (op.payload() == Payload::none) return {op, operands, binders};
   Nat payload = op.payload() == Payload::natural ? number() : opened.name;
   if (op.payload() == Payload::boolean && !opened.way.rule->payload) payload = random_.below(2);
   if (op.notation().size() == 1 && op.payload() == Payload::natural)
@@ -160,20 +175,10 @@ Term TermBuilder::inside_boundary(const Opened& opened, const Aim& aim) {
 }
 
 void TermBuilder::assume_variables(const Opened& opened, std::size_t index, const Aim& aim) {
-  const Operator& op = *opened.way.row->op;
-  const TypingRule& rule = *opened.way.rule;
-  const TypingRule::Premise& premise = rule.premises[index];
+  const TypingRule::Premise& premise = opened.way.rule->premises[index];
   for (std::size_t i = 0; i < premise.assumptions.size(); ++i) {
     const Node type = unifier_.instantiate(premise.assumptions[i], opened.instance);
-    const std::size_t binder = op.scope(index)[i];
-    // It names the term itself, as in `rec f x` or `let rec f`.
-    const bool is_itself = premise.assumptions[i] == repertoire_->type_in(rule.conclusion)
-                               ? op.arity() == 1
-                               : op.role() == Role::function && i + 1 < premise.assumptions.size();
-    const bool is_recursive =
-        is_itself || (index + 1 < op.arity() && std::ranges::count(op.scope(index + 1), binder) > 0 &&
-                      premise.assumptions.size() > 1);
-    if (is_recursive) {
+    if (opened.way.traits->premises[index].names_itself[i]) {
       const bool is_usable = habits_.free_recursion;
       // An unused one mostly has no name. If it has one, that may hide another.
       push_variable({.scheme = {type},

@@ -56,7 +56,7 @@ std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
 }
 
 Variables::Pending TermBuilder::pending(const Aim& aim) const {
-  if (aim.size <= -most_excess) return {};
+  if (aim.size <= -most_excess || aim.must_use_from == nothing) return {};
   return variables_.pending_from(aim.must_use_from, [&](const Variables::Entry& entry) {
     return same(entry.type, type_in(aim.judgment));
   });

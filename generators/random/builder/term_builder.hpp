@@ -89,6 +89,11 @@ class TermBuilder final : public Builder, Solver::Guide {
     const void* callable_;
     Term (*call_)(const void*, std::size_t, const Aim&);
   };
+  /// An operand that is yet to be made.
+  struct Part {
+    Node judgment;
+    int share;  // of the size
+  };
   struct Memory {
     Term term;
     Node judgment;
@@ -128,6 +133,8 @@ class TermBuilder final : public Builder, Solver::Guide {
   bool conclude(const Opened& opened, Node judgment);
   Term complete(const Opened& opened, const Aim& aim, const Maker& maker,
                 const Head& given = {{}, Unifier::none});
+  bool make_operands(const Opened& opened, const Aim& aim, const Maker& maker, std::span<Part> parts,
+                     std::span<Term> operands, std::span<Name> binders);
   Term assemble(const Opened& opened, std::span<const Term> operands, std::span<const Name> binders);
   Term operand(const Opened& opened, std::size_t index, Aim aim, const Maker& maker, std::span<Name> binders);
   Term inside_boundary(const Opened& opened, const Aim& aim);

@@ -10,8 +10,7 @@ TermBuilder::Head TermBuilder::variable(std::uint32_t index, Node wanted) {
   const Way& way = ways.size() == 1 ? ways[0] : random_.pick(ways);
   const TypingRule& rule = *way.rule;
   Node judgment = variables_.at(index).scheme.instance(unifier_);
-  if (rule.conclusion.identity() != rule.in_scope.identity() &&
-      (rule.conclusion != rule.in_scope || !rule.is_plain())) {
+  if (!way.traits->is_lookup) {
     const Opened opened = *open(way);
     const bool holds =
         unifier_.match(rule.in_scope, judgment, opened.instance) &&

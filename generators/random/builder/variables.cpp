@@ -25,7 +25,9 @@ void Variables::push(Entry entry, bool is_function, Random& random) {
   } else {
     entry.name = random.pick(is_function ? functions : values);
   }
+  if (entries_.capacity() == 0) entries_.reserve(4);
   entries_.push_back(std::move(entry));
+  ++depth_;
 }
 
 Name Variables::pop(Random& random) {
@@ -33,6 +35,7 @@ Name Variables::pop(Random& random) {
   // A binder that nothing refers to is mostly `_`, as a person would write it.
   const Name name = entry.used || entry.name.is_blank() || random.percent(40) ? entry.name : Name();
   entries_.pop_back();
+  --depth_;
   return name;
 }
 

@@ -25,9 +25,9 @@ class Variables {
     bool used = false;
   };
 
-  std::uint32_t depth() const { return static_cast<std::uint32_t>(entries_.size()); }
-  Entry& at(std::uint32_t index) { return entries_[entries_.size() - 1 - index]; }
-  const Entry& at(std::uint32_t index) const { return entries_[entries_.size() - 1 - index]; }
+  std::uint32_t depth() const { return depth_; }
+  Entry& at(std::uint32_t index) { return entries_[depth_ - 1 - index]; }
+  const Entry& at(std::uint32_t index) const { return entries_[depth_ - 1 - index]; }
   /// Identifies the `outermost` variables: equal while those are the same.
   std::uint32_t serial(std::uint32_t outermost) const {
     return outermost == 0 ? 0 : entries_[outermost - 1].serial;
@@ -46,21 +46,29 @@ class Variables {
   template <class F>
   Pending pending_from(std::uint32_t first, F is_easy) const {
     Pending pending;
-    for (std::uint32_t level = first; level < depth(); ++level) {
-      const Entry& entry = entries_[level];
+    bool is_hard = false;
+    int patience = 8;  // of hundreds, only the innermost are asked
+    for (std::uint32_t index = 0; index + first < depth(); ++index) {
+      const Entry& entry = at(index);
       if (entry.must_use <= 0 || entry.may_use <= 0) continue;
-      if (pending.uses == 0 || !is_easy(entry)) pending.index = depth() - 1 - level;
       pending.uses += entry.must_use;
+      if (is_hard) continue;
+      pending.index = index;
+      is_hard = --patience >= 0 && !is_easy(entry);
     }
     return pending;
   }
 
-  /// A variable for which `fits(entry)` holds, more likely one that must be used.
+  /// A variable for which `fits(entry)` holds, more likely one that must be used. Of hundreds in scope, it looks
+  /// at a stretch.
   template <class F>
   std::optional<std::uint32_t> choose(Random& random, F fits) const {
+    constexpr std::uint32_t stretch = 24;
+    const auto first = static_cast<std::uint32_t>(depth() > stretch ? random.below(depth()) : 0);
     std::optional<std::uint32_t> chosen;
     std::size_t total = 0;
-    for (std::uint32_t index = 0; index < depth(); ++index) {
+    for (std::uint32_t seen = 0, index = first; seen < depth() && (seen < stretch || !chosen); ++seen, ++index) {
+      if (index == depth()) index = 0;
       const Entry& entry = at(index);
       if (entry.may_use <= 0 || !fits(entry)) continue;
       const std::size_t own = entry.must_use > 0 ? 4 : 1;
@@ -72,6 +80,7 @@ class Variables {
 
  private:
   Vector<Entry> entries_;
+  std::uint32_t depth_ = 0;  // their number, which is asked too often to be divided out
   std::uint32_t serials_ = 0;
 };
 
