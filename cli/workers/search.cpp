@@ -3,6 +3,7 @@
 #include <poll.h>
 
 #include <algorithm>
+#include <atomic>
 #include <list>
 
 #include "lockstep/cli/console.hpp"

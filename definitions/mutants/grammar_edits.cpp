@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "lockstep/support/text.hpp"
+
 namespace lockstep::definitions {
 namespace {
 
@@ -29,7 +31,7 @@ struct Outline {
   std::string text() const {
     std::string whole = between[0];
     for (std::size_t i = 0; i < operands.size(); ++i) whole += operands[i] + between[i + 1];
-    return ticks == 0 ? whole : fmt::format("{}  {} tick{} to enter", whole, ticks, ticks == 1 ? "" : "s");
+    return ticks == 0 ? whole : fmt::format("{}  {} to enter", whole, plural(ticks, "tick"));
   }
 };
 

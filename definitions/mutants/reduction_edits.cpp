@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "lockstep/definitions/mutants/line_edits.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -54,7 +55,7 @@ void change_ticks(LineEditor& editor, const ReductionItems& parts) {
   if (item == parts.items.end()) return editor.offer("change-tick", parts.with(nullptr, "1 tick"));
   const int ticks = std::stoi(std::string((*item)[0].text));
   for (const int other : {ticks - 1, ticks + 1}) {
-    const std::string text = fmt::format("{} tick{}", other, other == 1 ? "" : "s");
+    const std::string text = plural(other, "tick");
     if (other >= 0) editor.offer("change-tick", parts.with(&*item, other == 0 ? "" : text));
   }
 }

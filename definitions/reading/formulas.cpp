@@ -357,8 +357,8 @@ Formula FormulaReader::called(Callee callee, const Phrase& name, std::vector<Phr
   }
   const bool gives_function = made.kind != Formula::Kind::builtin && made.kind != Formula::Kind::construct;
   if (arguments.size() < callee.arity || (arguments.size() > callee.arity && !gives_function)) {
-    name.fail(fmt::format("`{}` takes {} argument{}, and has {} here", name[0].text, callee.arity,
-                          callee.arity == 1 ? "" : "s", arguments.size()));
+    name.fail(fmt::format("`{}` takes {}, and has {} here", name[0].text, plural(callee.arity, "argument"),
+                          arguments.size()));
   }
   const FormulaSign* sign = name.is("NATOP") && arguments[0].size() == 1 ? sign_at(arguments[0], 0) : nullptr;
   if (sign != nullptr && !sign->swapped && sign->text != ";" && sign->text != "::") {

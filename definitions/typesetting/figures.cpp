@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lockstep/definitions/equations/property.hpp"
+#include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions::typesetting {
 namespace {
@@ -27,8 +28,8 @@ Clause clause_at(const Dialect& dialect, const Phrase& whole, std::size_t sign, 
 Formula alternative_formula(const Dialect& dialect, const Alternative& alternative) {
   Formula formula = formula_of(dialect, dialect.phrase(alternative.phrase.span()));
   if (alternative.ticks > 0)
-    formula = formula + Formula{{Atom::Kind::word, fmt::format("({} tick{} to enter)", alternative.ticks,
-                                                               alternative.ticks == 1 ? "" : "s")}};
+    formula =
+        formula + Formula{{Atom::Kind::word, fmt::format("({} to enter)", plural(alternative.ticks, "tick"))}};
   return formula;
 }
 

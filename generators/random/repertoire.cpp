@@ -59,7 +59,9 @@ bool is_allowed(const Operator& op, const std::vector<std::string>& only) {
 
 const Repertoire::Traits* Repertoire::traits_of(const Row& row, const TypingRule& rule) {
   const Operator& op = *row.op;
-  Traits traits{{}, rule.conclusion.identity() == rule.in_scope.identity() || (rule.conclusion == rule.in_scope && rule.is_plain())};
+  Traits traits{{},
+                rule.conclusion.identity() == rule.in_scope.identity() ||
+                    (rule.conclusion == rule.in_scope && rule.is_plain())};
   for (std::size_t index = 0; index < rule.premises.size(); ++index) {
     const TypingRule::Premise& premise = rule.premises[index];
     const std::size_t assumed = premise.assumptions.size();
@@ -69,7 +71,8 @@ const Repertoire::Traits* Repertoire::traits_of(const Row& row, const TypingRule
       const bool is_whole = premise.assumptions[i] == type_in(rule.conclusion)
                                 ? op.arity() == 1
                                 : op.role() == Role::function && i + 1 < assumed;
-      const bool is_bound_later = index + 1 < op.arity() && std::ranges::count(op.scope(index + 1), op.scope(index)[i]) > 0;
+      const bool is_bound_later =
+          index + 1 < op.arity() && std::ranges::count(op.scope(index + 1), op.scope(index)[i]) > 0;
       own.names_itself.push_back(is_whole || (is_bound_later && assumed > 1));
     }
   }

@@ -1,5 +1,5 @@
 // The machine's stacks. Unlike a vector, one does not destroy what has been moved out of it, which the machine
-// would otherwise pay for at every step.
+// would otherwise pay for at every step: with vectors, `fib` in bench/run takes 7% longer.
 #pragma once
 
 #include <algorithm>

@@ -40,7 +40,15 @@ Rules::Form& Rules::entry(const Operator& op) {
 
 bool Rules::is_empty() const {
   // Every case asks this, and a language's own forms are mostly the last.
-  return std::none_of(forms_.rbegin(), forms_.rend(), [](const Form& form) { return form.kind >= Form::Kind::value; });
+  return std::none_of(forms_.rbegin(), forms_.rend(),
+                      [](const Form& form) { return form.kind >= Form::Kind::value; });
+}
+
+bool Rules::describes(const Slots& state) const {
+  for (std::size_t slot = 0; slot < state.size(); ++slot) {
+    if (state.is_made(slot) && std::ranges::count(tables_, slot, &Table::slot) == 0) return false;
+  }
+  return true;
 }
 
 void Rules::evaluate(const Operator& op, const Order& order) {

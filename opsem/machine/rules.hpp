@@ -158,6 +158,8 @@ class Rules {
   const Form& form(const Term& term) const { return form_at(term.op_id()); }
   const Term& wrapper() const { return wrapper_; }
   const std::vector<Table>& tables() const { return tables_; }
+  /// Whether tables describe all of that state.
+  bool describes(const Slots& state) const;
   const Substitute& substitute() const { return substitute_; }
 
  private:
@@ -262,9 +264,9 @@ class Redex {
   const Rules::Form* form_;
   const Expr* values_ = nullptr;
   std::optional<Error> error_;
-  bool moves_ = false;  // the step does more than to replace the redex, as these two say
-  std::size_t unwound_ = 0;
-  bool entered_ = false;
+  bool moves_ = false;       // the step does more than replace the redex
+  std::size_t unwound_ = 0;  // the frames that it drops
+  bool entered_ = false;     // the contractum's outermost frame is entered already
 };
 
 }  // namespace lockstep

@@ -132,9 +132,7 @@ bool Machine::may_read() const {
 
 // Nothing if a rule keeps a state that is no table, which may differ unseen.
 std::optional<std::vector<Term>> Machine::whole_state() const {
-  for (std::size_t slot = 0; slot < state_.size(); ++slot) {
-    if (state_.is_made(slot) && std::ranges::count(rules_->tables(), slot, &Rules::Table::slot) == 0) return {};
-  }
+  if (!rules_->describes(state_)) return {};
   std::vector<Term> parts{snapshot().program};
   for (const Rules::Table& table : rules_->tables()) {
     for (const Expr& entry : table.entries(state_)) parts.push_back(entry ? entry.force() : Term());

@@ -59,6 +59,22 @@ class Search {
     if (graph_.cut.empty()) graph_.cut = fmt::format("the bound of {} {}", value, bound);
   }
 
+  /// The threads, and the first few entries of each table, so that states which differ only there look
+  /// different.
+  std::string label_of(std::span<const Machine::Running> threads, const Slots& state) const {
+    constexpr std::size_t most_entries = 6;
+    std::string label = sketch(threads, 100);
+    for (const Rules::Table& table : language_.machine.tables()) {
+      const std::span<const Expr> entries = table.entries(state);
+      std::vector<std::string> shown;
+      for (const Expr& entry : entries.first(std::min(entries.size(), most_entries)))
+        shown.push_back(entry ? sketch(entry.force(), 24) : "-");
+      if (entries.size() > most_entries) shown.emplace_back("…");
+      if (!shown.empty()) label += fmt::format("\n{}: {}", table.name, fmt::join(shown, ", "));
+    }
+    return label;
+  }
+
   /// Nothing past a bound.
   std::optional<Found> intern(const Walker& walker) {
     const std::vector<Machine::Running> threads = walker.machine().threads();
@@ -69,7 +85,7 @@ class Search {
       too_many ? cut("states", bounds_.states) : cut("nodes in a state", bounds_.state_size);
       return {};
     }
-    if (graph_.states < bounds_.labelled) graph_.labels.push_back(sketch(threads, 100));
+    if (graph_.states < bounds_.labelled) graph_.labels.push_back(label_of(threads, walker.machine().state()));
     graph_.has_threads = graph_.has_threads || threads.size() > 1;
     return Found{states_[key] = static_cast<std::uint32_t>(graph_.states++), true, threads.size()};
   }

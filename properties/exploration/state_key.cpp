@@ -101,10 +101,7 @@ StateKey::StateKey(const Rules& rules, const Slots& state, std::span<const Machi
   nodes = hasher.nodes();
   // What no table describes may differ unseen, so such a state equals no other.
   static std::uint64_t unknown_states = 0;
-  for (std::size_t slot = 0; slot < state.size(); ++slot) {
-    if (state.is_made(slot) && std::ranges::count(rules.tables(), slot, &Rules::Table::slot) == 0)
-      mix(hash, ++unknown_states);
-  }
+  if (!rules.describes(state)) mix(hash, ++unknown_states);
 }
 
 }  // namespace lockstep

@@ -107,13 +107,6 @@ const Tree& Configuration::next_head() const {
   return picked < own ? head() : others_[picked - own].cursor.head();
 }
 
-std::vector<Tree> Configuration::threads() const {
-  std::vector<Tree> trees;
-  trees.reserve(others_.size());
-  for (const Thread& other : others_) trees.push_back(other.cursor.tree());
-  return trees;
-}
-
 bool Configuration::run(std::uint64_t fuel) {
   while (log_.ticks < fuel) {
     if (!step()) return true;

@@ -158,8 +158,7 @@ class Configuration {
 
   /// Makes the tree the newest thread.
   void spawn(Tree tree);
-  /// The live threads other than the first tree, oldest first.
-  std::vector<Tree> threads() const;
+  /// Whether any thread but the first tree is live.
   bool has_threads() const { return !others_.empty(); }
   /// The thread that moved last: 0 for the first tree, and then in the order in which they were spawned.
   std::size_t thread() const { return moved_; }

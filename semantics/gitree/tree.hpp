@@ -204,10 +204,10 @@ std::span<const Asked> asked_of(const Tree& value);
 template <class T>
 Tree sample_tree(std::uint64_t n);
 template <class T>
+concept SamplesItself = requires { T::sample(0); };
+template <class T>
 inline constexpr Asked asked_for{&typeid(T), sample_tree<T>,
-                                 std::is_aggregate_v<T> && !std::is_empty_v<T> && !requires {T::sample(0);
-}  // namespace node
-};  // namespace lockstep::gitree
+                                 std::is_aggregate_v<T> && !std::is_empty_v<T> && !SamplesItself<T>};
 
 /// `Tree::ground` for a node. It is apart, so that the case of a small number is always inlined.
 template <class T>

@@ -45,7 +45,7 @@ class Solver {
   bool settle_informed(std::size_t first) { return first == goals_.size() || search(first, true); }
 
   std::size_t size() const { return goals_.size(); }
-  /// The posted condition that the latest failure came from, with its arguments if they are still there.
+  /// The posted condition that the latest failure came from.
   const Origin& culprit() const { return culprit_; }
   /// Adds the variables of the waiting conditions from the `first` on.
   void collect_variables(std::size_t first, Vector<Node>& variables);

@@ -51,7 +51,6 @@ Unifier::Node Unifier::rigid(const Type& type, std::span<const Node> atoms, Name
   return rigid(type, scope, unbound, &seen);
 }
 
-// `seen` keeps shared parts shared. It is given up under a binder, where one part may mean two types.
 Unifier::Node Unifier::rigid_variable(const Type& type) {
   const auto known = std::ranges::find_if(free_, [&](const auto& entry) { return entry.first == type; });
   if (known != free_.end() && known->second < node_count_) return known->second;
@@ -59,6 +58,7 @@ Unifier::Node Unifier::rigid_variable(const Type& type) {
   return free_.emplace_back(type, type.is_variable() ? add(&rigid_former, 0) : atom(type.name())).second;
 }
 
+// `seen` keeps shared parts shared. It is given up under a binder, where one part may mean two types.
 Unifier::Node Unifier::rigid(const Type& type, Vector<Node>& atoms, Name* unbound,
                              std::unordered_map<const void*, Node>* seen) {
   if (type.is(types::named)) {

@@ -69,10 +69,11 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
   for (std::size_t i = 0; i < arity; ++i, dice /= 6) {
     if (operands[i]) continue;
     const Type& pattern = premises[i].type;
-    const Node judgment =
-        pattern && !row.boundary ? unifier_.instantiate(pattern, opened.instance) : judgment_of(unifier_.fresh());
+    const Node judgment = pattern && !row.boundary ? unifier_.instantiate(pattern, opened.instance)
+                                                   : judgment_of(unifier_.fresh());
     const TypeFormer* former = former_of(judgment);
-    const bool roomy = row.op->bound_in(i) > 0 || (former != nullptr && former->form == TypeFormer::Form::arrow);
+    const bool roomy =
+        row.op->bound_in(i) > 0 || (former != nullptr && former->form == TypeFormer::Form::arrow);
     parts[i] = {judgment, static_cast<int>(1 + (dice % 6)) * (roomy ? 3 : 1)};
     total += parts[i].share;
     if (parts[i].share > parts[last].share) last = i;

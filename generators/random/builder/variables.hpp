@@ -59,15 +59,16 @@ class Variables {
     return pending;
   }
 
-  /// A variable for which `fits(entry)` holds, more likely one that must be used. Of hundreds in scope, it looks
-  /// at a stretch.
+  /// A variable for which `fits(entry)` holds, more likely one that must be used. Of hundreds in scope, it
+  /// looks at a stretch.
   template <class F>
   std::optional<std::uint32_t> choose(Random& random, F fits) const {
     constexpr std::uint32_t stretch = 24;
     const auto first = static_cast<std::uint32_t>(depth() > stretch ? random.below(depth()) : 0);
     std::optional<std::uint32_t> chosen;
     std::size_t total = 0;
-    for (std::uint32_t seen = 0, index = first; seen < depth() && (seen < stretch || !chosen); ++seen, ++index) {
+    for (std::uint32_t seen = 0, index = first; seen < depth() && (seen < stretch || !chosen);
+         ++seen, ++index) {
       if (index == depth()) index = 0;
       const Entry& entry = at(index);
       if (entry.may_use <= 0 || !fits(entry)) continue;
