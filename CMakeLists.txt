@@ -5,7 +5,7 @@ project(lockstep VERSION 0.1.0 LANGUAGES CXX
 option(LOCKSTEP_TESTS "Build the tests and the examples (needs GoogleTest and Python 3)" OFF)
 option(LOCKSTEP_INSTALL "Add the rules for installing and packaging" ${PROJECT_IS_TOP_LEVEL})
 option(LOCKSTEP_UNITY "Compile the files of a folder in batches" ON)
-set(LOCKSTEP_BATCH 14 CACHE STRING "How many files make a batch: fewer rebuild sooner, and more build sooner")
+set(LOCKSTEP_BATCH 17 CACHE STRING "The most files in a batch: fewer rebuild sooner, and more build sooner")
 option(LOCKSTEP_TUNE "Let GCC inline more than usual" ON)
 option(LOCKSTEP_WERROR "Treat warnings as errors" OFF)
 option(LOCKSTEP_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

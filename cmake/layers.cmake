@@ -13,7 +13,7 @@ function(lockstep_cold target)
 endfunction()
 
 # What every target of a layer has. It reads the variables of lockstep_layer.
-function(lockstep_layer_target target)
+function(lockstep_layer_target target is_cold)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${view}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_link_libraries(${target}
     PUBLIC ${layer_USES}
@@ -27,7 +27,17 @@ function(lockstep_layer_target target)
 
   # Most of the time of compiling and linting a file goes to the standard library, so files share it.
   # Hence the names that are private to a file must differ across its layer.
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE ${LOCKSTEP_BATCH})
+  # The batches are of equal size. GCC inlines less in a large one, which only cold code can afford.
+  set(most ${LOCKSTEP_BATCH})
+  if(is_cold)
+    lockstep_cold(${target})
+    math(EXPR most "${most} * 5 / 3")
+  endif()
+  get_target_property(files ${target} SOURCES)
+  list(LENGTH files count)
+  math(EXPR batches "(${count} + ${most} - 1) / ${most}")
+  math(EXPR size "(${count} + ${batches} - 1) / ${batches}")
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${LOCKSTEP_UNITY} UNITY_BUILD_BATCH_SIZE ${size})
 
   if(LOCKSTEP_SANITIZE)
     target_compile_definitions(${target} PUBLIC LOCKSTEP_NO_POOL)
@@ -60,19 +70,16 @@ function(lockstep_layer name)
     list(FILTER cold INCLUDE REGEX ${layer_COLD_FILES})
     list(REMOVE_ITEM sources ${cold})
     add_library(${target}_cold OBJECT ${cold})
-    lockstep_layer_target(${target}_cold)
-    lockstep_cold(${target}_cold)
+    lockstep_layer_target(${target}_cold TRUE)
     list(APPEND sources $<TARGET_OBJECTS:${target}_cold>)
   endif()
   add_library(${target} STATIC ${sources})
-  lockstep_layer_target(${target})
+  lockstep_layer_target(${target} ${layer_COLD})
 
   # The engines are many small closures and counted pointers. With its usual limits on inlining, GCC leaves those
   # as calls, and the tree takes three times as long. The linker may take a template from any file that uses it,
   # so measure with bench/run before you make more files cold.
-  if(layer_COLD)
-    lockstep_cold(${target})
-  elseif(LOCKSTEP_TUNE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LOCKSTEP_SANITIZE)
+  if(NOT layer_COLD AND LOCKSTEP_TUNE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LOCKSTEP_SANITIZE)
     target_compile_options(${target} PRIVATE -fno-tree-vectorize --param=early-inlining-insns=80
       --param=max-inline-insns-auto=100 --param=max-inline-insns-single=400)
   endif()

@@ -30,7 +30,7 @@ class Unifier {
   };
   Instance open(std::size_t variables, const std::vector<Sort>& sorts) {
     // Most rules have few, and a fixed number of stores is quicker than a loop. The spare cells are given back.
-    constexpr std::size_t few = TypingRule::most_variables;
+    constexpr std::uint32_t few = TypingRule::most_variables;
     const std::uint32_t first = claim(variables + few);
     cell_count_ -= few;
     std::fill_n(&cells_[first], few, none);
