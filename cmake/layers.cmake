@@ -81,7 +81,8 @@ function(lockstep_layer name)
   # so measure with bench/run before you make more files cold.
   if(NOT layer_COLD AND LOCKSTEP_TUNE AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT LOCKSTEP_SANITIZE)
     target_compile_options(${target} PRIVATE -fno-tree-vectorize --param=early-inlining-insns=80
-      --param=max-inline-insns-auto=100 --param=max-inline-insns-single=400)
+      --param=max-inline-insns-auto=100 --param=max-inline-insns-single=400
+      $<$<STREQUAL:${name},semantics>:--param=inline-unit-growth=100>)
   endif()
 endfunction()
 
