@@ -36,22 +36,14 @@ class WitnessSearch {
     // Once it is known to have changed, all that is left to learn is whether a claim fails too.
     constexpr std::uint64_t share_after_change = 4;
     // Under a mutant of a helper, typing may take a thousand times as many steps, so those are counted too.
-    constexpr std::uint64_t uses_a_program = 150;
-    const std::uint64_t uses_before = Solver::steps_taken;
+    constexpr std::uint64_t steps_a_program = 200;
+    std::uint64_t pool_steps = 0;
+    std::uint64_t own_steps = 0;
     for (; index_ < (is_changed() ? tests / share_after_change : tests) && !is_over(); ++index_) {
       const std::uint64_t allowance =
-          uses_a_program * (thorough + (is_changed() ? tests / share_after_change : tests));
-      const std::uint64_t uses = Solver::steps_taken - uses_before;
-      if (uses > 2 * allowance) break;
-      own_.ended = own_.ended || uses > allowance;
-      const Behaviour& before = pool_.at(index_);
-      if (before.program.term) examine(before.program, &before);
-      if (const std::optional<Program> own = mutant_.may_retype ? draw(own_, {}) : std::nullopt)
-        examine(*own, nullptr);
-      for (Claim& claim : claims_) {
-        if (takes_any_program(*claim.after) || index_ % period_of(*claim.after) != 0) continue;
-        if (const std::optional<Program> program = draw(claim.programs, *claim.after)) test(claim, *program);
-      }
+          steps_a_program * (thorough + (is_changed() ? tests / share_after_change : tests));
+      if (pool_steps < allowance / 2) pool_steps += steps_of([&] { try_pool(); });
+      if (own_steps < allowance * 3 / 2) own_steps += steps_of([&] { try_own(); });
     }
     if (!found_) return {};
     if (found_->claim == nullptr) return {Notice::Status::changed, {}, shrunk()};
@@ -74,6 +66,31 @@ class WitnessSearch {
     Verdict verdict;
     const Claim* claim = nullptr;
   };
+
+  template <class F>
+  static std::uint64_t steps_of(const F& work) {
+    const std::uint64_t before = Solver::steps_taken;
+    work();
+    return Solver::steps_taken - before;
+  }
+
+  /// A program of the original, which shows what the mutant refuses or runs differently.
+  void try_pool() {
+    const Behaviour& before = pool_.at(index_);
+    if (before.program.term) examine(before.program, &before);
+  }
+
+  /// Programs of the mutant, which show what else it accepts.
+  void try_own() {
+    if (const std::optional<Program> own = mutant_.may_retype ? draw(own_, {}) : std::nullopt)
+      examine(*own, nullptr);
+    for (Claim& claim : claims_) {
+      // Such as an equation, which wrong types seldom break before they break progress.
+      const std::uint64_t rarity = claim.after->draws && !mutant_.may_rerun ? 5 : 1;
+      if (takes_any_program(*claim.after) || index_ % (rarity * period_of(*claim.after)) != 0) continue;
+      if (const std::optional<Program> program = draw(claim.programs, *claim.after)) test(claim, *program);
+    }
+  }
 
   /// In a way that a case file can tell.
   bool is_changed() const { return found_ && found_->verdict.kind != differences::type; }
@@ -101,15 +118,14 @@ class WitnessSearch {
       found_ = {program, *fatal};
       return;
     }
-    const Behaviour after = Behaviour::checked(mutated_, program);
+    const Behaviour after = known != nullptr || !program.type ? Behaviour::checked(mutated_, program)
+                                                              : Behaviour{Behaviour::Kind::ran, program};
     const Behaviour before = known != nullptr ? *known : Behaviour::checked(original_, program);
     const bool retyped = before.program.type != after.program.type;
     for (const Claim& claim : claims_) {
-      // Where the engines and the type are the original's, only a claim about the types of states can fail.
-      const bool is_suspect = mutant_.may_rerun || !before.program.type;
-      const std::uint64_t period =
-          is_suspect ? period_of(*claim.after) : std::max<std::uint64_t>(period_of(*claim.after), 7);
-      const bool is_due = index_ < thorough || index_ % period == 0;
+      // Where the engines are the original's and it has the program too, only the types of states can go wrong.
+      const bool is_suspect = mutant_.may_rerun || !before.program.type || claim.after->name == "preservation";
+      const bool is_due = index_ < thorough || (is_suspect && index_ % period_of(*claim.after) == 0);
       if (is_due && after.program.type && takes_any_program(*claim.after)) test(claim, after.program);
     }
     if (is_over() || is_changed() || !(retyped || mutant_.may_rerun)) return;
@@ -153,10 +169,13 @@ class WitnessSearch {
         .sides = verdict.sides};
     if (verdict.is_violent() || watch_.step() != nullptr) return whole;
 
-    property.check = [this](const Language& /*language*/, const Program& candidate) {
+    property.check = [this](const Language& typed_in, const Program& candidate) {
       if (found_->claim != nullptr) return blamed(*found_->claim, candidate);
-      return difference(original_, Behaviour::of(original_, candidate), mutated_,
-                        Behaviour::of(mutated_, candidate));
+      const auto in = [&](const Language& own) {
+        return &own == &typed_in && candidate.type ? Behaviour::of_run(own, candidate)
+                                                   : Behaviour::of(own, candidate);
+      };
+      return difference(original_, in(original_), mutated_, in(mutated_));
     };
     const Subject subject = Subject::of(language, property);
     // All that is left for `minimise` is to word the result.
@@ -172,7 +191,7 @@ class WitnessSearch {
     constexpr std::size_t budget = 600;  // the usual one is for one bug, and here there are hundreds
     constexpr std::uint64_t ticks_a_candidate = 20;
     Program best = found_.value().program;
-    constexpr std::uint64_t most_uses = 100'000;
+    constexpr std::uint64_t most_uses = 60'000;
     const std::uint64_t last_use = Solver::steps_taken + most_uses;
     Shrinking shrinking{.judge = {}, .budget = budget};
     shrinking.interrupted = [&] { return watch_.stop() || Solver::steps_taken > last_use; };

@@ -105,7 +105,11 @@ Term Generator::of_type(const Type& type, Random random) const {
 
 Generator::Drawn Generator::draw(Random random, int size, std::optional<std::uint64_t> weights) const {
   constexpr int most_attempts = 2000;
-  for (int attempts = 0; attempts < most_attempts; ++attempts) {
+  constexpr std::uint64_t most_steps =
+      400'000;  // of helpers, so that one which never ends costs about a second
+  const std::uint64_t last_step = Solver::steps_taken + most_steps;
+  for (int attempts = 0; attempts < most_attempts && (attempts < 40 || Solver::steps_taken < last_step);
+       ++attempts) {
     try {
       Habits habits(random, repertoire_);
       if (weights && attempts < 5) habits.features = *weights;

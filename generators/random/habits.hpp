@@ -56,6 +56,7 @@ inline constexpr int use_twice = 60;  // then: what it remembers from its first 
 inline constexpr int finish = 80;     // a variable is taken apart straight to the goal's type
 inline constexpr int detour = 6;      // a variable is computed, so that the frame around it is entered
 inline constexpr int self_reference = 30;  // what goes into a thing mentions that thing, which ties knots
+inline constexpr int owed_rule = 25;       // a rule is tried again where its side condition may now hold
 inline constexpr int same_number = 15;     // equal numbers, for comparisons
 }  // namespace chance
 

@@ -12,10 +12,47 @@ const std::vector<Sort>& no_sorts() {
   return sorts;
 }
 
+std::uint64_t bit_of(std::uint32_t number) { return std::uint64_t{1} << (number % 64); }
+
 /// A test binds nothing, so it is settled last.
 bool is_test(const Condition& condition) {
   return condition.kind == ConditionKind::unequal || condition.kind == ConditionKind::absent;
 }
+
+/// A look at whether types match a case's head, which unifies nothing and so is much quicker than trying.
+class Glance {
+ public:
+  Glance(const Unifier& unifier, const std::vector<Sort>& sorts) : unifier_(unifier), sorts_(sorts) {}
+
+  bool clashes(const Type& pattern, Unifier::Node type) {
+    const TypeFormer* former = unifier_.former(type);
+    if (pattern.is_variable()) {
+      const std::uint64_t bit = bit_of(pattern.number());
+      is_sure_ = is_sure_ && (seen_ & bit) == 0;
+      seen_ |= bit;
+      const bool wants_atom =
+          pattern.number() < sorts_.size() && sorts_[pattern.number()] == type_variable_sort;
+      return wants_atom && former != nullptr && former != &types::named;
+    }
+    if (former != nullptr && former != pattern.former()) return true;
+    if (former == nullptr || former->binds() || former == &types::named) {
+      is_sure_ = is_sure_ && former == nullptr && seen_ == 0;
+      return false;
+    }
+    for (std::size_t i = 0; i < pattern.arity(); ++i) {
+      if (clashes(pattern[i], unifier_.argument(type, i))) return true;
+    }
+    return false;
+  }
+  /// Whether it has met nothing that only unification can tell, such as one metavariable twice.
+  bool is_sure() const { return is_sure_; }
+
+ private:
+  const Unifier& unifier_;
+  const std::vector<Sort>& sorts_;
+  std::uint64_t seen_ = 0;
+  bool is_sure_ = true;
+};
 
 }  // namespace
 
@@ -30,7 +67,7 @@ bool Solver::post(const Condition& condition, Unifier::Instance instance, const 
     const Node node = unifier_.instantiate(condition.arguments[i], instance);
     unifier_.slot(arguments, i) = node;
   }
-  goals_.push_back({&condition, arguments, origin, depth, 0, false});
+  goals_.push_back({&condition, arguments, origin, depth, 0, 0, false});
   return take_up(goals_.size() - 1);
 }
 
@@ -42,17 +79,18 @@ bool Solver::post_all(const std::vector<Condition>& conditions, Unifier::Instanc
 }
 
 // Cases seldom look deeper than this. One that does is taken up when the rest is settled.
-std::uint64_t Solver::digest(Node type, int levels) {
-  std::uint64_t sum = unifier_.find(type);
+std::uint32_t Solver::digest(Node type, int levels, std::uint64_t& variables) {
+  std::uint32_t sum = unifier_.find(type);
+  if (unifier_.former(type) == nullptr) variables |= bit_of(sum);
   for (std::size_t i = 0; levels > 0 && i < unifier_.arity(type); ++i)
-    sum = (31 * sum) + digest(unifier_.argument(type, i), levels - 1);
+    sum = (8'191 * sum) + digest(unifier_.argument(type, i), levels - 1, variables);
   return sum;
 }
 
-std::uint64_t Solver::digest(const Goal& goal) {
-  std::uint64_t sum = 0;
+std::uint32_t Solver::digest(Goal& goal) {
+  std::uint32_t sum = 0;
   for (std::size_t i = 0; i < goal.condition->arguments.size(); ++i)
-    sum = (1'000'003 * sum) + digest(argument(goal, i), 2);
+    sum = (1'000'003 * sum) + digest(argument(goal, i), 2, goal.watched);
   return sum;
 }
 
@@ -62,7 +100,7 @@ bool Solver::take_up(std::size_t index) {
   const Progress progress = attempt(goal);
   if (progress == Progress::waiting) {
     goals_[index].done = false;
-    goals_[index].seen = digest(goal);
+    goals_[index].seen = digest(goals_[index]);
   } else {
     trail_.push_back(static_cast<std::uint32_t>(index));
   }
@@ -70,14 +108,24 @@ bool Solver::take_up(std::size_t index) {
   return progress != Progress::failed;
 }
 
-bool Solver::propagate(std::size_t first) {
+bool Solver::propagate(std::size_t first, std::optional<Unifier::Mark> quiet) {
+  std::uint64_t changed = quiet ? 0 : UINT64_MAX;
+  const auto note_changes = [&] {
+    if (!quiet) return;
+    for (const Node node : unifier_.changed_since(*quiet)) changed |= bit_of(node);
+    quiet = unifier_.mark();
+  };
+  note_changes();
   for (bool again = true; again;) {
     const std::size_t before = trail_.size();
     for (std::size_t i = first; i < goals_.size(); ++i) {
-      if (goals_[i].done) continue;
-      const bool may_go_on =
-          goals_[i].condition->kind != ConditionKind::call || goals_[i].seen != digest(goals_[i]);
-      if (may_go_on && !take_up(i)) return false;
+      Goal& goal = goals_[i];
+      if (goal.done) continue;
+      if (goal.condition->kind == ConditionKind::call &&
+          ((goal.watched & changed) == 0 || goal.seen == digest(goal)))
+        continue;
+      if (!take_up(i)) return false;
+      note_changes();
     }
     again = trail_.size() != before;
   }
@@ -134,14 +182,24 @@ bool Solver::apply(const Goal& goal, const TypeHelper::Case& own) {
   return true;
 }
 
+bool Solver::may_fit(const Goal& goal, const TypeHelper::Case& own) {
+  Glance glance(unifier_, own.sorts);
+  for (std::size_t i = 0; i < own.head.size(); ++i) {
+    if (glance.clashes(own.head[i], argument(goal, i))) return false;
+  }
+  if (glance.is_sure()) return true;
+  const Unifier::Mark before = unifier_.mark();
+  const bool fits = match_head(goal, own, unifier_.open(own.sorts.size(), own.sorts), own.head.size());
+  unifier_.undo(before);
+  return fits;
+}
+
 Solver::Progress Solver::attempt_relation(const Goal& goal) {
   const TypeHelper& relation = *goal.condition->helper;
   Vector<const TypeHelper::Case*> fitting;
+  fitting.reserve(relation.cases.size());
   for (const TypeHelper::Case& own : relation.cases) {
-    const Unifier::Mark before = unifier_.mark();
-    if (match_head(goal, own, unifier_.open(own.sorts.size(), own.sorts), relation.arity))
-      fitting.push_back(&own);
-    unifier_.undo(before);
+    if (may_fit(goal, own)) fitting.push_back(&own);
   }
   if (fitting.size() == 1) return apply(goal, *fitting[0]) ? Progress::solved : Progress::failed;
   for (std::size_t i = 0; i < relation.arity && !fitting.empty(); ++i) {
@@ -223,14 +281,19 @@ bool Solver::is_informed(const Goal& goal) {
   const auto known = [&](std::size_t index) { return unifier_.former(argument(goal, index)) != nullptr; };
   if (is_test(*goal.condition)) return false;
   if (goal.condition->kind == ConditionKind::substitution) return known(0) || known(3);
+  // One that is only about indices, such as effects, is better left for the term to decide.
+  bool has_type = false;
   for (std::size_t i = 0; i < goal.condition->arguments.size(); ++i) {
-    if (known(i) && unifier_.former(argument(goal, i))->sort == 0) return true;
+    const Node own = argument(goal, i);
+    const bool is_type = (known(i) ? unifier_.former(own)->sort : unifier_.sort_of_variable(own)) == 0;
+    if (known(i) && is_type) return true;
+    has_type = has_type || is_type;
   }
-  return goal.depth > 0;
+  return has_type && goal.depth > 0;
 }
 
-bool Solver::search(std::size_t first, bool informed_only) {
-  if (!propagate(first)) return false;
+bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet) {
+  if (!propagate(first, quiet)) return false;
   while (first < goals_.size() && goals_[first].done) ++first;
   std::size_t next = goals_.size();
   for (std::size_t i = first; i < goals_.size() && (next == goals_.size() || is_test(*goals_[next].condition));
@@ -249,7 +312,8 @@ bool Solver::search(std::size_t first, bool informed_only) {
     const Mark before = mark();
     goals_[next].done = true;
     trail_.push_back(static_cast<std::uint32_t>(next));
-    if (force(goal, ventures ? other : i) && deep([&] { return search(first, informed_only); })) return true;
+    if (force(goal, ventures ? other : i) && deep([&] { return search(first, informed_only, before.types); }))
+      return true;
     undo(before);
   }
   culprit_ = goal.origin;

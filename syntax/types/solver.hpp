@@ -38,7 +38,7 @@ class Solver {
   bool post(const Condition& condition, Unifier::Instance instance, const void* rule = nullptr,
             const void* place = nullptr);
   /// Takes up again those from the `first` on whose types have changed.
-  bool propagate(std::size_t first);
+  bool propagate(std::size_t first) { return propagate(first, {}); }
   /// Leaves none waiting from the `first` on.
   bool settle(std::size_t first) { return first == goals_.size() || search(first, false); }
   /// The same, but only for those that can make a type out of another that is known.
@@ -76,13 +76,16 @@ class Solver {
     Unifier::Instance arguments;
     Origin origin;
     std::uint32_t depth;
-    std::uint64_t seen;  // a digest of its arguments when it was last tried
+    std::uint32_t seen;     // a digest of its arguments when it was last tried
+    std::uint64_t watched;  // a bit for each variable that it has waited on, by its number modulo 64
     bool done;
   };
 
   Node argument(const Goal& goal, std::size_t index) { return unifier_.slot(goal.arguments, index); }
-  std::uint64_t digest(const Goal& goal);
-  std::uint64_t digest(Node type, int levels);
+  std::uint32_t digest(Goal& goal);
+  std::uint32_t digest(Node type, int levels, std::uint64_t& variables);
+  /// `quiet`, if given, is a moment at which none could go on.
+  bool propagate(std::size_t first, std::optional<Unifier::Mark> quiet);
   bool post(const Condition& condition, Unifier::Instance instance, const Origin& origin, std::uint32_t depth);
   bool post_all(const std::vector<Condition>& conditions, Unifier::Instance instance, const Goal& parent);
   bool take_up(std::size_t index);
@@ -90,13 +93,14 @@ class Solver {
   Progress attempt_relation(const Goal& goal);
   Progress attempt_function(const Goal& goal);
   bool match_head(const Goal& goal, const TypeHelper::Case& own, Unifier::Instance instance, std::size_t count);
+  bool may_fit(const Goal& goal, const TypeHelper::Case& own);
   bool apply(const Goal& goal, const TypeHelper::Case& own);
   bool substitute(const Goal& goal);
   Node abstracted(Node type, Node part, Node atom);
   std::size_t ways(const Goal& goal);
   bool force(const Goal& goal, std::size_t way);
   bool is_informed(const Goal& goal);
-  bool search(std::size_t first, bool informed_only);
+  bool search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet = {});
 
   Unifier& unifier_;
   Guide* guide_;

@@ -168,8 +168,10 @@ Term TermBuilder::inside_boundary(const Opened& opened, const Aim& aim) {
   const Repertoire* outer = std::exchange(repertoire_, &repertoire_->inner.at(row.op));
   Variables outside = std::exchange(variables_, {});
   remembered_ = 0;
+  owed_ = nullptr;
   Term code = make(aim.part(judgment_of(type), aim.size));
   remembered_ = 0;
+  owed_ = nullptr;
   variables_ = std::move(outside);
   repertoire_ = outer;
   return code;

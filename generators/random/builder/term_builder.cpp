@@ -115,6 +115,9 @@ Term TermBuilder::fresh_term(const Aim& aim) {
   if (!repertoire_->compound_constants.empty() && random_.percent(habits_.calls + 20)) {
     if (Term made = from_constant(aim)) return made;
   }
+  if (owed_ != nullptr && random_.percent(chance::owed_rule)) {
+    if (Term made = by_owed_rule(aim)) return made;
+  }
   decide(type, aim);
   for (int tries = 0; tries < 3; ++tries) {
     if (Term made = attempt([&] { return by_move(aim); })) return made;
@@ -184,9 +187,22 @@ Term TermBuilder::by_move(const Aim& aim) {
   const Repertoire::Move* move = total == 0 ? &random_.pick(moves) : moves.data();
   for (std::size_t drawn = random_.below(total); total != 0 && drawn >= weight(*move); ++move)
     drawn -= weight(*move);
-  if (move->way) return by_rule(move->way, aim);
+  if (move->way) {
+    Term made = by_rule(move->way, aim);
+    if (!made && !move->way.rule->conditions.empty()) owed_ = &move->way;
+    return made;
+  }
   if (move->least_size > aim.size) return {};
   return move->idiom != nullptr ? by_idiom(*move->idiom, aim) : by_tactic(move->tactic, aim);
+}
+
+// A rule whose side condition seldom holds, such as that of `raise`, would be rare. So one that failed is tried
+// again further on.
+Term TermBuilder::by_owed_rule(const Aim& aim) {
+  const Way* way = std::exchange(owed_, nullptr);
+  Term made = attempt([&] { return by_rule(*way, aim); });
+  if (!made || random_.percent(50)) owed_ = way;
+  return made;
 }
 
 // A recent term again, perhaps with one change. The latest is the likeliest: often the operand next door.

@@ -121,6 +121,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term smallest(const Aim& aim);
   Term by_move(const Aim& aim);
   Term by_any(const std::vector<Way>& ways, const Aim& aim);
+  Term by_owed_rule(const Aim& aim);
   Term recall(const Aim& aim);
   Term near_copy(const Term& term, const Signature& language);
   Variables::Pending pending(const Aim& aim) const;
@@ -220,6 +221,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   std::array<Memory, 4> memories_{};
   std::size_t remembered_ = 0;
   std::size_t ever_remembered_ = 0;
+  const Way* owed_ = nullptr;
   Nat last_number_;
   std::size_t inputs_ = 0;
   int effort_ = INT32_MAX;  // how many more terms it may try to make
