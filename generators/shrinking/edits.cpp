@@ -285,6 +285,18 @@ Term Edits::perturb(const Program& program, Random& random) const {
   return replacement ? site.with(replacement) : Term();
 }
 
+Term Edits::applied(const Term& term, const Program& program, Random& random) const {
+  const Operator* application = signature_.with_role(Role::application);
+  if (application == nullptr || application->arity() != 2 || fillers_.at(&signature_).empty()) return {};
+  const auto with_known_number = [&](const auto& self, const Term& own) -> Term {
+    if (is_number(own)) return Term::literal(own.op(), random.pick(numbers_in(program)));
+    return own.operands().empty() ? own : own.with_operand(0, self(self, own[0]));
+  };
+  const std::vector<Term>& fillers = fillers_.at(&signature_);
+  const Term& filler = fillers[random.below(1 + random.below(fillers.size()))];
+  return Term(*application, {term, random.percent(70) ? with_known_number(with_known_number, filler) : filler});
+}
+
 std::vector<Nat> Edits::smaller_numbers(const Nat& n) {
   constexpr std::size_t most = 72;
   std::vector<Nat> smaller;

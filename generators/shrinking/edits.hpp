@@ -32,6 +32,9 @@ class Edits {
   /// One change that need not simplify, to get out of a local minimum. None if it came to nothing.
   Term perturb(const Program& program, Random& random) const;
 
+  /// `term` applied to a small argument, which may have one of the numbers of `program`. None if it cannot be.
+  Term applied(const Term& term, const Program& program, Random& random) const;
+
   static std::vector<Nat> smaller_numbers(const Nat& n);
   static std::vector<Tape> simpler_tapes(const Tape& tape);
 

@@ -221,6 +221,9 @@ class Shrinker {
     for (std::size_t idle = 0; idle < patience && !exhausted(); ++idle) {
       Term term = edits_.perturb(current, random_);
       if (term && random_.percent(35)) term = edits_.perturb({term, {}, current.input, {}}, random_);
+      // An edit that drops an argument leaves a function, which shows nothing until it gets one from outside.
+      if (term && term.size() + 1 < current.term.size() && random_.percent(25))
+        term = edits_.applied(term, current, random_);
 
       if (!term || term.size() > measure_.nodes + slack) continue;
       if (term.size() > current.term.size() && !random_.percent(5)) continue;
