@@ -141,7 +141,7 @@ class Faults(Case):
     def test_a_short_hunt_finds_every_fault_and_mostly_its_smallest_witness(self):
         score = self.json("faults", "--hunt", "--seeds", 1, "--tests", 20_000)
         self.assertEqual(score["found"], score["runs"])
-        self.assertGreaterEqual(score["minimal"], 0.85 * score["shrunk"])
+        self.assertGreaterEqual(score["minimal"], 0.9 * score["shrunk"])
         self.assertEqual([f["name"] for f in score["faults"] if f["best"] and f["best"]["size"] < f["smallest"]], [])
 
     def test_a_hunt_that_misses_fails(self):

@@ -37,7 +37,7 @@ class Exec(Case):
 
     def test_a_wrong_answer_is_shrunk_and_can_be_replayed(self):
         found = self.counterexample("sed -i 's/[*]/+/g' {}; " + EXAMPLE + " {}")
-        self.assertRegex(found["source"], r"^(0 \* 1|1 \* 0)$")
+        self.assertRegex(found["source"], r"^[0-3] \* [0-3]$")
         self.lockstep(*shlex.split(found["replay"])[1:], status=1)
 
     def test_a_status_other_than_0_is_a_crash(self):

@@ -106,7 +106,7 @@ class Partial(Field):
 class WhatCompilersGetWrong(Field):
     def test_names(self):
         found = self.check("names", "--shrink-time", "20s", status=1)["counterexample"]
-        self.assertLess(found["size"], found["original_size"])
+        self.assertLessEqual(found["size"], 4)
         self.replay(found, "names")
 
     def test_a_name_is_made_plain_only_if_the_failure_stays(self):
