@@ -40,8 +40,10 @@ Rules::Form& Rules::entry(const Operator& op) {
 
 bool Rules::is_empty() const {
   // Every case asks this, and a language's own forms are mostly the last.
-  return std::none_of(forms_.rbegin(), forms_.rend(),
-                      [](const Form& form) { return form.kind >= Form::Kind::value; });
+  for (std::size_t id = forms_.size(); id-- > 0;) {
+    if (forms_[id].kind >= Form::Kind::value) return false;
+  }
+  return true;
 }
 
 bool Rules::describes(const Slots& state) const {

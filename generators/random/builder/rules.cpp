@@ -57,28 +57,35 @@ Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& ma
   return within(parts, operands, binders);
 }
 
-// Those that are missing. They share the size. The largest is made last, and takes over the pending uses.
-bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Maker& maker, std::span<Part> parts,
-                                std::span<Term> operands, std::span<Name> binders) {
+// Gives each missing operand its judgment and its share of the size. Returns the one with the largest share.
+std::size_t TermBuilder::plan_operands(const Opened& opened, std::span<Part> parts,
+                                       std::span<const Term> operands) {
   const Row& row = *opened.way.row;
   const std::size_t arity = row.op->arity();
-  const std::span premises(opened.way.rule->premises);
-  int total = 0;
-  std::size_t last = 0;
+  std::size_t largest = 0;
   std::uint64_t dice = arity > 1 ? random_.word() : 0;
   for (std::size_t i = 0; i < arity; ++i, dice /= 6) {
     if (operands[i]) continue;
-    const Type& pattern = premises[i].type;
+    const Type& pattern = opened.way.rule->premises[i].type;
     const Node judgment = pattern && !row.boundary ? unifier_.instantiate(pattern, opened.instance)
                                                    : judgment_of(unifier_.fresh());
     const TypeFormer* former = former_of(judgment);
     const bool roomy =
         row.op->bound_in(i) > 0 || (former != nullptr && former->form == TypeFormer::Form::arrow);
     parts[i] = {judgment, static_cast<int>(1 + (dice % 6)) * (roomy ? 3 : 1)};
-    total += parts[i].share;
-    if (parts[i].share > parts[last].share) last = i;
+    if (parts[i].share > parts[largest].share) largest = i;
   }
-  if (maker.last < arity) last = maker.last;
+  return largest;
+}
+
+// Those that are missing. The largest is made last, and takes over the pending uses.
+bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Maker& maker, std::span<Part> parts,
+                                std::span<Term> operands, std::span<Name> binders) {
+  const std::size_t arity = opened.way.row->op->arity();
+  const std::size_t largest = plan_operands(opened, parts, operands);
+  const std::size_t last = maker.last < arity ? maker.last : largest;
+  int total = 0;
+  for (const Part& part : parts) total += part.share;
 
   // A later premise may depend on an earlier one, unless the rule is plain.
   const bool in_order = maker.last >= arity && !signature().is_plain();
@@ -86,8 +93,8 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
   for (std::size_t turn = 0, i = in_order ? 0 : last + 1; turn < arity; ++turn, ++i) {
     if (i == arity) i = 0;
     if (operands[i]) continue;
-    const int size =
-        std::min(aim.size - 1, i == last && !in_order ? left : (aim.size - 1) * parts[i].share / total);
+    const int size = std::min(
+        aim.size - 1, i == last && !in_order ? left : (aim.size - 1) * parts[i].share / std::max(total, 1));
     const Aim own{parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing};
     if (opened.way.traits->premises[i].is_bare && solver_.size() == opened.start.goals) {
       operands[i] = maker ? maker(i, own) : make(own);

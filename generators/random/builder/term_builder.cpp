@@ -98,12 +98,7 @@ Term TermBuilder::fresh_term(const Aim& aim) {
   const Node type = type_in(aim.judgment);
   const Variables::Pending uses = pending(aim);
   if (uses.uses > 0 && random_.between(1, aim.size) <= 3 * uses.uses) {
-    // A variable of a smaller type is better used inside the term, as a part of it.
-    const Node own = variables_.at(uses.index).type;
-    if (unifier_.arity(type) > 0 && (unifier_.arity(own) == 0 || random_.percent(40)) && !same(own, type)) {
-      if (Term made = by_any(repertoire_->of(unifier_.former(type)).introductions, aim)) return made;
-    }
-    if (Term made = attempt([&] { return use(uses.index, aim); })) return made;
+    if (Term made = by_pending_use(uses.index, aim)) return made;
   }
   if (aim.size <= 1 || !repertoire_->of(unifier_.former(type)).has_closed_terms()) return smallest(aim);
   if (uses.uses == 0 && aim.size < 12 && random_.percent(habits_.copies)) {
@@ -123,6 +118,16 @@ Term TermBuilder::fresh_term(const Aim& aim) {
     if (Term made = attempt([&] { return by_move(aim); })) return made;
   }
   return smallest(aim);
+}
+
+// A variable of a smaller type is better used inside the term, as a part of it.
+Term TermBuilder::by_pending_use(std::uint32_t index, const Aim& aim) {
+  const Node type = type_in(aim.judgment);
+  const Node own = variables_.at(index).type;
+  if (unifier_.arity(type) > 0 && (unifier_.arity(own) == 0 || random_.percent(40)) && !same(own, type)) {
+    if (Term made = by_any(repertoire_->of(unifier_.former(type)).introductions, aim)) return made;
+  }
+  return attempt([&] { return use(index, aim); });
 }
 
 // By taking some variable of a compound type apart.

@@ -116,6 +116,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   // Choosing what to make, in term_builder.cpp.
   Term make(const Aim& aim);
   Term fresh_term(const Aim& aim);
+  Term by_pending_use(std::uint32_t index, const Aim& aim);
   Term from_variable(const Aim& aim);
   Term from_constant(const Aim& aim);
   Term smallest(const Aim& aim);
@@ -134,6 +135,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   bool conclude(const Opened& opened, Node judgment);
   Term complete(const Opened& opened, const Aim& aim, const Maker& maker,
                 const Head& given = {{}, Unifier::none});
+  std::size_t plan_operands(const Opened& opened, std::span<Part> parts, std::span<const Term> operands);
   bool make_operands(const Opened& opened, const Aim& aim, const Maker& maker, std::span<Part> parts,
                      std::span<Term> operands, std::span<Name> binders);
   Term assemble(const Opened& opened, std::span<const Term> operands, std::span<const Name> binders);
