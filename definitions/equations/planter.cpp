@@ -256,24 +256,30 @@ Planter::Planter(const Equation& equation, const Language& language, const Popul
     // With polymorphism or subtypes, both sides may have a type that their rules do not share.
     std::optional<Marker> marker = random_marker(equation, material, true, random);
     if (!marker) marker = random_marker(equation, material, false, random);
-    auto signature = std::make_unique<Signature>(*population.signature);
-    std::vector<std::string> only = population.only;
-    if (marker) signature->add_row(marker->row());
-    if (marker && !only.empty()) only.emplace_back(marker->row().op->name());
-    Repertoire repertoire(*signature, {}, only);
-    if (marker) use_where_there_is_room(*marker->row().op, repertoire);
-    beds_.push_back({marker, std::move(signature), std::move(repertoire)});
+    beds_.push_back({marker});
     if (!marker) break;  // then instances come only by chance
   }
 }
 
+const Repertoire& Planter::repertoire_of(Bed& bed) const {
+  if (bed.repertoire) return *bed.repertoire;
+  bed.signature = std::make_unique<Signature>(*population_.signature);
+  std::vector<std::string> only = population_.only;
+  if (bed.marker) bed.signature->add_row(bed.marker->row());
+  if (bed.marker && !only.empty()) only.emplace_back(bed.marker->row().op->name());
+  Repertoire& made = bed.repertoire.emplace(*bed.signature, std::vector<Idiom>(), only);
+  if (bed.marker) use_where_there_is_room(*bed.marker->row().op, made);
+  return made;
+}
+
 std::optional<Program> Planter::operator()(Random& random, int size) const {
-  const Bed& bed = random.pick(beds_);
-  Habits habits(random, bed.repertoire);
+  Bed& bed = beds_[random.below(beds_.size())];
+  const Repertoire& repertoire = repertoire_of(bed);
+  Habits habits(random, repertoire);
   habits.wide = false;
   Program program;
   try {
-    program.term = TermBuilder(bed.repertoire, habits, random, unifier_)
+    program.term = TermBuilder(repertoire, habits, random, unifier_)
                        .program(random.between(size / 4, size * 4 / 3), {})
                        .first;
   } catch (const DeadEnd&) {

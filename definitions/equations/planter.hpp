@@ -22,12 +22,14 @@ class Planter {
   /// The language with one marker. With more, there would be little else in its programs.
   struct Bed {
     std::optional<Marker> marker;
-    std::unique_ptr<Signature> signature;
-    Repertoire repertoire;
+    std::unique_ptr<Signature> signature{};
+    std::optional<Repertoire> repertoire{};
   };
+  /// A bed's signature and repertoire are made when it is first used, since a short run needs few.
+  const Repertoire& repertoire_of(Bed& bed) const;
 
   Population population_;
-  std::vector<Bed> beds_;
+  mutable std::vector<Bed> beds_;
   mutable Unifier unifier_{Unifier::Occurs::checked};  // kept between cases, only for its storage
 };
 
