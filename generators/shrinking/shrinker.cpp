@@ -249,7 +249,8 @@ class Shrinker {
     while (measure_.nodes > certainly_minimal &&
            spent_ - before < 50 * measure_.nodes * measure_.nodes * measure_.nodes && !exhausted()) {
       const auto nodes = static_cast<int>(std::min<std::size_t>(measure_.nodes, Generator::default_size));
-      Program other = generator_(Random(random_.word()), random_.between(nodes / 3, nodes));
+      const int size = random_.between(nodes / 3, nodes);
+      Program other = generator_(Random(random_.word()), size);
       if (!fails(other)) continue;
       const Program champion = best_;
       adopt(std::move(other));

@@ -56,6 +56,23 @@ TEST(Generator, FollowsAnIdiom) {
   EXPECT_GT(followed, 50);
 }
 
+TEST(Generator, GivesAnIdiomAnInstanceOfAnOperator) {
+  const Language language = iolang::language();
+  int made = 0;
+  const auto product = [&](Builder& builder, const Goal& goal) {
+    Term term = builder.instance(iolang::mul, goal);
+    EXPECT_EQ(term && term.is(iolang::mul), static_cast<bool>(term));
+    EXPECT_TRUE(!term || goal.type.is(types::nat));
+    made += term ? 1 : 0;
+    return term;
+  };
+  const std::vector<Idiom> idioms{{&iolang::mul, 4, product}};
+  const Generator generator({&language.signature}, idioms);
+  for (std::uint64_t seed = 0; seed < 200; ++seed)
+    ASSERT_TRUE(generator.population().admit(generator(Random(seed)).term));
+  EXPECT_GT(made, 20);
+}
+
 TEST(Generator, GivesProgramsOfTheTypeThatItClaims) {
   const Catalogue catalogue;
   for (const Language& language : catalogue.languages()) {

@@ -35,9 +35,8 @@ Term TermBuilder::by_idiom(const Idiom& idiom, const Aim& aim) {
 Term TermBuilder::term(const Goal& goal) { return or_dead_end(make(aim_of(goal))); }
 
 Term TermBuilder::instance(const Operator& op, const Goal& goal) {
-  const Row& row = *signature().row(op);
-  const Way way{&row, &row.rule};
-  return attempt([&] { return by_rule(way, aim_of(goal)); });
+  const Way way = repertoire_->way_of(&op);
+  return way ? attempt([&] { return by_rule(way, aim_of(goal)); }) : Term();
 }
 
 void TermBuilder::assume(const Assumption& assumption) {
