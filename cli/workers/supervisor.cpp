@@ -17,6 +17,8 @@ namespace {
 using Check = std::function<Verdict()>;
 
 constexpr std::size_t most_bugs = 20;
+// Steering round the known bugs of an outside engine is slow, so unless told otherwise the search ends sooner.
+constexpr std::uint64_t cases_after_a_bug = 15'000;
 // In candidates of the shrinker.
 constexpr std::size_t cost_of_a_fork = 8;
 constexpr std::size_t cost_of_a_command = 100;
@@ -101,6 +103,7 @@ Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort,
   Trial trial(subject, plan, against_ ? against_->pipeline(*subject.language) : Trial::Announce());
   trial.known() = known;
   const bool keeps_going = plan.keep_going && subject.language != nullptr;
+  const std::uint64_t usual_tests = against_ && !options_.tests ? effort.tests.value_or(0) : 0;
   Finding finding;
   Result found;
   for (search(trial, effort, finding); finding.verdict.failed(); search(trial, effort, finding)) {
@@ -111,7 +114,9 @@ Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort,
     Counterexample shrunk = shrink_by(minimise, finding.verdict);
     shrunk.index = finding.index;
     const bool can_steer = shrunk.program || shrunk.repeat;
-    if (record(std::move(shrunk), found, trial.known()) == 0) finding.spent += clock.elapsed();
+    const bool is_new = record(std::move(shrunk), found, trial.known()) > 0;
+    if (!is_new) finding.spent += clock.elapsed();
+    if (is_new && usual_tests > 0) effort.tests = std::min(usual_tests, finding.index + cases_after_a_bug);
     if ((found.counterexample && !keeps_going) || !can_steer || found.further.size() + 1 >= most_bugs) break;
   }
   Result result = trial.result(finding.statistics, finding.hits);
