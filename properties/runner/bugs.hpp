@@ -49,9 +49,9 @@ class KnownBugs {
   /// Whether the failure of case `index` can be put down to a known bug without shrinking it.
   bool explains(const Language& language, const Program& program, const Verdict& verdict,
                 std::uint64_t index) const;
-  /// Notes that case `index` has been shrunk. `explains` then trusts a mere likeness for a quarter as many
+  /// Notes that case `index` has been shrunk. `explains` then trusts a mere likeness for half as many
   /// cases again. After those it lets a failure through to be shrunk, in case that is a new bug.
-  void shrunk_at(std::uint64_t index) { trusted_until_ = index + (index / 4) + 16; }
+  void shrunk_at(std::uint64_t index) { trusted_until_ = index + (index / 2) + 32; }
 
  private:
   std::vector<Bug> bugs_;
