@@ -24,8 +24,6 @@ struct MutantJob {
     step[0] = 0;
     child.emplace([&] {
       silence_errors();
-      // The free blocks lie all over the parent's pages, each of which would be copied when one is used.
-      detail::pool.free = {};
       const Watchdog watchdog(default_patience);
       const auto stop = [] {
         Watchdog::beat();
