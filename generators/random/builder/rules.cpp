@@ -9,7 +9,8 @@ Term TermBuilder::by_rule(const Way& way, const Aim& aim, const Maker& maker) {
 }
 
 std::optional<TermBuilder::Opened> TermBuilder::open(const Way& way) {
-  std::optional<Opened> opened(std::in_place, way, solver_.mark(), unifier_.open(*way.rule));
+  const Solver::Mark start = solver_.mark();
+  std::optional<Opened> opened(std::in_place, way, start, unifier_.open(*way.rule));
   unifier_.slot(opened->instance, TypingRule::answer) = answer_;
   if (way.rule->payload && !choose_name(*opened)) opened.reset();
   return opened;
