@@ -4,7 +4,8 @@
 #include <fmt/ranges.h>
 
 #include "lockstep/definitions/equations/property.hpp"
-#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/definitions/patterns/instance.hpp"
+#include "lockstep/definitions/patterns/schema.hpp"
 #include "lockstep/generators/random/generator.hpp"
 #include "lockstep/opsem/patterns/system.hpp"
 #include "lockstep/properties/abilities.hpp"
@@ -17,20 +18,20 @@ namespace {
 /// The context of `runs as reset e`.
 Term wrapper_of(const Dialect& dialect, const Phrase& phrase) {
   Schema schema(dialect);
-  const Term written = schema.term(phrase);
-  const auto is_closed_form = [](const auto& self, const Term& term) -> bool {
-    return !schema::owns(term) &&
-           std::ranges::all_of(term.operands(), [&](const Term& operand) { return self(self, operand); });
-  };
-  const auto hole = static_cast<std::size_t>(
-      std::ranges::find_if(written.operands(),
-                           [](const Term& operand) { return operand.is(schema::metavariable); }) -
-      written.operands().begin());
-  const bool has_hole = hole < written.operands().size() && written.op().bound_in(hole) == 0;
-  const Term wrapper = has_hole ? written.with_operand(hole, Term::variable(context_hole, 0)) : Term();
-  if (!wrapper || !is_closed_form(is_closed_form, wrapper) || !schema.names.empty())
+  const Pattern written = schema.term(phrase);
+  const auto hole = std::ranges::find_if(written.parts, &Pattern::is_metavariable);
+  std::size_t open = 0;
+  written.for_each([&](const Pattern& part) {
+    open += part.unknown() != Unknowns::none && part.as<Pattern::Variable>() == nullptr ? 1U : 0U;
+  });
+  if (written.op() == nullptr || hole == written.parts.end() || open != 1 ||
+      !schema.unknowns.type_names.empty() ||
+      written.op()->bound_in(static_cast<std::size_t>(hole - written.parts.begin())) > 0)
     phrase.fail("a program runs as one form around it, such as `reset e`");
-  return wrapper;
+  const Unknowns unknowns = schema.finished();
+  Instance instance(*dialect.signature, unknowns);
+  instance.terms[hole->unknown()] = Term::variable(context_hole, 0);
+  return instance.build(written);
 }
 
 /// A run-time form stands for whatever gives one.
@@ -72,7 +73,7 @@ void denote_states(Language& language, const std::shared_ptr<const formulas::Sys
 
 void add_engines(const Dialect& dialect, Language& language) {
   const auto machine = std::make_shared<patterns::System>();
-  if (!dialect.lines(Section::reduction).empty()) {
+  if (!dialect.entries(Section::reduction).empty()) {
     read_reduction(dialect, *machine);
     language.machine = patterns::rules_of(machine);
     for (const patterns::Reduction& rule : machine->reductions) {
@@ -80,10 +81,10 @@ void add_engines(const Dialect& dialect, Language& language) {
       if (std::ranges::any_of(redex.operands, &Shape::op) || redex.number || !redex.annotations.empty())
         language.signature.redexes.push_back(redex);
     }
-    if (const ProgramLine program(dialect); program.runs_as)
-      language.machine.wrap(wrapper_of(dialect, *program.runs_as));
+    if (const tree::Program* program = dialect.program(); program != nullptr && program->runs_as)
+      language.machine.wrap(wrapper_of(dialect, *program->runs_as));
   }
-  if (!dialect.lines(Section::denotation).empty()) {
+  if (!dialect.entries(Section::denotation).empty()) {
     const auto tree = std::make_shared<formulas::System>();
     std::vector<DenotedState> states = read_denotation(dialect, *tree);
     language.denotation = formulas::denotation_of(tree);
@@ -105,19 +106,16 @@ void add_engines(const Dialect& dialect, Language& language) {
 }
 
 void add_claims(const Dialect& dialect, Language& language) {
-  for (const Line& line : dialect.lines(Section::agree)) {
-    const Phrase phrase(line.span);
-    if (!phrase.is("up to ticks") && !phrase.is("tick for tick"))
-      phrase.expected(0, "`up to ticks` or `tick for tick`");
-    language.agreement =
-        phrase.is("up to ticks") ? Language::Agreement::up_to_ticks : Language::Agreement::tick_for_tick;
+  for (const Entry& entry : dialect.entries(Section::agree)) {
+    if (entry.as<tree::Setting>()->words == "up to ticks")
+      language.agreement = Language::Agreement::up_to_ticks;
   }
   const std::vector<theorems::Claim> claims = theorems::claims_for(language);
-  const std::vector<Line> lines = dialect.lines(Section::claim);
+  const std::vector<Entry>& lines = dialect.entries(Section::claim);
   for (const theorems::Claim& claim : lines.empty() ? claims : std::vector<theorems::Claim>()) {
     if (claim.obstacle.empty() && claim.by_default) language.properties.push_back(claim.property);
   }
-  for (const Phrase& name : lines.empty() ? std::vector<Phrase>() : Phrase(lines[0].span).split(",")) {
+  for (const Phrase& name : lines.empty() ? std::vector<Phrase>() : lines[0].as<tree::Claims>()->names) {
     std::vector<std::string> known;
     known.reserve(claims.size());
     for (const theorems::Claim& claim : claims) known.push_back(claim.property.name);

@@ -211,11 +211,14 @@ std::string_view name_of(Section section) {
 
 std::size_t reifier_arrow(const Phrase& line) { return std::min(line.find("=>"), line.find("|->")); }
 
+bool has_names(Section section) {
+  return section == Section::typing || section == Section::helpers || section == Section::reduction ||
+         section == Section::equations;
+}
+
 std::string Line::name() const {
-  const bool has_names = section == Section::typing || section == Section::helpers ||
-                         section == Section::reduction || section == Section::equations;
   const std::string_view word = first_word(span).first;
-  return has_names && word.find('(') == std::string_view::npos ? std::string(word) : "";
+  return has_names(section) && word.find('(') == std::string_view::npos ? std::string(word) : "";
 }
 
 Span Line::body() const { return name().empty() ? span : first_word(span).second; }

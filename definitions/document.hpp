@@ -26,6 +26,8 @@ enum class Section : std::uint8_t {
   store,  // `denotation with …`
 };
 std::string_view name_of(Section section);
+/// Whether its entries start with a name, unless they start as a call does.
+bool has_names(Section section);
 
 /// One entry of a section, with the lines that continue it.
 struct Line {

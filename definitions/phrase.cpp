@@ -198,6 +198,10 @@ std::vector<Phrase> Phrase::split(std::string_view separator) const {
   return parts;
 }
 
+bool Phrase::operator==(const Phrase& other) const {
+  return std::ranges::equal(tokens_, other.tokens_, {}, &Token::text, &Token::text);
+}
+
 std::string Phrase::text() const {
   std::string line;
   for (std::size_t i = 0; i < size(); ++i) {

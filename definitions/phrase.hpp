@@ -88,6 +88,9 @@ class Phrase {
   /// Those of `name(…)`, at the start.
   std::vector<Phrase> arguments() const { return between(2, closing(1)).split(","); }
 
+  /// Token for token, wherever they stand.
+  bool operator==(const Phrase& other) const;
+
   const Span& span() const { return span_; }
   /// As written, on one line and without comments.
   std::string text() const;

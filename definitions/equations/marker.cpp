@@ -19,7 +19,7 @@ class Composer {
         rule_(marker.row_.rule),
         random_(random) {
     while (solved_.size() < TypingRule::first_free) fresh(0);
-    for (const Sort sort : equation_.type_sorts) own_types_.push_back(fresh(sort));
+    for (const Sort sort : equation_.unknowns.type_sorts) own_types_.push_back(fresh(sort));
   }
 
   bool compose(bool both) {
@@ -33,7 +33,7 @@ class Composer {
  private:
   using Assignment = std::vector<Type>;
   struct Assumed {
-    Name name;
+    Pattern::Binder binder;
     Type type;
     bool generalised = false;
   };
@@ -109,24 +109,32 @@ class Composer {
     return any_judgment();
   }
 
-  const Assumed& assumed(Name name) const {
-    return *std::ranges::find(scope_.rbegin(), scope_.rend(), name, &Assumed::name);
+  const Assumed& assumed(std::size_t variable) const {
+    return *std::find_if(scope_.rbegin(), scope_.rend(),
+                         [&](const Assumed& each) { return each.binder.unknown == variable; });
   }
 
-  Type judgment(const Side& side) {
-    switch (side.kind) {
-      case Side::Kind::form: return deep([&] { return form(side); });
-      case Side::Kind::variable: return variable(assumed(side.name).type);
-      case Side::Kind::unknown: return unknown(side.unknown);
-      case Side::Kind::plugged: return refuse();
-      case Side::Kind::type_substitution: judgment(side.parts[0]); return any_judgment();
-      case Side::Kind::substitution: break;
-    }
-    const Type replacement = type_in(judgment(side.parts[1]));
-    scope_.push_back({side.name, replacement});
-    Type body = judgment(side.parts[0]);
-    scope_.pop_back();
-    return body;
+  Type judgment(const Pattern& side) {
+    return match(
+        side.node, [&](const Pattern::Form& own) { return deep([&] { return form(own, side); }); },
+        [&](const Pattern::Computed& own) { return form({own.op}, side); },
+        [&](const Pattern::Variable& own) {
+          return equation_.unknowns.terms[own.unknown].is_binder ? variable(assumed(own.unknown).type)
+                                                                 : unknown(own.unknown);
+        },
+        [&](const Pattern::Any& own) { return unknown(own.unknown); },
+        [&](const Pattern::TypeSubstitution& /*own*/) {
+          judgment(side.parts[0]);
+          return any_judgment();
+        },
+        [&](const Pattern::Substitution& own) {
+          const Type replacement = type_in(judgment(side.parts[1]));
+          scope_.push_back({{{}, own.unknown}, replacement});
+          Type body = judgment(side.parts[0]);
+          scope_.pop_back();
+          return body;
+        },
+        [&](const auto& /*context*/) { return refuse(); });
   }
 
   Type variable(const Type& type) {
@@ -140,13 +148,14 @@ class Composer {
   }
 
   Type unknown(std::size_t index) {
-    const Unknown& own = equation_.unknowns[index];
-    const bool is_value = own.subset == 0 || own.kind == Unknown::Kind::variable;
+    const Unknown& own = equation_.unknowns.terms[index];
+    const std::vector<std::size_t>& scope = equation_.scopes[index];
+    const bool is_value = own.subset() == 0 || own.is(Metavariable::Kind::variable);
     const auto operand =
         static_cast<std::size_t>(std::ranges::find(marker_.operands_, index) - marker_.operands_.begin());
-    if (operand == marker_.operands_.size()) add_operand(index, is_value ? 0 : own.subset);
-    for (std::size_t i = 0; i < own.scope.size(); ++i)
-      unify(rule_.premises[operand].assumptions[i], assumed(own.scope[i]).type);
+    if (operand == marker_.operands_.size()) add_operand(index, is_value ? 0 : own.subset());
+    for (std::size_t i = 0; i < scope.size(); ++i)
+      unify(rule_.premises[operand].assumptions[i], assumed(scope[i]).type);
     // A value has no effect, so each occurrence may have other indices, as a variable may.
     const Type whole = rule_.premises[operand].type;
     return is_value && language_.judgment != nullptr ? variable(whole[0]) : whole;
@@ -160,15 +169,16 @@ class Composer {
     };
     parts_.scopes.emplace_back();
     parts_.type_scopes.emplace_back();
-    for (const Name name : equation_.unknowns[index].scope) {
+    for (const std::size_t name : equation_.scopes[index]) {
       premise.assumptions.push_back(assumed(name).type);
       premise.generalised.push_back(assumed(name).generalised);
-      parts_.scopes.back().push_back(binder(name));
+      parts_.scopes.back().push_back(binder({}));
     }
     if (std::ranges::count(premise.generalised, true) == 0) premise.generalised.clear();
     for (const Assumed& bounded : type_scope_) {
-      premise.type_assumptions.push_back({own_type(equation_.type_named(bounded.name)).number(), bounded.type});
-      parts_.type_scopes.back().push_back(binder(bounded.name));
+      premise.type_assumptions.push_back(
+          {own_type(equation_.unknowns.type_named(bounded.binder.name)).number(), bounded.type});
+      parts_.type_scopes.back().push_back(binder(bounded.binder.name));
     }
     if (subset != Shape::any) premise.restriction = {subset};
     rule_.steps.push_back({TypingRule::Step::Kind::premise, rule_.premises.size()});
@@ -176,16 +186,17 @@ class Composer {
     marker_.operands_.push_back(index);
   }
 
-  bool is_in(std::size_t subset, const Side& side) const {
-    if (side.kind == Side::Kind::unknown) return equation_.unknowns[side.unknown].subset == subset;
-    if (side.kind == Side::Kind::variable) return subset == 0;
-    return side.op != nullptr && std::ranges::count(language_.subsets[subset], side.op, &Shape::op) > 0;
+  bool is_in(std::size_t subset, const Pattern& side) const {
+    if (side.as<Pattern::Any>() != nullptr) return equation_.unknowns.terms[side.unknown()].subset() == subset;
+    if (side.as<Pattern::Variable>() != nullptr) return subset == 0;
+    const Operator* op = side.as<Pattern::Computed>() != nullptr ? side.as<Pattern::Computed>()->op : side.op();
+    return op != nullptr && std::ranges::count(language_.subsets[subset], op, &Shape::op) > 0;
   }
 
-  const TypingRule& rule_for(const Row& row, const Side& side) {
+  const TypingRule& rule_for(const Row& row, const Pattern& side) {
     std::vector<const TypingRule*> rules;
     for (std::size_t i = 0; i < row.rules(); ++i) {
-      const auto admits = [&](const TypingRule::Premise& premise, const Side& part) {
+      const auto admits = [&](const TypingRule::Premise& premise, const Pattern& part) {
         return !premise.restriction || is_in(premise.restriction->subset, part) == premise.restriction->holds;
       };
       if (std::ranges::equal(row.rule_at(i).premises, side.parts, admits)) rules.push_back(&row.rule_at(i));
@@ -193,14 +204,14 @@ class Composer {
     return rules.empty() ? row.rule : *random_.pick(rules);
   }
 
-  Type form(const Side& side) {
-    const Row* row = language_.row(*side.op);
+  Type form(const Pattern::Form& own, const Pattern& side) {
+    const Row* row = language_.row(*own.op);
     if (row == nullptr || row->boundary || !row->rule.conclusion) return refuse();
     const TypingRule& rule = rule_for(*row, side);
     Assignment assignment;
     for (std::size_t i = 0; i < rule.annotations.size(); ++i)
-      unify(own_type(side.types[i]), instance(rule, rule.annotations[i], assignment));
-    if (rule.payload) unify(row->names[side.number.low_word()], instance(rule, rule.payload, assignment));
+      unify(own_type(own.types[i]), instance(rule, rule.annotations[i], assignment));
+    if (rule.payload) unify(row->names[own.number.low_word()], instance(rule, rule.payload, assignment));
     for (const TypingRule::Step& step : rule.steps) {
       if (step.kind == TypingRule::Step::Kind::condition)
         require(rule, rule.conditions[step.index], assignment);
@@ -212,16 +223,17 @@ class Composer {
     return instance(rule, rule.conclusion, assignment);
   }
 
-  void operand(const Side& side, const TypingRule& rule, std::size_t index, Assignment& assignment) {
+  void operand(const Pattern& side, const TypingRule& rule, std::size_t index, Assignment& assignment) {
     const TypingRule::Premise& premise = rule.premises[index];
     for (std::size_t i = 0; i < premise.type_assumptions.size(); ++i) {
       const auto& [number, bound] = premise.type_assumptions[i];
-      const Name name = side.binders[side.op->type_scope(index)[i]];
-      unify(own_type(equation_.type_named(name)), instance(rule, Type::variable(number), assignment));
-      type_scope_.push_back({name, bound ? instance(rule, bound, assignment) : Type()});
+      const Name name = side.as<Pattern::Form>()->binders[side.op()->type_scope(index)[i]].name;
+      unify(own_type(equation_.unknowns.type_named(name)), instance(rule, Type::variable(number), assignment));
+      type_scope_.push_back({{name}, bound ? instance(rule, bound, assignment) : Type()});
     }
     for (std::size_t i = 0; i < premise.assumptions.size(); ++i) {
-      scope_.push_back({side.bound_in(index)[i], instance(rule, premise.assumptions[i], assignment),
+      scope_.push_back({{{}, side.bound_in(index)[i]},
+                        instance(rule, premise.assumptions[i], assignment),
                         !premise.generalised.empty() && premise.generalised[i]});
     }
     const Type found = judgment(side.parts[index]);
@@ -244,7 +256,7 @@ class Composer {
       parts_.notation.push_back({Piece::Kind::operand, "_", parts_.notation.size() - 1, true});
     }
     for (std::uint32_t number = 0; number < own_types_.size(); ++number) {
-      if (equation_.type_sorts[number] == type_variable_sort) continue;
+      if (equation_.unknowns.type_sorts[number] == type_variable_sort) continue;
       parts_.notation.push_back({Piece::Kind::payload, "<type>", rule_.annotations.size(), true});
       rule_.annotations.push_back(resolved(own_types_[number]));
       marker_.annotations_.push_back(number);
@@ -278,18 +290,18 @@ std::optional<Marker> Marker::of(const Signature& language, Equation equation, b
 }
 
 Term Marker::expanded(const Term& node, Random& random) const {
-  Instance instance = equation_.empty_instance();
+  Instance instance(*equation_.signature, equation_.unknowns);
   for (std::size_t i = 0; i < instance.terms.size(); ++i) {
-    if (equation_.unknowns[i].kind == Unknown::Kind::number)
+    if (equation_.unknowns.terms[i].op != nullptr)
       instance.terms[i] = Term::literal(abbreviated, random.natural(5));
   }
-  for (std::size_t i = 0; i < operands_.size(); ++i) instance.terms[operands_[i]] = node[i];
+  for (std::size_t i = 0; i < operands_.size(); ++i) equation_.assign(instance, operands_[i], node[i]);
   for (std::size_t i = 0; i < annotations_.size(); ++i) instance.types[annotations_[i]] = node.annotation(i);
   for (std::size_t i = 0; i < binders_.size(); ++i) {
     if (op_->binds_type(i))
-      instance.types[equation_.type_named(binders_[i]).number()] = Type::named(node.binders()[i]);
+      instance.types[equation_.unknowns.type_named(binders_[i]).number()] = Type::named(node.binders()[i]);
   }
-  return equation_.build(equation_.sides[equation_.sought], std::move(instance));
+  return instance.build(equation_.sides[equation_.sought]);
 }
 
 }  // namespace lockstep::definitions::equations

@@ -27,7 +27,7 @@ class Marker {
   Row row_{};
   std::vector<std::size_t> operands_;       // the unknown of each
   std::vector<std::uint32_t> annotations_;  // the variable of each
-  std::vector<Name> binders_;               // the equation's name for each
+  std::vector<Name> binders_;               // the equation's name for each one of types
 };
 
 }  // namespace lockstep::definitions::equations

@@ -31,80 +31,74 @@ class Specialiser {
   /// If it `surrounds`, some values become variables that are bound just outside, with code before and after
   /// the hole that uses them. That is how a cell or a function is shared between an instance and its context.
   Equation special_case(bool surrounds) && {
-    std::vector<Name> shared;
-    for (std::size_t i = 0, count = equation_.unknowns.size(); i < count; ++i) {
-      const Unknown unknown = equation_.unknowns[i];
-      const bool is_shared = unknown.kind == Unknown::Kind::variable ||
-                             (unknown.subset == 0 && unknown.scope.empty() && random_.percent(60));
-      if (unknown.kind == Unknown::Kind::context) {
+    std::vector<Pattern::Binder> shared;
+    for (std::size_t i = 0, count = equation_.unknowns.terms.size(); i < count; ++i) {
+      const Unknown unknown = equation_.unknowns.terms[i];
+      if (unknown.is_binder) continue;
+      const bool is_shared = unknown.is(Metavariable::Kind::variable) ||
+                             (unknown.subset() == 0 && equation_.scopes[i].empty() && random_.percent(60));
+      if (unknown.is(Metavariable::Kind::context)) {
         replace(i, context(unknown));
       } else if (unknown.op != nullptr && unknown.op->payload() != Payload::natural) {
-        replace(i, {.number = random_.below(unknown.op->names().empty() ? 2 : unknown.op->names().size())});
+        replace(i,
+                {Pattern::Form{unknown.op,
+                               random_.below(unknown.op->names().empty() ? 2 : unknown.op->names().size())}});
       } else if (surrounds && is_shared && has_let()) {
-        replace(i, {.kind = Side::Kind::variable, .name = shared.emplace_back(new_name())});
+        replace(i, {Pattern::Variable{shared.emplace_back(new_binder()).unknown}});
       }
     }
-    if (surrounds && has_let() && random_.percent(70)) around(let(new_name(), the_hole(), any_term()));
+    if (surrounds && has_let() && random_.percent(70)) around(let(new_binder(), {Pattern::Hole{}}, any_term()));
     if (!shared.empty() && random_.percent(forks_.empty() ? 60 : 90))
-      around(let(Name(), use_of(random_.pick(shared)), the_hole()));
-    for (const Name name : shared) around(let(name, any_term(), the_hole()));
+      around(let({}, use_of(random_.pick(shared).unknown), {Pattern::Hole{}}));
+    for (const Pattern::Binder& binder : shared) around(let(binder, any_term(), {Pattern::Hole{}}));
     equation_.find_scopes();
     return std::move(equation_);
   }
 
  private:
-  static Side the_hole() { return {.op = &hole().op()}; }
-  static Side filled_with(Side context, const Side& filling) {
-    if (context.op == &hole().op()) return filling;
-    for (Side& part : context.parts) part = filled_with(std::move(part), filling);
+  static Pattern filled_with(Pattern context, const Pattern& filling) {
+    if (context.as<Pattern::Hole>() != nullptr) return filling;
+    for (Pattern& part : context.parts) part = filled_with(std::move(part), filling);
     return context;
   }
 
-  void around(const Side& context) {
-    for (Side& side : equation_.sides) side = filled_with(context, side);
+  void around(const Pattern& context) {
+    for (Pattern& side : equation_.sides) side = filled_with(context, side);
   }
 
-  void replace(std::size_t unknown, const Side& replacement) {
-    const auto visit = [&](const auto& self, Side& side) -> void {
-      for (Side& part : side.parts) deep([&] { self(self, part); });
-      if (side.unknown != unknown) return;
-      if (side.kind == Side::Kind::form) {
-        side.unknown = Side::none;
-        side.number = replacement.number;
+  void replace(std::size_t unknown, const Pattern& replacement) {
+    const auto visit = [&](const auto& self, Pattern& side) -> void {
+      for (Pattern& part : side.parts) deep([&] { self(self, part); });
+      if (side.unknown() != unknown) return;
+      if (auto* form = std::get_if<Pattern::Form>(&side.node)) {
+        form->payload = Unknowns::none;
+        form->number = replacement.as<Pattern::Form>()->number;
       } else {
         side = side.parts.empty() ? replacement : filled_with(replacement, side.parts[0]);
       }
     };
-    for (Side& side : equation_.sides) visit(visit, side);
+    for (Pattern& side : equation_.sides) visit(visit, side);
   }
 
-  /// One that the equation does not have.
-  Name new_name() {
-    for (;;) {
-      const Name name(fmt::format("y{}", ++names_));
-      bool is_taken = false;
-      for (const Side& side : equation_.sides) {
-        side.for_each([&](const Side& part) {
-          is_taken = is_taken || part.name == name || std::ranges::count(part.binders, name) > 0;
-        });
-      }
-      if (!is_taken) return name;
-    }
+  /// With a name that the equation does not have.
+  Pattern::Binder new_binder() {
+    const std::string name = fmt::format("y{}", ++names_);
+    if (std::ranges::count(equation_.unknowns.terms, name, &Unknown::name) > 0) return new_binder();
+    return {Name(name), equation_.unknowns.add({name, {Metavariable::Kind::variable}, {}, true})};
   }
 
-  Side any_term(std::size_t subset = Shape::any) { return equation_.add({.name = "", .subset = subset}); }
+  Pattern any_term(bool is_value = false) {
+    return {Pattern::Any{
+        equation_.unknowns.add({"", {is_value ? Metavariable::Kind::subset : Metavariable::Kind::term}})}};
+  }
 
-  Side form(const Operator& op, std::vector<Side> parts, std::vector<Name> binders) {
-    Side side{.op = &op,
-              .number = random_.below(op.names().size()),
-              .binders = std::move(binders),
-              .parts = std::move(parts)};
+  Pattern form(const Operator& op, std::vector<Pattern> parts, std::vector<Pattern::Binder> binders) {
+    Pattern::Form made{.op = &op, .number = random_.below(op.names().size()), .binders = std::move(binders)};
     const TypingRule& rule = language_.row(op)->rule;
-    for (const Type& annotation : rule.annotations) {
-      side.types.push_back(equation_.add_type(
+    for (const Type& annotation : rule.annotations)
+      made.types.push_back(equation_.unknowns.type(
           "", annotation.is_variable() ? rule.sorts[annotation.number()] : annotation.former()->sort));
-    }
-    return side;
+    return {std::move(made), std::move(parts)};
   }
 
   bool has(Role role) const {
@@ -115,16 +109,16 @@ class Specialiser {
     return has(Role::variable) && (has(Role::let) || (has(Role::function) && has(Role::application)));
   }
 
-  Side let(Name name, const Side& bound, const Side& body) {
+  Pattern let(const Pattern::Binder& name, const Pattern& bound, const Pattern& body) {
     if (has(Role::let)) return form(*language_.with_role(Role::let), {bound, body}, {name});
     const Operator& function = *language_.with_role(Role::function);
-    std::vector<Name> binders(function.binders());
+    std::vector<Pattern::Binder> binders(function.binders());
     binders.back() = name;
     return form(*language_.with_role(Role::application), {form(function, {body}, binders), bound}, {});
   }
 
   /// Any form with the variable for one operand, or any term; where there are threads, mostly in a new one.
-  Side use_of(Name variable) {
+  Pattern use_of(std::size_t variable) {
     std::vector<const Operator*> forms;
     for (const Row& row : language_.rows()) {
       const auto takes_apart = [&](const TypingRule::Premise& premise) {
@@ -135,34 +129,33 @@ class Specialiser {
           is_allowed(*row.op, population_.only) && takes_apart(row.rule.premises[0]))
         forms.push_back(row.op);
     }
-    const auto applied = [&](const Operator& op, const Side& first) {
-      std::vector<Side> parts{first};
+    const auto applied = [&](const Operator& op, const Pattern& first) {
+      std::vector<Pattern> parts{first};
       while (parts.size() < op.arity()) parts.push_back(any_term());
       return form(op, std::move(parts), {});
     };
-    const Side use = forms.empty() || random_.percent(30)
-                         ? any_term()
-                         : applied(*random_.pick(forms), {.kind = Side::Kind::variable, .name = variable});
+    const Pattern use = forms.empty() || random_.percent(30)
+                            ? any_term()
+                            : applied(*random_.pick(forms), {Pattern::Variable{variable}});
     return forks_.empty() || random_.percent(20) ? use : applied(*random_.pick(forks_), use);
   }
 
-  Side context(const Unknown& unknown) {
+  Pattern context(const Unknown& unknown) {
     std::vector<patterns::Frame> frames = unknown.frames;
     std::erase_if(frames, [&](const patterns::Frame& frame) {
       const Row* row = language_.row(*frame.op);
       return row == nullptr || row->boundary || frame.op->binds_types() ||
              !is_allowed(*frame.op, population_.only);
     });
-    Side made = the_hole();
+    Pattern made{Pattern::Hole{}};
     for (int depth = frames.empty() ? 0 : random_.pick(std::array{0, 1, 1, 1, 2, 2, 3}); depth > 0; --depth) {
       const patterns::Frame& frame = random_.pick(frames);
-      std::vector<Side> parts;
+      std::vector<Pattern> parts;
       parts.reserve(frame.op->arity());
       for (std::size_t i = 0; i < frame.op->arity(); ++i)
-        parts.push_back(i == frame.hole ? made
-                                        : any_term(std::ranges::count(frame.values, i) > 0 ? 0 : Shape::any));
-      std::vector<Name> binders(frame.op->binders());
-      std::ranges::generate(binders, [&] { return new_name(); });
+        parts.push_back(i == frame.hole ? made : any_term(std::ranges::count(frame.values, i) > 0));
+      std::vector<Pattern::Binder> binders(frame.op->binders());
+      std::ranges::generate(binders, [&] { return new_binder(); });
       made = form(*frame.op, std::move(parts), std::move(binders));
     }
     return made;
@@ -240,7 +233,8 @@ bool may_be_typed(const Equation& equation) {
   const bool embeds =
       std::ranges::any_of(equation.signature->rows(), [](const Row& row) { return row.boundary.has_value(); });
   if (!equation.signature->is_plain() || embeds ||
-      std::ranges::count(equation.unknowns, Unknown::Kind::context, &Unknown::kind) > 0)
+      std::ranges::any_of(equation.unknowns.terms,
+                          [](const Unknown& each) { return each.is(Metavariable::Kind::context); }))
     return true;
   Random random(1);
   const Population all{equation.signature.get()};

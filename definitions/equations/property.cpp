@@ -163,22 +163,6 @@ Property::Draw draw_instances(const std::shared_ptr<const Finder>& finder, const
 
 }  // namespace
 
-std::pair<Phrase, Phrase> sides_of(const Dialect& dialect, const Line& line) {
-  const Phrase whole = dialect.phrase(line.body());
-  std::vector<std::size_t> signs;
-  for (std::size_t at = whole.find("=="); at != Phrase::npos; at = whole.find("==", at + 1))
-    signs.push_back(at);
-  const std::size_t all = signs.size();
-  if (all > 1) std::erase_if(signs, [&](std::size_t at) { return whole.between(at, at + 1).text() != "≡"; });
-  if (all > 1 && signs.size() != 1)
-    whole.fail(
-        "it is not clear which `==` parts the two sides: write that one as `≡`, or put the sides in "
-        "parentheses");
-  if (line.name().empty() || signs.empty() || signs[0] == 0)
-    Phrase(line.span).fail("an equation is written `NAME  LEFT == RIGHT`, with its name first");
-  return {whole.until(signs[0]), whole.from(signs[0] + 1)};
-}
-
 Property property_of(const Dialect& dialect, std::string name, const Phrase& left, const Phrase& right) {
   const auto finder = std::make_shared<const Finder>(Equation(dialect, left, right));
   return {
@@ -200,11 +184,11 @@ void require_common_type(const Dialect& dialect, const Phrase& left, const Phras
 }
 
 void add_equations(const Dialect& dialect, Language& language) {
-  const std::vector<Line> lines = dialect.lines(Section::equations);
+  const std::vector<Entry>& lines = dialect.entries(Section::equations);
   const std::vector<theorems::Claim> theorems =
       lines.empty() ? std::vector<theorems::Claim>() : theorems::claims_for(language);
-  for (const Line& line : lines) {
-    const auto [left, right] = sides_of(dialect, line);
+  for (const Entry& line : lines) {
+    const auto& [left, right] = *line.as<tree::Equation>();
     const std::string name = line.name();
     if (name == "against" ||
         std::ranges::any_of(theorems, [&](const auto& claim) { return claim.property.name == name; }))
@@ -215,8 +199,8 @@ void add_equations(const Dialect& dialect, Language& language) {
 }
 
 void check_equations(const Dialect& dialect) {
-  for (const Line& line : dialect.lines(Section::equations)) {
-    const auto [left, right] = sides_of(dialect, line);
+  for (const Entry& line : dialect.entries(Section::equations)) {
+    const auto& [left, right] = *line.as<tree::Equation>();
     require_common_type(dialect, left, right);
   }
 }

@@ -8,9 +8,7 @@
 
 namespace lockstep::definitions::equations {
 
-/// The two sides of `LEFT == RIGHT`. Throws `Mistake`, as do the others here.
-std::pair<Phrase, Phrase> sides_of(const Dialect& dialect, const Line& line);
-
+/// Throws `Mistake`, as do the others here.
 Property property_of(const Dialect& dialect, std::string name, const Phrase& left, const Phrase& right);
 /// Refuses sides that cannot have one type.
 void require_common_type(const Dialect& dialect, const Phrase& left, const Phrase& right);

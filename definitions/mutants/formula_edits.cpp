@@ -7,25 +7,25 @@ namespace {
 
 class FormulaEditor {
  public:
-  FormulaEditor(LineEditor& editor, const Line& line, bool ticks_count)
-      : editor_(editor),
-        whole_(editor.whole()),
-        sign_(line.section == Section::effect ? reifier_arrow(whole_) : whole_.find("=")),
-        is_reifier_(line.section == Section::effect),
-        ticks_count_(ticks_count) {}
+  FormulaEditor(LineEditor& editor, bool ticks_count)
+      : editor_(editor), whole_(editor.whole()), ticks_count_(ticks_count) {}
 
-  void edit() {
+  template <class Node>
+  void edit(const Phrase& result) {
+    sign_ = static_cast<std::size_t>(std::ranges::find(whole_.tokens(), result[0].offset, &Token::offset) -
+                                     whole_.tokens().begin()) -
+            1;
     const Phrase right = whole_.from(sign_ + 1);
-    const Phrase results = right.until(right.find("when"));
-    const Phrase tree = is_reifier_ ? results.until(results.find(",")) : results;
-    if (!whole_.has(0, "[ [")) editor_.offer("drop-rule", "");
-    editor_.drop_guards(right);
-    if (ticks_count_) editor_.offer("change-tick", {{tree, "Tick(" + tree.text() + ")"}});
-    for (std::size_t at = results.find(","); is_reifier_ && at != Phrase::npos;
-         at = results.find(",", at + 1)) {
-      if (results.has(at + 1, "event") || results.has(at + 1, "spawn"))
-        editor_.offer("drop-event", {{results.between(at, results.find(",", at + 1)), ""}});
-    }
+    if (!std::is_same_v<Node, tree::Clause>) editor_.offer_removal();
+    editor_.drop_guards<Node>();
+    if (ticks_count_) editor_.offer("change-tick", {{result, "Tick(" + result.text() + ")"}});
+    if (std::is_same_v<Node, tree::Reifier>)
+      editor_.drop_each(&tree::Reifier::items, [](const tree::Item& /*item*/) { return "drop-event"; });
+    edit_words(right);
+  }
+
+ private:
+  void edit_words(const Phrase& right) {
     editor_.change_constants(right);
     edit_operands(right);
     for (std::size_t at = sign_ + 1; at < whole_.size(); ++at) {
@@ -42,7 +42,6 @@ class FormulaEditor {
     }
   }
 
- private:
   bool is_operand(std::size_t at) const { return whole_.has(at - 2, "[ [") && whole_.has(at + 1, "] ]"); }
 
   void edit_operands(const Phrase& right) {
@@ -58,8 +57,8 @@ class FormulaEditor {
   /// A variable of the formula, going by its looks: one letter, and perhaps digits and primes.
   bool is_local(std::size_t at) const {
     const Token token = whole_[at];
-    const bool is_of_object =
-        whole_.has(0, "[ [") && at < sign_ && !editor_.dialect().is(token, Metavariable::Kind::natural);
+    const bool is_of_object = editor_.entry().as<tree::Clause>() != nullptr && at < sign_ &&
+                              !editor_.dialect().is(token, Metavariable::Kind::natural);
     return token.kind == Token::Kind::word && count_characters(stem_of(token.text)) == 1 && token.text != "_" &&
            !token.text.starts_with("π") && !is_of_object && !is_operand(at) &&
            !whole_.from(at).starts_as_call() && !whole_.has(at + 1, "[ [");
@@ -84,24 +83,26 @@ class FormulaEditor {
     editor_.offer("change-constant", {{whole_[at], "0"}});
   }
 
-  /// The lines of the denotation that start with that word.
-  std::vector<Phrase> lines_of(std::string_view word) const {
-    std::vector<Phrase> found;
-    for (const Line& line : editor_.dialect().lines(Section::denotation)) {
-      if (const Phrase phrase(line.span); phrase[0].text == word) found.push_back(phrase);
-    }
-    return found;
+  bool is_unary_function(std::string_view word) const {
+    return std::ranges::any_of(editor_.dialect().entries(Section::denotation), [&](const Entry& entry) {
+      const auto* own = entry.as<tree::Case>();
+      return own != nullptr && own->head.name.is(word) && own->head.arguments.size() == 1;
+    });
   }
 
   void change_constructor(const Token& token) {
-    std::vector<Phrase> all;
-    for (const Phrase& line : lines_of("data"))
-      std::ranges::copy(line.from(1).split("|"), std::back_inserter(all));
-    const auto own = std::ranges::find(all, token.text, [](const Phrase& each) { return each[0].text; });
+    std::vector<tree::Call> all;
+    for (const Entry& entry : editor_.dialect().entries(Section::denotation)) {
+      if (const auto* data = entry.as<tree::Data>())
+        std::ranges::copy(data->constructors, std::back_inserter(all));
+    }
+    const auto own =
+        std::ranges::find_if(all, [&](const tree::Call& each) { return each.name.is(token.text); });
     if (own == all.end()) return;
-    const auto other = std::ranges::find_if(
-        all, [&](const Phrase& each) { return &each != &*own && each.size() == own->size(); });
-    if (other != all.end()) editor_.offer("change-operator", {{token, (*other)[0].text}});
+    const auto other = std::ranges::find_if(all, [&](const tree::Call& each) {
+      return &each != &*own && each.arguments.size() == own->arguments.size();
+    });
+    if (other != all.end()) editor_.offer("change-operator", {{token, other->name[0].text}});
   }
 
   void edit_word(std::size_t at) {
@@ -118,9 +119,7 @@ class FormulaEditor {
       editor_.offer("change-operator", {{token, other->second}});
     if (!is_binder(at)) change_constructor(token);
 
-    const std::vector<Phrase> cases = lines_of(token.text);
-    const bool is_unary = !cases.empty() && cases[0].starts_as_call() && cases[0].arguments().size() == 1;
-    if (is_unary || token.text == "ATOMIC") editor_.offer("drop-call", {{token, ""}});
+    if (is_unary_function(token.text) || token.text == "ATOMIC") editor_.offer("drop-call", {{token, ""}});
     if (ticks_count_ && (token.text == "Tick" || token.text == "Tau"))
       editor_.offer("change-tick", {{token, ""}});
   }
@@ -167,15 +166,19 @@ class FormulaEditor {
 
   LineEditor& editor_;
   const Phrase& whole_;
-  std::size_t sign_;  // between the two sides
-  bool is_reifier_;
+  std::size_t sign_ = 0;  // between the two sides
   bool ticks_count_;
 };
 
 }  // namespace
 
-void edit_formula(LineEditor& editor, const Line& line, bool ticks_count) {
-  FormulaEditor(editor, line, ticks_count).edit();
+void edit_formula(LineEditor& editor, bool ticks_count) {
+  FormulaEditor own(editor, ticks_count);
+  match(
+      editor.entry().node, [&](const tree::Clause& clause) { own.edit<tree::Clause>(clause.result); },
+      [&](const tree::Case& function) { own.edit<tree::Case>(*function.result); },
+      [&](const tree::Reifier& reifier) { own.edit<tree::Reifier>(reifier.results[0]); },
+      [](const auto& /*other*/) {});
 }
 
 }  // namespace lockstep::definitions

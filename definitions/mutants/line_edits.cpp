@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "lockstep/definitions/tree/layout.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions {
@@ -38,21 +39,29 @@ std::vector<std::string_view> constants_like(const Dialect& dialect, std::string
   return {};
 }
 
-}  // namespace
-
-LineEditor::LineEditor(const Dialect& dialect, const Line& line)
-    : dialect_(dialect), section_(line.section), whole_(read(Phrase(line.body()).text())) {
-  seen_.insert(normal_form(whole_.text()));
+Entry reread(const Dialect& dialect, Line line, const std::string& text) {
+  line.span = Span::of("<mutant>", text);
+  return {dialect, line};
 }
 
-Phrase LineEditor::read(const std::string& text) const {
-  const Span span = Span::of("<mutant>", text);
-  return section_ == Section::denotation || section_ == Section::effect ? Phrase(span) : dialect_.phrase(span);
+}  // namespace
+
+LineEditor::LineEditor(const Dialect& dialect, const Entry& line)
+    : dialect_(dialect),
+      entry_(reread(dialect, line, tree::print(line))),
+      whole_(line.section == Section::denotation || line.section == Section::effect
+                 ? Phrase(entry_.span)
+                 : dialect.phrase(entry_.body())) {
+  seen_.insert(normal_form(entry_));
+  tree::print(entry_, [&](const Phrase& leaf) {
+    for (const Token& token : leaf.tokens()) in_leaves_.insert(token.offset);
+    return "";
+  });
 }
 
 std::optional<Metavariable> LineEditor::sort_at(const Phrase& part, std::size_t index) const {
-  if (part[index].kind != Token::Kind::word || part.has(index, "a value")) return {};
-  return dialect_.metavariable(part[index].text);
+  const bool is_word = part[index].kind == Token::Kind::word && in_leaves_.contains(part[index].offset);
+  return is_word ? dialect_.metavariable(part[index].text) : std::nullopt;
 }
 
 std::string LineEditor::fresh(std::string_view stem) const {
@@ -64,51 +73,59 @@ std::string LineEditor::fresh(std::string_view stem) const {
 
 // Metavariables are numbered as they occur: in the conclusion, and then in the premises, by their shapes. A
 // formula keeps its names, because its binders capture those of the operands.
-std::string LineEditor::normal_form(const std::string& text) const {
-  if (section_ == Section::denotation || section_ == Section::effect) return text;
-  const Phrase phrase = read(text);
+std::string LineEditor::normal_form(const Entry& entry) const {
+  if (entry.section == Section::denotation || entry.section == Section::effect) return tree::print(entry);
   std::map<std::string_view, std::size_t> numbers;
-  const auto written = [&](const Phrase& part, bool numbering) {
-    std::string words;
-    for (std::size_t i = 0; i < part.size(); ++i) {
-      const std::optional<Metavariable> sort = sort_at(part, i);
-      if (!sort) {
-        words += fmt::format("{} ", part[i].text);
-        continue;
+  const auto written = [&](const tree::Layout& layout, bool numbering) {
+    return layout.text([&](const Phrase& leaf) {
+      std::string words;
+      for (const Token& token : leaf.tokens()) {
+        const std::optional<Metavariable> sort = dialect_.metavariable(token.text);
+        if (sort && numbering) numbers.try_emplace(token.text, numbers.size() + 1);
+        words += sort ? fmt::format("<{} {} {}> ", static_cast<int>(sort->kind), sort->index,
+                                    numbers.contains(token.text) ? numbers[token.text] : 0)
+                      : fmt::format("{} ", token.text);
       }
-      if (numbering) numbers.try_emplace(part[i].text, numbers.size() + 1);
-      words += fmt::format("<{} {} {}> ", static_cast<int>(sort->kind), sort->index,
-                           numbers.contains(part[i].text) ? numbers[part[i].text] : 0);
-    }
-    return words;
+      return words;
+    });
   };
-  const std::size_t arrow = phrase.find("==>");
-  std::string form = written(phrase.from(arrow + 1), true);
-  std::multimap<std::string, Phrase> premises;
-  for (const Phrase& premise : phrase.until(arrow == Phrase::npos ? 0 : arrow).split("and"))
-    premises.emplace(written(premise, false), premise);
+  const auto* rule = entry.as<tree::Rule>();
+  if (rule == nullptr) return written(tree::Layout(entry), true);
+  std::string form = written(tree::Layout(entry.section) << rule->conclusion, true);
+  std::multimap<std::string, tree::Layout> premises;
+  for (const tree::Premise& premise : rule->premises) {
+    const tree::Layout layout = tree::Layout(entry.section) << premise;
+    premises.emplace(written(layout, false), layout);
+  }
   for (const auto& [shape, premise] : premises) form += "\n" + written(premise, true);
   return form;
 }
 
-void LineEditor::offer(std::string_view kind, std::string text) {
-  text = std::string(trim(text));
-  try {
-    if (seen_.insert(normal_form(text)).second) edits_.push_back({kind, std::move(text)});
-  } catch (const Mistake&) {  // NOLINT(bugprone-empty-catch): the edit has split a pair of brackets
-  }
+void LineEditor::offer_text(std::string_view kind, const std::string& text) try {
+  const Entry edited = reread(dialect_, entry_, text);
+  if (seen_.insert(normal_form(edited)).second) edits_.push_back({kind, tree::print(edited)});
+} catch (const Mistake&) {  // NOLINT(bugprone-empty-catch): what does not even parse is no mutant
+}
+
+void LineEditor::offer_node(std::string_view kind, tree::Node node) {
+  Entry edited = entry_;
+  edited.node = std::move(node);
+  offer_text(kind, tree::print(edited));
 }
 
 void LineEditor::offer(std::string_view kind, const std::vector<Splice>& splices) {
-  const std::string& old = whole_.span().source->text;
-  std::string text;
-  std::size_t done = 0;
-  for (const Splice& splice : splices) {
-    text += old.substr(done, splice.begin - done) + splice.text;
-    done = splice.end;
-    if (splice.text.empty() && text.ends_with(' ') && old[done] == ' ') ++done;
-  }
-  offer(kind, text + old.substr(done));
+  const std::string& old = entry_.span.source->text;
+  const auto spliced = [&](const Phrase& leaf) {
+    std::string text;
+    std::size_t done = leaf.span().begin;
+    for (const Splice& splice : splices) {
+      if (splice.begin < done || splice.end > leaf.span().end) continue;
+      text += old.substr(done, splice.begin - done) + splice.text;
+      done = splice.end;
+    }
+    return text + old.substr(done, leaf.span().end - done);
+  };
+  offer_text(kind, tree::print(entry_, spliced));
 }
 
 void LineEditor::swap_words(const Phrase& part, std::string_view one, std::string_view other,
@@ -171,29 +188,16 @@ void LineEditor::change_signs(const Phrase& part) {
   }
 }
 
-void LineEditor::drop_guards(const Phrase& part) {
-  const std::size_t when = part.find("when");
-  if (when == Phrase::npos) return;
-  const std::vector<Phrase> guards = part.from(when + 1).split("and");
-  for (const Phrase& dropped : guards) {
-    std::string kept;
-    for (const Phrase& guard : guards) {
-      if (&guard != &dropped) kept += (kept.empty() ? "when " : " and ") + guard.text();
-    }
-    offer("drop-condition", {{part.from(when), kept}});
-  }
-}
-
-std::vector<Edit> edits_of(const Dialect& dialect, const Line& line, bool ticks_count) {
-  LineEditor editor(dialect, line);
+std::vector<Edit> edits_of(const Dialect& dialect, const Entry& line, bool ticks_count) {
   // Neither says anything of a run: they declare constructors, and how a value is printed.
-  if (line.name().empty() && (editor.whole().has(0, "data") || editor.whole().has(0, "show"))) return {};
+  if (line.as<tree::Data>() != nullptr || line.as<tree::Showing>() != nullptr) return {};
+  LineEditor editor(dialect, line);
   if (line.section == Section::reduction) {
-    edit_reduction(editor, line, ticks_count);
+    edit_reduction(editor, ticks_count);
   } else if (line.section == Section::denotation || line.section == Section::effect) {
-    edit_formula(editor, line, ticks_count);
+    edit_formula(editor, ticks_count);
   } else {
-    edit_typing(editor, line);
+    edit_typing(editor);
   }
   return std::move(editor).edits();
 }

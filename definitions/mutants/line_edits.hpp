@@ -1,4 +1,5 @@
-// Small changes to one rule or clause. They work on its tokens, and leave it to the reader to refuse nonsense.
+// Small changes to the tree of one rule or clause: a node goes, or words in its leaves change. They leave it to
+// the reader to refuse nonsense.
 #pragma once
 
 #include "lockstep/definitions/reading/dialect.hpp"
@@ -7,16 +8,16 @@ namespace lockstep::definitions {
 
 struct Edit {
   std::string_view kind;
-  std::string text;  // the line's new body; empty to remove the line
+  std::string text;  // the new line; empty to remove the line
 };
 
 /// No two are the same up to the names of metavariables and the order of premises, and none is the line itself.
-std::vector<Edit> edits_of(const Dialect& dialect, const Line& line, bool ticks_count);
+std::vector<Edit> edits_of(const Dialect& dialect, const Entry& line, bool ticks_count);
 
 /// Internal: one line, and the edits that the sections have in common.
 class LineEditor {
  public:
-  /// The text from `begin` to `end` gives way to `text`.
+  /// The text from `begin` to `end`, in one leaf, gives way to `text`.
   struct Splice {
     std::size_t begin;
     std::size_t end;
@@ -27,9 +28,11 @@ class LineEditor {
         : begin(part.span().begin), end(part.span().end), text(with) {}
   };
 
-  LineEditor(const Dialect& dialect, const Line& line);
+  LineEditor(const Dialect& dialect, const Entry& line);
 
   const Dialect& dialect() const { return dialect_; }
+  const Entry& entry() const { return entry_; }
+  /// All its tokens, for a look at what is near one.
   const Phrase& whole() const { return whole_; }
   std::vector<Edit> edits() && { return std::move(edits_); }
 
@@ -38,7 +41,22 @@ class LineEditor {
   /// A metavariable with that stem which the line does not have.
   std::string fresh(std::string_view stem) const;
 
-  void offer(std::string_view kind, std::string text);
+  void offer_removal() { edits_.push_back({"drop-rule", ""}); }
+  void offer_node(std::string_view kind, tree::Node node);
+  /// The entry without each element of that list of its node in turn.
+  template <class Node, class Element, class F>
+  void drop_each(std::vector<Element> Node::* list, F kind_of) {
+    const Node& own = *entry_.as<Node>();
+    for (std::size_t i = 0; i < (own.*list).size(); ++i) {
+      Node less = own;
+      (less.*list).erase((less.*list).begin() + static_cast<std::ptrdiff_t>(i));
+      offer_node(kind_of((own.*list)[i]), std::move(less));
+    }
+  }
+  template <class Node>
+  void drop_guards() {
+    drop_each(&Node::guards, [](const tree::Premise& /*guard*/) { return "drop-condition"; });
+  }
   /// The splices are in the order of the text.
   void offer(std::string_view kind, const std::vector<Splice>& splices);
   /// Exchanges two words throughout the part, unless they only meet as the operands of a commutative sign.
@@ -51,16 +69,15 @@ class LineEditor {
   void change_constants(const Phrase& part);
   /// Each arithmetic sign or comparison becomes another.
   void change_signs(const Phrase& part);
-  /// Each condition after `when` goes in turn, where `part` reaches to the end of the line.
-  void drop_guards(const Phrase& part);
 
  private:
-  Phrase read(const std::string& text) const;
-  std::string normal_form(const std::string& text) const;
+  void offer_text(std::string_view kind, const std::string& text);
+  std::string normal_form(const Entry& entry) const;
 
   const Dialect& dialect_;
-  Section section_;
+  Entry entry_;
   Phrase whole_;
+  std::set<std::size_t> in_leaves_;  // the offsets of the tokens that are no words of the format
   std::set<std::string> seen_;
   std::vector<Edit> edits_;
 };
@@ -68,9 +85,9 @@ class LineEditor {
 // Internal: the edits of each section.
 
 /// A rule of `typing` or `helpers`, or the line `program`.
-void edit_typing(LineEditor& editor, const Line& line);
-void edit_reduction(LineEditor& editor, const Line& line, bool ticks_count);
+void edit_typing(LineEditor& editor);
+void edit_reduction(LineEditor& editor, bool ticks_count);
 /// A line of `denotation` or `effect`.
-void edit_formula(LineEditor& editor, const Line& line, bool ticks_count);
+void edit_formula(LineEditor& editor, bool ticks_count);
 
 }  // namespace lockstep::definitions

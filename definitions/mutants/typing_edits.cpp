@@ -18,20 +18,6 @@ const TypeFormer* former_written(const Dialect& dialect, std::string_view symbol
   return found == dialect.formers.end() ? nullptr : found->first;
 }
 
-void drop_premises(LineEditor& editor, const RuleParts& rule) {
-  const auto& [premises, conclusion] = rule;
-  if (editor.whole().find("==>") == Phrase::npos) return editor.drop_guards(editor.whole());
-  for (const Phrase& dropped : premises) {
-    std::string kept;
-    for (const Phrase& premise : premises) {
-      if (&premise != &dropped) kept += (kept.empty() ? "" : " and ") + premise.text();
-    }
-    const bool is_judgment = dropped.from(dropped.find("|-") + 1).find(":") != Phrase::npos;
-    editor.offer(is_judgment ? "drop-premise" : "drop-condition",
-                 (kept.empty() ? "" : kept + " ==> ") + conclusion.text());
-  }
-}
-
 /// Any type at all, for each type that is a metavariable or a constant.
 void loosen_types(LineEditor& editor, const Phrase& part) {
   const Dialect& dialect = editor.dialect();
@@ -59,8 +45,7 @@ void narrow_types(LineEditor& editor, const Phrase& part) {
     if (constant == formers.end()) continue;
     std::vector<LineEditor::Splice> splices;
     for (std::size_t at = 0; at < part.size(); ++at) {
-      if (part[at].text == part[i].text && !part.has(at + 1, "value"))
-        splices.emplace_back(part[at], constant->first->symbol);
+      if (part[at].text == part[i].text) splices.emplace_back(part[at], constant->first->symbol);
     }
     editor.offer("one-type", splices);
   }
@@ -96,16 +81,32 @@ void change_formers(LineEditor& editor, const Phrase& part) {
 
 }  // namespace
 
-void edit_typing(LineEditor& editor, const Line& line) {
-  const Phrase& whole = editor.whole();
-  const Phrase rule = whole.until(std::min(whole.find("runs as"), whole.find("denotes")));
-  const bool may_loosen = !types_run_time_form(editor.dialect(), line);
-  if (line.section == Section::helpers) editor.offer("drop-rule", "");
+void edit_typing(LineEditor& editor) {
+  const Entry& entry = editor.entry();
+  const bool may_loosen = !types_run_time_form(editor.dialect(), entry);
+  if (entry.section == Section::helpers) editor.offer_removal();
 
-  const RuleParts written(rule);
-  if (may_loosen) drop_premises(editor, written);
-  std::vector<Phrase> parts = written.premises;
-  parts.push_back(written.conclusion);
+  Phrase rule = editor.whole();
+  std::vector<Phrase> parts;
+  const auto add_parts = [&](const std::vector<tree::Premise>& premises, const Phrase& last) {
+    for (const tree::Premise& premise : premises) parts.push_back(premise.place);
+    parts.push_back(last);
+  };
+  const auto kind_of_dropping = [](const tree::Premise& premise) {
+    return premise.as<tree::Typing>() != nullptr || premise.as<tree::Lookup>() != nullptr ? "drop-premise"
+                                                                                          : "drop-condition";
+  };
+  match(
+      entry.node,
+      [&](const tree::Rule& own) {
+        if (may_loosen) editor.drop_each(&tree::Rule::premises, kind_of_dropping);
+        add_parts(own.premises, own.conclusion.place);
+      },
+      [&](const tree::Case& own) {
+        editor.drop_guards<tree::Case>();
+        add_parts(own.guards, own.place);
+      },
+      [&](const tree::Program& own) { parts = {rule = own.typing}; }, [](const auto& /*other*/) {});
   for (const Phrase& part : parts) {
     editor.swap_metavariables(part, false);
     editor.replace_metavariables(part, rule);

@@ -1,7 +1,7 @@
 // The grammars of evaluation contexts, as frames.
 #include <fmt/format.h>
 
-#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/definitions/patterns/schema.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -10,23 +10,22 @@ using patterns::Frame;
 
 Frame read_frame(const Dialect& dialect, const Alternative& alternative) {
   Schema schema(dialect);
-  const Term written = schema.term(dialect.phrase(alternative.phrase.span()));
-  const Term term = schema::without_payload(written);
-  if (schema::owns(term))
-    schema.fail(written, "a frame is a form of the language with a context for one operand, such as `K + v`");
-  Frame frame{&term.op(), SIZE_MAX, {}, alternative.ticks};
-  for (std::size_t i = 0; i < term.operands().size(); ++i) {
-    const std::optional<Metavariable> sort = schema.sort_of(term[i]);
+  const Pattern pattern = schema.term(dialect.phrase(alternative.phrase.span()));
+  if (pattern.op() == nullptr)
+    pattern.fail("a frame is a form of the language with a context for one operand, such as `K + v`");
+  Frame frame{pattern.op(), SIZE_MAX, {}, alternative.ticks};
+  for (std::size_t i = 0; i < pattern.parts.size(); ++i) {
+    const Pattern& operand = pattern.parts[i];
     const bool is_literal =
-        term[i].is(schema::payload) && term[i][0].operands().empty() && !term[i][0].is(schema::hole);
-    if (!term[i].is(schema::metavariable) && !is_literal)
-      schema.fail(term[i], "each operand of a frame is `e`, `v` or the context: write a nested frame as two");
-    if (sort->kind == Metavariable::Kind::term) continue;
-    if (term.op().bound_in(i) > 0 || !term.op().type_scope(i).empty())
-      schema.fail(term[i], "the machine does not reduce under a binder");
-    if (sort->kind == Metavariable::Kind::context && frame.hole != SIZE_MAX)
-      schema.fail(term[i], "a frame has one hole");
-    sort->kind == Metavariable::Kind::context ? static_cast<void>(frame.hole = i) : frame.values.push_back(i);
+        operand.op() != nullptr && operand.parts.empty() && operand.unknown() != Unknowns::none;
+    if (!operand.is_metavariable() && !is_literal)
+      operand.fail("each operand of a frame is `e`, `v` or the context: write a nested frame as two");
+    if (schema[operand].is(Metavariable::Kind::term)) continue;
+    if (frame.op->bound_in(i) > 0 || !frame.op->type_scope(i).empty())
+      operand.fail("the machine does not reduce under a binder");
+    const bool is_hole = schema[operand].is(Metavariable::Kind::context);
+    if (is_hole && frame.hole != SIZE_MAX) operand.fail("a frame has one hole");
+    is_hole ? static_cast<void>(frame.hole = i) : frame.values.push_back(i);
   }
   if (frame.hole == SIZE_MAX)
     alternative.phrase.fail("this frame has no hole: one operand must be the context");

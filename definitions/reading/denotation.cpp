@@ -1,25 +1,13 @@
 // The sections `denotation` and `effect`.
 #include <fmt/format.h>
 
+#include "lockstep/definitions/patterns/schema.hpp"
 #include "lockstep/definitions/reading/formulas.hpp"
-#include "lockstep/definitions/reading/schema.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/runs/value_text.hpp"
 
 namespace lockstep::definitions {
 namespace {
-
-/// The parameters of `name(…)`, or none for a bare name; and what follows.
-std::pair<std::vector<Phrase>, Phrase> head_of(const Phrase& line) {
-  if (line[0].kind != Token::Kind::word) line.expected(0, "`[[`, or a name");
-  return line.starts_as_call() ? std::pair(line.arguments(), line.from(line.after(1)))
-                               : std::pair(std::vector<Phrase>(), line.from(1));
-}
-
-Phrase after_equals(const Phrase& rest) {
-  if (!rest.has(0, "=")) rest.expected(0, "`=`");
-  return rest.from(1);
-}
 
 const gitree::Operation<gitree::Tree, gitree::Tree>& operation_named(std::string_view name) {
   static auto* const known = new std::map<std::string_view, gitree::Operation<gitree::Tree, gitree::Tree>>;
@@ -32,26 +20,25 @@ class DenotationReader {
       : dialect_(dialect), system_(system), glossary_{dialect, system} {}
 
   std::vector<DenotedState> read() {
-    const std::vector<Line> lines = dialect_.lines(Section::denotation);
-    for (const Line& line : lines) declare(Phrase(line.span));
+    const std::vector<Entry>& entries = dialect_.entries(Section::denotation);
+    for (const Entry& entry : entries) declare(entry);
     for (const Line& line : dialect_.document.lines) {
-      if (line.section == Section::effect && !line.removes) declare_operation(line);
+      if (line.section == Section::effect && !line.removes) declare_operation(Entry(dialect_, line));
     }
     for (const Phrase& header : headers_)
       system_.initial_states.push_back(FormulaReader(glossary_).formula(header.from(2)));
 
     std::vector<Left> clauses;
-    for (const Line& line : lines) {
-      const Phrase whole(line.span);
-      if (whole.has(0, "[ [")) {
-        clauses.push_back(read_left(line, whole));
-      } else if (!whole.has(0, "data")) {
-        read_function(whole);
-      }
+    for (const Entry& entry : entries) {
+      match(
+          entry.node, [&](const tree::Clause& /*clause*/) { clauses.push_back(read_left(entry)); },
+          [&](const tree::Case& own) { read_function(own); },
+          [&](const tree::Showing& own) { read_showing(own); }, [](const auto& /*other*/) {});
     }
     for (const Left& clause : clauses) read_clause(clause, clauses);
-    for (const Line& line : dialect_.lines(Section::effect)) read_reifier(Phrase(line.span));
-    if (const ProgramLine program(dialect_); program.denotes) read_wrapper(Phrase(program.denotes->span()));
+    for (const Entry& entry : dialect_.entries(Section::effect)) read_reifier(*entry.as<tree::Reifier>());
+    if (const tree::Program* program = dialect_.program(); program != nullptr && program->denotes)
+      read_wrapper(Phrase(program->denotes->span()));
 
     std::vector<DenotedState> states = read_states();
     add_usual_clauses(states);
@@ -61,12 +48,15 @@ class DenotationReader {
  private:
   /// The left side of a clause.
   struct Left {
-    Line line;
-    Phrase right;
+    const Entry* entry;
     const Operator* op;
-    Term term;
-    std::string payload;
-    std::vector<std::string> type_names;
+    Pattern form;
+    Unknowns unknowns;
+
+    const tree::Clause& text() const { return *entry->as<tree::Clause>(); }
+    std::string name_of(const Pattern& part) const {
+      return part.unknown() == Unknowns::none ? "" : unknowns.terms[part.unknown()].name;
+    }
   };
 
   void require_new(const Phrase& name) const {
@@ -77,12 +67,10 @@ class DenotationReader {
   }
 
   // A constructor reads back in the notation of the form that has its name.
-  void declare_constructor(const Phrase& phrase) {
-    const auto [fields, rest] = head_of(phrase);
-    if (!rest.empty()) rest.expected(0, "`|`");
-    require_new(phrase);
+  void declare_constructor(const tree::Call& written) {
+    require_new(written.name);
     auto& made = *system_.constructors.emplace_back(std::make_unique<formulas::Constructor>(
-        formulas::Constructor{std::string(phrase[0].text), fields.size()}));
+        formulas::Constructor{written.name.text(), written.arguments.size()}));
     glossary_.constructors[made.name] = &made;
     std::string lower = made.name;
     std::ranges::transform(lower, lower.begin(),
@@ -99,21 +87,21 @@ class DenotationReader {
     }
   }
 
-  void declare(const Phrase& line) {
-    for (const Phrase& each : line.has(0, "data") ? line.from(1).split("|") : std::vector<Phrase>())
-      declare_constructor(each);
-    if (line.has(0, "data") || line.has(0, "[ [") || line.has(0, "show") ||
-        glossary_.functions.contains(line[0].text))
-      return;
-    require_new(line);
+  void declare(const Entry& entry) {
+    if (const auto* data = entry.as<tree::Data>()) {
+      for (const tree::Call& each : data->constructors) declare_constructor(each);
+    }
+    const auto* own = entry.as<tree::Case>();
+    if (own == nullptr || glossary_.functions.contains(own->head.name.text())) return;
+    require_new(own->head.name);
     system_.functions.push_back(std::make_unique<formulas::Function>(
-        formulas::Function{std::string(line[0].text), head_of(line).first.size()}));
+        formulas::Function{own->head.name.text(), own->head.arguments.size()}));
     glossary_.functions[system_.functions.back()->name] = system_.functions.back().get();
   }
 
   /// The state is that of the operation's first `effect with S = …`. A later one with the same name starts it
   /// anew.
-  void declare_operation(const Line& line) {
+  void declare_operation(const Entry& line) {
     std::optional<std::size_t> state;
     if (line.header.source != nullptr) {
       const Phrase header(line.header);
@@ -124,141 +112,130 @@ class DenotationReader {
       state = system_.initial_states.size() + static_cast<std::size_t>(known - headers_.begin());
       known == headers_.end() ? headers_.push_back(header) : static_cast<void>(*known = header);
     }
-    const Phrase whole(line.span);
-    if (glossary_.effects.contains(whole[0].text)) return;
-    const std::size_t arity = head_of(whole).first.size();
-    require_new(whole);
-    system_.effects.push_back(
-        std::make_unique<formulas::Effect>(formulas::Effect{&operation_named(whole[0].text), arity, state}));
-    glossary_.effects[std::string(whole[0].text)] = system_.effects.back().get();
+    const auto& [name, arguments] = line.as<tree::Reifier>()->operation;
+    if (glossary_.effects.contains(name.text())) return;
+    require_new(name);
+    system_.effects.push_back(std::make_unique<formulas::Effect>(
+        formulas::Effect{&operation_named(name.text()), arguments.size(), state}));
+    glossary_.effects[name.text()] = system_.effects.back().get();
   }
 
-  void read_function(const Phrase& whole) {
-    const auto [parameters, rest] = head_of(whole);
+  void read_function(const tree::Case& written) {
+    formulas::Function& function = *glossary_.functions.at(written.head.name.text());
+    if (written.head.arguments.size() != function.arity)
+      written.place.fail(fmt::format("another case of `{}` has {} arguments", function.name, function.arity));
     FormulaReader reader(glossary_);
-    formulas::Showing own;
-    for (const Phrase& parameter : parameters) own.patterns.push_back(reader.pattern(parameter));
-    const Phrase right = reader.guards(after_equals(rest), own);
-    if (!whole.has(0, "show")) {
-      formulas::Function& function = *glossary_.functions.find(whole[0].text)->second;
-      if (parameters.size() != function.arity)
-        whole.fail(fmt::format("another case of `{}` has {} arguments", function.name, function.arity));
-      own.result = reader.formula(right);
-      return function.cases.push_back(static_cast<formulas::Case&>(own));
-    }
-    if (parameters.size() != 2) whole.fail("here `show` takes a type and a value");
-    for (std::size_t at = 0; at < right.size(); at = right.after(at)) {
-      const std::optional<std::string> quoted = Phrase::unquoted(right[at]);
-      own.pieces.push_back({quoted.value_or("")});
-      if (quoted) continue;
-      const Phrase call = right.from(at++);
-      if (!call.has(0, "show (") || call.arguments().size() != 2)
-        call.expected(0, "a quoted text, or `show(TYPE, TREE)`");
-      for (const Phrase& argument : call.arguments())
+    formulas::Case own;
+    for (const Phrase& parameter : written.head.arguments) own.patterns.push_back(reader.pattern(parameter));
+    reader.guards(written.guards, own);
+    own.result = reader.formula(*written.result);
+    function.cases.push_back(std::move(own));
+  }
+
+  void read_showing(const tree::Showing& written) {
+    const auto arguments_of = [](const tree::Call& call) {
+      if (call.arguments.size() != 2) call.name.fail("here `show` takes a type and a value");
+      return call.arguments;
+    };
+    FormulaReader reader(glossary_);
+    formulas::Showing& own = system_.showings.emplace_back();
+    for (const Phrase& parameter : arguments_of(written.head))
+      own.patterns.push_back(reader.pattern(parameter));
+    reader.guards(written.guards, own);
+    for (const auto& piece : written.pieces) {
+      const auto* call = std::get_if<tree::Call>(&piece);
+      own.pieces.push_back({call != nullptr ? "" : *Phrase::unquoted(std::get<Phrase>(piece)[0])});
+      for (const Phrase& argument : call != nullptr ? arguments_of(*call) : std::vector<Phrase>())
         own.pieces.back().shown.push_back(argument.is("_") ? formulas::Formula() : reader.formula(argument));
     }
-    system_.showings.push_back(std::move(own));
   }
 
-  Left read_left(const Line& line, const Phrase& whole) const {
+  Left read_left(const Entry& entry) const {
     Schema schema(dialect_);
-    const Term written = schema.term(dialect_.phrase(whole.between(2, whole.closing(1)).span()));
-    const bool has_payload = written.is(schema::payload);
-    Left left{line,
-              after_equals(whole.from(whole.after(0))),
-              nullptr,
-              schema::without_payload(written),
-              has_payload ? written.binders()[0].text() : "",
-              schema.names};
-    left.op = has_payload && left.term.is(schema::hole) ? dialect_.signature->with_role(Role::variable)
-                                                        : &left.term.op();
-    if (dialect_.form_of(*left.op) == nullptr) schema.fail(written, "a clause is for one form of the language");
-    std::set<std::uint32_t> names;
-    for (const Term& operand : left.term.operands()) {
-      if (!operand.is(schema::metavariable))
-        schema.fail(operand, "a clause is for one form, with a metavariable for each operand");
-      if (!names.insert(operand.binders()[0].id()).second)
-        schema.fail(operand, fmt::format("two operands are called `{0}`: tell them apart, as `{0}1` and `{0}2`",
-                                         operand.binders()[0].text()));
-    }
-    return left;
+    const Pattern form = schema.term(entry.as<tree::Clause>()->form);
+    const Operator* op =
+        form.as<Pattern::Variable>() != nullptr ? dialect_.signature->with_role(Role::variable) : form.op();
+    if (op == nullptr || dialect_.form_of(*op) == nullptr)
+      form.fail("a clause is for one form of the language");
+    require_distinct_operands(schema, form, "a clause is for one form, with a metavariable for each operand");
+    return {&entry, op, form, schema.unknowns};
   }
 
   void read_clause(const Left& left, const std::vector<Left>& all) {
     const Operator& op = *left.op;
     const Form& form = *dialect_.form_of(op);
     const auto is_for_one_number = [&](const Left& other) {
-      return other.op == &op && op.carries_number() && other.payload.empty();
+      return other.op == &op && op.carries_number() && other.form.unknown() == Unknowns::none;
     };
     formulas::Clause clause;
     clause.op = &op;
     clause.binds_number = form.names || form.state || std::ranges::any_of(all, is_for_one_number);
     clause.names = dialect_.signature->row(op)->names;
 
+    const std::string payload = left.name_of(left.form);
+    const auto* written = left.form.as<Pattern::Form>();
     FormulaReader reader(glossary_);
     if (op.role() == Role::variable) {
-      reader.variable = left.payload;
+      reader.variable = payload;
     } else if (!clause.binds_number) {
-      reader.number = left.payload;
-    } else if (!left.payload.empty()) {
-      clause.patterns.push_back(reader.bind(left.payload));
+      reader.number = payload;
+    } else if (!payload.empty()) {
+      clause.patterns.push_back(reader.bind(payload));
     } else {
-      const Nat& number = left.term.number();
+      const Nat& number = written->number;
       clause.patterns.push_back(
           {.kind = formulas::Pattern::Kind::constant,
            .constant = form.names ? gitree::Ret(clause.names[number.low_word()]) : gitree::Ret(number)});
     }
     for (std::size_t i = 0; i < op.annotations(); ++i)
-      clause.patterns.push_back(reader.pattern(left.term.annotation(i), left.type_names));
+      clause.patterns.push_back(reader.pattern(written->types[i], left.unknowns.type_names));
     for (std::size_t i = 0; i < op.arity(); ++i) {
       FormulaReader::Operand& operand =
-          reader.operands.emplace_back(FormulaReader::Operand{left.term[i].binders()[0].text(), {}});
+          reader.operands.emplace_back(FormulaReader::Operand{left.name_of(left.form.parts[i]), {}});
       for (const std::size_t binder : op.scope(i))
-        operand.binders.push_back(
-            std::ranges::count(form.contexts, i) > 0 ? "[]" : left.term.binders()[binder].text());
+        operand.binders.push_back(written->binders[binder].name.text());
     }
-    clause.result = reader.formula(reader.guards(left.right, clause));
+    reader.guards(left.text().guards, clause);
+    clause.result = reader.formula(left.text().result);
 
     for (const Left& other : std::span(all.data(), &left)) {
-      const bool is_for_all =
-          !is_for_one_number(other) && op.annotations() == 0 && other.right.find("when") == Phrase::npos;
-      if (other.op == &op && is_for_all && other.line.layer == left.line.layer)
-        left.line.span.fail("this form has a clause already", other.line.span, "it is here");
+      const bool is_for_all = !is_for_one_number(other) && op.annotations() == 0 && other.text().guards.empty();
+      if (other.op == &op && is_for_all && other.entry->layer == left.entry->layer)
+        left.entry->span.fail("this form has a clause already", other.entry->span, "it is here");
     }
     system_.clauses.push_back(std::move(clause));
   }
 
-  // name(arguments)   κ, S   =>   tree, state, event NAME n, spawn α   when …
-  void read_reifier(const Phrase& whole) {
-    formulas::Effect& effect = *glossary_.effects.find(whole[0].text)->second;
-    auto [parameters, rest] = head_of(whole);
-    const std::size_t arrow = reifier_arrow(rest);
-    if (parameters.size() != effect.arity)
-      whole.fail(fmt::format("another reifier of `{}` has {} arguments", whole[0].text, effect.arity));
-    std::ranges::copy(rest.between(rest.has(0, ",") ? 1 : 0, arrow).split(","), std::back_inserter(parameters));
+  void read_reifier(const tree::Reifier& written) {
+    const auto& [name, arguments] = written.operation;
+    formulas::Effect& effect = *glossary_.effects.at(name.text());
+    if (arguments.size() != effect.arity)
+      name.fail(fmt::format("another reifier of `{}` has {} arguments", name.text(), effect.arity));
     const std::size_t parts = effect.state ? 2 : 1;
-    const char* const form =
-        effect.state ? "a reifier with state is written `op(x)  κ, S  =>  TREE, STATE`"
-                     : "a reifier is written `op(x)  κ  =>  TREE`; for state, begin with `effect with S = …`";
-    if (arrow == Phrase::npos || parameters.size() != effect.arity + parts) whole.fail(form);
+    if (written.parameters.size() != parts || written.results.size() < parts) {
+      name.fail(effect.state
+                    ? "a reifier with state is written `op(x)  κ, S  =>  TREE, STATE`"
+                    : "a reifier is written `op(x)  κ  =>  TREE`; for state, begin with `effect with S = …`");
+    }
+    if (written.results.size() > parts) written.results[parts].expected(0, "`event NAME n` or `spawn TREE`");
 
     FormulaReader reader(glossary_);
     formulas::Reifier& reifier = effect.reifiers.emplace_back();
-    for (const Phrase& parameter : parameters) reifier.patterns.push_back(reader.pattern(parameter));
-    const std::vector<Phrase> results = reader.guards(rest.from(arrow + 1), reifier).split(",");
-    if (results.size() < parts) rest.fail_at(arrow, form);
-    reifier.result = reader.formula(results[0]);
-    if (effect.state) reifier.state = reader.formula(results[1]);
-    for (const Phrase& extra : std::span(results).subspan(parts)) {
-      if (extra.has(0, "spawn")) {
-        system_.spawns = true;
-        reifier.spawned.push_back(reader.formula(extra.from(1)));
-      } else if (extra.has(0, "event") && extra[1].kind == Token::Kind::word) {
-        reifier.events.emplace_back(&event_named(extra[1].text), reader.formula(extra.from(2)));
-      } else {
-        extra.expected(0, "`event NAME n` or `spawn TREE`");
-      }
+    for (const auto* patterns : {&arguments, &written.parameters}) {
+      for (const Phrase& pattern : *patterns) reifier.patterns.push_back(reader.pattern(pattern));
     }
+    reader.guards(written.guards, reifier);
+    reifier.result = reader.formula(written.results[0]);
+    if (effect.state) reifier.state = reader.formula(written.results[1]);
+    for (const tree::Item& item : written.items) {
+      match(
+          item.does, [&](const tree::Spawn& own) { reifier.spawned.push_back(reader.formula(own.thread)); },
+          [&](const tree::Emit& own) {
+            reifier.events.emplace_back(&event_named(own.event.text()), reader.formula(own.number));
+          },
+          [&](const auto& /*other*/) { item.place.expected(0, "`event NAME n` or `spawn TREE`"); });
+    }
+    system_.spawns = system_.spawns || !reifier.spawned.empty();
   }
 
   void read_wrapper(const Phrase& phrase) {
@@ -270,11 +247,11 @@ class DenotationReader {
   // with store = [[H]], S = [[C]]
   std::vector<DenotedState> read_states() {
     std::vector<DenotedState> states;
-    for (const Line& line : dialect_.lines(Section::store)) {
-      for (const Phrase& part : Phrase(line.span).split(",")) {
-        if (!part.has(1, "= [ [") || !dialect_.is(part[4], Metavariable::Kind::state) || part.size() != 7)
-          part.fail("expected `store = [[H]]`, for a table `H` of `state`");
-        DenotedState& state = states.emplace_back(DenotedState{dialect_.metavariable(part[4].text)->index, {}});
+    for (const Entry& entry : dialect_.entries(Section::store)) {
+      for (const auto& pair : entry.as<tree::Denoted>()->states) {
+        const Phrase& part = pair.first;
+        DenotedState& state =
+            states.emplace_back(DenotedState{dialect_.metavariable(pair.second[0].text)->index, {}});
         const auto header =
             std::ranges::find_if(headers_, [&](const Phrase& other) { return other[0].text == part[0].text; });
         if (header != headers_.end())

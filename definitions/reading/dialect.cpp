@@ -28,21 +28,20 @@ Boundary boundary_of(const Dialect& dialect, const Form& form) {
 
 /// A form reads the tape if a rule for it does, or its clause.
 void find_inputs(Dialect& dialect) {
-  for (const Section section : {Section::reduction, Section::denotation}) {
-    for (const Line& line : dialect.lines(section)) {
-      const Phrase phrase = dialect.phrase(line.body());
-      const auto reads = [&](const Token& token) {
-        const auto index = static_cast<std::size_t>(&token - phrase.tokens().data());
-        return token.text == "INPUT" || (token.text == "read" && index > phrase.find("-->") &&
-                                         dialect.is(phrase[index + 1], Metavariable::Kind::natural));
-      };
-      if (std::ranges::none_of(phrase.tokens(), reads)) continue;
-      for (Form& form : dialect.forms) {
-        if (form.parts.role == Role::plain &&
-            phrase.has(phrase.has(0, "[ [") ? 2 : 0, form.parts.notation[0].text))
-          form.parts.role = Role::input;
-      }
+  const auto mark = [&](const Phrase& left) {
+    for (Form& form : dialect.forms) {
+      if (form.parts.role == Role::plain && left.has(0, form.parts.notation[0].text))
+        form.parts.role = Role::input;
     }
+  };
+  for (const Entry& entry : dialect.entries(Section::reduction)) {
+    const auto* rule = entry.as<tree::Reduction>();
+    if (rule != nullptr && std::ranges::any_of(rule->items, &tree::Item::as<tree::Read>)) mark(rule->left);
+  }
+  for (const Entry& entry : dialect.entries(Section::denotation)) {
+    const auto* clause = entry.as<tree::Clause>();
+    if (clause != nullptr && std::ranges::count(clause->result.tokens(), "INPUT", &Token::text) > 0)
+      mark(clause->form);
   }
 }
 
@@ -86,12 +85,14 @@ Dialect::Dialect(const Document& text)
     : document(text),
       embedded(text.embedded ? std::make_unique<Dialect>(*text.embedded) : nullptr),
       signature(std::make_shared<Signature>(text.name)) {
-  for (const Line& line : document.in_force(Section::use)) {
-    signature->set_use(Phrase(line.span).is("affine") ? Signature::Use::affine : Signature::Use::unrestricted);
-  }
+  for (const Entry& entry : entries(Section::use))
+    signature->set_use(entry.as<tree::Setting>()->words == "affine" ? Signature::Use::affine
+                                                                    : Signature::Use::unrestricted);
   read_grammars(*this);
   read_formers(*this);
   read_forms(*this);
+  read_judgment(*this);
+  read_helpers(*this);
   read_typing(*this);
   read_usual_sugar(*this);
   find_inputs(*this);
@@ -152,23 +153,22 @@ std::string Dialect::misplaced(std::string_view word, std::string_view wanted) c
                      hint.empty() ? fmt::format("; `syntax` declares {}", fmt::join(letters, ", ")) : hint);
 }
 
-ProgramLine::ProgramLine(const Dialect& dialect) {
-  for (const Line& line : dialect.lines(Section::program)) {
-    const Phrase phrase = dialect.phrase(line.span);
-    const std::array starts{phrase.find("has type"), phrase.find("runs as"), phrase.find("denotes")};
-    const auto part = [&](std::size_t first) -> std::optional<Phrase> {
-      std::size_t last = phrase.size();
-      for (const std::size_t start : starts) last = start >= first ? std::min(last, start) : last;
-      while (last > first && (phrase.has(last - 1, ",") || phrase.has(last - 1, "and"))) --last;
-      return last > first ? std::optional(phrase.between(first, last)) : std::nullopt;
-    };
-    premises = part(0);
-    if (starts[0] != Phrase::npos) type = part(starts[0] + 2);
-    if (starts[1] != Phrase::npos) runs_as = part(starts[1] + 2);
-    if (starts[2] != Phrase::npos) denotes = part(starts[2] + 1);
-    if (premises.has_value() != type.has_value())
-      phrase.fail("the type of a program is given as in `program e : a  has type a`");
-  }
+const std::vector<Entry>& Dialect::entries(Section section) const {
+  if (const auto known = entries_.find(section); known != entries_.end()) return known->second;
+  std::vector<Entry> all;
+  for (const Line& line : lines(section)) all.emplace_back(*this, line);
+  return entries_[section] = std::move(all);
+}
+
+const tree::Program* Dialect::program() const {
+  return entries(Section::program).empty() ? nullptr : entries(Section::program)[0].as<tree::Program>();
+}
+
+bool Dialect::is_arithmetic(const Phrase& phrase) const {
+  using enum Metavariable::Kind;
+  return std::ranges::all_of(phrase.tokens(), [&](const Token& token) {
+    return token.kind != Token::Kind::word || is(token, natural) || is(token, pointer) || is(token, names);
+  });
 }
 
 std::shared_ptr<const Operator> shared_operator(const Operator::Parts& parts) {

@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "lockstep/definitions/document.hpp"
+#include "lockstep/definitions/tree/entry.hpp"
 #include "lockstep/opsem/patterns/pattern.hpp"
 #include "lockstep/semantics/denotation/formula.hpp"
 
@@ -31,16 +31,10 @@ struct Metavariable {
   std::string_view description() const;
 };
 
-/// One alternative of a grammar.
-struct Alternative {
-  Phrase phrase;
-  std::string home;          // the language that has it
-  std::string mark{};        // its level
-  bool is_own_mark = false;  // and not that of a later alternative on its line
-  bool run_time = false;
-  bool inside = false;      // `in OTHER`: it stands where a term of the embedded language does
-  bool empty = false;       // a type that is meant to have no closed term
-  std::uint32_t ticks = 0;  // to enter a frame
+/// An alternative in force. A level is also for the infix alternatives before it on its line that have no mark.
+struct Alternative : tree::Alternative {
+  std::string home{};         // the language that has it
+  bool is_own_level = false;  // and not that of a later alternative
 };
 
 /// `a, b ::= … | …`
@@ -71,6 +65,7 @@ struct StateText {
   std::string name;
   Phrase phrase;
   std::optional<Phrase> initial;  // of a register
+  std::string key{};              // of a table
 };
 
 /// The sorts of the further indices: before the `|-`, and after the type.
@@ -87,8 +82,17 @@ struct Dialect {
   bool is(const Token& token, Metavariable::Kind kind) const;
   /// The form of an operator of this dialect, or null.
   const Form* form_of(const Operator& op) const;
+  std::size_t subset_of(const tree::OfGrammar& premise) const {
+    return premise.letter ? metavariable((*premise.letter)[0].text)->index : 0;
+  }
+  /// Whether each word of it is a metavariable for a number, a location or a name.
+  bool is_arithmetic(const Phrase& phrase) const;
   /// The lines in force, but for inherited ones about a form that has been removed.
   std::vector<Line> lines(Section section) const;
+  /// Those, parsed. Ask only once the symbols that they may have are known.
+  const std::vector<Entry>& entries(Section section) const;
+  /// The line `program`, or null.
+  const tree::Program* program() const;
   Phrase phrase(const Span& span) const { return Phrase(span, symbols); }
   /// The message for a word that is not what is `wanted` there.
   std::string misplaced(std::string_view word, std::string_view wanted) const;
@@ -110,45 +114,20 @@ struct Dialect {
   std::set<std::string, std::less<>> type_keywords;  // likewise, of types
   std::vector<std::pair<std::string, std::size_t>>
       removed;  // the keyword of a form, and the layer that removed it
+
+ private:
+  mutable std::map<Section, std::vector<Entry>> entries_;
 };
-
-/// The parts of `program JUDGMENT has type T, runs as TERM, and denotes FORMULA`. Each may be absent.
-struct ProgramLine {
-  explicit ProgramLine(const Dialect& dialect);
-  std::optional<Phrase> premises;
-  std::optional<Phrase> type;
-  std::optional<Phrase> runs_as;
-  std::optional<Phrase> denotes;
-};
-
-/// The premises and the conclusion of `… and … ==> …`, or of `… when … and …`.
-struct RuleParts {
-  explicit RuleParts(const Phrase& whole);
-  std::vector<Phrase> premises;
-  Phrase conclusion;
-};
-
-/// `LEFT --> RIGHT`, and then its ticks, conditions and actions.
-struct ReductionParts {
-  ReductionParts(const Dialect& dialect, const Phrase& whole);
-  Phrase left;
-  Phrase right;
-  Phrase tail;
-};
-
-/// Among the glued tokens of a line of sugar, the `=` that parts its sides. Either may have one of its own.
-std::size_t sugar_sign(const Dialect& dialect, const Line& line);
-
-/// In the order of `Level`.
-inline constexpr auto level_names = std::to_array<std::string_view>(
-    {"binding", "sequence", "branching", "assignment", "disjunction", "conjunction", "comparison", "cons",
-     "sum", "product", "power", "application", "atom"});
 
 // The readers, in the order in which they run. Each throws `Mistake`.
 
 void read_grammars(Dialect& dialect);
 void read_formers(Dialect& dialect);
 void read_forms(Dialect& dialect);
+void read_judgment(Dialect& dialect);
+/// Whether a line of `typing` or `helpers` is a case of a relation or a function on types.
+bool is_helper(const Entry& entry);
+void read_helpers(Dialect& dialect);
 void read_typing(Dialect& dialect);
 /// Finds the usual abbreviations, which the parser knows, and gives their forms their roles.
 void read_usual_sugar(Dialect& dialect);

@@ -57,10 +57,10 @@ TypeFormer::Form form_of_type(const Alternative& alternative, const std::vector<
   if (!is_argument(pieces.front()) || !is_argument(pieces.back()))
     return is_argument(pieces.front()) || is_argument(pieces.back()) ? prefix : atom;
   const std::string& word =
-      alternative.mark == "product" || alternative.mark == "sum" || alternative.mark == "arrow"
-          ? alternative.mark
+      alternative.level == "product" || alternative.level == "sum" || alternative.level == "arrow"
+          ? alternative.level
           : pieces[1].text;
-  if (alternative.mark == "left") alternative.phrase.fail("types associate to the right");
+  if (alternative.level == "left") alternative.phrase.fail("types associate to the right");
   if (word == "product" || word == "*" || word == "&") return product;
   return word == "sum" || word == "+" || word == "⊕" ? sum : arrow;
 }

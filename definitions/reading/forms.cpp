@@ -15,10 +15,10 @@ Level level_of(const Form& form) {
   const bool opens = pieces.front().kind == Kind::operand;
   const bool trails = pieces.back().kind == Kind::operand;
   if (!opens && !trails) return Level::atom;
-  if (const auto* named = std::ranges::find(level_names, form.text.mark);
-      named != level_names.end() && (opens || form.text.is_own_mark))
-    return static_cast<Level>(named - level_names.begin());
-  if (form.text.mark == "right" && opens) return Level::cons;
+  if (const auto* named = std::ranges::find(tree::level_names, form.text.level);
+      named != tree::level_names.end() && (opens || form.text.is_own_level))
+    return static_cast<Level>(named - tree::level_names.begin());
+  if (form.text.level == "right" && opens) return Level::cons;
   if (!opens) {
     if (std::ranges::count(pieces, Kind::binder, &Operator::Piece::kind) > 0) return Level::binding;
     return pieces.size() > 3 && pieces[pieces.size() - 2].kind == Kind::literal &&
@@ -212,8 +212,8 @@ void read_forms(Dialect& dialect) {
       return form.state && &dialect.state[*form.state] == &state;
     };
     if (!state.initial && std::ranges::none_of(dialect.forms, points_there)) {
-      state.phrase.fail(fmt::format("no term points into `{}`: add `{}` to the grammar of terms", state.name,
-                                    state.phrase[2].text));
+      state.phrase.fail(
+          fmt::format("no term points into `{}`: add `{}` to the grammar of terms", state.name, state.key));
     }
   }
 }

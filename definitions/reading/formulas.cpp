@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/definitions/patterns/schema.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions {
@@ -186,7 +186,7 @@ formulas::Pattern FormulaReader::pattern(const Phrase& phrase) {
     Schema schema(dialect);
     schema.any_word_is_a_type = true;
     const Type type = schema.type(as_type);
-    return pattern(type, schema.names);
+    return pattern(type, schema.unknowns.type_names);
   }
   const bool is_capitalised =
       stem_of(phrase[0].text).size() > 1 && std::isupper(static_cast<unsigned char>(phrase[0].text[0])) != 0;
@@ -198,15 +198,12 @@ formulas::Pattern FormulaReader::pattern(const Phrase& phrase) {
   return bind(phrase[0].text);
 }
 
-Phrase FormulaReader::guards(const Phrase& phrase, formulas::Case& own) {
-  const std::size_t when = std::min(phrase.find("when"), phrase.find("where"));
-  for (const Phrase& guard :
-       when == Phrase::npos ? std::vector<Phrase>() : phrase.from(when + 1).split("and")) {
-    const std::size_t sign = guard.find("=");
-    own.guards.push_back({formula(guard.until(sign))});
-    if (sign != Phrase::npos) own.guards.back().pattern = pattern(guard.from(sign + 1));
+void FormulaReader::guards(const std::vector<tree::Premise>& written, formulas::Case& own) {
+  for (const tree::Premise& guard : written) {
+    const auto* equal = guard.as<tree::Equality>();
+    own.guards.push_back({formula(equal != nullptr ? equal->left : guard.said)});
+    if (equal != nullptr) own.guards.back().pattern = pattern(equal->right);
   }
-  return phrase.until(when);
 }
 
 Formula FormulaReader::formula(const Phrase& phrase) {

@@ -34,8 +34,7 @@ class FormulaReader {
   /// `names` are those of the type's variables.
   formulas::Pattern pattern(const Type& type, const std::vector<std::string>& names);
   formulas::Pattern bind(std::string_view name);
-  /// Reads the guards after a `when`, if there is one, and returns what is before that.
-  Phrase guards(const Phrase& phrase, formulas::Case& own);
+  void guards(const std::vector<tree::Premise>& written, formulas::Case& own);
 
  private:
   struct Local {

@@ -1,8 +1,6 @@
 // The sections `syntax` and `state`: which grammar is which, and what each metavariable stands for.
 #include <fmt/format.h>
 
-#include <charconv>
-
 #include "lockstep/definitions/reading/dialect.hpp"
 #include "lockstep/support/text.hpp"
 
@@ -11,68 +9,14 @@ namespace {
 
 using SortKind = Metavariable::Kind;
 
-constexpr auto labels = std::to_array<std::string_view>({"types", "terms", "values", "contexts", "names"});
-
-/// A last word that stands apart, as a mark does, and is nearly a level.
-void refuse_misspelt_level(const Phrase& phrase) {
-  const Token last = phrase[phrase.size() - 1];
-  if (last.text.size() < 6 || last.offset < phrase[phrase.size() - 2].end + 2 ||
-      std::ranges::count(level_names, last.text) > 0)
-    return;
-  const std::string hint =
-      suggestion(last.text, std::vector<std::string>(level_names.begin(), level_names.end()));
-  if (last.kind == Token::Kind::word && !hint.empty())
-    phrase.fail_at(phrase.size() - 1,
-                   fmt::format("`{}` is no level (quote it, if it is a keyword){}", last.text, hint));
-}
-
-/// Takes the marks off the end of an alternative.
-void take_marks(Alternative& alternative, const Document& document) {
-  for (Phrase& phrase = alternative.phrase; phrase.size() > 1;) {
-    const std::size_t last = phrase.size() - 1;
-    const std::string_view word = phrase[last].text;
-    std::size_t length = 1;
-    if (phrase.ends_with("run - time") && last > 2) {
-      alternative.run_time = true;
-      length = 3;
-    } else if (phrase.ends_with("to enter") && last > 3 && phrase[last - 2].text.starts_with("tick")) {
-      const std::string_view digits = phrase[last - 3].text;
-      if (std::from_chars(digits.begin(), digits.end(), alternative.ticks).ec != std::errc())
-        phrase.expected(last - 3, "a number of ticks");
-      length = 4;
-    } else if (document.embedded && last > 1 && phrase.ends_with("in " + document.embedded->name)) {
-      alternative.inside = true;
-      length = 2;
-    } else if (word == "empty") {
-      alternative.empty = true;
-    } else if (alternative.mark.empty() && (std::ranges::count(level_names, word) > 0 || word == "right" ||
-                                            word == "left" || word == "arrow")) {
-      alternative.mark = word;
-    } else {
-      return refuse_misspelt_level(phrase);
-    }
-    phrase = phrase.until(phrase.size() - length);
-  }
-}
-
-/// A level is also for the infix alternatives before it on its line that have no mark.
-std::vector<Alternative> alternatives_of(const Phrase& right, const Line& line, const Document& document) {
+std::vector<Alternative> alternatives_of(const Entry& entry) {
   std::vector<Alternative> all;
   std::size_t unmarked = 0;
-  for (const Phrase& part : right.from(right.has(0, "|") ? 1 : 0).split("|")) {
-    if (part.empty()) part.fail("an alternative is missing here");
-    const std::size_t since = all.empty() ? part.span().begin : all.back().phrase.span().end;
-    if (Span{part.span().source, since, part.span().begin}.text().find('\n') != std::string_view::npos)
-      unmarked = all.size();
-    Alternative& own = all.emplace_back(Alternative{part, line.home});
-    take_marks(own, document);
-    if (own.phrase.size() == part.size()) continue;
-    for (; unmarked < all.size(); ++unmarked) {
-      all[unmarked].mark = own.mark;
-      all[unmarked].is_own_mark = unmarked + 1 == all.size();
-    }
+  for (const tree::Alternative& own : entry.as<tree::Grammar>()->alternatives) {
+    if (own.starts_line) unmarked = all.size();
+    all.push_back({own, entry.home, own.is_marked()});
+    for (; own.is_marked() && unmarked < all.size(); ++unmarked) all[unmarked].level = own.level;
   }
-  if (all.empty()) right.fail("an alternative is missing here");
   return all;
 }
 
@@ -99,33 +43,22 @@ void remove_alternatives(Dialect& dialect, Production& production, const std::ve
   }
 }
 
-void read_production(Dialect& dialect, const Line& line) {
+void read_production(Dialect& dialect, const Entry& line) {
+  const tree::Grammar& grammar = *line.as<tree::Grammar>();
   const Phrase whole(line.span);
-  const std::size_t sign = std::min(whole.find("::="), whole.find("+="));
-  if (sign == Phrase::npos) whole.fail("a grammar is written `e ::= … | …`, or `e += …` to add to one");
-  const bool has_label = sign > 1 && !whole.has(1, ",") && std::ranges::count(labels, whole[0].text) > 0;
-  Production read{whole.until(sign), {}, has_label ? std::string(whole[0].text) : "", {}};
-  for (const Phrase& letter : whole.between(has_label ? 1 : 0, sign).split(",")) {
-    if (letter.size() != 1 || letter[0].kind != Token::Kind::word || letter.is("_"))
-      letter.expected(0, "one metavariable, such as `e`");
-    if (stem_of(letter[0].text) != letter[0].text)
-      letter.fail("declare a metavariable without digits and primes, and add those where it is used");
-    read.letters.emplace_back(letter[0].text);
-  }
-  if (read.letters.empty()) whole.expected(0, "a metavariable, such as `e`");
-  read.alternatives = alternatives_of(Phrase::glued({line.span.source, whole[sign].end, line.span.end}), line,
-                                      dialect.document);
+  Production read{whole, {}, grammar.label, alternatives_of(line)};
+  for (const Phrase& letter : grammar.letters) read.letters.push_back(letter.text());
 
   const auto known = std::ranges::find_if(dialect.productions, [&](const Production& other) {
     return std::ranges::find_first_of(other.letters, read.letters) != other.letters.end();
   });
   if (known == dialect.productions.end()) {
-    if (line.removes || whole.has(sign, "+="))
+    if (line.removes || grammar.adds)
       whole.fail(fmt::format("there is no grammar `{0}` yet: begin it with `{0} ::=`", read.letters[0]));
     return dialect.productions.push_back(std::move(read));
   }
   if (line.removes) return remove_alternatives(dialect, *known, read.alternatives, line);
-  if (whole.has(sign, "::=")) {
+  if (!grammar.adds) {
     if (known->head.span().source == line.span.source && line.layer == 0) {
       whole.fail(fmt::format("`{}` has a grammar already: add to it with `+=`", read.letters[0]),
                  known->head.span(), "it is here");
@@ -239,30 +172,29 @@ void declare_metavariables(Dialect& dialect) {
 // H : l -> v        C = 0
 void declare_state(Dialect& dialect) {
   for (const Line& line : dialect.document.in_force(Section::state)) {
-    const Phrase phrase(line.span);
-    const std::size_t index = dialect.state.size();
-    const auto declare = [&](std::size_t at, SortKind kind) {
-      if (phrase[at].kind != Token::Kind::word) phrase.expected(at, "a name");
-      if (!dialect.metavariables.try_emplace(std::string(stem_of(phrase[at].text)), Metavariable{kind, index})
-               .second) {
-        phrase.fail_at(at, fmt::format("`{}` stands for something else already", phrase[at].text));
-      }
+    const Entry entry(dialect, line);
+    const auto declare = [&](const Phrase& name, SortKind kind) {
+      if (!dialect.metavariables
+               .try_emplace(std::string(stem_of(name[0].text)), Metavariable{kind, dialect.state.size()})
+               .second)
+        name.fail(fmt::format("`{}` stands for something else already", name[0].text));
+      return name.text();
     };
-    declare(0, SortKind::state);
-    const bool is_table =
-        phrase.has(1, ":") && phrase.size() == 5 && (phrase.has(3, "->") || phrase.has(3, "|->"));
-    if (!is_table && (!phrase.has(1, "=") || phrase.size() < 3))
-      phrase.fail("a state is a table, as in `H : l -> v`, or a register, as in `C = 0`");
-    if (is_table) declare(2, SortKind::pointer);
-    dialect.state.push_back(
-        {std::string(phrase[0].text), phrase, is_table ? std::nullopt : std::optional(phrase.from(2))});
+    const auto* table = entry.as<tree::Table>();
+    const auto* cell = entry.as<tree::Register>();
+    StateText state{
+        declare(table != nullptr ? table->name : cell->name, SortKind::state), Phrase(entry.span), {}};
+    table != nullptr ? static_cast<void>(state.key = declare(table->key, SortKind::pointer))
+                     : static_cast<void>(state.initial = cell->initial);
+    dialect.state.push_back(std::move(state));
   }
 }
 
 }  // namespace
 
 void read_grammars(Dialect& dialect) {
-  for (const Line& line : dialect.document.in_force(Section::syntax)) read_production(dialect, line);
+  for (const Line& line : dialect.document.in_force(Section::syntax))
+    read_production(dialect, Entry(dialect, line));
   label_productions(dialect);
   declare_metavariables(dialect);
   declare_state(dialect);

@@ -10,27 +10,16 @@ namespace {
 using patterns::Arithmetic;
 using patterns::Template;
 
-const std::string& name_in(const Term& node) { return node.binders()[0].text(); }
-
-/// From loosest to tightest.
-struct ArithmeticSign {
-  std::string_view text;
-  int level;
-  Arithmetic::Kind kind;
-  bool swapped = false;
-};
-constexpr auto arithmetic_signs = std::to_array<ArithmeticSign>({{"<", 0, Arithmetic::Kind::less},
-                                                                 {">", 0, Arithmetic::Kind::less, true},
-                                                                 {"<=", 0, Arithmetic::Kind::at_most},
-                                                                 {">=", 0, Arithmetic::Kind::at_most, true},
-                                                                 {"=", 0, Arithmetic::Kind::equal},
-                                                                 {"==", 0, Arithmetic::Kind::equal},
-                                                                 {"!=", 0, Arithmetic::Kind::unequal},
-                                                                 {"+", 1, Arithmetic::Kind::sum},
-                                                                 {"-", 1, Arithmetic::Kind::difference},
-                                                                 {"*", 2, Arithmetic::Kind::product},
-                                                                 {"/", 2, Arithmetic::Kind::quotient},
-                                                                 {"%", 2, Arithmetic::Kind::remainder}});
+/// To the letter, for what a left side may have.
+bool is_same(const Pattern& one, const Pattern& other) {
+  const auto* form = one.as<Pattern::Form>();
+  const auto* its = other.as<Pattern::Form>();
+  return one.node.index() == other.node.index() && one.op() == other.op() && one.unknown() == other.unknown() &&
+         (form == nullptr || (form->number == its->number && form->types == its->types &&
+                              std::ranges::equal(form->binders, its->binders, {}, &Pattern::Binder::name,
+                                                 &Pattern::Binder::name))) &&
+         std::ranges::equal(one.parts, other.parts, is_same);
+}
 
 }  // namespace
 
@@ -39,97 +28,87 @@ Rewriting::Rewriting(const Dialect& dialect, const Placement& placement, pattern
   for (const auto& function : placement.functions) schema_.functions.insert(function.first);
 }
 
-void Rewriting::finish() { clause_.type_sorts = schema_.sorts; }
+void Rewriting::finish() { clause_.type_sorts = schema_.unknowns.type_sorts; }
 
 void Rewriting::bind_types(const Type& pattern) {
   if (pattern.is_variable()) bound_types_.insert(pattern.number());
   for (const Type& part : pattern.arguments()) bind_types(part);
 }
 
-patterns::Pattern Rewriting::pattern(const Term& term, std::size_t hole) {
-  const std::optional<Metavariable> sort = schema_.sort_of(term);
-  if (term.is(schema::metavariable) && sort->kind <= Metavariable::Kind::subset) {
-    const auto [known, is_new] = bindings_.try_emplace(name_in(term), Binding{clause_.slots});
+patterns::Pattern Rewriting::pattern(const Pattern& term, std::size_t hole) {
+  if (term.as<Pattern::Any>() != nullptr && schema_[term].sort.kind <= Metavariable::Kind::subset) {
+    const auto [known, is_new] = bindings_.try_emplace(schema_[term].name, Binding{clause_.slots});
     if (known->second.parent != nullptr)
-      schema_.fail(term,
-                   fmt::format("`{}` is under a binder elsewhere, so it cannot be compared", name_in(term)));
+      term.fail(fmt::format("`{}` is under a binder elsewhere, so it cannot be compared", schema_[term].name));
     return {.slot = is_new ? new_slot() : known->second.slot,
             .repeated = !is_new,
-            .subset = sort->kind == Metavariable::Kind::subset ? placement_.subset(sort->index) : Shape::any};
+            .subset = placement_.subset(schema_[term].subset())};
   }
-  if (term.is(schema::payload) && !term[0].is(schema::hole)) {
-    patterns::Pattern node = node_pattern(term[0], hole);
-    const auto [known, is_new] = bindings_.try_emplace(name_in(term), Binding{clause_.slots});
-    node.number.reset();
-    node.number_slot = is_new ? new_slot() : known->second.slot;
-    node.number_repeated = !is_new;
-    return node;
-  }
-  if (term.is(schema::payload))
-    schema_.fail(
-        term, fmt::format(
-                  "`{}` is a variable, and the machine meets none that is free: a term is `e`, and a value `v`",
-                  name_in(term)));
-  if (term.is(schema::plugged))
-    schema_.fail(term, "a left side has one context: `K[…]`, or one frame around that, as in `reset F[…]`");
-  if (schema::owns(term) || term.is_variable())
-    schema_.fail(
-        term, "a pattern has only the forms of the language and metavariables for terms: put this in a `when`");
-  return node_pattern(term, hole);
+  if (term.as<Pattern::Variable>() != nullptr)
+    term.fail(fmt::format(
+        "`{}` is a variable, and the machine meets none that is free: a term is `e`, and a value `v`",
+        schema_[term].name));
+  if (term.as<Pattern::Plugged>() != nullptr)
+    term.fail("a left side has one context: `K[…]`, or one frame around that, as in `reset F[…]`");
+  if (term.op() == nullptr)
+    term.fail("a pattern has only the forms of the language and metavariables for terms: put this in a `when`");
+  patterns::Pattern node = node_pattern(term, hole);
+  if (term.unknown() == Unknowns::none) return node;
+  const auto [known, is_new] = bindings_.try_emplace(schema_[term].name, Binding{clause_.slots});
+  node.number.reset();
+  node.number_slot = is_new ? new_slot() : known->second.slot;
+  node.number_repeated = !is_new;
+  return node;
 }
 
-patterns::Pattern Rewriting::node_pattern(const Term& term, std::size_t hole) {
-  const Operator& op = term.op();
+patterns::Pattern Rewriting::node_pattern(const Pattern& term, std::size_t hole) {
+  const Pattern::Form& form = *term.as<Pattern::Form>();
+  const Operator& op = *form.op;
   patterns::Pattern node{.op = &op,
-                         .number = op.carries_number() ? std::optional(term.number()) : std::nullopt};
+                         .number = op.carries_number() ? std::optional(form.number) : std::nullopt,
+                         .annotations = form.types};
   if (op.binders() > 0) node.slot = new_slot();
-  for (std::size_t i = 0; i < op.annotations(); ++i)
-    bind_types(node.annotations.emplace_back(term.annotation(i)));
+  for (const Type& type : form.types) bind_types(type);
   if (!schema_.conditions.empty())
-    schema_.fail(term, "a type in a pattern cannot be computed: name it, and say what it is after `when`");
+    term.fail("a type in a pattern cannot be computed: name it, and say what it is after `when`");
 
-  const auto written = static_cast<std::size_t>(
-      std::ranges::count(op.notation(), Operator::Piece::Kind::binder, &Operator::Piece::kind));
-  for (std::size_t i = 0; i < written; ++i) {
-    const Name name = term.binders()[i];
+  for (std::size_t i = 0; i < op.binders(); ++i) {
+    const Name name = form.binders[i].name;
     if (name.is_blank()) {
       node.unnamed.push_back(i);
     } else if (op.binds_type(i)) {
-      const Type variable = schema_.variable(name.text(), type_variable_sort);
+      const Type variable = schema_.unknowns.type(name.text(), type_variable_sort);
       bind_types(variable);
       node.type_binders.emplace_back(i, variable.number());
     }
-    binders_.try_emplace(name.text(), node.slot, i);
+    if (!name.is_blank() && name.text() != hole_name) binders_.try_emplace(name.text(), node.slot, i);
   }
   for (std::size_t i = 0; i < op.arity(); ++i) {
     const bool is_body = op.bound_in(i) > 0 || !op.type_scope(i).empty();
     if (is_body && i != hole) bind_body(term, i, node.slot);
-    node.operands.push_back(is_body || i == hole ? patterns::Pattern() : pattern(term[i]));
-    if (is_body && op.bound_in(i) == 0 && schema_.sort_of(term[i])->kind == Metavariable::Kind::subset) {
-      node.operands.back().subset = placement_.subset(schema_.sort_of(term[i])->index);
-    }
+    node.operands.push_back(is_body || i == hole ? patterns::Pattern() : pattern(term.parts[i]));
+    if (is_body && op.bound_in(i) == 0)
+      node.operands.back().subset = placement_.subset(schema_[term.parts[i]].subset());
   }
   if (op.binders() > 0 && hole == SIZE_MAX) matched_.emplace_back(term, node.slot);
   return node;
 }
 
-void Rewriting::bind_body(const Term& parent, std::size_t operand, std::size_t slot) {
-  const Term& body = parent[operand];
-  const bool is_subset =
-      body.is(schema::metavariable) && schema_.sort_of(body)->kind == Metavariable::Kind::subset;
-  if (!body.is(schema::metavariable) || (is_subset && parent.op().bound_in(operand) > 0)) {
-    schema_.fail(body, "under a binder, a pattern can only have a metavariable for any term");
-  }
-  const Binding binding{slot, &parent.op(), operand, {parent.binders().begin(), parent.binders().end()}};
-  if (!bindings_.try_emplace(name_in(body), binding).second) {
-    schema_.fail(body,
-                 fmt::format("`{0}` is used twice, once under a binder: tell them apart, as `{0}1` and `{0}2`",
-                             name_in(body)));
-  }
+void Rewriting::bind_body(const Pattern& parent, std::size_t operand, std::size_t slot) {
+  const Pattern& body = parent.parts[operand];
+  if (!body.is_metavariable() ||
+      (schema_[body].is(Metavariable::Kind::subset) && parent.op()->bound_in(operand) > 0))
+    body.fail("under a binder, a pattern can only have a metavariable for any term");
+  if (!bindings_
+           .try_emplace(schema_[body].name,
+                        Binding{slot, parent.op(), operand, parent.as<Pattern::Form>()->binders})
+           .second)
+    body.fail(fmt::format("`{0}` is used twice, once under a binder: tell them apart, as `{0}1` and `{0}2`",
+                          schema_[body].name));
 }
 
-std::size_t Rewriting::bind_context(const Term& plugged) {
-  return bindings_.try_emplace(name_in(plugged), Binding{new_slot()}).first->second.slot;
+std::size_t Rewriting::bind_context(const Pattern& plugged) {
+  return bindings_.try_emplace(schema_[plugged].name, Binding{new_slot()}).first->second.slot;
 }
 
 std::size_t Rewriting::bind_number(const Phrase& phrase, Metavariable::Kind kind) {
@@ -140,24 +119,30 @@ std::size_t Rewriting::bind_number(const Phrase& phrase, Metavariable::Kind kind
   return binding->second.slot;
 }
 
-const Rewriting::Binding& Rewriting::bound(const Term& node) {
-  const auto found = bindings_.find(name_in(node));
-  if (found != bindings_.end()) {
+const Rewriting::Binding& Rewriting::bound(std::size_t unknown, const Span& place) {
+  const std::string& name = schema_.unknowns.terms[unknown].name;
+  if (const auto found = bindings_.find(name); found != bindings_.end()) {
     used_.insert(found->second.slot);
     return found->second;
   }
   std::vector<std::string> known;
   for (const auto& binding : bindings_) {
-    if (stem_of(binding.first) == stem_of(name_in(node))) known.push_back(binding.first);
+    if (stem_of(binding.first) == stem_of(name)) known.push_back(binding.first);
   }
-  schema_.fail(node, fmt::format("`{}` is not bound by the left side{}", name_in(node),
-                                 suggestion(name_in(node), known)));
+  place.fail(fmt::format("`{}` is not bound by the left side{}", name, suggestion(name, known)));
 }
 
-void Rewriting::require_bound(const Term& node, const Type& type) {
-  if (type.is_variable() && !bound_types_.contains(type.number()) && !schema_.names[type.number()].empty()) {
-    schema_.fail(node, fmt::format("`{}` is not bound by the left side", schema_.names[type.number()]));
-  }
+Arithmetic Rewriting::with_slots(Arithmetic sum) {
+  if (sum.kind == Arithmetic::Kind::slot)
+    sum.slot = bound(sum.slot, schema_.unknowns.terms[sum.slot].place).slot;
+  for (Arithmetic& operand : sum.operands) operand = with_slots(std::move(operand));
+  return sum;
+}
+
+void Rewriting::require_bound(const Pattern& node, const Type& type) {
+  const std::vector<std::string>& names = schema_.unknowns.type_names;
+  if (type.is_variable() && !bound_types_.contains(type.number()) && !names[type.number()].empty())
+    node.fail(fmt::format("`{}` is not bound by the left side", names[type.number()]));
   for (const Type& part : type.arguments()) require_bound(node, part);
 }
 
@@ -177,66 +162,65 @@ Template Rewriting::bound_variable(std::size_t level) {
       .shape = Term::variable(*scope_[level].variable, static_cast<std::uint32_t>(scope_.size() - 1 - level))};
 }
 
-Template Rewriting::term(const Term& term) {
+Template Rewriting::term(const Pattern& term) {
   add_type_conditions("", true);
   const std::size_t before = std::exchange(outermost_, SIZE_MAX);
-  Template made;
-  const auto again = std::ranges::find_if(matched_, [&](const auto& node) {
-    return node.first == term && std::ranges::equal(node.first.binders(), term.binders());
-  });
-  if (again != matched_.end()) {
-    made.slot = again->second;
-  } else if (term.is_variable()) {
-    made = bound_variable(scope_.size() - 1 - term.index());
-  } else if (term.is(schema::arithmetic)) {
-    const Schema::Sum sum = schema_.sums[term.number().low_word()];
-    made = {.kind = Template::Kind::node,
-            .shape = Term::literal(*sum.literal, 0),
-            .number = arithmetic(sum.phrase)};
-  } else if (term.is(schema::payload) && term[0].is(schema::hole)) {
-    schema_.fail(term, fmt::format("nothing here binds the variable `{}`", name_in(term)));
-  } else if (term.is(schema::hole)) {
-    schema_.fail(term, "`[]` stands only in the grammar of contexts");
-  } else if (term.is(schema::call) ||
-             (term.is(schema::metavariable) && schema_.sort_of(term)->kind == Metavariable::Kind::state)) {
-    made = call_template(term);
-  } else {
-    made = schema::owns(term) && !term.is(schema::payload) ? body_template(term)
-                                                           : node_template(schema::without_payload(term), term);
-  }
+  Template made = match(
+      term.node,
+      [&](const Pattern::Form& /*form*/) {
+        const auto again =
+            std::ranges::find_if(matched_, [&](const auto& node) { return is_same(node.first, term); });
+        return again != matched_.end() ? Template{.slot = again->second} : node_template(term);
+      },
+      [&](const Pattern::Variable& own) {
+        if (!own.index) term.fail(fmt::format("nothing here binds the variable `{}`", schema_[term].name));
+        return bound_variable(scope_.size() - 1 - *own.index);
+      },
+      [&](const Pattern::Computed& own) {
+        return Template{
+            .kind = Template::Kind::node, .shape = Term::literal(*own.op, 0), .number = with_slots(own.sum)};
+      },
+      [&](const Pattern::Hole& /*hole*/) -> Template {
+        term.fail("`[]` stands only in the grammar of contexts");
+      },
+      [&](const Pattern::Call& own) { return call_template(term, own.name); },
+      [&](const auto& /*metavariable*/) {
+        const bool is_register = term.is_metavariable() && schema_[term].is(Metavariable::Kind::state);
+        return is_register ? call_template(term, schema_[term].name) : body_template(term);
+      });
   made.is_closed = outermost_ >= scope_.size();
   if (!made.is_closed && made.kind == Template::Kind::call)
-    schema_.fail(term, "a function cannot be given a variable that the right side binds");
+    term.fail("a function cannot be given a variable that the right side binds");
   outermost_ = std::min(before, outermost_);
   return made;
 }
 
-Template Rewriting::node_template(const Term& term, const Term& written) {
-  const Operator& op = term.op();
-  Template made{.kind = Template::Kind::node, .shape = term};
-  if (written.is(schema::payload))
-    made.number = Arithmetic{.kind = Arithmetic::Kind::slot, .slot = bound(written).slot};
-  for (std::size_t i = 0; i < op.binders(); ++i) {
-    const auto known = binders_.find(term.binders()[i].text());
-    if (known != binders_.end() && !term.binders()[i].is_blank())
-      made.renamed.push_back({i, known->second.first, known->second.second});
+Template Rewriting::node_template(const Pattern& term) {
+  const Pattern::Form& form = *term.as<Pattern::Form>();
+  const Operator& op = *form.op;
+  Template made{.kind = Template::Kind::node, .annotations = form.types};
+  if (form.payload != Unknowns::none)
+    made.number = Arithmetic{.kind = Arithmetic::Kind::slot, .slot = bound(form.payload, term.place).slot};
+  std::vector<Name> names;
+  for (const auto& [name, unknown] : form.binders) {
+    if (const auto known = binders_.find(name.text()); known != binders_.end())
+      made.renamed.push_back({names.size(), known->second.first, known->second.second});
+    names.push_back(name.text() == hole_name ? Name() : name);
   }
-  for (std::size_t i = 0; i < op.annotations(); ++i)
-    require_bound(written, made.annotations.emplace_back(term.annotation(i)));
+  made.shape = Term(op, std::vector(op.arity(), Term::literal(abbreviated, 0)), names, form.number,
+                    Term::annotation_of(form.types));
+  for (const Type& type : form.types) require_bound(term, type);
 
   const Signature& owner =
       dialect_.form_of(op) != nullptr ? *dialect_.signature : *dialect_.embedded->signature;
   const Operator* variable = owner.with_role(Role::variable);
   for (std::size_t i = 0; i < op.arity(); ++i) {
-    const bool is_context =
-        op.bound_in(i) > 0 &&
-        std::ranges::count(op.notation(), Operator::Piece::Kind::binder, &Operator::Piece::kind) <=
-            static_cast<std::ptrdiff_t>(op.scope(i)[0]);
-    for (const std::size_t binder : op.scope(i))
-      scope_.push_back({is_context ? Name("[]") : term.binders()[binder],
-                        is_context || variable == nullptr ? &context_hole : variable});
-    for (const std::size_t binder : op.type_scope(i)) type_scope_.push_back(term.binders()[binder]);
-    made.parts.push_back(this->term(term[i]));
+    for (const std::size_t binder : op.scope(i)) {
+      const Name name = form.binders[binder].name;
+      scope_.push_back({name, name.text() == hole_name || variable == nullptr ? &context_hole : variable});
+    }
+    for (const std::size_t binder : op.type_scope(i)) type_scope_.push_back(form.binders[binder].name);
+    made.parts.push_back(this->term(term.parts[i]));
     scope_.resize(scope_.size() - op.bound_in(i));
     type_scope_.resize(type_scope_.size() - op.type_scope(i).size());
   }
@@ -244,123 +228,84 @@ Template Rewriting::node_template(const Term& term, const Term& written) {
 }
 
 // A metavariable, perhaps with substitutions or with something in its hole.
-Template Rewriting::body_template(const Term& written) {
-  std::vector<Replacement> replacements;
-  Term head = written;
-  for (; head.is(schema::substitution) || head.is(schema::type_substitution); head = Term(head[0]))
-    replacements.push_back({head.binders()[0], head});
-  const bool is_context = schema_.sort_of(head)->kind == Metavariable::Kind::context;
-  if (head.is(schema::plugged)) replacements.push_back({Name("[]"), head});
-  const Binding binding = bound(head);
+Template Rewriting::body_template(const Pattern& written) {
+  std::multimap<std::string, const Pattern*> replacements;  // by what they replace, innermost last
+  const Pattern* head = &written;
+  for (; head->unknown() == Unknowns::none; head = head->parts.data()) {
+    const auto* of_type = head->as<Pattern::TypeSubstitution>();
+    replacements.emplace(
+        of_type != nullptr ? of_type->variable.text() : schema_.unknowns.terms[head->bound_in(0)[0]].name,
+        head);
+  }
+  const std::string name = schema_[*head].name;
+  const bool is_context = schema_[*head].is(Metavariable::Kind::context);
+  if (head->as<Pattern::Plugged>() != nullptr) replacements.emplace(hole_name, head);
+  const Binding binding = bound(head->unknown(), head->place);
 
   Template made{.kind = is_context ? Template::Kind::plugged : Template::Kind::slot,
                 .slot = binding.slot,
                 .operand = binding.operand};
-  std::vector<Name> variables(is_context ? 1 : 0, Name("[]"));
+  std::vector<Name> variables(is_context ? 1 : 0, Name(hole_name));
   if (binding.parent != nullptr) made.kind = Template::Kind::body;
   for (const std::size_t binder : binding.parent != nullptr && !is_context
                                       ? binding.parent->scope(binding.operand)
                                       : std::vector<std::size_t>())
-    variables.push_back(binding.binders[binder]);
-  const auto take = [&](Name name) {
-    const auto found = std::ranges::find_if(replacements.rbegin(), replacements.rend(),
-                                            [&](const Replacement& each) { return each.name == name; });
-    return found == replacements.rend() ? Term() : std::exchange(*found, {Name("/"), {}}).node;
+    variables.push_back(binding.binders[binder].name);
+  const auto take = [&](Name variable) {
+    const auto [first, end] = replacements.equal_range(variable.text());
+    return first == end ? nullptr : replacements.extract(std::prev(end)).mapped();
   };
-  const auto escapes = [&](Name name) {
-    schema_.fail(written,
-                 is_context
-                     ? fmt::format("`{0}` is a context: put a term in its hole, as in `{0}[v]`", name_in(head))
+  const auto escapes = [&](Name variable) {
+    written.fail(is_context
+                     ? fmt::format("`{0}` is a context: put a term in its hole, as in `{0}[v]`", name)
                      : fmt::format("`{0}` would be free in `{1}`: substitute for it, as in `{1}[… / {0}]`",
-                                   name.text(), name_in(head)));
+                                   variable.text(), name));
   };
 
-  for (const Name name : variables) {
-    const auto rebound = std::ranges::find_if(scope_.rbegin(), scope_.rend(),
-                                              [&](const Binder& each) { return each.name == name; });
-    if (const Term node = take(name)) {
-      made.parts.push_back(term(node[node.operands().size() - 1]));
-    } else if (name.is_blank()) {  // the pattern has seen to it that it is unused, so any closed term will do
+  for (const Name variable : variables) {
+    const auto rebound = std::ranges::find(scope_.rbegin(), scope_.rend(), variable, &Binder::name);
+    if (const Pattern* node = take(variable)) {
+      made.parts.push_back(term(node->parts.back()));
+    } else if (variable
+                   .is_blank()) {  // the pattern has seen to it that it is unused, so any closed term will do
       made.parts.push_back({.slot = binding.slot});
     } else if (rebound != scope_.rend()) {
       made.parts.push_back(bound_variable(static_cast<std::size_t>(scope_.rend() - rebound) - 1));
     } else {
-      escapes(name);
+      escapes(variable);
     }
   }
   for (const std::size_t binder :
        binding.parent != nullptr ? binding.parent->type_scope(binding.operand) : std::vector<std::size_t>()) {
-    if (const Term node = take(binding.binders[binder]); node && node.annotation()) {
-      require_bound(written, made.types.emplace_back(binder, node.annotation()).second);
-    } else if (std::ranges::count(type_scope_, binding.binders[binder]) == 0) {
-      escapes(binding.binders[binder]);
+    const Name variable = binding.binders[binder].name;
+    if (const Pattern* node = take(variable);
+        node != nullptr && node->as<Pattern::TypeSubstitution>() != nullptr) {
+      require_bound(written,
+                    made.types.emplace_back(binder, node->as<Pattern::TypeSubstitution>()->type).second);
+    } else if (std::ranges::count(type_scope_, variable) == 0) {
+      escapes(variable);
     }
   }
-  for (const Replacement& left : replacements) {
-    if (left.node)
-      schema_.fail(written,
-                   fmt::format("the left side does not bind `{}` in `{}`", left.name.text(), name_in(head)));
-  }
+  if (!replacements.empty())
+    written.fail(fmt::format("the left side does not bind `{}` in `{}`", replacements.begin()->first, name));
   return made;
 }
 
-Template Rewriting::call_template(const Term& term) {
-  if (const auto sort = schema_.sort_of(term); sort && sort->kind == Metavariable::Kind::state) {
-    if (term.is(schema::call) == dialect_.state[sort->index].initial.has_value())
-      schema_.fail(term, fmt::format("`{0}` is a table: name an entry, as in `{0}(l)`", name_in(term)));
+Template Rewriting::call_template(const Pattern& term, const std::string& name) {
+  if (const auto sort = dialect_.metavariable(name); sort && sort->kind == Metavariable::Kind::state) {
+    if (term.parts.empty() != dialect_.state[sort->index].initial.has_value())
+      term.fail(fmt::format("`{0}` is a table: name an entry, as in `{0}(l)`", name));
     return {.kind = Template::Kind::cell,
             .table = placement_.first_state + sort->index,
-            .number = term.is(schema::call)
-                          ? Arithmetic{.kind = Arithmetic::Kind::slot, .slot = bound(term[0][0]).slot}
-                          : Arithmetic()};
+            .number = term.parts.empty()
+                          ? Arithmetic()
+                          : with_slots({.kind = Arithmetic::Kind::slot, .slot = term.parts[0].unknown()})};
   }
-  Template made{.kind = Template::Kind::call, .function = placement_.functions.at(name_in(term))};
-  for (Term rest = term[0]; rest.is(schema::list); rest = Term(rest[1]))
-    made.parts.push_back(this->term(rest[0]));
+  Template made{.kind = Template::Kind::call, .function = placement_.functions.at(name)};
+  for (const Pattern& argument : term.parts) made.parts.push_back(this->term(argument));
   if (made.parts.size() != made.function->arity)
-    schema_.fail(term, fmt::format("`{}` takes {} arguments", name_in(term), made.function->arity));
+    term.fail(fmt::format("`{}` takes {} arguments", name, made.function->arity));
   return made;
-}
-
-Arithmetic read_arithmetic(const Phrase& phrase, const std::function<std::size_t(const Phrase&)>& slot_of) {
-  const ArithmeticSign* loosest = nullptr;
-  std::size_t at = 0;
-  for (std::size_t i = 0; i < phrase.size(); i = phrase.after(i)) {
-    const auto* sign = std::ranges::find(arithmetic_signs, phrase[i].text, &ArithmeticSign::text);
-    if (sign != arithmetic_signs.end() && (loosest == nullptr || sign->level <= loosest->level))
-      std::tie(loosest, at) = std::pair(sign, i);
-  }
-  if (loosest != nullptr) {
-    Arithmetic made{.kind = loosest->kind,
-                    .operands = {read_arithmetic(phrase.until(at), slot_of),
-                                 read_arithmetic(phrase.from(at + 1), slot_of)}};
-    if (loosest->swapped) std::swap(made.operands[0], made.operands[1]);
-    return made;
-  }
-  if (phrase.after(0) < phrase.size()) phrase.expected(phrase.after(0), "one of + - * / % < <= = != >= >");
-  if (phrase.has(0, "(") || phrase.has(0, "{"))
-    return read_arithmetic(phrase.between(1, phrase.size() - 1), slot_of);
-  if (const auto number = phrase[0].kind == Token::Kind::number ? Nat::parse(phrase[0].text) : std::nullopt)
-    return {.constant = *number};
-  if (phrase[0].kind != Token::Kind::word) phrase.expected(0, "a number");
-  return {.kind = Arithmetic::Kind::slot, .slot = slot_of(phrase)};
-}
-
-Arithmetic Rewriting::arithmetic(const Phrase& phrase) {
-  return read_arithmetic(phrase, [&](const Phrase& word) {
-    if (!is_arithmetic(word)) word.fail(dialect_.misplaced(word[0].text, "a number, such as `n`,"));
-    const auto found = bindings_.find(word[0].text);
-    if (found == bindings_.end()) word.fail(fmt::format("`{}` is not bound by the left side", word[0].text));
-    return found->second.slot;
-  });
-}
-
-bool Rewriting::is_arithmetic(const Phrase& phrase) const {
-  using enum Metavariable::Kind;
-  return std::ranges::all_of(phrase.tokens(), [&](const Token& token) {
-    return token.kind != Token::Kind::word || dialect_.is(token, natural) || dialect_.is(token, pointer) ||
-           dialect_.is(token, names);
-  });
 }
 
 bool Rewriting::binds_anything(const Phrase& phrase) const {
@@ -373,50 +318,48 @@ bool Rewriting::binds_anything(const Phrase& phrase) const {
   });
 }
 
-void Rewriting::condition(const Phrase& phrase, bool embedded) {
-  using Kind = patterns::Premise::Kind;
-  if (phrase.empty()) phrase.expected(0, "a condition");
-  const bool is_negated = phrase.has(0, "not") && !dialect_.keywords.contains("not");
-  const Phrase own = phrase.from(is_negated ? 1 : 0);
-  const std::size_t sign = std::min(own.find_last("="), own.find_last("!="));
-  const auto add_match = [&](Template subject, patterns::Pattern wanted, bool holds) {
-    clause_.premises.push_back({.kind = Kind::matches,
-                                .holds = holds != is_negated,
-                                .subject = std::move(subject),
-                                .pattern = std::move(wanted)});
-  };
+void Rewriting::add_match(Template subject, patterns::Pattern wanted, bool holds) {
+  clause_.premises.push_back({.kind = patterns::Premise::Kind::matches,
+                              .holds = holds,
+                              .subject = std::move(subject),
+                              .pattern = std::move(wanted)});
+}
 
-  if (dialect_.is(own[own.size() - 1], Metavariable::Kind::state) &&
-      (own.has(1, "in") || own.has(1, "not in") || own.has(1, "notin"))) {
-    const std::size_t table = placement_.first_state + dialect_.metavariable(own[own.size() - 1].text)->index;
-    add_match({.kind = Template::Kind::cell, .table = table, .number = arithmetic(own.until(1))}, {},
-              own.has(1, "in"));
-  } else if (const std::size_t is = own.find("is"); is != Phrase::npos) {
-    const Token last = own[own.size() - 1];
-    if (last.text != "value" && !dialect_.is(last, Metavariable::Kind::subset))
-      own.expected(own.size() - 1, "`a value`, or the metavariable of a grammar");
-    add_match(term(schema_.term(own.until(is), embedded)),
-              {.subset = last.text == "value" ? 0 : placement_.subset(dialect_.metavariable(last.text)->index)},
-              !own.has(is + 1, "not"));
-  } else if (is_arithmetic(own) && !is_negated && !(binds_anything(own) && own.has(sign, "="))) {
-    clause_.premises.push_back({.kind = Kind::test, .number = arithmetic(own)});
-  } else if (dialect_.is(own[0], Metavariable::Kind::type) || dialect_.helpers.contains(own[0].text) ||
-             own.find("<:") != Phrase::npos) {
-    schema_.condition(own);
-    add_type_conditions(own.text(), !is_negated);
-  } else if (sign == Phrase::npos) {
-    if (!own.starts_as_call())
-      own.fail(
-          "a condition is a comparison, `TERM = PATTERN`, `l in H`, `e is a value`, or a call of a helper");
-    add_match(term(schema_.term(own, embedded)), {}, true);
+// The side that binds something is the pattern.
+void Rewriting::equality(const tree::Equality& premise, bool holds, bool embedded) {
+  const bool swapped = binds_anything(premise.left);
+  Template subject = term(schema_.term(swapped ? premise.right : premise.left, embedded));
+  const auto known = bindings_;
+  add_match(std::move(subject), pattern(schema_.term(swapped ? premise.left : premise.right, embedded)),
+            holds == premise.sign.is("="));
+  if (!clause_.premises.back().holds) bindings_ = known;
+}
+
+void Rewriting::condition(const tree::Premise& premise, bool embedded) {
+  const Phrase& said = premise.said;
+  const bool holds = !premise.is_negated;
+  const auto* among = premise.as<tree::Among>();
+  const auto* equal = premise.as<tree::Equality>();
+  if (among != nullptr && dialect_.is(among->whole[0], Metavariable::Kind::state)) {
+    const std::size_t table = placement_.first_state + dialect_.metavariable(among->whole[0].text)->index;
+    add_match({.kind = Template::Kind::cell, .table = table, .number = arithmetic(among->part)}, {},
+              among->holds == holds);
+  } else if (const auto* of = premise.as<tree::OfGrammar>()) {
+    add_match(term(schema_.term(of->term, embedded)), {.subset = placement_.subset(dialect_.subset_of(*of))},
+              of->holds == holds);
+  } else if (dialect_.is_arithmetic(said) && holds &&
+             (equal == nullptr || !equal->sign.is("=") || !binds_anything(said))) {
+    clause_.premises.push_back({.kind = patterns::Premise::Kind::test, .number = arithmetic(said)});
+  } else if (dialect_.is(said[0], Metavariable::Kind::type) || dialect_.helpers.contains(said[0].text) ||
+             said.find("<:") != Phrase::npos) {
+    schema_.condition(premise);
+    add_type_conditions(said.text(), holds);
+  } else if (equal != nullptr) {
+    equality(*equal, holds, embedded);
+  } else if (premise.as<tree::Call>() != nullptr) {
+    add_match(term(schema_.term(said, embedded)), {}, holds);
   } else {
-    const bool swapped = binds_anything(own.until(sign));
-    Template subject = term(schema_.term(swapped ? own.from(sign + 1) : own.until(sign), embedded));
-    const auto known = bindings_;
-    add_match(std::move(subject),
-              pattern(schema_.term(swapped ? own.until(sign) : own.from(sign + 1), embedded)),
-              own.has(sign, "="));
-    if (!clause_.premises.back().holds) bindings_ = known;
+    said.fail("a condition is a comparison, `TERM = PATTERN`, `l in H`, `e is a value`, or a call of a helper");
   }
 }
 

@@ -2,7 +2,7 @@
 // run.
 #pragma once
 
-#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/definitions/patterns/schema.hpp"
 
 namespace lockstep::definitions {
 
@@ -18,10 +18,6 @@ struct Placement {
   }
 };
 
-/// What stands in braces. `slot_of` is given each word in it. Throws `Mistake`.
-patterns::Arithmetic read_arithmetic(const Phrase& phrase,
-                                     const std::function<std::size_t(const Phrase&)>& slot_of);
-
 /// Patterns bind metavariables, and what is read after them may use those. Everything throws `Mistake`.
 class Rewriting {
  public:
@@ -29,17 +25,17 @@ class Rewriting {
 
   Schema& schema() { return schema_; }
   /// Of the operand `hole`, if it is given, it says nothing.
-  patterns::Pattern pattern(const Term& term, std::size_t hole = SIZE_MAX);
+  patterns::Pattern pattern(const Pattern& term, std::size_t hole = SIZE_MAX);
   /// Gives the context a slot, which is filled only if `is_used` says so afterwards.
-  std::size_t bind_context(const Term& plugged);
+  std::size_t bind_context(const Pattern& plugged);
   bool is_used(std::size_t slot) const { return used_.contains(slot); }
   /// For `fresh l` and `read n`.
   std::size_t bind_number(const Phrase& phrase, Metavariable::Kind kind);
 
-  patterns::Template term(const Term& term);
-  patterns::Arithmetic arithmetic(const Phrase& phrase);
+  patterns::Template term(const Pattern& term);
+  patterns::Arithmetic arithmetic(const Phrase& phrase) { return with_slots(schema_.arithmetic(phrase)); }
   /// A side condition, which is added to the clause's premises.
-  void condition(const Phrase& phrase, bool embedded);
+  void condition(const tree::Premise& premise, bool embedded);
   /// Tells the clause the sorts of its type variables, once all of it has been read.
   void finish();
 
@@ -48,29 +44,26 @@ class Rewriting {
     std::size_t slot;
     const Operator* parent = nullptr;  // if the metavariable is under its binders
     std::size_t operand = 0;
-    std::vector<Name> binders{};  // all of the parent's
+    std::vector<Pattern::Binder> binders{};  // all of the parent's
   };
   struct Binder {
     Name name;
     const Operator* variable;
   };
-  struct Replacement {
-    Name name;
-    Term node;
-  };
-
   std::size_t new_slot() { return clause_.slots++; }
-  patterns::Pattern node_pattern(const Term& term, std::size_t hole);
-  void bind_body(const Term& parent, std::size_t operand, std::size_t slot);
+  patterns::Pattern node_pattern(const Pattern& term, std::size_t hole);
+  void bind_body(const Pattern& parent, std::size_t operand, std::size_t slot);
   void bind_types(const Type& pattern);
-  const Binding& bound(const Term& node);
-  void require_bound(const Term& node, const Type& type);
-  patterns::Template node_template(const Term& term, const Term& written);
-  patterns::Template body_template(const Term& written);
-  patterns::Template call_template(const Term& term);
+  const Binding& bound(std::size_t unknown, const Span& place);
+  patterns::Arithmetic with_slots(patterns::Arithmetic sum);
+  void require_bound(const Pattern& node, const Type& type);
+  patterns::Template node_template(const Pattern& term);
+  patterns::Template body_template(const Pattern& written);
+  patterns::Template call_template(const Pattern& term, const std::string& name);
   patterns::Template bound_variable(std::size_t level);
   void add_type_conditions(const std::string& text, bool holds);
-  bool is_arithmetic(const Phrase& phrase) const;
+  void add_match(patterns::Template subject, patterns::Pattern wanted, bool holds);
+  void equality(const tree::Equality& premise, bool holds, bool embedded);
   bool binds_anything(const Phrase& phrase) const;
 
   const Dialect& dialect_;
@@ -79,8 +72,8 @@ class Rewriting {
   Schema schema_;
   std::map<std::string, Binding, std::less<>> bindings_;
   std::map<std::string, std::pair<std::size_t, std::size_t>, std::less<>>
-      binders_;                                        // a slot, and a binder of its term
-  std::vector<std::pair<Term, std::size_t>> matched_;  // nodes with binders, and their slots
+      binders_;                                           // a slot, and a binder of its term
+  std::vector<std::pair<Pattern, std::size_t>> matched_;  // nodes with binders, and their slots
   std::set<std::size_t> used_;
   std::set<std::uint32_t> bound_types_;
   std::vector<Binder> scope_;         // of the template that is being read

@@ -1,33 +1,28 @@
 // The grammars of values, and of other subsets of the terms.
 #include <fmt/format.h>
 
-#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/definitions/patterns/schema.hpp"
 
 namespace lockstep::definitions {
 namespace {
 
-Shape shape_of(const Dialect& dialect, const Schema& schema, const Term& term, bool is_under_binder) {
-  const std::optional<Metavariable> sort = schema.sort_of(term);
-  if (term.is(schema::payload)) {
-    if (term[0].is(schema::hole)) return {dialect.signature->with_role(Role::variable)};
-    Shape any_number = shape_of(dialect, schema, term[0], is_under_binder);
-    any_number.number.reset();
-    return any_number;
-  }
-  if (term.is(schema::metavariable) && (sort->kind == Metavariable::Kind::term ||
-                                        (is_under_binder && sort->kind == Metavariable::Kind::context)))
+Shape shape_of(const Dialect& dialect, const Schema& schema, const Pattern& pattern, bool is_under_binder) {
+  if (const auto* variable = pattern.as<Pattern::Variable>(); variable != nullptr && !variable->index)
+    return {dialect.signature->with_role(Role::variable)};
+  if (pattern.is_metavariable() && (schema[pattern].is(Metavariable::Kind::term) ||
+                                    (is_under_binder && schema[pattern].is(Metavariable::Kind::context))))
     return {};
-  if (is_under_binder)
-    schema.fail(term, "under a binder, this grammar can only have a metavariable for any term");
-  if (term.is(schema::metavariable) && sort->kind == Metavariable::Kind::subset) return {nullptr, sort->index};
-  if (schema::owns(term))
-    schema.fail(term, "this grammar has only forms of the language, and metavariables for terms");
+  if (is_under_binder) pattern.fail("under a binder, this grammar can only have a metavariable for any term");
+  if (pattern.is_metavariable() && schema[pattern].is(Metavariable::Kind::subset))
+    return {nullptr, schema[pattern].subset()};
+  const auto* form = pattern.as<Pattern::Form>();
+  if (form == nullptr) pattern.fail("this grammar has only forms of the language, and metavariables for terms");
 
-  Shape shape{&term.op(), Shape::any, term.op().carries_number() ? std::optional(term.number()) : std::nullopt};
-  for (std::size_t i = 0; i < term.op().annotations(); ++i) shape.annotations.push_back(term.annotation(i));
-  if (std::ranges::all_of(shape.annotations, &Type::is_variable)) shape.annotations.clear();
-  for (std::size_t i = 0; i < term.operands().size(); ++i)
-    shape.operands.push_back(shape_of(dialect, schema, term[i], term.op().bound_in(i) > 0));
+  Shape shape{form->op};
+  if (form->op->carries_number() && form->payload == Unknowns::none) shape.number = form->number;
+  if (!std::ranges::all_of(form->types, &Type::is_variable)) shape.annotations = form->types;
+  for (std::size_t i = 0; i < pattern.parts.size(); ++i)
+    shape.operands.push_back(shape_of(dialect, schema, pattern.parts[i], form->op->bound_in(i) > 0));
   return shape;
 }
 

@@ -1,39 +1,26 @@
 // The section `sugar`: notations that the parser expands.
 #include <fmt/format.h>
 
-#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/definitions/patterns/schema.hpp"
 
 namespace lockstep::definitions {
 namespace {
 
-/// `notation = expansion`
-struct SugarLine {
-  Phrase notation;
-  Phrase expansion;
-
-  SugarLine(const Dialect& dialect, const Line& line)
-      : notation(Phrase::glued(line.span)), expansion(dialect.phrase(line.span)) {
-    const std::size_t sign = sugar_sign(dialect, line);
-    expansion = dialect.phrase({line.span.source, notation[sign].end, line.span.end});
-    notation = notation.until(sign);
-  }
-
-  /// Both sides, with the metavariables numbered in their order.
-  std::string outline(const Dialect& dialect) const {
-    std::vector<std::string_view> met;
-    std::string text;
-    for (const Phrase* side : {&notation, &expansion}) {
-      for (const Token& token : side->tokens()) {
-        if (dialect.metavariable(token.text) && std::ranges::count(met, token.text) == 0)
-          met.push_back(token.text);
-        const auto number = std::ranges::find(met, token.text);
-        text += number != met.end() ? fmt::format("{} ", number - met.begin()) : fmt::format("{} ", token.text);
-      }
-      text += side == &notation ? "== " : "";
+/// Both sides, with the metavariables numbered in their order.
+std::string outline_of(const Dialect& dialect, const tree::Sugar& sugar) {
+  std::vector<std::string_view> met;
+  std::string text;
+  for (const Phrase* side : {&sugar.notation, &sugar.expansion}) {
+    for (const Token& token : side->tokens()) {
+      if (dialect.metavariable(token.text) && std::ranges::count(met, token.text) == 0)
+        met.push_back(token.text);
+      const auto number = std::ranges::find(met, token.text);
+      text += number != met.end() ? fmt::format("{} ", number - met.begin()) : fmt::format("{} ", token.text);
     }
-    return text;
+    text += side == &sugar.notation ? "== " : "";
   }
-};
+  return text;
+}
 
 /// The form with 0 for its last binder, `_` for the others, and its operands numbered from 1.
 std::string outline_of(const Form& form) {
@@ -66,7 +53,7 @@ bool is_function(const Dialect& dialect, const Form& form) {
 
 /// The parser and the printer know `fun`, `let` and `;` themselves. If the line defines one of those, this
 /// turns that on, and returns true.
-bool adopt_if_usual(Dialect& dialect, const SugarLine& line) {
+bool adopt_if_usual(Dialect& dialect, const tree::Sugar& line) {
   const auto with_role = [&](Role role) {
     const auto found =
         std::ranges::find_if(dialect.forms, [&](const Form& form) { return form.parts.role == role; });
@@ -74,7 +61,7 @@ bool adopt_if_usual(Dialect& dialect, const SugarLine& line) {
   };
   Form* function = with_role(Role::application) != nullptr ? with_role(Role::function) : nullptr;
   Form* let = with_role(Role::let) != nullptr ? with_role(Role::let) : function;
-  const std::string outline = line.outline(dialect);
+  const std::string outline = outline_of(dialect, line);
   if (function != nullptr && outline == "fun 0 -> 1 == " + outline_of(*function))
     return function->parts.sugar.fun = true;
   if (function != nullptr && function->parts.sugar.fun && outline == "let 0 = 1 in 2 == ( fun 0 -> 2 ) 1 ") {
@@ -87,20 +74,20 @@ bool adopt_if_usual(Dialect& dialect, const SugarLine& line) {
 
 class Expander {
  public:
-  Expander(const Dialect& dialect, const SugarLine& line)
-      : schema_(dialect), form_(form_of(dialect, {line.notation, dialect.document.name})) {
+  Expander(const Dialect& dialect, const tree::Sugar& line)
+      : dialect_(dialect), schema_(dialect), form_(form_of(dialect, {{line.notation}, dialect.document.name})) {
     if (form_.parts.payload != Payload::none || form_.parts.role == Role::run_time)
       line.notation.fail("sugar takes only terms, types and binders");
     for (const Token& token : line.notation.tokens()) {
-      if (dialect.is(token, Metavariable::Kind::type)) schema_.variable(token.text, 0);
+      if (dialect.is(token, Metavariable::Kind::type)) schema_.unknowns.type(token.text, 0);
     }
     form_.parts.full_name = "sugar/" + line.notation.text();
     form_.parts.role = Role::plain;
     form_.parts.hidden_binders = 1;  // for every binder that only the expansion has
     form_.parts.scopes.resize(count(Operator::Piece::Kind::operand));
     seen_.resize(form_.parts.scopes.size());
-    const Term expansion = schema_.term(line.expansion);
-    if (schema_.names.size() > form_.annotation_sorts.size())
+    const Pattern expansion = schema_.term(line.expansion);
+    if (schema_.unknowns.type_names.size() > form_.annotation_sorts.size())
       line.expansion.fail("the expansion has a type that the notation does not");
     expansion_ = expanded(expansion);
   }
@@ -115,36 +102,42 @@ class Expander {
   std::size_t count(Operator::Piece::Kind kind) const {
     return static_cast<std::size_t>(std::ranges::count(form_.parts.notation, kind, &Operator::Piece::kind));
   }
-  const Operator::Piece* piece(Operator::Piece::Kind kind, Name name) const {
+  const Operator::Piece* piece(Operator::Piece::Kind kind, std::string_view name) const {
     const auto found = std::ranges::find_if(
-        form_.parts.notation, [&](const auto& own) { return own.kind == kind && own.text == name.text(); });
+        form_.parts.notation, [&](const auto& own) { return own.kind == kind && own.text == name; });
     return found == form_.parts.notation.end() ? nullptr : &*found;
   }
 
-  Term expanded(const Term& term) {
-    if (const auto* operand = term.is(schema::metavariable)
-                                  ? piece(Operator::Piece::Kind::operand, term.binders()[0])
-                                  : nullptr) {
+  Term expanded(const Pattern& pattern) {
+    using Kind = Operator::Piece::Kind;
+    if (const auto* operand =
+            pattern.is_metavariable() ? piece(Kind::operand, schema_[pattern].name) : nullptr) {
       if (seen_[operand->index] && form_.parts.scopes[operand->index] != scope_)
-        schema_.fail(term, "an operand that is used twice must be under the same binders");
+        pattern.fail("an operand that is used twice must be under the same binders");
       seen_[operand->index] = true;
       form_.parts.scopes[operand->index] = scope_;
       return Term::literal(abbreviated, operand->index);
     }
-    if (term.op().role() == Role::run_time)
-      schema_.fail(term, "an expansion has only the forms of programs, and the metavariables of its notation");
+    if (const auto* variable = pattern.as<Pattern::Variable>(); variable != nullptr && variable->index)
+      return Term::variable(*dialect_.signature->with_role(Role::variable), *variable->index);
+    const auto* form = pattern.as<Pattern::Form>();
+    if (form == nullptr || form->op->role() == Role::run_time || form->payload != Unknowns::none)
+      pattern.fail("an expansion has only the forms of programs, and the metavariables of its notation");
+    Vector<Name> binders;
+    for (const Pattern::Binder& binder : form->binders) binders.push_back(binder.name);
     Vector<Term> operands;
-    for (std::size_t i = 0; i < term.operands().size(); ++i) {
-      for (const std::size_t binder : term.op().scope(i)) {
-        const auto* own = piece(Operator::Piece::Kind::binder, term.binders()[binder]);
-        scope_.push_back(own != nullptr ? own->index : count(Operator::Piece::Kind::binder));
+    for (std::size_t i = 0; i < pattern.parts.size(); ++i) {
+      for (const std::size_t binder : form->op->scope(i)) {
+        const auto* own = piece(Kind::binder, binders[binder].text());
+        scope_.push_back(own != nullptr ? own->index : count(Kind::binder));
       }
-      operands.push_back(expanded(term[i]));
-      scope_.resize(scope_.size() - term.op().bound_in(i));
+      operands.push_back(expanded(pattern.parts[i]));
+      scope_.resize(scope_.size() - form->op->bound_in(i));
     }
-    return term.with_operands(operands);
+    return {*form->op, operands, binders, form->number, Term::annotation_of(form->types)};
   }
 
+  const Dialect& dialect_;
   Schema schema_;
   Form form_;
   std::vector<std::size_t> scope_;
@@ -153,25 +146,6 @@ class Expander {
 };
 
 }  // namespace
-
-std::size_t sugar_sign(const Dialect& dialect, const Line& line) {
-  const Phrase whole = Phrase::glued(line.span);
-  for (std::size_t sign = whole.find("="); sign != Phrase::npos; sign = whole.find("=", sign + 1)) {
-    const Phrase notation = whole.until(sign);
-    const Phrase expansion = dialect.phrase({line.span.source, whole[sign].end, line.span.end});
-    const auto is_given = [&](const Token& token) {
-      return !dialect.is(token, Metavariable::Kind::term) ||
-             std::ranges::count(notation.tokens(), token.text, &Token::text) > 0;
-    };
-    const auto missing = std::ranges::find_if_not(expansion.tokens(), is_given);
-    if (notation.empty()) continue;
-    if (missing == expansion.tokens().end()) return sign;
-    if (whole.find("=", sign + 1) == Phrase::npos)
-      line.span.fail_at(missing->offset,
-                        fmt::format("`{}` is not in the notation on the left of the `=`", missing->text));
-  }
-  whole.fail("sugar is written `NOTATION = EXPANSION`");
-}
 
 void read_usual_sugar(Dialect& dialect) {
   const auto function =
@@ -187,17 +161,19 @@ void read_usual_sugar(Dialect& dialect) {
     form.parts.role = Role::let;
     form.parts.sugar.let = true;
   }
-  for (const Line& line : dialect.lines(Section::sugar)) adopt_if_usual(dialect, SugarLine(dialect, line));
-}
-
-void read_other_sugar(Dialect& dialect) {
-  for (const Line& line : dialect.lines(Section::sugar)) {
-    const SugarLine sugar(dialect, line);
-    if (!adopt_if_usual(dialect, sugar)) Expander(dialect, sugar).add_to(*dialect.signature);
-    for (const Token& token : sugar.notation.tokens()) {
+  for (const Entry& entry : dialect.entries(Section::sugar)) {
+    adopt_if_usual(dialect, *entry.as<tree::Sugar>());
+    for (const Token& token : entry.as<tree::Sugar>()->notation.tokens()) {
       if (!dialect.metavariable(token.text) && dialect.keywords.emplace(token.text).second)
         dialect.symbols.push_back(interned(token.text));
     }
+  }
+}
+
+void read_other_sugar(Dialect& dialect) {
+  for (const Entry& entry : dialect.entries(Section::sugar)) {
+    const tree::Sugar& sugar = *entry.as<tree::Sugar>();
+    if (!adopt_if_usual(dialect, sugar)) Expander(dialect, sugar).add_to(*dialect.signature);
   }
 }
 

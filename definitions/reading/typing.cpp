@@ -1,8 +1,8 @@
-// The sections `judgment`, `helpers`, `typing` and `program`. A form's name and its binding are read off its
+// The sections `judgment`, `typing` and `program`. A form's name and its binding are read off its
 // rules.
 #include <fmt/format.h>
 
-#include "lockstep/definitions/reading/schema.hpp"
+#include "lockstep/definitions/patterns/schema.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions {
@@ -11,141 +11,27 @@ namespace {
 using TypingKind = Metavariable::Kind;
 using Step = TypingRule::Step;
 
-// judgment  a |- e : t ; b
-void read_judgment(Dialect& dialect) {
-  for (const Line& line : dialect.lines(Section::judgment)) {
-    const Phrase phrase = Phrase::glued(line.span);
-    const auto sort_at = [&](std::size_t index) {
-      if (!dialect.is(phrase[index], TypingKind::type))
-        phrase.expected(index, "a metavariable for a type, as in `judgment a |- e : t ; b`");
-      return static_cast<Sort>(dialect.metavariable(phrase[index].text)->index);
-    };
-    std::size_t at = 0;
-    for (; phrase.find("|-", at) != Phrase::npos; at += 2) dialect.judgment.left.push_back(sort_at(at));
-    if (!phrase.has(at + 1, ":")) phrase.expected(at + 1, "`e : a`");
-    sort_at(at + 2);
-
-    using Piece = TypeNotation::Piece;
-    std::vector<Piece> pieces{{Piece::Kind::argument, "_", false}};
-    const auto add = [&](std::string_view word, Sort sort) {
-      pieces.insert(pieces.end(), {{Piece::Kind::literal, std::string(word), true},
-                                   {Piece::Kind::argument, "_", true, sort}});
-    };
-    for (at += 3; at < phrase.size(); at += 2) {
-      add(phrase[at].text, dialect.judgment.right.emplace_back(phrase[at].text, sort_at(at + 1)).second);
-      dialect.symbols.push_back(interned(phrase[at].text));
-    }
-    for (const Sort sort : dialect.judgment.left) add("under", sort);
-    if (pieces.size() == 1) continue;
-    const auto notation = std::make_shared<TypeNotation>(pieces);
-    const auto former = std::make_shared<TypeFormer>(
-        TypeFormer{"judgment", TypeFormer::Form::binding, "judgment", notation.get(), type_variable_sort - 1});
-    dialect.signature->owned.insert(dialect.signature->owned.end(), {notation, former});
-    dialect.signature->judgment = former.get();
-  }
-}
-
-/// The lines of `helpers`, and those of `typing` that conclude a relation.
-std::vector<Line> helper_lines(const Dialect& dialect, bool wanted) {
-  std::vector<Line> lines = dialect.lines(Section::typing);
-  std::erase_if(lines, [&](const Line& line) {
-    const Phrase conclusion = RuleParts(dialect.phrase(line.body())).conclusion;
-    const bool is_relation =
-        conclusion.find(":") == Phrase::npos && (line.name().empty() || conclusion.find("<:") != Phrase::npos);
-    return is_relation != wanted;
+/// What a typing assumes, without the indices and the Γ.
+std::vector<tree::Assumption> assumptions_of(const tree::Premise& premise) {
+  std::vector<tree::Assumption> all = premise.context.value_or(std::vector<tree::Assumption>());
+  std::erase_if(all, [](const auto& each) {
+    return std::holds_alternative<tree::Index>(each) || std::holds_alternative<tree::Ambient>(each);
   });
-  if (wanted) std::ranges::copy(dialect.lines(Section::helpers), std::back_inserter(lines));
-  return lines;
+  return all;
 }
 
-TypeHelper& declare_helper(Dialect& dialect, const Line& line) {
-  const Phrase head = RuleParts(Phrase::glued(line.body())).conclusion;
-  TypeHelper wanted{std::string(head[0].text), false, 2};
-  if (head.starts_as_call() && !dialect.type_keywords.contains(wanted.name)) {
-    wanted.is_function = head.has(head.after(1), "=");
-    wanted.arity = head.arguments().size() + (wanted.is_function ? 1 : 0);
-    if (head.arguments().empty()) head.expected(2, "a type");
-  } else {
-    std::size_t at = 0;
-    while (at < head.size() && (head.after(at) > at + 1 || dialect.type_keywords.contains(head[at].text) ||
-                                dialect.metavariable(head[at].text)))
-      at = head.after(at);
-    if (head.find("<:") != Phrase::npos) at = head.find("<:");
-    if (at == 0 || at >= head.size() || head.has(at, "="))
-      head.fail(
-          "expected a case of a function, as in `io(nat) = nat`, or a named rule of a relation, as in `refl  a "
-          "<: a`");
-    wanted.name = head[at].text;
-    dialect.symbols.push_back(interned(wanted.name));
-  }
-  TypeHelper*& known = dialect.helpers[wanted.name];
-  if (known == nullptr) {
-    const auto made = std::make_shared<TypeHelper>(wanted);
-    dialect.signature->owned.push_back(made);
-    dialect.signature->helpers.push_back(known = made.get());
-  }
-  if (known->arity != wanted.arity || known->is_function != wanted.is_function)
-    head.fail(fmt::format("this case of `{}` has another shape than its first", wanted.name));
-  return *known;
-}
-
-void read_helper_case(const Dialect& dialect, const Line& line, TypeHelper& helper) {
-  const RuleParts parts(dialect.phrase(line.body()));
-  const Phrase& head = parts.conclusion;
-  Schema schema(dialect);
-  TypeHelper::Case own;
-  const bool is_call = head.starts_as_call() && head.has(0, helper.name);
-  const std::size_t sign =
-      is_call ? head.after(1) : head.size() - Schema(dialect).leading_type(head).second.size();
-  if (!is_call && !head.has(sign, helper.name)) head.expected(sign, fmt::format("`{}`", helper.name));
-  for (const Phrase& argument :
-       is_call ? head.arguments() : std::vector{head.until(sign), head.from(sign + 1)}) {
-    const auto is_term = [&](const Token& token) {
-      return dialect.is(token, TypingKind::term) || dialect.is(token, TypingKind::subset);
-    };
-    if (std::ranges::any_of(argument.tokens(), is_term))
-      argument.fail("`helpers` is for types: a function on terms goes under `reduction`");
-    own.head.push_back(schema.type(argument));
-  }
-  if (is_call && !helper.is_function && sign < head.size()) head.expected(sign, "`=` or `when`");
-  own.body = schema.take_conditions(head.text());
-  for (const Phrase& premise : parts.premises) {
-    schema.condition(premise);
-    std::ranges::copy(schema.take_conditions(premise.text()),
-                      std::back_inserter(helper.is_function ? own.guards : own.body));
-  }
-  if (helper.is_function) {
-    own.head.push_back(schema.type(head.from(sign + 1)));
-    std::ranges::copy(schema.take_conditions(head.text()), std::back_inserter(own.body));
-  }
-  own.sorts = schema.sorts;
-  own.probe = Probe("helper " + (line.name().empty() ? head.until(sign).text() : line.name()));
-  helper.cases.push_back(std::move(own));
-}
-
-/// `assumptions, indices |- subject : type ; indices`
-struct Judged {
-  std::vector<Phrase> assumptions;
+std::vector<Phrase> indices_of(const tree::Premise& premise) {
   std::vector<Phrase> indices;
-  Phrase subject;
-  Phrase type;
-
-  Judged(const Dialect& dialect, const Phrase& whole) : subject(whole), type(whole) {
-    const std::size_t turnstile = whole.find("|-");
-    for (const Phrase& item :
-         turnstile == Phrase::npos ? std::vector<Phrase>() : whole.until(turnstile).split(",")) {
-      const bool assumes = item.has(1, ":") || item.has(1, "<:") ||
-                           (item.size() == 1 && dialect.is(item[0], TypingKind::type_variable));
-      if (!item.is("Γ") && !item.is("Δ")) (assumes ? assumptions : indices).push_back(item);
-    }
-    const Phrase rest = whole.from(turnstile + 1);
-    const std::size_t colon = rest.find_last(":");
-    if (colon == Phrase::npos)
-      rest.fail("expected a judgment, such as `e1 + e2 : nat`; a rule starts with its name");
-    subject = rest.until(colon);
-    type = rest.from(colon + 1);
+  for (const tree::Assumption& each : premise.context.value_or(std::vector<tree::Assumption>())) {
+    if (const auto* index = std::get_if<tree::Index>(&each)) indices.push_back(index->type);
   }
-};
+  return indices;
+}
+
+const Phrase& name_of(const tree::Assumption& assumption) {
+  const auto* variable = std::get_if<tree::Variable>(&assumption);
+  return variable != nullptr ? variable->name : std::get<tree::TypeVariable>(assumption).name;
+}
 
 class RuleReader {
  public:
@@ -154,42 +40,45 @@ class RuleReader {
     rule_.name = std::move(name);
   }
 
-  void read(const Line& line) {
-    const RuleParts parts(dialect_.phrase(line.body()));
-    if (Phrase(line.body()).has(0, ":")) Phrase(line.span).fail("a typing rule starts with its name");
-    const std::size_t short_arrow = parts.conclusion.find("=>");
+  void read(const Entry& entry) {
+    const auto& [premises, conclusion] = *entry.as<tree::Rule>();
+    const std::size_t short_arrow = conclusion.place.find("=>");
+    if (entry.name().empty() || Phrase(entry.body()).has(0, ":"))
+      entry.fail("a typing rule starts with its name");
     if (short_arrow != Phrase::npos && std::ranges::count(dialect_.symbols, "=>") == 0)
-      parts.conclusion.expected(short_arrow, "`==>` between the premises and the conclusion");
-    const Judged conclusion(dialect_, parts.conclusion);
-    if (!conclusion.assumptions.empty())
-      conclusion.assumptions[0].fail("only a premise brings a variable into scope");
-    const Term subject = schema_.term(conclusion.subject);
-    if (subject.is(schema::metavariable)) {
+      conclusion.place.expected(short_arrow, "`==>` between the premises and the conclusion");
+    const auto* typing = conclusion.as<tree::Typing>();
+    if (typing == nullptr)
+      conclusion.said.fail("expected a judgment, such as `e1 + e2 : nat`; a rule starts with its name");
+    if (!assumptions_of(conclusion).empty())
+      name_of(assumptions_of(conclusion)[0]).fail("only a premise brings a variable into scope");
+    subject_ = schema_.term(typing->subject);
+    if (subject_.is_metavariable()) {
       dialect_.signature->subsumption =
-          about_itself(parts.premises, [&] { return judgment(conclusion); }, conclusion.subject);
+          about_itself(premises, [&] { return judgment(entry.as<tree::Rule>()->conclusion); }, typing->subject);
       return;
     }
-    read_subject(subject);
-    for (const Phrase& premise : parts.premises) read_premise(premise);
+    read_subject();
+    for (const tree::Premise& premise : premises) read_premise(premise);
     rule_.conclusion = judgment(conclusion);
-    add_conditions(parts.conclusion);
+    add_conditions(conclusion.place);
     if (form_->parts.role == Role::variable && !rule_.in_scope)
-      parts.conclusion.fail(
+      conclusion.place.fail(
           fmt::format("the rule of a variable needs the premise `{} : a in scope`", payload_));
-    record(parts.conclusion);
+    record(conclusion.place);
   }
 
   /// A rule whose one judgment among the premises is of the term itself.
-  TypingRule about_itself(const std::vector<Phrase>& premises, const std::function<Type()>& conclusion,
+  TypingRule about_itself(const std::vector<tree::Premise>& premises, const std::function<Type()>& conclusion,
                           const Phrase& place) {
-    for (const Phrase& premise : premises) {
-      if (premise.find(":") == Phrase::npos) {
+    for (const tree::Premise& premise : premises) {
+      if (premise.as<tree::Typing>() == nullptr) {
         schema_.condition(premise);
       } else {
-        rule_.premises.push_back({{}, judgment(Judged(dialect_, premise))});
-        rule_.premises.back().text = premise.text();
+        rule_.premises.push_back({{}, judgment(premise)});
+        rule_.premises.back().text = premise.place.text();
       }
-      add_conditions(premise);
+      add_conditions(premise.place);
     }
     if (rule_.premises.size() != 1) place.fail("a rule for any term needs one premise about that term");
     rule_.conclusion = conclusion();
@@ -206,52 +95,48 @@ class RuleReader {
     std::vector<std::size_t> type_scope{};
   };
 
-  void read_subject(Term subject) {
-    if (subject.is(schema::payload)) {
-      payload_ = subject.binders()[0].text();
-      subject = Term(subject[0]);
-    }
+  const std::vector<Pattern::Binder>& binders() const { return subject_.as<Pattern::Form>()->binders; }
+
+  void read_subject() {
+    if (subject_.unknown() != Unknowns::none) payload_ = schema_[subject_].name;
     const auto is_it = [&](const Form& form) {
-      return subject.is(schema::hole) ? form.parts.role == Role::variable : subject.is(*form.op);
+      return subject_.as<Pattern::Variable>() != nullptr ? form.parts.role == Role::variable
+                                                         : subject_.op() == form.op.get();
     };
     const auto form = std::ranges::find_if(dialect_.forms, is_it);
-    if (form == dialect_.forms.end())
-      schema_.fail(subject, "a typing rule concludes with one form of the language");
+    if (form == dialect_.forms.end()) subject_.fail("a typing rule concludes with one form of the language");
     form_ = &*form;
-    subject_ = subject;
-    for (const Term& operand : subject.operands()) {
-      if (!operand.is(schema::metavariable))
-        schema_.fail(operand, "in the conclusion of a typing rule, each operand is a metavariable for a term");
-      const std::string& name = operand.binders()[0].text();
-      if (std::ranges::count(operands_, name, &Operand::name) > 0)
-        schema_.fail(operand,
-                     fmt::format("two operands are called `{0}`: tell them apart, as `{0}1` and `{0}2`", name));
-      operands_.push_back({name});
+    require_distinct_operands(schema_, subject_,
+                              "in the conclusion of a typing rule, each operand is a metavariable for a term");
+    for (const Pattern& operand : subject_.parts) {
+      operands_.push_back({schema_[operand].name});
       TypingRule::Premise& premise = rule_.premises.emplace_back();
-      if (schema_.sort_of(operand)->kind == TypingKind::subset)
-        premise.restriction = {schema_.sort_of(operand)->index};
+      if (schema_[operand].is(TypingKind::subset)) premise.restriction = {schema_[operand].subset()};
     }
-    for (std::size_t i = 0; i < subject.op().annotations(); ++i)
-      rule_.annotations.push_back(subject.annotation(i));
+    const auto* written = subject_.as<Pattern::Form>();
+    if (written == nullptr) return;
+    rule_.annotations = written->types;
     if (form_->names) {
       const auto is_named = [&](const TypeFormer* former) { return former->sort == form_->names; };
       const auto first = std::ranges::find_if(dialect_.other_formers, is_named);
-      rule_.payload = payload_.empty() ? Type(*first[static_cast<std::ptrdiff_t>(subject.number().low_word())])
-                                       : schema_.variable(payload_, *form_->names);
-    } else if (subject.op().carries_number() && payload_.empty()) {
-      schema_.fail(subject, "a typing rule is for every number: write `n`");
+      rule_.payload = payload_.empty() ? Type(*first[static_cast<std::ptrdiff_t>(written->number.low_word())])
+                                       : schema_.unknowns.type(payload_, *form_->names);
+    } else if (written->op->carries_number() && payload_.empty()) {
+      subject_.fail("a typing rule is for every number: write `n`");
     }
   }
 
   /// With the indices that it writes, or else with those that all such judgments of this rule share.
-  Type judgment(const Judged& judged) {
+  Type judgment(const tree::Premise& premise) {
+    const tree::Typing& judged = *premise.as<tree::Typing>();
+    const std::vector<Phrase> indices = indices_of(premise);
     auto [type, rest] = schema_.leading_type(judged.type);
     schema_.require_sort(judged.type, type, 0);
     const Judgment& shape = dialect_.judgment;
     std::vector<Type> parts{type};
-    const bool is_implicit = rest.empty() && judged.indices.empty();
+    const bool is_implicit = rest.empty() && indices.empty();
     const auto index = [&](const Phrase& place, const Type& read, Sort sort) {
-      parts.push_back(is_implicit ? schema_.variable(fmt::format("#{}", parts.size()), sort) : read);
+      parts.push_back(is_implicit ? schema_.unknowns.type(fmt::format("#{}", parts.size()), sort) : read);
       schema_.require_sort(place, parts.back(), sort);
     };
     for (const auto& [separator, sort] : shape.right) {
@@ -262,16 +147,15 @@ class RuleReader {
       index(place, type, sort);
     }
     if (!rest.empty()) rest.expected(0, "`and`, `==>` or the end of the rule");
-    if (!is_implicit && judged.indices.size() != shape.left.size()) {
-      (judged.indices.empty() ? judged.subject : judged.indices[0])
+    if (!is_implicit && indices.size() != shape.left.size()) {
+      (indices.empty() ? judged.subject : indices[0])
           .fail(shape.left.empty()
                     ? "an assumption is written `x : a`; leave the rest of the context out, or write `Γ`"
                     : fmt::format("the judgment has {} before its `|-`",
                                   shape.left.size() == 1 ? "one index" : "more indices"));
     }
     for (std::size_t i = 0; i < shape.left.size(); ++i)
-      index(is_implicit ? rest : judged.indices[i], is_implicit ? Type() : schema_.type(judged.indices[i]),
-            shape.left[i]);
+      index(is_implicit ? rest : indices[i], is_implicit ? Type() : schema_.type(indices[i]), shape.left[i]);
     return parts.size() == 1 ? parts[0] : Type(*dialect_.signature->judgment, parts);
   }
 
@@ -296,64 +180,63 @@ class RuleReader {
                             suggestion(phrase[0].text, known)));
   }
 
-  void read_premise(const Phrase& premise) {
-    const bool looks_up =
-        premise.has(1, ":") &&
-        (premise.ends_with("in scope") || premise.ends_with("is innermost") || premise.ends_with("in Γ"));
-    if (looks_up) {
-      if (form_->parts.role != Role::variable) premise.fail("only the rule of a variable looks into the scope");
-      (premise.ends_with("innermost") ? rule_.innermost : rule_.in_scope) =
-          schema_.type(premise.between(2, premise.size() - 2));
-    } else if (premise.has(1, "is")) {
-      // e is v        e is not v        e is a value
-      const Token last = premise[premise.size() - 1];
-      if (last.text != "value" && !dialect_.is(last, TypingKind::subset))
-        premise.expected(premise.size() - 1, "`a value`, or the metavariable of a grammar");
-      rule_.premises[operand_named(premise)].restriction = {
-          last.text == "value" ? 0 : dialect_.metavariable(last.text)->index, !premise.has(2, "not")};
-    } else if (premise.from(premise.find("|-") + 1).find(":") == Phrase::npos) {
-      schema_.condition(premise);
-    } else if (const Judged judged(dialect_, premise); dialect_.is(judged.subject[0], TypingKind::state)) {
-      const std::size_t table = dialect_.metavariable(judged.subject[0].text)->index;
-      if (form_->state != table || !judged.subject.from(1).is("( " + payload_ + " )"))
-        premise.fail("only the rule of a location speaks of its content, as in `H(l) : a`");
-      rule_.cell = judgment(judged);
-      rule_.steps.push_back({Step::Kind::cell, table});
-    } else {
-      read_operand(premise, judged);
-    }
-    add_conditions(premise);
+  void read_premise(const tree::Premise& premise) {
+    match(
+        premise.says,
+        [&](const tree::Lookup& own) {
+          if (form_->parts.role != Role::variable)
+            premise.place.fail("only the rule of a variable looks into the scope");
+          (own.is_innermost ? rule_.innermost : rule_.in_scope) = schema_.type(own.type);
+        },
+        [&](const tree::OfGrammar& own) {
+          rule_.premises[operand_named(own.term)].restriction = {dialect_.subset_of(own), own.holds};
+        },
+        [&](const tree::Typing& own) {
+          dialect_.is(own.subject[0], TypingKind::state) ? read_cell(premise, own.subject)
+                                                         : read_operand(premise, own.subject);
+        },
+        [&](const auto& /*on_types*/) { schema_.condition(premise); });
+    add_conditions(premise.place);
   }
 
-  void read_operand(const Phrase& text, const Judged& judged) {
-    const std::size_t index = operand_named(judged.subject);
+  void read_cell(const tree::Premise& premise, const Phrase& subject) {
+    const std::size_t table = dialect_.metavariable(subject[0].text)->index;
+    if (form_->state != table || !subject.from(1).is("( " + payload_ + " )"))
+      premise.place.fail("only the rule of a location speaks of its content, as in `H(l) : a`");
+    rule_.cell = judgment(premise);
+    rule_.steps.push_back({Step::Kind::cell, table});
+  }
+
+  void read_operand(const tree::Premise& written, const Phrase& subject) {
+    const std::size_t index = operand_named(subject);
     TypingRule::Premise& premise = rule_.premises[index];
-    if (premise.type) text.fail(fmt::format("`{}` has a premise already", operands_[index].name));
+    if (premise.type) written.place.fail(fmt::format("`{}` has a premise already", operands_[index].name));
     const auto context = std::ranges::find(form_->contexts, index);
     const bool is_context = context != form_->contexts.end();
-    if (judged.subject.size() != (is_context ? 4 : 1) || (is_context && judged.assumptions.size() != 1)) {
-      judged.subject.fail(is_context
-                              ? "a context is typed with a variable in its hole, as in `x : a |- K[x] : b`"
+    const std::vector<tree::Assumption> assumptions = assumptions_of(written);
+    if (subject.size() != (is_context ? 4 : 1) || (is_context && assumptions.size() != 1)) {
+      subject.fail(is_context ? "a context is typed with a variable in its hole, as in `x : a |- K[x] : b`"
                               : "expected one metavariable before the `:`; premises are joined by `and`");
     }
-    for (const Phrase& assumption : judged.assumptions) {
+    for (const tree::Assumption& assumption : assumptions) {
       const std::size_t binder =
-          is_context ? subject_.binders().size() - static_cast<std::size_t>(form_->contexts.end() - context)
+          is_context ? binders().size() - static_cast<std::size_t>(form_->contexts.end() - context)
                      : binder_named(assumption, index);
-      assumption.has(1, ":") ? assume_variable(assumption, index, binder)
-                             : assume_type(assumption, index, binder);
+      match(
+          assumption, [&](const tree::Variable& own) { assume(own, index, binder); },
+          [&](const tree::TypeVariable& own) { assume(own, index, binder); }, [](const auto& /*other*/) {});
     }
-    premise.type = judgment(judged);
-    premise.text = text.text();
-    add_conditions(text);
+    premise.type = judgment(written);
+    premise.text = written.place.text();
+    add_conditions(written.place);
     rule_.steps.push_back({Step::Kind::premise, index});
   }
 
-  std::size_t binder_named(const Phrase& assumption, std::size_t operand) const {
+  std::size_t binder_named(const tree::Assumption& assumption, std::size_t operand) const {
+    const Phrase& name = name_of(assumption);
     const auto binder = static_cast<std::size_t>(
-        std::ranges::find(subject_.binders(), Name(assumption[0].text)) - subject_.binders().begin());
-    if (binder == subject_.binders().size())
-      assumption.fail(fmt::format("the conclusion does not bind `{}`", assumption[0].text));
+        std::ranges::find(binders(), Name(name[0].text), &Pattern::Binder::name) - binders().begin());
+    if (binder == binders().size()) name.fail(fmt::format("the conclusion does not bind `{}`", name[0].text));
     using Piece = Operator::Piece;
     const auto place = [&](Piece::Kind kind, std::size_t index) {
       return std::ranges::find_if(form_->parts.notation, [&](const Piece& piece) {
@@ -361,19 +244,19 @@ class RuleReader {
       });
     };
     if (place(Piece::Kind::binder, binder) > place(Piece::Kind::operand, operand))
-      assumption.fail("a binder comes before the operand that it scopes over");
-    if (assumption.has(1, ":") == (std::ranges::count(form_->type_binders, binder) > 0)) {
-      assumption.fail("a variable is assumed as in `x : a`, and a type variable as in `X` or `X <: a`");
-    }
+      name.fail("a binder comes before the operand that it scopes over");
+    if (std::holds_alternative<tree::Variable>(assumption) ==
+        (std::ranges::count(form_->type_binders, binder) > 0))
+      name.fail("a variable is assumed as in `x : a`, and a type variable as in `X` or `X <: a`");
     return binder;
   }
 
   // x : a        x : gen(a)
-  void assume_variable(const Phrase& assumption, std::size_t operand, std::size_t binder) {
+  void assume(const tree::Variable& assumption, std::size_t operand, std::size_t binder) {
     TypingRule::Premise& premise = rule_.premises[operand];
-    const bool generalises = assumption.has(2, "gen (") && !dialect_.helpers.contains("gen");
-    premise.assumptions.push_back(schema_.type(assumption.from(generalises ? 3 : 2)));
-    schema_.require_sort(assumption.from(2), premise.assumptions.back(), 0);
+    const bool generalises = assumption.type.has(0, "gen (") && !dialect_.helpers.contains("gen");
+    premise.assumptions.push_back(schema_.type(assumption.type.from(generalises ? 1 : 0)));
+    schema_.require_sort(assumption.type, premise.assumptions.back(), 0);
     if (generalises || !premise.generalised.empty()) {
       premise.generalised.resize(premise.assumptions.size());
       premise.generalised.back() = generalises;
@@ -382,17 +265,17 @@ class RuleReader {
   }
 
   // X        X <: a
-  void assume_type(const Phrase& assumption, std::size_t operand, std::size_t binder) {
-    const Type variable = schema_.type(assumption.until(1));
-    schema_.require_sort(assumption, variable, type_variable_sort);
+  void assume(const tree::TypeVariable& assumption, std::size_t operand, std::size_t binder) {
+    const Type variable = schema_.type(assumption.name);
+    schema_.require_sort(assumption.name, variable, type_variable_sort);
     rule_.premises[operand].type_assumptions.push_back(
-        {variable.number(), assumption.size() > 1 ? schema_.type(assumption.from(2)) : Type()});
+        {variable.number(), assumption.bound ? schema_.type(*assumption.bound) : Type()});
     operands_[operand].type_scope.push_back(binder);
   }
 
   TypingRule finished() {
-    rule_.variables = schema_.sorts.size();
-    rule_.sorts = schema_.sorts;
+    rule_.variables = schema_.unknowns.type_sorts.size();
+    rule_.sorts = schema_.unknowns.type_sorts;
     return rule_;
   }
 
@@ -406,7 +289,7 @@ class RuleReader {
     for (std::size_t binder = 0; binder < form_->op->binders(); ++binder) {
       const auto has_it = [&](const auto& scope) { return std::ranges::count(scope, binder) > 0; };
       if (std::ranges::any_of(scopes, has_it) || std::ranges::any_of(type_scopes, has_it)) continue;
-      const std::string& name = subject_.binders()[binder].text();
+      const std::string& name = binders()[binder].name.text();
       conclusion.fail(fmt::format(
           "`{0}` is bound in no operand: binding is read off the premises, as in `{0} : a |- e : b`",
           name == "_" ? "x" : name));
@@ -427,7 +310,7 @@ class RuleReader {
   Schema schema_;
   TypingRule rule_;
   Form* form_ = nullptr;
-  Term subject_;
+  Pattern subject_{Pattern::Hole{}};
   std::string payload_;
   std::vector<Operand> operands_;
 };
@@ -451,30 +334,42 @@ void name_untyped_form(Form& form) {
 
 }  // namespace
 
-RuleParts::RuleParts(const Phrase& whole) : conclusion(whole) {
-  if (const std::size_t arrow = whole.find("==>"); arrow != Phrase::npos) {
-    premises = whole.until(arrow).split("and");
-    conclusion = whole.from(arrow + 1);
-  } else if (const std::size_t when = whole.find("when");
-             when != Phrase::npos && whole.find(":", when) == Phrase::npos) {
-    premises = whole.from(when + 1).split("and");
-    conclusion = whole.until(when);
-  }
-  if (conclusion.empty())
-    conclusion.fail("the rule has no conclusion: a line is `NAME  PREMISE and PREMISE  ==>  CONCLUSION`");
-  for (const Phrase& premise : premises) {
-    if (premise.empty()) premise.fail("a premise is missing here");
+// judgment  a |- e : t ; b
+void read_judgment(Dialect& dialect) {
+  for (const Entry& entry : dialect.entries(Section::judgment)) {
+    const tree::Premise& judgment = entry.as<tree::Rule>()->conclusion;
+    const auto sort_of = [&](const Phrase& letter) {
+      if (letter.size() != 1 || !dialect.is(letter[0], TypingKind::type))
+        letter.expected(0, "a metavariable for a type, as in `judgment a |- e : t ; b`");
+      return static_cast<Sort>(dialect.metavariable(letter[0].text)->index);
+    };
+    for (const Phrase& index : indices_of(judgment)) dialect.judgment.left.push_back(sort_of(index));
+    if (!judgment.said.has(1, ":")) judgment.said.expected(1, "`e : a`");
+    const Phrase types = judgment.said.from(2);
+    sort_of(types.until(1));
+
+    using Piece = TypeNotation::Piece;
+    std::vector<Piece> pieces{{Piece::Kind::argument, "_", false}};
+    const auto add = [&](std::string_view word, Sort sort) {
+      pieces.insert(pieces.end(), {{Piece::Kind::literal, std::string(word), true},
+                                   {Piece::Kind::argument, "_", true, sort}});
+    };
+    for (std::size_t at = 1; at < types.size(); at += 2) {
+      add(types[at].text,
+          dialect.judgment.right.emplace_back(types[at].text, sort_of(types.between(at + 1, at + 2))).second);
+      dialect.symbols.push_back(interned(types[at].text));
+    }
+    for (const Sort sort : dialect.judgment.left) add("under", sort);
+    if (pieces.size() == 1) continue;
+    const auto notation = std::make_shared<TypeNotation>(pieces);
+    const auto former = std::make_shared<TypeFormer>(
+        TypeFormer{"judgment", TypeFormer::Form::binding, "judgment", notation.get(), type_variable_sort - 1});
+    dialect.signature->owned.insert(dialect.signature->owned.end(), {notation, former});
+    dialect.signature->judgment = former.get();
   }
 }
 
 void read_typing(Dialect& dialect) {
-  read_judgment(dialect);
-  const std::vector<Line> cases = helper_lines(dialect, true);
-  std::vector<TypeHelper*> owners;
-  owners.reserve(cases.size());
-  for (const Line& line : cases) owners.push_back(&declare_helper(dialect, line));
-  for (std::size_t i = 0; i < cases.size(); ++i) read_helper_case(dialect, cases[i], *owners[i]);
-
   // The conclusions are read with drafts of the operators, which have no names and bind nothing yet.
   Signature drafts = *dialect.signature;
   for (Form& form : dialect.forms) {
@@ -483,14 +378,13 @@ void read_typing(Dialect& dialect) {
     form.op = std::make_shared<Operator>(parts);
     drafts.add_row({form.op.get(), {}, {}, {}});
   }
-  for (const Line& line : helper_lines(dialect, false)) {
-    if (line.name().empty()) Phrase(line.span).fail("a typing rule starts with its name");
-    RuleReader(dialect, drafts, line.name()).read(line);
+  for (const Entry& entry : dialect.entries(Section::typing)) {
+    if (!is_helper(entry)) RuleReader(dialect, drafts, entry.name()).read(entry);
   }
-  if (const ProgramLine program(dialect); program.type) {
+  if (const tree::Program* program = dialect.program(); program != nullptr && program->type) {
     RuleReader reader(dialect, drafts, "program");
     dialect.signature->program = reader.about_itself(
-        program.premises->split("and"), [&] { return reader.schema().type(*program.type); }, *program.type);
+        program->premises, [&] { return reader.schema().type(*program->type); }, *program->type);
   }
   for (Form& form : dialect.forms) {
     if (form.rules.empty()) name_untyped_form(form);

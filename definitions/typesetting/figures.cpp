@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "lockstep/definitions/equations/property.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions::typesetting {
@@ -12,21 +11,58 @@ namespace {
 
 Formula symbol_formula(const std::string& text) { return {{Atom::Kind::symbol, text}}; }
 
-/// `left SIGN right when …`, where the sign is at that index. Without a sign it is all on the left.
-Clause clause_at(const Dialect& dialect, const Phrase& whole, std::size_t sign, Voice voice) {
-  const std::size_t when =
-      dialect.keywords.contains("when") && voice == Voice::language ? Phrase::npos : whole.find("when");
-  sign = std::min({sign, when, whole.size()});
-  const std::size_t right = sign == when ? sign : sign + 1;
-  return {"",
-          formula_of(dialect, whole.until(sign), voice),
-          formula_of(dialect, whole.between(sign, right)),
-          {formula_of(dialect, whole.between(right, when), voice)},
-          formula_of(dialect, whole.from(when), voice)};
+using tree::Layout;
+
+/// The entry as a row, with its sign in a column.
+Clause clause_of(const Dialect& dialect, const Entry& entry) {
+  const auto set = [&](const auto& part) { return formula_of(dialect, Layout(entry.section) << part); };
+  const auto row = [&](const Formula& left, const std::string& sign, const Formula& right,
+                       const std::vector<tree::Premise>& guards = {}) {
+    return Clause{entry.name(),
+                  left,
+                  sign.empty() ? Formula() : symbol_formula(sign),
+                  {right},
+                  formula_of(dialect, Layout(entry.section).guards(guards))};
+  };
+  return match(
+      entry.node, [&](const tree::Sugar& own) { return row(set(own.notation), "=", set(own.expansion)); },
+      [&](const tree::Table& own) {
+        return row(set(own.name), ":", set(own.key) + set("->") + set(own.value));
+      },
+      [&](const tree::Register& own) { return row(set(own.name), "=", set(own.initial)); },
+      [&](const tree::Equation& own) { return row(set(own.left), "≡", set(own.right)); },
+      [&](const tree::Reduction& own) {
+        return Clause{entry.name(), set(own.left), symbol_formula("⟶"), {set(own.right)}, set(own.items)};
+      },
+      [&](const tree::Case& own) {
+        return row(set(own.head), own.result ? "=" : "", own.result ? set(*own.result) : Formula(), own.guards);
+      },
+      [&](const tree::Showing& own) {
+        return row(set(own.head), "=", formula_of(dialect, Layout(entry.section).list(own.pieces, "")),
+                   own.guards);
+      },
+      [&](const tree::Clause& own) {
+        return row(formula_of(dialect, Layout(Section::syntax) << "[[" << own.form << "]]"), "=",
+                   set(own.result), own.guards);
+      },
+      [&](const tree::Reifier& own) {
+        Layout right = Layout(entry.section).list(own.results, ",");
+        if (!own.items.empty()) right << "," << own.items;
+        return row(set(own.operation) + atoms_of("at") +
+                       formula_of(dialect, Layout(entry.section).list(own.parameters, ",")),
+                   "⇒", formula_of(dialect, right), own.guards);
+      },
+      [&](const auto& /*other*/) { return row(formula_of(dialect, Layout(entry)), "", {}); });
+}
+
+Figure figure_of(const Dialect& dialect, const std::string& title, Section section) {
+  Figure figure{title};
+  for (const Entry& entry : dialect.entries(section)) figure.clauses.push_back(clause_of(dialect, entry));
+  return figure;
 }
 
 Formula alternative_formula(const Dialect& dialect, const Alternative& alternative) {
-  Formula formula = formula_of(dialect, dialect.phrase(alternative.phrase.span()));
+  Formula formula = formula_of(dialect, alternative.phrase);
   if (alternative.ticks > 0)
     formula =
         formula + Formula{{Atom::Kind::word, fmt::format("({} to enter)", plural(alternative.ticks, "tick"))}};
@@ -48,57 +84,44 @@ Figure syntax_figure(const Dialect& dialect) {
       clause.right.push_back(alternative_formula(dialect, alternative));
     figure.clauses.push_back(std::move(clause));
   }
-  for (const StateText& state : dialect.state) {
-    figure.clauses.push_back(clause_at(dialect, state.phrase, 1, Voice::language));
-    figure.clauses.back().name = "state";
-  }
-  return figure;
-}
-
-Figure sugar_figure(const Dialect& dialect) {
-  Figure figure{"Abbreviations"};
-  for (const Line& line : dialect.lines(Section::sugar)) {
-    figure.clauses.push_back(
-        clause_at(dialect, Phrase::glued(line.span), sugar_sign(dialect, line), Voice::language));
-  }
+  for (const Entry& entry : dialect.entries(Section::state))
+    figure.clauses.emplace_back(clause_of(dialect, entry)).name = "state";
   return figure;
 }
 
 /// A definition leaves Γ out, and a paper does not.
-Formula judgment_formula(const Dialect& dialect, const Phrase& phrase) {
-  const bool looks_up = phrase.ends_with("in scope") || phrase.ends_with("is innermost");
-  const std::size_t turnstile = phrase.find("|-");
-  const bool is_judgment = turnstile != Phrase::npos || phrase.find(":") != Phrase::npos;
-  Formula written = formula_of(dialect, phrase);
-  if (looks_up || !is_judgment || phrase.find("Γ") != Phrase::npos) return written;
+Formula judgment_formula(const Dialect& dialect, const tree::Premise& premise) {
+  const auto is_ambient = [](const tree::Assumption& each) {
+    return std::holds_alternative<tree::Ambient>(each);
+  };
+  Formula written = formula_of(dialect, Layout(Section::typing) << premise);
+  if (premise.context ? std::ranges::any_of(*premise.context, is_ambient)
+                      : premise.as<tree::Typing>() == nullptr)
+    return written;
   Formula scope = atoms_of("Γ", Atom::Kind::metavariable);
-  if (turnstile != 0) scope = scope + symbol_formula(turnstile == Phrase::npos ? "⊢" : ",");
+  if (!premise.context || !premise.context->empty())
+    scope = scope + symbol_formula(premise.context ? "," : "⊢");
   return scope + written;
 }
 
-InferenceRule inference_rule(const Dialect& dialect, const Line& line) {
-  const RuleParts parts(dialect.phrase(line.body()));
-  InferenceRule rule{line.name(), {}, judgment_formula(dialect, parts.conclusion)};
-  for (const Phrase& premise : parts.premises) rule.premises.push_back(judgment_formula(dialect, premise));
-  return rule;
-}
-
 void add_rules(const Dialect& dialect, Section section, Figure& figure) {
-  for (const Line& line : dialect.lines(section)) {
-    const Phrase whole = dialect.phrase(line.body());
-    if (whole.starts_as_call() && whole.has(whole.after(1), "=")) {
-      figure.clauses.push_back(clause_at(dialect, whole, whole.after(1), Voice::language));
-    } else {
-      figure.rules.push_back(inference_rule(dialect, line));
+  for (const Entry& entry : dialect.entries(section)) {
+    const auto* rule = entry.as<tree::Rule>();
+    if (rule == nullptr) {
+      figure.clauses.push_back(clause_of(dialect, entry));
+      continue;
     }
+    figure.rules.push_back({entry.name(), {}, judgment_formula(dialect, rule->conclusion)});
+    for (const tree::Premise& premise : rule->premises)
+      figure.rules.back().premises.push_back(judgment_formula(dialect, premise));
   }
 }
 
 Figure typing_figure(const Dialect& dialect) {
   Figure figure{"Typing"};
-  for (const Line& line : dialect.lines(Section::judgment)) {
+  for (const Entry& entry : dialect.entries(Section::judgment)) {
     figure.remarks.push_back(atoms_of("The judgment is") +
-                             judgment_formula(dialect, dialect.phrase(line.span)));
+                             judgment_formula(dialect, entry.as<tree::Rule>()->conclusion));
     figure.remarks.push_back(
         {{Atom::Kind::word, "A rule that leaves out its further indices has the same ones throughout."}});
   }
@@ -107,48 +130,46 @@ Figure typing_figure(const Dialect& dialect) {
         {{Atom::Kind::word,
           "Variables are affine: the premises of a rule use each at most once between them."}});
   add_rules(dialect, Section::typing, figure);
-  if (const ProgramLine program(dialect); program.type) {
+  if (const tree::Program* program = dialect.program(); program != nullptr && program->type) {
     InferenceRule& rule = figure.rules.emplace_back(
-        InferenceRule{"program", {}, atoms_of("the program has type") + formula_of(dialect, *program.type)});
-    for (const Phrase& premise : program.premises->split("and"))
-      rule.premises.push_back(formula_of(dialect, premise));
+        InferenceRule{"program", {}, atoms_of("the program has type") + formula_of(dialect, *program->type)});
+    for (const tree::Premise& premise : program->premises)
+      rule.premises.push_back(formula_of(dialect, Layout(Section::program) << premise));
   }
   return figure;
 }
 
 /// The lines in force have a later layer's first, so that its cases are tried first. That matters only among
 /// the cases of one function or form, so those stay together in that order, and the rest is as it was written.
-std::vector<Line> in_written_order(const Dialect& dialect, Section section) {
+std::vector<Entry> in_written_order(const Dialect& dialect, Section section) {
   using Place = std::pair<std::size_t, std::size_t>;
   std::map<std::string, Place> places;
-  std::multimap<Place, Line> ordered;
-  for (const Line& line : dialect.lines(section)) {
+  std::multimap<Place, Entry> ordered;
+  for (const Entry& line : dialect.entries(section)) {
     const Phrase whole = dialect.phrase(line.span);
     std::string subject(whole[0].text);
     for (const Phrase head = whole.until(whole.after(0)); const Token& token : head.tokens())
       subject += dialect.keywords.contains(token.text) ? token.text : "";
     ordered.emplace(places.try_emplace(subject, line.layer, line.span.begin).first->second, line);
   }
-  std::vector<Line> lines;
+  std::vector<Entry> lines;
   for (const auto& entry : ordered) lines.push_back(entry.second);
   return lines;
 }
 
 Figure denotation_figure(const Dialect& dialect) {
   Figure figure{"Denotation"};
-  if (const ProgramLine program(dialect); program.denotes)
+  if (const tree::Program* program = dialect.program(); program != nullptr && program->denotes)
     figure.remarks.push_back(atoms_of("A program denotes") +
-                             formula_of(dialect, *program.denotes, Voice::denotation));
-  for (const Line& line : dialect.lines(Section::store))
-    figure.remarks.push_back(atoms_of("With") +
-                             formula_of(dialect, dialect.phrase(line.span), Voice::denotation));
-  for (const Line& line : in_written_order(dialect, Section::denotation)) {
-    const Phrase whole = dialect.phrase(line.span);
-    if (whole.has(0, "data")) {
+                             formula_of(dialect, *program->denotes, Voice::formula));
+  for (const Entry& entry : dialect.entries(Section::store))
+    figure.remarks.push_back(atoms_of("With") + formula_of(dialect, Layout(entry)));
+  for (const Entry& entry : in_written_order(dialect, Section::denotation)) {
+    if (const auto* data = entry.as<tree::Data>()) {
       figure.remarks.push_back(atoms_of("The constructors are") +
-                               formula_of(dialect, whole.from(1), Voice::denotation));
+                               formula_of(dialect, Layout(entry.section).list(data->constructors, "|")));
     } else {
-      figure.clauses.push_back(clause_at(dialect, whole, whole.find("="), Voice::denotation));
+      figure.clauses.push_back(clause_of(dialect, entry));
     }
   }
   return figure;
@@ -157,28 +178,11 @@ Figure denotation_figure(const Dialect& dialect) {
 Figure reifier_figure(const Dialect& dialect) {
   Figure figure{"Reifiers"};
   std::set<std::string_view> states;
-  for (const Line& line : in_written_order(dialect, Section::effect)) {
-    if (line.header.source && states.insert(line.header.text()).second) {
+  for (const Entry& entry : in_written_order(dialect, Section::effect)) {
+    if (entry.header.source && states.insert(entry.header.text()).second)
       figure.remarks.push_back(atoms_of("The state starts as") +
-                               formula_of(dialect, dialect.phrase(line.header), Voice::denotation));
-    }
-    const Phrase whole = dialect.phrase(line.span);
-    figure.clauses.push_back(clause_at(dialect, whole, reifier_arrow(whole), Voice::denotation));
-    // The operation, and then its continuation and state.
-    const std::size_t rest = whole.starts_as_call() ? whole.after(1) : 1;
-    figure.clauses.back().left =
-        formula_of(dialect, whole.until(rest), Voice::denotation) + atoms_of("at") +
-        formula_of(dialect, whole.between(rest, reifier_arrow(whole)), Voice::denotation);
-  }
-  return figure;
-}
-
-Figure equation_figure(const Dialect& dialect) {
-  Figure figure{"Equations"};
-  for (const Line& line : dialect.lines(Section::equations)) {
-    const auto [left, right] = equations::sides_of(dialect, line);
-    figure.clauses.push_back(
-        {line.name(), formula_of(dialect, left), symbol_formula("≡"), {formula_of(dialect, right)}});
+                               formula_of(dialect, Phrase(entry.header), Voice::formula));
+    figure.clauses.push_back(clause_of(dialect, entry));
   }
   return figure;
 }
@@ -186,34 +190,20 @@ Figure equation_figure(const Dialect& dialect) {
 }  // namespace
 
 Figure reductions_of(const Dialect& dialect) {
-  Figure figure{"Reduction"};
-  std::vector<Clause> functions;
-  for (const Line& line : dialect.lines(Section::reduction)) {
-    const Phrase whole = dialect.phrase(line.body());
-    if (line.name().empty()) {
-      functions.push_back(
-          clause_at(dialect, whole, whole.after(1), whole.has(0, "show") ? Voice::showing : Voice::language));
-      continue;
-    }
-    const ReductionParts parts(dialect, whole);
-    figure.clauses.push_back({line.name(),
-                              formula_of(dialect, parts.left),
-                              symbol_formula("⟶"),
-                              {formula_of(dialect, parts.right)},
-                              formula_of(dialect, parts.tail)});
-  }
-  figure.clauses.insert(figure.clauses.end(), functions.begin(), functions.end());
-  if (const ProgramLine program(dialect); program.runs_as)
-    figure.remarks.push_back(atoms_of("A program runs as") + formula_of(dialect, *program.runs_as));
+  Figure figure = figure_of(dialect, "Reduction", Section::reduction);
+  std::ranges::stable_partition(figure.clauses, [](const Clause& clause) { return !clause.name.empty(); });
+  if (const tree::Program* program = dialect.program(); program != nullptr && program->runs_as)
+    figure.remarks.push_back(atoms_of("A program runs as") + formula_of(dialect, *program->runs_as));
   return figure;
 }
 
 std::vector<Figure> figures_of(const Dialect& dialect) {
   Figure helpers{"Functions and relations on types"};
   add_rules(dialect, Section::helpers, helpers);
-  std::vector<Figure> figures{
-      syntax_figure(dialect), sugar_figure(dialect),      typing_figure(dialect),  helpers,
-      reductions_of(dialect), denotation_figure(dialect), reifier_figure(dialect), equation_figure(dialect)};
+  std::vector<Figure> figures{syntax_figure(dialect),  figure_of(dialect, "Abbreviations", Section::sugar),
+                              typing_figure(dialect),  helpers,
+                              reductions_of(dialect),  denotation_figure(dialect),
+                              reifier_figure(dialect), figure_of(dialect, "Equations", Section::equations)};
   std::erase_if(figures, [](const Figure& figure) { return figure.clauses.empty() && figure.rules.empty(); });
   for (Figure figure : dialect.embedded ? figures_of(*dialect.embedded) : std::vector<Figure>()) {
     if (figure.title == "Equations") continue;  // they are claimed only of that language by itself

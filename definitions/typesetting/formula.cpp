@@ -7,23 +7,10 @@
 namespace lockstep::definitions::typesetting {
 namespace {
 
-constexpr auto printed_signs = std::to_array<std::pair<std::string_view, std::string_view>>({{"->", "→"},
-                                                                                             {"-->", "⟶"},
-                                                                                             {"==>", "⟹"},
-                                                                                             {"=>", "⇒"},
-                                                                                             {"|->", "↦"},
-                                                                                             {"<-", "←"},
-                                                                                             {"-o", "⊸"},
-                                                                                             {"|-", "⊢"},
-                                                                                             {"*", "×"},
-                                                                                             {"-", "−"},
-                                                                                             {"!=", "≠"},
-                                                                                             {"<=", "≤"},
-                                                                                             {">=", "≥"},
-                                                                                             {"notin", "∉"},
-                                                                                             {"forall", "∀"},
-                                                                                             {"exists", "∃"},
-                                                                                             {"mu", "μ"}});
+constexpr auto printed_signs = std::to_array<std::pair<std::string_view, std::string_view>>(
+    {{"->", "→"},     {"-->", "⟶"}, {"==>", "⟹"}, {"=>", "⇒"},     {"|->", "↦"},    {"<-", "←"}, {"-o", "⊸"},
+     {"|-", "⊢"},     {"*", "×"},   {"-", "−"},   {"!=", "≠"},     {"<=", "≤"},     {">=", "≥"}, {"in", "∈"},
+     {"not in", "∉"}, {"[[", "⟦"},  {"]]", "⟧"},  {"forall", "∀"}, {"exists", "∃"}, {"mu", "μ"}});
 
 std::string printed_sign(std::string_view text) {
   const auto* found = std::ranges::find(printed_signs, text, [](const auto& entry) { return entry.first; });
@@ -78,7 +65,7 @@ class Transcriber {
            (dialect_.is(phrase_[at + 1], Metavariable::Kind::variable) ||
             dialect_.is(phrase_[at + 1], Metavariable::Kind::type_variable));
   }
-  bool is_in_language() const { return voice_ != Voice::denotation || meaning_end_.has_value(); }
+  bool is_in_language() const { return voice_ != Voice::formula || meaning_end_.has_value(); }
 
   std::size_t read(std::size_t at) {
     if (at == meaning_end_) {
@@ -90,10 +77,10 @@ class Transcriber {
       meaning_end_ = phrase_.closing(at + 1);
       return sign("⟦", 2);
     }
-    if (const std::size_t tokens = voice_ == Voice::language ? idiom(at) : 0) return tokens;
+
     const Token token = phrase_[at];
     if (const std::optional<std::string> quoted = Phrase::unquoted(token)) {
-      if (voice_ == Voice::showing || !is_in_language() ||
+      if (voice_ == Voice::plain || !is_in_language() ||
           (!dialect_.keywords.contains(*quoted) && !dialect_.type_keywords.contains(*quoted)))
         return add({{Atom::Kind::quoted, *quoted}}, 1);
       const bool is_word = is_name_start(first_character(*quoted).code);
@@ -101,20 +88,6 @@ class Transcriber {
     }
     if (token.kind == Token::Kind::number) return add({{Atom::Kind::number, std::string(token.text)}}, 1);
     return token.kind == Token::Kind::word && token.text != "_" ? add({word(at)}, 1) : symbol(at);
-  }
-
-  /// The format's own phrases, whose words may be keywords or metavariables too.
-  std::size_t idiom(std::size_t at) {
-    if (phrase_.has(at, "in scope") || phrase_.has(at, "in Γ"))
-      return add({{Atom::Kind::symbol, "∈"}, metavariable_atom("Γ")}, 2);
-    if (phrase_.has(at, "not in")) return sign("∉", 2);
-    if (phrase_.has(at, "in") && dialect_.is(phrase_[at + 1], Metavariable::Kind::state) &&
-        !phrase_.has(at + 2, "("))
-      return sign("∈");
-    if (phrase_.has(at, "a value")) return add(atoms_of("a value"), 2);
-    if (phrase_.has(at, "event") && !dialect_.keywords.contains("event") && at + 1 < phrase_.size())
-      return add(atoms_of(phrase_.between(at, at + 2).text()), 2);
-    return 0;
   }
 
   std::size_t symbol(std::size_t at) {
@@ -130,25 +103,18 @@ class Transcriber {
 
   Atom word(std::size_t at) const {
     const std::string text(phrase_[at].text);
+    if (voice_ == Voice::plain) return {Atom::Kind::word, text};
     const auto is_keyword = [&](const Dialect& dialect) {
       return dialect.type_keywords.contains(text) || (is_in_language() && dialect.keywords.contains(text));
     };
     if (is_keyword(dialect_) || (dialect_.embedded && is_keyword(*dialect_.embedded))) {
-      const std::string printed = dialect_.type_keywords.contains(text) ? printed_sign(text) : text;
+      const std::string printed =
+          dialect_.type_keywords.contains(text) && text != "in" ? printed_sign(text) : text;
       return {printed == text ? Atom::Kind::keyword : Atom::Kind::symbol, printed};
     }
-    if (text == "notin") return {Atom::Kind::symbol, printed_sign(text)};
-    if (dialect_.metavariable(text) || count_characters(stem_of(text)) == 1) return metavariable_atom(text);
-    return {is_in_language() && is_of_sugar(text) ? Atom::Kind::keyword : Atom::Kind::word, text};
-  }
 
-  /// Whether an abbreviation has the word.
-  bool is_of_sugar(std::string_view text) const {
-    return std::ranges::any_of(dialect_.document.lines, [&](const Line& line) {
-      if (line.section != Section::sugar || line.span.text().find(text) == std::string_view::npos) return false;
-      const Phrase whole(line.span);
-      return std::ranges::count(whole.tokens(), text, &Token::text) > 0;
-    });
+    if (dialect_.metavariable(text) || count_characters(stem_of(text)) == 1) return metavariable_atom(text);
+    return {Atom::Kind::word, text};
   }
 
   const Dialect& dialect_;
@@ -158,10 +124,34 @@ class Transcriber {
   std::optional<std::size_t> meaning_end_;  // of the ⟦ ⟧ that is open
 };
 
+/// One or more words of the format itself, or one of its signs.
+Formula own_words(const std::string& text) {
+  if (text == "in scope") return {{Atom::Kind::symbol, "∈"}, metavariable_atom("Γ")};
+  if (printed_sign(text) != text || (!text.empty() && !is_name_part(first_character(text).code)))
+    return {{Atom::Kind::symbol, printed_sign(text)}};
+  Formula formula = atoms_of(text);
+  if (!text.empty() && std::isdigit(static_cast<unsigned char>(text[0])) != 0)
+    formula[0].kind = Atom::Kind::number;
+  return formula;
+}
+
 }  // namespace
 
-Formula formula_of(const Dialect& dialect, const Phrase& phrase, Voice voice) {
-  return Transcriber(dialect, phrase, voice).run();
+Formula formula_of(const Dialect& dialect, const Phrase& leaf, Voice voice) {
+  const Phrase tokens = dialect.phrase(leaf.span());
+  return Transcriber(dialect, tokens, voice).run();
+}
+
+Formula formula_of(const Dialect& dialect, const tree::Layout& layout) {
+  Formula whole;
+  for (const tree::Layout::Piece& piece : layout.pieces()) {
+    Formula own = match(
+        piece.what, [](const std::string& text) { return own_words(text); },
+        [&](const Phrase* leaf) { return formula_of(dialect, *leaf, piece.voice); });
+    if (!own.empty()) own[0].spaced = piece.spaced;
+    whole.insert(whole.end(), own.begin(), own.end());
+  }
+  return whole;
 }
 
 Formula atoms_of(std::string_view text, Atom::Kind kind) {

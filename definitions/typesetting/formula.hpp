@@ -2,6 +2,7 @@
 #pragma once
 
 #include "lockstep/definitions/reading/dialect.hpp"
+#include "lockstep/definitions/tree/layout.hpp"
 
 namespace lockstep::definitions::typesetting {
 
@@ -22,13 +23,10 @@ struct Atom {
 };
 using Formula = std::vector<Atom>;
 
-enum class Voice : std::uint8_t {
-  language,    // terms and types, and what rules say of them
-  showing,     // the same, but a quoted text is never a keyword
-  denotation,  // formulas, with the language only inside ⟦ ⟧
-};
+using tree::Voice;
 
-Formula formula_of(const Dialect& dialect, const Phrase& phrase, Voice voice = Voice::language);
+Formula formula_of(const Dialect& dialect, const Phrase& leaf, Voice voice = Voice::language);
+Formula formula_of(const Dialect& dialect, const tree::Layout& layout);
 /// Each word of the text as one of that kind.
 Formula atoms_of(std::string_view text, Atom::Kind kind = Atom::Kind::word);
 Formula operator+(Formula first, const Formula& second);

@@ -141,6 +141,7 @@ bool has_annotations(const Term& term, std::span<const Type> patterns) {
 
 bool Signature::has_shape(const Shape& shape, const Term& term) const {
   if (shape.op == nullptr) return shape.subset == Shape::any || deep([&] { return is_in(shape.subset, term); });
+  if (shape.op->role() == Role::variable) return term.op().role() == Role::variable;
   return term.is(*shape.op) && (!shape.number || *shape.number == term.number()) &&
          has_annotations(term, shape.annotations) &&
          std::ranges::equal(shape.operands, term.operands(),
@@ -148,7 +149,7 @@ bool Signature::has_shape(const Shape& shape, const Term& term) const {
 }
 
 bool Signature::is_in(std::size_t subset, const Term& term) const {
-  return (subset == 0 && term.is_variable()) ||
+  return (subset == 0 && term.op().role() == Role::variable) ||
          std::ranges::any_of(subsets[subset], [&](const Shape& shape) { return has_shape(shape, term); });
 }
 

@@ -12,7 +12,8 @@ Term::Term(const Operator& op, std::span<const Term> operands, std::span<const N
   const std::size_t arity = op.arity();
   if (operands.size() < arity) throw std::invalid_argument("too few operands for " + op.full_name());
   std::uint64_t size = 1;
-  std::uint32_t reach = op.role() == Role::variable ? static_cast<std::uint32_t>(number.low_word()) + 1 : 0;
+  const bool has_index = op.role() == Role::variable && op.payload() == Payload::variable;
+  std::uint32_t reach = has_index ? static_cast<std::uint32_t>(number.low_word()) + 1 : 0;
   for (std::size_t i = 0; i < arity; ++i) {
     size += operands[i].size();
     reach = std::max(reach + op.bound_in(i), operands[i].reach()) - op.bound_in(i);

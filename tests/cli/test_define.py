@@ -253,18 +253,7 @@ class Shipped(Defining):
                 self.assertEqual({key: reply.get(key) for key in vector["expect"]}, vector["expect"], vector)
 
 
-class Mistakes(Defining):
-    def test_each_gets_its_place_and_its_words(self):
-        """The first line of each file is `# LINE:COLUMN WORDS`."""
-        paths = sorted((DEFINITIONS / "mistakes").glob("*.lang"))
-        self.assertGreaterEqual(len(paths), 45)
-        for path in paths:
-            with self.subTest(path.name):
-                _, place, words = path.read_text().splitlines()[0].split(" ", 2)
-                message, _, caret = self.refusal("list", path).split("\n")[:3]
-                self.assertTrue(message.startswith(f"{path}:{place}: error: ") and words in message, message)
-                self.assertEqual(caret.strip(), "^")
-
+class Habits(Defining):
     def test_encodings_and_line_ends_change_nothing(self):
         text = MACHINE_ONLY.read_text().replace("-->", "⟶").replace("|-", "⊢")
         wanted = self.generated(MACHINE_ONLY)

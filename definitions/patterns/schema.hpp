@@ -1,66 +1,45 @@
-// Patterns for types and for terms, as they are written: in the language's notation, with metavariables.
+// Reads patterns for types and for terms, as they are written: in the language's notation, with metavariables.
 #pragma once
 
-#include "lockstep/definitions/reading/dialect.hpp"
+#include "lockstep/definitions/patterns/pattern.hpp"
 #include "lockstep/syntax/notation/metasyntax.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
 
 namespace lockstep::definitions {
 
-/// What a pattern has beyond its language, as nodes of a term. Each keeps a name as its binder, and in its
-/// number.
-namespace schema {
-extern const Operator metavariable;       // e, v, K, or a register
-extern const Operator payload;            // its operand, whose number is the metavariable: n, or `raise E e`
-extern const Operator substitution;       // e[v / x], with the operands e and v
-extern const Operator type_substitution;  // e[a / X], with the annotation a
-extern const Operator plugged;            // K[e]
-extern const Operator hole;               // []
-extern const Operator call;               // f(…) or H(l), whose operand is a list
-extern const Operator list;               // an argument and the rest, down to `hole`
-extern const Operator arithmetic;         // {…}; its number is an index into `Schema::sums`
-
-/// Whether the node is one of those, and so no form of the language.
-inline bool owns(const Term& node) { return node.op().full_name().starts_with("schema/"); }
-/// The form, whether its number is written out or is a metavariable.
-inline Term without_payload(const Term& node) { return node.is(payload) ? node[0] : node; }
-}  // namespace schema
-
-/// The metavariables of one rule. Those for types are numbered as they are met.
+/// The reader of one rule. It numbers the metavariables as it meets them. Everything throws `Mistake`.
 class Schema final : public Metasyntax {
  public:
-  /// The first `reserved` numbers are not given out. Terms are read in `language`, by default the dialect's.
+  /// The first `reserved` numbers of types are not given out. Terms are read in `language`, by default the
+  /// dialect's.
   explicit Schema(const Dialect& dialect, std::size_t reserved = 0, const Signature* language = nullptr);
 
   /// The whole phrase, in the dialect's language or in the one that it embeds.
-  Term term(const Phrase& phrase, bool embedded = false);
+  Pattern term(const Phrase& phrase, bool embedded = false);
+  patterns::Arithmetic arithmetic(const Phrase& phrase);
   Type type(const Phrase& phrase);
   /// A type at the start of the phrase, and the rest.
   std::pair<Type, Phrase> leading_type(const Phrase& phrase);
-  /// The variable of that name, or a new one for an empty name.
-  Type variable(std::string_view name, Sort sort);
   /// Any sort but a type variable's is that of its outermost former or metavariable.
   void require_sort(const Phrase& phrase, const Type& type, Sort sort) const;
   /// A premise on types: `a <: b`, `a = b`, `X not in a`… It is added to `conditions`.
-  void condition(const Phrase& phrase);
+  void condition(const tree::Premise& premise);
   /// The conditions so far, with those that calls and substitutions in types stand for. They then have that
   /// text.
   std::vector<Condition> take_conditions(const std::string& text);
 
-  /// Throws the mistake at a node of a term that this has read.
-  [[noreturn]] void fail(const Term& node, const std::string& cause) const;
-  std::optional<Metavariable> sort_of(const Term& node) const;
+  /// The number of the metavariable with that name.
+  std::size_t unknown(std::string_view name, const Span& place);
+  /// The one at the root of a pattern that this has read, which must have one.
+  const Unknown& operator[](const Pattern& pattern) const { return unknowns.terms[pattern.unknown()]; }
+  /// With all that an `Instance` needs of them.
+  Unknowns finished();
 
-  std::vector<std::string> names;  // by variable
-  std::vector<Sort> sorts;
+  Unknowns unknowns;
   std::vector<Condition> conditions;
-  struct Sum {
-    Phrase phrase;
-    const Operator* literal;
-  };
-  std::vector<Sum> sums;
   std::set<std::string, std::less<>> functions;  // on terms
   bool any_word_is_a_type = false;               // as in the patterns of a denotation
+  bool renames_captured = false;  // the binders that sugar brings, where names are all that counts
 
  private:
   Type read_type(Lexer& lexer, const std::function<Type()>& part) override;
@@ -73,15 +52,28 @@ class Schema final : public Metasyntax {
   const Signature& inside(const Signature& language, const Operator& op) const override;
   [[noreturn]] void unknown(const Token& word) const override;
 
+  void relation(const tree::Premise& premise);
   /// From the bracket at the lexer to its partner.
   Phrase bracketed(const Lexer& lexer) const;
   Term read_substitutions(Reader& reader, Term body);
   Term read_call(Reader& reader, const Token& name);
+  /// The parser makes terms. So `read` gives it placeholders, and this turns the whole into a pattern.
+  Pattern pattern_of(const Term& term);
+  Pattern pattern_of_form(const Term& term, const Span& place);
+  std::size_t variable(std::string_view name, const Span& place, bool is_binder);
+  std::optional<Pattern> own_hole() const;
 
   const Dialect& dialect_;
   const Signature* language_;
   std::optional<Phrase> current_;
-  std::vector<std::pair<Span, Parsed>> read_;
+  Parsed parsed_;
+  std::vector<Pattern::Computed> sums_;
+  std::vector<std::size_t> scope_;  // the unknowns that forms bind around what is being read
+  std::vector<Name> type_binders_;
 };
+
+/// For the form that a typing rule or a clause is for. Fails with `otherwise` at an operand that is no
+/// metavariable.
+void require_distinct_operands(const Schema& schema, const Pattern& form, const std::string& otherwise);
 
 }  // namespace lockstep::definitions

@@ -1,0 +1,110 @@
+// The section `helpers`: relations and functions on types.
+#include <fmt/format.h>
+
+#include "lockstep/definitions/patterns/schema.hpp"
+
+namespace lockstep::definitions {
+namespace {
+
+/// An infix relation brings its own symbol, which its line has only where symbols that touch are one token.
+TypeHelper shape_of_helper(Dialect& dialect, const Entry& glued) {
+  if (const auto* own = glued.as<tree::Case>())
+    return {own->head.name.text(), true, own->head.arguments.size() + 1};
+  const Phrase& head = glued.as<tree::Rule>()->conclusion.place;
+  if (head.starts_as_call() && !dialect.type_keywords.contains(head[0].text))
+    return {std::string(head[0].text), false, head.arguments().size()};
+  std::size_t at = 0;
+  while (at < head.size() && (head.after(at) > at + 1 || dialect.type_keywords.contains(head[at].text) ||
+                              dialect.metavariable(head[at].text)))
+    at = head.after(at);
+  if (head.find("<:") != Phrase::npos) at = head.find("<:");
+  if (at == 0 || at >= head.size() || head.has(at, "="))
+    head.fail(
+        "expected a case of a function, as in `io(nat) = nat`, or a named rule of a relation, as in `refl  a "
+        "<: a`");
+  dialect.symbols.push_back(interned(head[at].text));
+  return {std::string(head[at].text), false, 2};
+}
+
+TypeHelper& declare_helper(Dialect& dialect, const Line& line) {
+  const Entry glued(dialect, line, Phrase::glued(line.body()));
+  const TypeHelper wanted = shape_of_helper(dialect, glued);
+  if (wanted.arity == (wanted.is_function ? 1 : 0))
+    glued.fail(fmt::format("`{}` needs a type for an argument", wanted.name));
+  TypeHelper*& known = dialect.helpers[wanted.name];
+  if (known == nullptr) {
+    const auto made = std::make_shared<TypeHelper>(wanted);
+    dialect.signature->owned.push_back(made);
+    dialect.signature->helpers.push_back(known = made.get());
+  }
+  if (known->arity != wanted.arity || known->is_function != wanted.is_function)
+    glued.fail(fmt::format("this case of `{}` has another shape than its first", wanted.name));
+  return *known;
+}
+
+std::vector<Phrase> arguments_of(const Dialect& dialect, const tree::Premise& conclusion,
+                                 const TypeHelper& relation) {
+  const Phrase& head = conclusion.place;
+  if (const auto* call = conclusion.as<tree::Call>()) return call->arguments;
+  if (head.starts_as_call() && head.has(0, relation.name)) head.expected(head.after(1), "`=` or `when`");
+  const std::size_t sign = head.size() - Schema(dialect).leading_type(head).second.size();
+  if (!head.has(sign, relation.name)) head.expected(sign, fmt::format("`{}`", relation.name));
+  return {head.until(sign), head.from(sign + 1)};
+}
+
+void read_helper_case(const Dialect& dialect, const Entry& entry, TypeHelper& helper) {
+  const auto* function = entry.as<tree::Case>();
+  const auto* rule = entry.as<tree::Rule>();
+  const Phrase& head = function != nullptr ? function->place : rule->conclusion.place;
+  Schema schema(dialect);
+  TypeHelper::Case own;
+  for (const Phrase& argument :
+       function != nullptr ? function->head.arguments : arguments_of(dialect, rule->conclusion, helper)) {
+    const auto is_term = [&](const Token& token) {
+      return dialect.is(token, Metavariable::Kind::term) || dialect.is(token, Metavariable::Kind::subset);
+    };
+    if (std::ranges::any_of(argument.tokens(), is_term))
+      argument.fail("`helpers` is for types: a function on terms goes under `reduction`");
+    own.head.push_back(schema.type(argument));
+  }
+  own.body = schema.take_conditions(head.text());
+  for (const tree::Premise& premise : function != nullptr ? function->guards : rule->premises) {
+    schema.condition(premise);
+    std::ranges::copy(schema.take_conditions(premise.place.text()),
+                      std::back_inserter(helper.is_function ? own.guards : own.body));
+  }
+  if (function != nullptr) {
+    own.head.push_back(schema.type(*function->result));
+    std::ranges::copy(schema.take_conditions(head.text()), std::back_inserter(own.body));
+  }
+  own.sorts = schema.unknowns.type_sorts;
+  own.probe = Probe("helper " + (entry.name().empty() ? head.until(head.after(1)).text() : entry.name()));
+  helper.cases.push_back(std::move(own));
+}
+
+}  // namespace
+
+bool is_helper(const Entry& entry) {
+  const auto* rule = entry.as<tree::Rule>();
+  return entry.section == Section::helpers || rule == nullptr ||
+         (rule->conclusion.as<tree::Typing>() == nullptr &&
+          (entry.name().empty() || rule->conclusion.place.find("<:") != Phrase::npos));
+}
+
+void read_helpers(Dialect& dialect) {
+  std::vector<TypeHelper*> owners;
+  for (const Section section : {Section::typing, Section::helpers}) {
+    for (const Line& line : dialect.lines(section)) {
+      const bool is_one = section == Section::helpers || is_helper(Entry(dialect, line));
+      owners.push_back(is_one ? &declare_helper(dialect, line) : nullptr);
+    }
+  }
+  auto owner = owners.begin();
+  for (const Section section : {Section::typing, Section::helpers}) {
+    for (const Entry& entry : dialect.entries(section)) {
+      if (TypeHelper* helper = *owner++) read_helper_case(dialect, entry, *helper);
+    }
+  }
+}
+
+}  // namespace lockstep::definitions

@@ -1,0 +1,301 @@
+// The parser of entries: one function for each section.
+#include "lockstep/definitions/tree/entry.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "lockstep/definitions/tree/premises.hpp"
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions {
+namespace tree {
+namespace {
+
+constexpr std::size_t absent = Phrase::npos;
+
+/// A last word that stands apart, as a mark does, and is nearly a level.
+void refuse_misspelt_level(const Phrase& phrase) {
+  const Token last = phrase[phrase.size() - 1];
+  if (last.text.size() < 6 || last.offset < phrase[phrase.size() - 2].end + 2 ||
+      std::ranges::count(level_names, last.text) > 0)
+    return;
+  const std::string hint =
+      suggestion(last.text, std::vector<std::string>(level_names.begin(), level_names.end()));
+  if (last.kind == Token::Kind::word && !hint.empty())
+    phrase.fail_at(phrase.size() - 1,
+                   fmt::format("`{}` is no level (quote it, if it is a keyword){}", last.text, hint));
+}
+
+/// Takes the marks off the end of an alternative.
+void take_marks(Alternative& alternative, const Document& document) {
+  for (Phrase& phrase = alternative.phrase; phrase.size() > 1;) {
+    const std::size_t last = phrase.size() - 1;
+    const std::string_view word = phrase[last].text;
+    std::size_t length = 1;
+    if (phrase.ends_with("run - time") && last > 2) {
+      alternative.run_time = true;
+      length = 3;
+    } else if (phrase.ends_with("to enter") && last > 3 && phrase[last - 2].text.starts_with("tick")) {
+      const std::string_view digits = phrase[last - 3].text;
+      if (std::from_chars(digits.begin(), digits.end(), alternative.ticks).ec != std::errc())
+        phrase.expected(last - 3, "a number of ticks");
+      length = 4;
+    } else if (document.embedded && last > 1 && phrase.ends_with("in " + document.embedded->name)) {
+      alternative.inside = word;
+      length = 2;
+    } else if (word == "empty") {
+      alternative.empty = true;
+    } else if (alternative.level.empty() && (std::ranges::count(level_names, word) > 0 || word == "right" ||
+                                             word == "left" || word == "arrow")) {
+      alternative.level = word;
+    } else {
+      return refuse_misspelt_level(phrase);
+    }
+    phrase = phrase.until(phrase.size() - length);
+  }
+}
+
+Grammar grammar_of(const Dialect& dialect, const Phrase& whole) {
+  constexpr auto labels = std::to_array<std::string_view>({"types", "terms", "values", "contexts", "names"});
+  const std::size_t sign = std::min(whole.find("::="), whole.find("+="));
+  if (sign == absent) whole.fail("a grammar is written `e ::= … | …`, or `e += …` to add to one");
+  const bool has_label = sign > 1 && !whole.has(1, ",") && std::ranges::count(labels, whole[0].text) > 0;
+  Grammar grammar{has_label ? std::string(whole[0].text) : "",
+                  whole.between(has_label ? 1 : 0, sign).split(","),
+                  whole.has(sign, "+="),
+                  {}};
+  if (grammar.letters.empty()) whole.expected(0, "a metavariable, such as `e`");
+  for (const Phrase& letter : grammar.letters) {
+    if (letter.size() != 1 || letter[0].kind != Token::Kind::word || letter.is("_"))
+      letter.expected(0, "one metavariable, such as `e`");
+    if (stem_of(letter[0].text) != letter[0].text)
+      letter.fail("declare a metavariable without digits and primes, and add those where it is used");
+  }
+  const Span& span = whole.span();
+  const Phrase right = Phrase::glued({span.source, whole[sign].end, span.end});
+  std::size_t since = span.end;
+  for (const Phrase& part : right.from(right.has(0, "|") ? 1 : 0).split("|")) {
+    if (part.empty()) part.fail("an alternative is missing here");
+    const bool starts_line = span.so_far().find('\n', since) < part.span().begin;
+    take_marks(grammar.alternatives.emplace_back(Alternative{part, starts_line}), dialect.document);
+    since = part.span().end;
+  }
+  if (grammar.alternatives.empty()) right.fail("an alternative is missing here");
+  return grammar;
+}
+
+/// Either side may have a `=` of its own.
+Sugar sugar_of(const Dialect& dialect, const Span& span) {
+  const Phrase whole = Phrase::glued(span);
+  for (std::size_t sign = whole.find("=", 1); sign != absent; sign = whole.find("=", sign + 1)) {
+    Sugar sugar{whole.until(sign), dialect.phrase({span.source, whole[sign].end, span.end})};
+    const auto is_given = [&](const Token& token) {
+      return !dialect.is(token, Metavariable::Kind::term) ||
+             std::ranges::count(sugar.notation.tokens(), token.text, &Token::text) > 0;
+    };
+    const auto missing = std::ranges::find_if_not(sugar.expansion.tokens(), is_given);
+    if (missing == sugar.expansion.tokens().end()) return sugar;
+    if (whole.find("=", sign + 1) == absent)
+      span.fail_at(missing->offset,
+                   fmt::format("`{}` is not in the notation on the left of the `=`", missing->text));
+  }
+  whole.fail("sugar is written `NOTATION = EXPANSION`");
+}
+
+Node state_of(const Phrase& whole) {
+  if (whole[0].kind != Token::Kind::word) whole.expected(0, "a name");
+  if (whole.has(1, "=") && whole.size() > 2) return Register{whole.until(1), whole.from(2)};
+  if (!whole.has(1, ":") || whole.size() != 5 || (!whole.has(3, "->") && !whole.has(3, "|->")))
+    whole.fail("a state is a table, as in `H : l -> v`, or a register, as in `C = 0`");
+  if (whole[2].kind != Token::Kind::word) whole.expected(2, "a name");
+  return Table{whole.until(1), whole.between(2, 3), whole.from(4)};
+}
+
+Program program_of(const Dialect& dialect, const Phrase& whole) {
+  const std::array starts{whole.find("has type"), whole.find("runs as"), whole.find("denotes")};
+  const auto part = [&](std::size_t first) -> std::optional<Phrase> {
+    std::size_t last = whole.size();
+    for (const std::size_t start : starts) last = start >= first ? std::min(last, start) : last;
+    while (last > first && (whole.has(last - 1, ",") || whole.has(last - 1, "and"))) --last;
+    return last > first ? std::optional(whole.between(first, last)) : std::nullopt;
+  };
+  Program program{whole.until(std::min(starts[1], starts[2]))};
+  if (const auto premises = part(0)) program.premises = premises_of(dialect, Section::program, *premises);
+  if (starts[0] != absent) program.type = part(starts[0] + 2);
+  if (starts[1] != absent) program.runs_as = part(starts[1] + 2);
+  if (starts[2] != absent) program.denotes = part(starts[2] + 1);
+  if (program.premises.empty() == program.type.has_value())
+    whole.fail("the type of a program is given as in `program e : a  has type a`");
+  return program;
+}
+
+// PREMISE and PREMISE ==> CONCLUSION        CONCLUSION when PREMISE and PREMISE
+Node rule_of(const Dialect& dialect, Section section, const Phrase& whole) {
+  const std::size_t arrow = whole.find("==>");
+  const std::size_t when =
+      arrow == absent && whole.find(":", whole.find("when")) == absent ? whole.find("when") : absent;
+  const Phrase head = whole.between(arrow + 1, when);
+  const Phrase premises = arrow != absent ? whole.until(arrow) : whole.from(when == absent ? absent : when + 1);
+  Premise conclusion = conclusion_of(dialect, section, head);
+  // A relation on types may stand under `typing` too, and has no typings among its premises.
+  if (conclusion.as<Typing>() == nullptr) section = Section::helpers;
+  if (section == Section::helpers && head.starts_as_call() && head.has(head.after(1), "=") &&
+      !dialect.type_keywords.contains(head[0].text)) {
+    const auto [call, rest] = leading_call(head);
+    return Case{head, call, rest.from(1), premises_of(dialect, section, premises)};
+  }
+  return Rule{premises_of(dialect, section, premises), std::move(conclusion)};
+}
+
+/// What stands before a `when`, and the guards after it.
+std::pair<Phrase, std::vector<Premise>> guarded(const Dialect& dialect, Section section, const Phrase& phrase) {
+  const std::size_t when =
+      std::min(phrase.find("when"), section == Section::reduction ? absent : phrase.find("where"));
+  return {phrase.until(when), premises_of(dialect, section, phrase.from(when == absent ? absent : when + 1))};
+}
+
+Node case_of(const Dialect& dialect, Section section, const Phrase& whole) {
+  const auto [place, guards] = guarded(dialect, section, whole);
+  const auto [head, rest] = leading_call(place);
+  const bool is_relation = rest.empty() && section == Section::reduction;
+  if (!is_relation && (!rest.has(0, "=") || rest.size() == 1))
+    rest.expected(rest.has(0, "=") ? 1 : 0, "`=` and the result");
+  if (!head.name.is("show"))
+    return Case{place, head, is_relation ? std::nullopt : std::optional(rest.from(1)), guards};
+
+  Showing showing{head, {}, guards};
+  for (Phrase text = rest.from(1); !text.empty();) {
+    if (Phrase::unquoted(text[0])) {
+      showing.pieces.emplace_back(text.until(1));
+    } else if (text.has(0, "show (")) {
+      showing.pieces.emplace_back(Call{text.until(1), text.arguments()});
+    } else {
+      text.expected(0, "a quoted text, or `show(…)`");
+    }
+    text = text.from(text.has(0, "show") ? text.after(1) : 1);
+  }
+  return showing;
+}
+
+/// `-->`; or `→`, where there is only one.
+std::size_t arrow_in(const Phrase& whole) {
+  if (whole.find("-->") != absent) return whole.find("-->");
+  std::vector<std::size_t> arrows;
+  for (std::size_t at = whole.find("->"); at != absent; at = whole.find("->", at + 1)) {
+    if (whole.between(at, at + 1).text() == "→") arrows.push_back(at);
+  }
+  if (const std::size_t last = whole.find_last("->"); arrows.empty() && last != absent)
+    whole.fail_at(last, "a reduction is written `NAME  LEFT --> RIGHT`, and its arrow has two dashes");
+  if (arrows.size() != 1) whole.fail("a reduction is written `NAME  LEFT --> RIGHT`");
+  return arrows[0];
+}
+
+Node reduction_of(const Dialect& dialect, const Line& line, const Phrase& whole) {
+  if (line.name().empty()) {
+    if (!whole.starts_as_call() || whole.find("-->") != absent)
+      whole.fail("a reduction starts with its name, and a space");
+    return case_of(dialect, line.section, whole);
+  }
+  if (whole.empty() || whole.has(0, "-->") || whole.has(0, "+"))
+    Phrase(line.span).fail("a reduction is written `NAME  LEFT --> RIGHT`, with its name first");
+  const std::size_t arrow = arrow_in(whole);
+  const std::size_t end = next_item(dialect, whole, arrow + 1);
+  const Phrase right = whole.between(arrow + 1, end);
+  const bool fails = right.has(0, "error") && (right.size() > 1 ? right[1].kind == Token::Kind::word &&
+                                                                      !dialect.metavariable(right[1].text)
+                                                                : !dialect.keywords.contains("error"));
+  return Reduction{whole.until(arrow), right, fails,
+                   items_of(dialect, line.section, whole.from(end + (whole.has(end, ",") ? 1 : 0)))};
+}
+
+Node denotation_of(const Dialect& dialect, const Phrase& whole) {
+  if (whole.has(0, "data")) {
+    Data data;
+    for (const Phrase& each : whole.from(1).split("|")) {
+      const auto [constructor, rest] = leading_call(each);
+      if (!rest.empty()) rest.expected(0, "`|`");
+      data.constructors.push_back(constructor);
+    }
+    return data;
+  }
+  if (!whole.has(0, "[ [")) return case_of(dialect, Section::denotation, whole);
+  if (!whole.has(whole.after(0), "=")) whole.expected(whole.after(0), "`=`");
+  const auto [result, guards] = guarded(dialect, Section::denotation, whole.from(whole.after(0) + 1));
+  return Clause{dialect.phrase(whole.between(2, whole.closing(1)).span()), result, guards};
+}
+
+Reifier reifier_of(const Dialect& dialect, const Phrase& whole) {
+  const auto [operation, rest] = leading_call(whole);
+  const std::size_t arrow = reifier_arrow(rest);
+  if (arrow == absent) whole.fail("a reifier is written `op(x)  κ  =>  TREE`");
+  const auto [right, guards] = guarded(dialect, Section::effect, rest.from(arrow + 1));
+  const std::size_t end = std::min(right.find(", event"), right.find(", spawn"));
+  return {operation, rest.between(rest.has(0, ",") ? 1 : 0, arrow).split(","), right.until(end).split(","),
+          items_of(dialect, Section::effect, right.from(end == absent ? absent : end + 1)), guards};
+}
+
+Denoted denoted_of(const Dialect& dialect, const Phrase& whole) {
+  Denoted denoted;
+  for (const Phrase& part : whole.split(",")) {
+    if (!part.has(1, "= [ [") || !dialect.is(part[4], Metavariable::Kind::state) || part.size() != 7)
+      part.fail("expected `store = [[H]]`, for a table `H` of `state`");
+    denoted.states.emplace_back(part.until(1), part.between(4, 5));
+  }
+  return denoted;
+}
+
+Equation equation_of(const Line& line, const Phrase& whole) {
+  std::vector<std::size_t> signs;
+  for (std::size_t at = whole.find("=="); at != absent; at = whole.find("==", at + 1)) signs.push_back(at);
+  const std::size_t all = signs.size();
+  if (all > 1) std::erase_if(signs, [&](std::size_t at) { return whole.between(at, at + 1).text() != "≡"; });
+  if (all > 1 && signs.size() != 1)
+    whole.fail(
+        "it is not clear which `==` parts the two sides: write that one as `≡`, or put the sides in "
+        "parentheses");
+  if (line.name().empty() || signs.empty() || signs[0] == 0)
+    Phrase(line.span).fail("an equation is written `NAME  LEFT == RIGHT`, with its name first");
+  return {whole.until(signs[0]), whole.from(signs[0] + 1)};
+}
+
+Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
+  switch (line.section) {
+    case Section::syntax: return grammar_of(dialect, body);
+    case Section::sugar: return sugar_of(dialect, line.span);
+    case Section::state: return state_of(body);
+    case Section::judgment: return Rule{{}, conclusion_of(dialect, line.section, body)};
+    case Section::program: return program_of(dialect, body);
+    case Section::typing:
+    case Section::helpers: return rule_of(dialect, line.section, body);
+    case Section::reduction: return reduction_of(dialect, line, body);
+    case Section::denotation: return denotation_of(dialect, body);
+    case Section::effect: return reifier_of(dialect, body);
+    case Section::store: return denoted_of(dialect, body);
+    case Section::equations: return equation_of(line, body);
+    case Section::claim: return Claims{body.split(",")};
+    case Section::agree:
+      if (!body.is("up to ticks") && !body.is("tick for tick"))
+        body.expected(0, "`up to ticks` or `tick for tick`");
+      break;
+    case Section::use: break;
+  }
+  return Setting{interned(body.text())};
+}
+
+/// The symbols of the language count only where it is written.
+Phrase tokens_of(const Dialect& dialect, const Line& line) {
+  if (line.section == Section::judgment) return Phrase::glued(line.span);
+  const bool has_terms = line.section == Section::program || has_names(line.section);
+  return has_terms ? dialect.phrase(line.body()) : Phrase(line.span);
+}
+
+}  // namespace
+}  // namespace tree
+
+Entry::Entry(const Dialect& dialect, const Line& line) : Entry(dialect, line, tree::tokens_of(dialect, line)) {}
+
+Entry::Entry(const Dialect& dialect, const Line& line, const Phrase& body)
+    : Line(line), node(tree::node_of(dialect, line, body)) {}
+
+}  // namespace lockstep::definitions

@@ -1,0 +1,159 @@
+#include "lockstep/definitions/tree/layout.hpp"
+
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions::tree {
+
+Layout& Layout::operator<<(std::string_view word) {
+  const bool closes = word == "," || word == ")" || word == "]]";
+  pieces_.push_back({std::string(word), voice_, !touches_ && !closes});
+  touches_ = word == "(" || word == "[[";
+  return *this;
+}
+
+Layout& Layout::add(const Phrase& leaf, Voice voice) {
+  pieces_.push_back({&leaf, voice, !std::exchange(touches_, false)});
+  return *this;
+}
+
+Layout& Layout::operator<<(const Call& call) {
+  *this << call.name;
+  touches_ = !call.arguments.empty();
+  return call.arguments.empty() ? *this : (*this << "(").list(call.arguments, ",") << ")";
+}
+
+Layout& Layout::operator<<(const std::variant<Phrase, Call>& shown) {
+  return shown.index() == 0 ? add(std::get<Phrase>(shown), Voice::plain) : *this << std::get<Call>(shown);
+}
+
+Layout& Layout::operator<<(const Assumption& assumption) {
+  match(
+      assumption, [&](const Variable& own) { *this << own.name << ":" << own.type; },
+      [&](const TypeVariable& own) { own.bound ? *this << own.name << "<:" << *own.bound : *this << own.name; },
+      [&](const Ambient& own) { *this << own.letter; }, [&](const Index& own) { *this << own.type; });
+  return *this;
+}
+
+Layout& Layout::operator<<(const Premise& premise) {
+  if (premise.is_negated) *this << "not";
+  if (premise.context) list(*premise.context, ",") << "|-";
+  match(
+      premise.says, [&](const Typing& own) { *this << own.subject << ":" << own.type; },
+      [&](const Lookup& own) {
+        *this << own.variable << ":" << own.type << (own.is_innermost ? "is innermost" : "in scope");
+      },
+      [&](const Bound& own) { *this << own.variable << "<:" << own.type << "in scope"; },
+      [&](const OfGrammar& own) {
+        *this << own.term << (own.holds ? "is" : "is not");
+        own.letter ? *this << *own.letter : *this << "a value";
+      },
+      [&](const Among& own) { *this << own.part << (own.holds ? "in" : "not in") << own.whole; },
+      [&](const Equality& own) { *this << own.left << own.sign << own.right; },
+      [&](const Call& own) { *this << own; }, [&](const Related& own) { *this << own.phrase; });
+  return *this;
+}
+
+Layout& Layout::operator<<(const std::vector<Item>& items) {
+  for (const Item& item : items) {
+    const When* when = item.as<When>();
+    const bool is_first = &item == items.data();
+    const bool goes_on =
+        when != nullptr && when->opener == "and" && !is_first && (&item)[-1].as<When>() != nullptr;
+    if (!is_first && !goes_on) *this << ",";
+    match(
+        item.does, [&](const Ticks& own) { *this << plural(own.count, "tick"); },
+        [&](const When& own) {
+          *this << (own.opener != "and" || goes_on ? own.opener : "when") << own.premise;
+        },
+        [&](const Fresh& own) { *this << "fresh" << own.location; },
+        [&](const Read& own) { *this << "read" << own.number; },
+        [&](const Store& own) { *this << own.cell << ":=" << own.term; },
+        [&](const Delete& own) { *this << "delete" << own.cell; },
+        [&](const Emit& own) { (*this << "event").add(own.event, Voice::plain) << own.number; },
+        [&](const Spawn& own) { *this << "spawn" << own.thread; }, [&](const Entered&) { *this << "entered"; });
+  }
+  return *this;
+}
+
+Layout& Layout::operator<<(const Alternative& alternative) {
+  *this << alternative.phrase;
+  if (alternative.is_marked()) *this << "";
+  if (!alternative.level.empty()) *this << alternative.level;
+  if (alternative.run_time) *this << "run-time";
+  if (!alternative.inside.empty()) *this << "in" << alternative.inside;
+  if (alternative.empty) *this << "empty";
+  return alternative.ticks > 0 ? *this << plural(alternative.ticks, "tick") << "to enter" : *this;
+}
+
+Layout& Layout::guards(const std::vector<Premise>& premises) {
+  return premises.empty() ? *this : (*this << "when").list(premises, "and");
+}
+
+// The empty word widens a gap.
+Layout::Layout(const Entry& entry) : Layout(entry.section) {
+  Layout& out = *this;
+  match(
+      entry.node,
+      [&](const Grammar& own) {
+        (own.label.empty() ? out : out << own.label).list(own.letters, ",") << (own.adds ? "+=" : "::=");
+        for (const Alternative& each : own.alternatives)
+          (&each == own.alternatives.data() ? out : out << (each.starts_line ? "\n    |" : "|")) << each;
+      },
+      [&](const Sugar& own) { out << own.notation << "=" << own.expansion; },
+      [&](const Table& own) { out << own.name << ":" << own.key << "->" << own.value; },
+      [&](const Register& own) { out << own.name << "=" << own.initial; },
+      [&](const Program& own) {
+        if (own.type) list(own.premises, "and") << "has type" << *own.type;
+        if (own.runs_as) (own.type ? out << "," : out) << "runs as" << *own.runs_as;
+        if (own.denotes)
+          ((pieces_.empty() ? out : out << "," << "and") << "denotes").add(*own.denotes, Voice::formula);
+      },
+      [&](const Rule& own) {
+        // Without a name, only its conclusion is sure to start as a call does.
+        const bool has_arrow = !own.premises.empty() && !entry.name().empty();
+        has_arrow ? list(own.premises, "and") << "==>" << own.conclusion
+                  : (out << own.conclusion).guards(own.premises);
+      },
+      [&](const Case& own) {
+        (own.result ? out << own.head << "=" << *own.result : out << own.head).guards(own.guards);
+      },
+      [&](const Reduction& own) {
+        out << own.left << "-->" << own.right;
+        if (!own.items.empty()) out << "" << own.items;
+      },
+      [&](const Showing& own) { (out << own.head << "=").list(own.pieces, "").guards(own.guards); },
+      [&](const Clause& own) {
+        ((out << "[[").add(own.form, Voice::language) << "]]" << "=" << own.result).guards(own.guards);
+      },
+      [&](const Data& own) { (out << "data").list(own.constructors, "|"); },
+      [&](const Reifier& own) {
+        ((out << own.operation).list(own.parameters, ",") << "=>").list(own.results, ",");
+        (own.items.empty() ? out : out << "," << own.items).guards(own.guards);
+      },
+      [&](const Denoted& own) {
+        for (const auto& [name, table] : own.states)
+          ((pieces_.empty() ? out : out << ",") << name << "=" << "[[").add(table, Voice::language) << "]]";
+      },
+      [&](const Equation& own) {
+        const bool is_clear = own.left.find("==") == Phrase::npos && own.right.find("==") == Phrase::npos;
+        out << own.left << (is_clear ? "==" : "≡") << own.right;
+      },
+      [&](const Claims& own) { list(own.names, ","); }, [&](const Setting& own) { out << own.words; });
+}
+
+std::string Layout::text(const std::function<std::string(const Phrase&)>& leaf) const {
+  std::string made;
+  for (const Piece& piece : pieces_) {
+    if (piece.spaced && !made.empty()) made += ' ';
+    made += match(
+        piece.what, [](const std::string& word) { return word; },
+        [&](const Phrase* phrase) { return leaf ? leaf(*phrase) : phrase->text(); });
+  }
+  return made;
+}
+
+std::string print(const Entry& entry, const std::function<std::string(const Phrase&)>& leaf) {
+  return (entry.name().empty() ? "" : entry.name() + "  ") + Layout(entry).text(leaf);
+}
+
+}  // namespace lockstep::definitions::tree

@@ -1,0 +1,193 @@
+#include "lockstep/definitions/tree/premises.hpp"
+
+#include <charconv>
+
+#include "lockstep/support/text.hpp"
+
+namespace lockstep::definitions::tree {
+namespace {
+
+constexpr std::size_t nowhere = Phrase::npos;
+using Says = decltype(Premise::says);
+
+Assumption assumption_of(const Dialect& dialect, const Phrase& phrase) {
+  if (phrase.is("Γ") || phrase.is("Δ")) return Ambient{phrase};
+  if (phrase.has(1, ":")) return Variable{phrase.until(1), phrase.from(2)};
+  if (phrase.has(1, "<:")) return TypeVariable{phrase.until(1), phrase.from(2)};
+  if (phrase.size() == 1 && dialect.is(phrase[0], Metavariable::Kind::type_variable))
+    return TypeVariable{phrase, {}};
+  return Index{phrase};
+}
+
+/// With its context and its `not` taken off, and what it says still to be told.
+Premise opened(const Dialect& dialect, Section section, const Phrase& phrase) {
+  const bool is_negated =
+      section == Section::reduction && phrase.has(0, "not") && !dialect.keywords.contains("not");
+  const Phrase own = phrase.from(is_negated ? 1 : 0);
+  const std::size_t turnstile = own.find("|-");
+  Premise premise{phrase, own.from(turnstile + 1), Related{own.from(turnstile + 1)}, {}, is_negated};
+  if (turnstile != nowhere) premise.context.emplace();
+  for (const Phrase& each : own.until(turnstile == nowhere ? 0 : turnstile).split(","))
+    premise.context->push_back(assumption_of(dialect, each));
+  return premise;
+}
+
+bool has_typings(Section section) {
+  return section == Section::typing || section == Section::program || section == Section::judgment;
+}
+
+Says judged(Section section, const Phrase& said) {
+  if (const std::size_t colon = said.find_last(":"); has_typings(section) && colon != nowhere)
+    return Typing{said.until(colon), said.from(colon + 1)};
+  if (said.starts_as_call() && said.after(1) == said.size()) return leading_call(said).first;
+  return Related{said};
+}
+
+// e is v        e is not v        e is a value
+OfGrammar of_grammar(const Dialect& dialect, const Phrase& said, std::size_t is) {
+  const Phrase last = said.from(said.size() - 1);
+  if (!last.is("value") && !dialect.is(last[0], Metavariable::Kind::subset))
+    last.expected(0, "`a value`, or the metavariable of a grammar");
+  return {said.until(is), last.is("value") ? std::nullopt : std::optional(last), !said.has(is + 1, "not")};
+}
+
+Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
+  const bool is_step = section == Section::reduction;
+  const bool looks_up = said.ends_with("in scope") || said.ends_with("in Γ");
+  if (has_typings(section) && said.has(1, ":") && (looks_up || said.ends_with("is innermost")))
+    return Lookup{said.until(1), said.between(2, said.size() - 2), !looks_up};
+  if (said.has(1, "<:") && looks_up) return Bound{said.until(1), said.between(2, said.size() - 2)};
+  if (said.has(1, "not in") || said.has(1, "notin"))
+    return Among{said.until(1), said.from(said.has(1, "not") ? 3 : 2), false};
+  if (said.size() == 3 && said.has(1, "in") && dialect.is(said[2], Metavariable::Kind::state))
+    return Among{said.until(1), said.from(2), true};
+  if (const std::size_t is = said.find("is"); is_step ? is != nowhere : is == 1 && has_typings(section))
+    return of_grammar(dialect, said, is);
+  const Says other = judged(section, said);
+  const std::size_t sign = std::min(said.find_last("="), said.find_last("!="));
+  if (sign == nowhere || std::holds_alternative<Typing>(other)) return other;
+  return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
+}
+
+/// Whether the word begins a condition or an action.
+bool is_opener(std::string_view word) {
+  constexpr auto words = std::to_array<std::string_view>(
+      {"when", "where", "fresh", "read", "event", "spawn", "delete", "entered"});
+  return std::ranges::count(words, word) > 0;
+}
+
+/// Whether `C :=` or `H(l) :=` stands there.
+bool changes_state(const Dialect& dialect, const Phrase& phrase, std::size_t at) {
+  const bool has_key = phrase.has(at + 1, "(") && phrase.touches(at + 1);
+  return dialect.is(phrase[at], Metavariable::Kind::state) &&
+         phrase.has(has_key ? phrase.after(at + 1) : at + 1, ":=");
+}
+
+bool is_ticks(const Phrase& phrase, std::size_t at) {
+  return phrase.has(at + 1, "tick") || phrase.has(at + 1, "ticks");
+}
+
+Ticks ticks_of(const Phrase& part) {
+  const std::string_view digits = part[0].text;
+  Ticks ticks{};
+  const auto [end, error] = std::from_chars(digits.begin(), digits.end(), ticks.count);
+  if (end != digits.end() || error != std::errc() || ticks.count > 1'000)
+    part.expected(0, "a number of ticks, up to 1000");
+  return ticks;
+}
+
+/// A condition needs no `when` of its own, once one has been written.
+Item item_of(const Dialect& dialect, Section section, const Phrase& part, const std::vector<Item>& earlier) {
+  const bool in_conditions = std::ranges::any_of(earlier, &Item::as<When>);
+  // The name of an event, or of a function, may be a word such as `read`.
+  const std::size_t next = next_item(dialect, part, part.has(0, "event") ? 1 : 0);
+  const bool is_store = changes_state(dialect, part, 0);
+  if (section != Section::effect && next < part.size() &&
+      (is_store || is_opener(part[0].text) || in_conditions) &&
+      (changes_state(dialect, part, next) || !part.from(next).starts_as_call()))
+    part.fail_at(next, "a comma is missing before this");
+
+  const Phrase rest = part.from(1);
+  if (part.has(0, "fresh")) return {part, Fresh{rest}};
+  if (part.has(0, "read")) return {part, Read{rest}};
+  if (part.is("entered")) return {part, Entered{}};
+  if (part.has(0, "spawn")) return {part, Spawn{rest}};
+  if (part.has(0, "delete")) return {part, Delete{rest}};
+  if (is_store) return {part, Store{part.until(part.find(":=")), part.from(part.find(":=") + 1)}};
+  if (part.has(0, "event")) {
+    if (rest[0].kind != Token::Kind::word || rest.size() < 2)
+      part.fail("an event has a name and a number, as in `event output n`");
+    return {part, Emit{rest.until(1), rest.from(1)}};
+  }
+  if (part.has(0, "when") || part.has(0, "where"))
+    return {part, When{interned(part[0].text), premise_of(dialect, section, rest)}};
+  if (in_conditions)
+    return {part,
+            When{earlier.back().as<When>() != nullptr ? "and" : "when", premise_of(dialect, section, part)}};
+  part.fail(
+      "expected `N ticks`, `when …`, `fresh l`, `read n`, `H(l) := v`, `delete H(l)`, `event NAME n`, `spawn "
+      "e` or `entered`" +
+      suggestion(part[0].text, {"when", "fresh", "read", "delete", "event", "spawn", "entered"}));
+}
+
+}  // namespace
+
+std::pair<Call, Phrase> leading_call(const Phrase& phrase) {
+  if (phrase[0].kind != Token::Kind::word) phrase.expected(0, "`[[`, or a name");
+  if (!phrase.starts_as_call()) return {{phrase.until(1), {}}, phrase.from(1)};
+  return {{phrase.until(1), phrase.arguments()}, phrase.from(phrase.after(1))};
+}
+
+Premise premise_of(const Dialect& dialect, Section section, const Phrase& phrase) {
+  if (phrase.empty()) phrase.fail("a premise is missing here");
+  if (section == Section::denotation || section == Section::effect) {
+    const std::size_t sign = phrase.find("=");
+    if (sign == nowhere) return {phrase, phrase, Related{phrase}};
+    return {phrase, phrase,
+            Equality{phrase.until(sign), phrase.between(sign, sign + 1), phrase.from(sign + 1)}};
+  }
+  Premise premise = opened(dialect, section, phrase);
+  premise.says = says_of(dialect, section, premise.said);
+  return premise;
+}
+
+Premise conclusion_of(const Dialect& dialect, Section section, const Phrase& phrase) {
+  if (phrase.empty())
+    phrase.fail("the rule has no conclusion: a line is `NAME  PREMISE and PREMISE  ==>  CONCLUSION`");
+  Premise conclusion = opened(dialect, section, phrase);
+  conclusion.says = judged(section, conclusion.said);
+  return conclusion;
+}
+
+std::vector<Premise> premises_of(const Dialect& dialect, Section section, const Phrase& phrase) {
+  std::vector<Premise> premises;
+  for (const Phrase& each : phrase.split("and")) premises.push_back(premise_of(dialect, section, each));
+  return premises;
+}
+
+std::size_t next_item(const Dialect& dialect, const Phrase& phrase, std::size_t at) {
+  for (at = phrase.after(at); at < phrase.size(); at = phrase.after(at)) {
+    const std::string_view word = phrase[at].text;
+    if (word == "," || is_ticks(phrase, at) || (is_opener(word) && !dialect.keywords.contains(word))) break;
+    // In a language with a `:=` of its own, `v; H(l) := w` is one term.
+    const Token last = phrase[at - 1];
+    const bool term_has_ended = last.kind == Token::Kind::number || dialect.metavariable(last.text) ||
+                                last.text == ")" || last.text == "]" || last.text == "}";
+    if (changes_state(dialect, phrase, at) && (term_has_ended || !dialect.keywords.contains(":="))) break;
+  }
+  return at;
+}
+
+std::vector<Item> items_of(const Dialect& dialect, Section section, const Phrase& tail) {
+  std::vector<Item> items;
+  for (const Phrase& between_commas : tail.split(",")) {
+    for (const Phrase& part : between_commas.split("and")) {
+      if (is_ticks(part, 0)) items.push_back({part.until(2), ticks_of(part)});
+      if (!is_ticks(part, 0) || part.size() > 2)
+        items.push_back(item_of(dialect, section, part.from(is_ticks(part, 0) ? 2 : 0), items));
+    }
+  }
+  return items;
+}
+
+}  // namespace lockstep::definitions::tree
