@@ -1,18 +1,85 @@
 // Mistakes that no one line shows: notations that clash, and types that nothing has.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "lockstep/definitions/reading/dialect.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/grammar.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 
 namespace lockstep::definitions {
 namespace {
 
+/// Tells which forms the parser must treat alike. A token is *private* if it is written in one place of the
+/// grammar, and no neighbour can run into it. Such a token does nothing but select its form. So forms that
+/// differ only in private tokens, as `e + e` and `e - e` do, clash with the same others.
+class Likeness {
+ public:
+  explicit Likeness(const Grammar& grammar) {
+    for (const std::string_view own :
+         {"(", ")", "fun", "\\", "->", ".", "let", "rec", "=", "in", ";", "true", "false", "X"})
+      note(std::string(own));
+    for (const Row& row : grammar.signature->rows()) note(*row.op);
+    for (const Abbreviation& abbreviation : grammar.signature->abbreviations) note(*abbreviation.op);
+    for (const TypeFormer* former : grammar.signature->formers()) {
+      for (const TypeNotation::Piece& piece : former->pieces()) note(std::string(piece.text));
+    }
+  }
+
+  /// All that the printer and the parser know of the form, but for the spelling of its private tokens.
+  std::string key(const Form& form) const {
+    const Operator& op = *form.op;
+    if (op.role() != Role::plain) return op.full_name();
+    std::string key =
+        fmt::format("{} {} {} {} {}", static_cast<int>(op.level()), static_cast<int>(op.payload()),
+                    op.binders(), op.names(), form.annotation_sorts);
+    for (std::size_t i = 0; i < op.arity(); ++i) key += fmt::format(" {}{}", op.scope(i), op.type_scope(i));
+    for (std::size_t i = 0; i < op.notation().size(); ++i) {
+      const Operator::Piece& piece = op.notation()[i];
+      std::string_view text = piece.kind == Operator::Piece::Kind::operand ? std::string_view() : piece.text;
+      if (is_private(op.notation(), i)) text = is_word(piece.text) ? "# word" : "# symbol";
+      key += fmt::format("\n{} {} {} {}", static_cast<int>(piece.kind), piece.index, piece.spaced, text);
+    }
+    return key;
+  }
+
+ private:
+  /// Beyond ASCII, some letters are tokens by themselves, as in `ΛX. e`.
+  static bool is_word(std::string_view text) {
+    const char32_t first = first_character(text).code;
+    return first < 0x80 && is_name_start(first);
+  }
+
+  void note(const std::string& token) {
+    ++places_[token];
+    if (!token.empty() && !is_word(token)) within_symbols_.insert(token.begin() + 1, token.end());
+  }
+
+  void note(const Operator& op) {
+    for (const Operator::Piece& piece : op.notation()) note(piece.text);
+    for (const std::string& name : op.names()) note(name);
+  }
+
+  bool is_private(const std::vector<Operator::Piece>& pieces, std::size_t position) const {
+    const Operator::Piece& piece = pieces[position];
+    if (piece.kind != Operator::Piece::Kind::literal || places_.at(piece.text) > 1) return false;
+    const bool is_apart = position > 0 && piece.spaced;
+    // With a symbol `-o`, the word `once` cannot follow a `-`.
+    if (is_word(piece.text)) return is_apart || !within_symbols_.contains(piece.text[0]);
+    return is_apart && position + 1 < pieces.size() && pieces[position + 1].spaced &&
+           !is_name_part(first_character(piece.text).code);
+  }
+
+  std::map<std::string, std::size_t> places_;  // by token, how many times it is written
+  std::set<char> within_symbols_;
+};
+
 /// Notations can clash in many ways, so this tries rather than predicts: it prints each form around each other
-/// one, and reads that again.
+/// one, and reads that again. Of forms that are alike, two stand for all: one to put around the other.
 class Rereading {
  public:
-  explicit Rereading(const Dialect& dialect) : dialect_(dialect) {
+  explicit Rereading(const Dialect& dialect) : dialect_(dialect), grammar_(*dialect.signature) {
     for (const Form& form : dialect.forms) {
       if (form.op->role() != Role::run_time && form.op->role() != Role::variable && !form.is_boundary)
         forms_.push_back(&form);
@@ -33,9 +100,10 @@ class Rereading {
     }
 
     for (const Form* form : forms_) require(around(*form, 0, leaf_), *form, *form);
-    for (const Form* outer : forms_) {
+    const std::vector<const Form*> tried = representatives();
+    for (const Form* outer : tried) {
       for (std::size_t operand = 0; operand < outer->op->arity(); ++operand) {
-        for (const Form* inner : forms_) {
+        for (const Form* inner : tried) {
           if (inner->op->level() < Level::atom || outer->op->role() == Role::application)
             require(around(*outer, operand, around(*inner, 0, leaf_)), *outer, *inner);
         }
@@ -44,6 +112,17 @@ class Rereading {
   }
 
  private:
+  std::vector<const Form*> representatives() const {
+    const Likeness likeness(grammar_);
+    std::map<std::string, std::size_t> seen;
+    std::vector<const Form*> chosen;
+    for (const Form* form : forms_) {
+      // The leaf is in every term that is tried, so no other form is like it.
+      if (leaf_.is(*form->op) || ++seen[likeness.key(*form)] <= 2) chosen.push_back(form);
+    }
+    return chosen;
+  }
+
   /// One with an infix former, where there is one, since that is what may run on into the term.
   Type some_type(Sort sort, bool compound) const {
     for (const bool wanted : {compound, !compound}) {
@@ -78,7 +157,7 @@ class Rereading {
     std::string cause;
     const Form* other = &inner;
     try {
-      const Term read = parse(*dialect_.signature, source).term;
+      const Term read = parse(grammar_, source).term;
       if (read == term) return;
       cause = fmt::format("the notation is ambiguous: `{}` reads two ways", source);
       if (&outer == &inner && dialect_.form_of(read.op()) != nullptr) other = dialect_.form_of(read.op());
@@ -94,6 +173,7 @@ class Rereading {
   }
 
   const Dialect& dialect_;
+  Grammar grammar_;
   std::vector<const Form*> forms_;
   Term leaf_;
   mutable std::size_t visits_ = 0;

@@ -36,9 +36,9 @@ struct Parts {
 /// until a token tells them apart. What is off the recursive path is not inlined, to keep frames small.
 class Parser final : Metasyntax::Reader {
  public:
-  Parser(const Signature& signature, std::string_view text, std::size_t start, Metasyntax* metasyntax)
-      : lexer_(text, start), metasyntax_(metasyntax) {
-    switch_to(signature);
+  Parser(const Grammar& grammar, std::string_view text, std::size_t start, Metasyntax* metasyntax)
+      : lexer_(text, start), metasyntax_(metasyntax), outermost_(&grammar) {
+    switch_to(*grammar.signature);
   }
 
   Parsed program() {
@@ -332,7 +332,9 @@ class Parser final : Metasyntax::Reader {
   }
 
   [[gnu::noinline]] void switch_to(const Signature& signature) {
-    grammar_ = &grammars_.try_emplace(&signature, signature, metasyntax_).first->second;
+    grammar_ = &signature == outermost_->signature
+                   ? outermost_
+                   : &grammars_.try_emplace(&signature, signature, metasyntax_).first->second;
     lexer_.use(grammar_->symbols);
   }
 
@@ -345,7 +347,8 @@ class Parser final : Metasyntax::Reader {
 
   Lexer lexer_;
   Metasyntax* metasyntax_;
-  std::map<const Signature*, Grammar> grammars_;
+  const Grammar* outermost_;
+  std::map<const Signature*, Grammar> grammars_;  // of the languages inside its boundaries
   const Grammar* grammar_ = nullptr;
   Scope scope_;
   std::uint32_t wall_ = 0;  // binders at a smaller depth are beyond a boundary
@@ -379,8 +382,12 @@ std::size_t Parsed::offset_of(const Term& subterm) const {
 }
 
 Parsed parse(const Signature& signature, std::string_view text, std::size_t start) {
+  return parse(Grammar(signature), text, start);
+}
+
+Parsed parse(const Grammar& grammar, std::string_view text, std::size_t start) {
   try {
-    return Parser(signature, text, start, nullptr).program();
+    return Parser(grammar, text, start, nullptr).program();
   } catch (const Rejection& rejection) {
     const std::string hint = hint_at(text, rejection.offset());
     if (hint.empty()) throw;
@@ -389,7 +396,8 @@ Parsed parse(const Signature& signature, std::string_view text, std::size_t star
 }
 
 Parsed parse(const Signature& signature, std::string_view text, std::size_t start, Metasyntax& metasyntax) {
-  return Parser(signature, text, start, &metasyntax).program();
+  const Grammar grammar(signature, &metasyntax);
+  return Parser(grammar, text, start, &metasyntax).program();
 }
 
 }  // namespace lockstep

@@ -16,6 +16,10 @@ struct Parsed {
 /// The closed term that `text` holds from `start` on. Throws `Rejection`.
 Parsed parse(const Signature& signature, std::string_view text, std::size_t start = 0);
 
+struct Grammar;
+/// Internal: the same for many texts of one language, whose notations are then indexed only once.
+Parsed parse(const Grammar& grammar, std::string_view text, std::size_t start = 0);
+
 class Metasyntax;
 /// The same for a pattern, in which `metasyntax` reads what is not of the language.
 Parsed parse(const Signature& signature, std::string_view text, std::size_t start, Metasyntax& metasyntax);
