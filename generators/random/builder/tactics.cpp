@@ -39,9 +39,7 @@ template <class Bound>
 Term TermBuilder::bind(const Aim& aim, int bound_size, int must_use, const Bound& bound) {
   return let(aim, [&](std::size_t operand, const Aim& part) {
     if (operand == 0) return bound(part.part(part.judgment, bound_size));
-    Variables::Entry& entry = variables_.at(0);
-    if (must_use == 0) entry = {.scheme = entry.scheme, .may_use = 0, .serial = entry.serial};
-    if (must_use > 0) entry.must_use = std::min(must_use, entry.may_use);
+    variables_.at(0).ask_for_uses(must_use);
     return make(part.sized(aim.size - bound_size - 2));
   });
 }

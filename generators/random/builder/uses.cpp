@@ -130,9 +130,7 @@ std::optional<TermBuilder::Opened> TermBuilder::elimination(const Head& head, No
 Term TermBuilder::keep(Head head, const Aim& aim, int must_use) {
   const auto named = [&](std::size_t operand, const Aim& part) {
     if (operand == 0) return unifier_.unify(head.judgment, part.judgment) ? head.term : Term();
-    Variables::Entry& entry = variables_.at(0);
-    if (must_use == 0) entry = {.scheme = entry.scheme, .may_use = 0, .serial = entry.serial};
-    if (must_use > 0) entry.must_use = std::min(must_use, entry.may_use);
+    variables_.at(0).ask_for_uses(must_use);
     return make(part.sized(aim.size - 2));
   };
   return repertoire_->has_let() ? attempt([&] { return let(aim, named); }) : Term();

@@ -23,6 +23,12 @@ class Variables {
     Name name{};
     std::uint32_t serial = 0;  // tells this variable from a later one at the same depth
     bool used = false;
+
+    /// It must be used that often, as far as it may be. With 0 it is never used, and with less, at will.
+    void ask_for_uses(int uses) {
+      if (uses == 0) *this = {.scheme = scheme, .may_use = 0, .serial = serial};
+      if (uses > 0) must_use = std::min(uses, may_use);
+    }
   };
 
   std::uint32_t depth() const { return depth_; }
