@@ -27,6 +27,9 @@ struct Property {
   using Draw = std::function<Program(Random, int size)>;
   /// If given, it makes what draws the random programs: for a premise that the generator would seldom meet.
   std::function<Draw(const Language&, const Population&)> draws{};
+  /// It types the states of a run. So a changed typing rule can break it on a program whose type and run are
+  /// as they were, and `mutate` tries it on those too.
+  bool looks_at_types = false;
 };
 
 /// A language with one part of one engine, or one typing rule, replaced.

@@ -124,7 +124,7 @@ class WitnessSearch {
     const bool retyped = before.program.type != after.program.type;
     for (const Claim& claim : claims_) {
       // Where the engines are the original's and it has the program too, only the types of states can go wrong.
-      const bool is_suspect = mutant_.may_rerun || !before.program.type || claim.after->name == "preservation";
+      const bool is_suspect = mutant_.may_rerun || !before.program.type || claim.after->looks_at_types;
       const bool is_due = index_ < thorough || (is_suspect && index_ % period_of(*claim.after) == 0);
       if (is_due && after.program.type && takes_any_program(*claim.after)) test(claim, after.program);
     }

@@ -112,10 +112,13 @@ Property afflang::preservation() {
       return with_heap_inlined(Owners(step.machine), step.threads[0].term, used);
     });
   };
-  return {"preservation",
-          "Every state has the type of the program, under a heap typing that follows strong updates. A run "
-          "that repeats itself is sampled.",
-          check, 5'000};
+  return {.name = "preservation",
+          .statement =
+              "Every state has the type of the program, under a heap typing that follows strong updates. A run "
+              "that repeats itself is sampled.",
+          .check = check,
+          .default_tests = 5'000,
+          .looks_at_types = true};
 }
 
 Property afflang::ownership() {

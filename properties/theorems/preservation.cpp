@@ -77,10 +77,13 @@ Property theorems::preservation() {
   const auto check = [](const Language& language, const Program& program) {
     return check_preservation(language, program);
   };
-  return {
-      "preservation",
-      "Every state has the type of the program, under some store typing. A run that repeats itself is sampled.",
-      check, 3'000};
+  return {.name = "preservation",
+          .statement =
+              "Every state has the type of the program, under some store typing. A run that repeats itself is "
+              "sampled.",
+          .check = check,
+          .default_tests = 3'000,
+          .looks_at_types = true};
 }
 
 }  // namespace lockstep
