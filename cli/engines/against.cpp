@@ -42,10 +42,8 @@ bool Against::can_send(const Outcome& ours) const {
 
 bool Against::shows(std::string_view event, const Reply& reply) const {
   if (event == events::input.name) return !only_prints_;
-  constexpr std::array of_the_store{events::alloc.name, events::read.name, events::write.name,
-                                    events::dealloc.name};
   return event == events::output.name ||
-         (std::ranges::count(of_the_store, event) == 0 &&
+         (!events::is_of_the_store(event) &&
           std::ranges::find(reply.other_events, event, &Reply::OtherEvent::kind) != reply.other_events.end());
 }
 

@@ -11,11 +11,6 @@
 namespace lockstep::definitions::equations {
 namespace {
 
-bool is_of_the_store(const Event& event) {
-  return event.kind == &events::alloc || event.kind == &events::read || event.kind == &events::write ||
-         event.kind == &events::dealloc;
-}
-
 Schedule waiting_for_all(Vector<Nat> entries = {}) {
   Schedule schedule(std::move(entries));
   schedule.waits_for_all = true;
@@ -45,7 +40,8 @@ class MachinePool {
 
   bool is_new() const {
     std::string history;
-    for (const Event& event : machine_.log().events) history += is_of_the_store(event) ? "" : event.to_string();
+    for (const Event& event : machine_.log().events)
+      history += events::is_of_the_store(event.kind->name) ? "" : event.to_string();
     history += std::to_string(machine_.tape().rest().size());
     return seen_->emplace(StateKey(*rules_, machine_.state(), machine_.threads()).hash, history).second;
   }
@@ -148,7 +144,7 @@ Observations::Observations(const Language& language, Engine engine, const Progra
 
 void Observations::add(Trace run) {
   abandoned_ = abandoned_ || run.outcome.kind == Outcome::Kind::limit;
-  std::erase_if(run.events, is_of_the_store);
+  std::erase_if(run.events, [](const Event& event) { return events::is_of_the_store(event.kind->name); });
   const auto is_same = [&](const Trace& known) {
     return known.events.size() == run.events.size() && agree(known, run, Strictness::events);
   };

@@ -79,6 +79,11 @@ inline constexpr EventKind alloc{"alloc"};
 inline constexpr EventKind read{"read"};
 inline constexpr EventKind write{"write"};
 inline constexpr EventKind dealloc{"dealloc"};
+
+/// By name, since that is all that an outside engine gives of a kind.
+constexpr bool is_of_the_store(std::string_view name) {
+  return name == alloc.name || name == read.name || name == write.name || name == dealloc.name;
+}
 }  // namespace events
 
 struct Event {
