@@ -44,10 +44,6 @@ std::string step_of(const Term& redex) {
   return name + (left < right ? " <" : " >");
 }
 
-std::string_view symptom_class(const Bug& bug) {
-  return std::string_view(bug.symptom).substr(0, bug.symptom.find(':'));
-}
-
 }  // namespace
 
 Bug Bug::of(const Language& language, const Program& program, const Verdict& verdict) {
@@ -63,7 +59,7 @@ Bug Bug::of(const Language& language, const Program& program, const Verdict& ver
 bool Bug::same_as(const Bug& other) const {
   if (kind != other.kind) return false;
   if (has_message(*this) || has_message(other)) return symptom == other.symptom;
-  if (symptom_class(*this) != symptom_class(other) || needs_names != other.needs_names) return false;
+  if (symptom_class(symptom) != symptom_class(other.symptom) || needs_names != other.needs_names) return false;
   if (std::max(width, other.width) > std::min(width, other.width) + 1) return false;
   if (operators == other.operators || (is_overflow(*this) && is_overflow(other))) return true;
   // Two programs for one bug often differ in how they make it visible, such as by `input` or by `output`.

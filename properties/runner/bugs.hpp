@@ -10,6 +10,9 @@
 
 namespace lockstep {
 
+/// A verdict's symptom without its detail.
+inline std::string_view symptom_class(std::string_view symptom) { return symptom.substr(0, symptom.find(':')); }
+
 struct Bug {
   std::string kind;  // these two are the verdict's
   std::string symptom;

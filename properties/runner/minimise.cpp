@@ -86,7 +86,7 @@ class Minimiser {
  private:
   enum class Stage : std::uint8_t {
     descent,  // simplifying edits
-    unmask,   // the same, but a smaller program may give another kind of wrong answer
+    unmask,   // the same, but a simpler program may give another kind of wrong answer
     search,   // all that the shrinker can do
   };
 
@@ -108,8 +108,11 @@ class Minimiser {
     if (!verdict.failed()) return false;
     const std::size_t size = candidate.term.size();
     const std::size_t least = best().program.term.size();
+    // With smaller numbers alone, an answer that was too small may be too large: `2 * 3` and `0 * 1` as sums.
+    const bool is_simpler = size < least || (size == least && symptom_class(verdict.symptom) ==
+                                                                  symptom_class(best().verdict.symptom));
     if (verdict.fails_like(best().verdict) ||
-        (stage == Stage::unmask && verdict.kind == "mismatch" && size < least)) {
+        (stage == Stage::unmask && verdict.kind == "mismatch" && is_simpler)) {
       if (size <= least) trail_.push_back({candidate, verdict});
       return true;
     }

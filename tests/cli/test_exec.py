@@ -21,7 +21,9 @@ class Exec(Case):
         self.assertEqual(list(self.scratch.iterdir()), [])
 
     def counterexample(self, command):
-        return self.json("check", "iolang", "--exec", command, "--seed", 1, status=1)["properties"][0]["counterexample"]
+        # Each try starts Python, so on a busy machine the usual 30 s would end the shrinking early.
+        report = self.json("check", "iolang", "--exec", command, "--seed", 1, "--shrink-time", "120s", status=1)
+        return report["properties"][0]["counterexample"]
 
     def test_the_example_passes(self):
         self.lockstep("check", "iolang", "--exec", EXAMPLE + " {}", "--tests", 100, "--seed", 1)
@@ -37,7 +39,7 @@ class Exec(Case):
 
     def test_a_wrong_answer_is_shrunk_and_can_be_replayed(self):
         found = self.counterexample("sed -i 's/[*]/+/g' {}; " + EXAMPLE + " {}")
-        self.assertRegex(found["source"], r"^[0-3] \* [0-3]$")
+        self.assertRegex(found["source"], r"^(0 \* 1|1 \* 0)$")
         self.lockstep(*shlex.split(found["replay"])[1:], status=1)
 
     def test_a_status_other_than_0_is_a_crash(self):
