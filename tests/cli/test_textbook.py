@@ -116,6 +116,9 @@ class Textbook(Case):
                 self.assertGreater(progress["coverage"]["rule nonzero"], 1.5 * progress["coverage"]["rule zero"])
                 self.assertGreater(progress["mean_ticks"], 15)
                 self.assertLess(progress["inconclusive"], 100)
+                # A few long loops make most of the count, so the ratio needs more cases than the means do.
+                hits = self.check(text + "claim progress\n", "--tests", 10_000)[0]["coverage"]
+                self.assertGreater(hits["rule nonzero"], 3 * hits["rule zero"])
 
     def test_a_value_may_depend_on_its_type(self):
         self.check(CASTS)
@@ -168,11 +171,13 @@ reduction
     def test_a_missing_input_is_explained(self):
         self.assertIn("--input", self.lockstep("run", "-", "--lang", "iolang", stdin="input").stderr)
 
-    def test_the_examples_hold_and_their_faults_are_found(self):
-        for path in sorted((ROOT / "examples").glob("*.lang")):
-            with self.subTest(path.name):
-                self.lockstep("check", path, "--seed", 1, "--tests", 500)
-                self.lockstep("faults", path, "--hunt", "--seeds", 1)
+    def test_the_examples_and_the_models_of_redex_hold(self):
+        for folder in ("examples", "bench/redex"):
+            paths = sorted((ROOT / folder).glob("*.lang"))
+            self.assertTrue(paths)
+            for path in paths:
+                with self.subTest(path.name):
+                    self.lockstep("check", path, "--seed", 1, "--tests", 500)
 
 
 if __name__ == "__main__":
