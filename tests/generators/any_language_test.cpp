@@ -2,11 +2,13 @@
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
 
+#include <map>
 #include <set>
 
 #include "lockstep/definitions/definition.hpp"
 #include "lockstep/generators/exhaustive/enumerator.hpp"
 #include "lockstep/generators/shrinking/shrinker.hpp"
+#include "lockstep/opsem/machine/machine.hpp"
 #include "lockstep/properties/runner/testing.hpp"
 #include "lockstep/properties/runner/trial.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
@@ -36,7 +38,7 @@ TEST_P(EveryShipped, GeneratesTypedProgramsThatReadBack) {
   }
 }
 
-TEST_P(EveryShipped, FiresEveryRuleUnderEveryFrame) {
+TEST_P(EveryShipped, UsesEveryRuleAndEveryFrame) {
   const Result result =
       test_here(Subject::of(language, *std::ranges::find(language.properties, "progress", &Property::name)),
                 {.seed = 1}, 3'000);
@@ -46,6 +48,48 @@ TEST_P(EveryShipped, FiresEveryRuleUnderEveryFrame) {
     const bool needs_ill_typed_program = probe == "rule once-again" && GetParam() == "afflang";
     EXPECT_TRUE(hits > 0 || probe.starts_with("clause ") || needs_ill_typed_program) << probe;
   }
+}
+
+/// By frame, the rules that fire right under it in some generated program.
+std::map<std::string, std::set<std::string>> rules_under_frames(const Language& language) {
+  const Generator generator({&language.signature}, {});
+  std::map<std::string, std::set<std::string>> seen;
+  for (std::uint64_t seed = 0; seed < 20'000; ++seed) {
+    const Program program = generator(Random(seed));
+    within(program.budget, [&] {
+      Machine machine(language.machine, program.term, program.input, program.budget.fuel);
+      for (int steps = 0; steps < 300 && machine.is_running(); ++steps) {
+        const Probe* frame =
+            machine.depth() > 0 ? &machine.frame(0).form->frames[machine.frame(0).turns] : nullptr;
+        const Rule* rule = machine.step();
+        if (frame != nullptr && rule != nullptr) seen[frame->name()].insert(rule->probe.name());
+      }
+      return Outcome();
+    });
+  }
+  return seen;
+}
+
+// Types rule some pairs out: in iolang, the five rules that give a number never fire under `K v`. So each
+// language has a number of pairs that may go unseen, and that is the number that do. The test above sees that
+// no rule or frame is missing altogether.
+TEST_P(EveryShipped, FiresEveryRuleUnderEveryFrame) {
+  std::map<std::string, std::size_t> most_unseen{{"afflang", 9}, {"callcc", 11},   {"delim", 11}, {"exc", 5},
+                                                 {"fsub", 18},   {"interop", 327}, {"iolang", 5}, {"ml", 62},
+                                                 {"refs", 27},   {"systemf", 58},  {"threads", 0}};
+  const auto seen = rules_under_frames(language);
+  ASSERT_FALSE(seen.empty());
+  std::set<std::string> rules;
+  for (const auto& [frame, fired] : seen) rules.insert(fired.begin(), fired.end());
+  std::size_t unseen = 0;
+  std::string list;
+  for (const auto& [frame, fired] : seen) {
+    unseen += rules.size() - fired.size();
+    for (const std::string& rule : rules) {
+      if (!fired.contains(rule)) list.append(rule).append(" under ").append(frame).append("\n");
+    }
+  }
+  EXPECT_LE(unseen, most_unseen[GetParam()]) << list;
 }
 
 TEST(Enumerator, FindsPolymorphicUses) {

@@ -94,7 +94,12 @@ TEST(Generator, MakesProgramsWorthRunning) {
     EXPECT_GE(100 * cases.parameters_used, 80 * cases.parameters);
     EXPECT_GE(cases.mean(cases.values), 0.5);
     EXPECT_LE(cases.mean(cases.inconclusive()), 0.02);
-    EXPECT_GE(cases.mean(cases.linearity_errors), language.name() == "interop" ? 0.05 : 0);
+    // Only embedded code, which the affine types do not check, can use a thing twice.
+    if (language.name() == "interop") {
+      EXPECT_GE(cases.mean(cases.linearity_errors), 0.05);
+    } else {
+      EXPECT_EQ(cases.linearity_errors, 0U) << language.name();
+    }
     for (const auto& [probe, hits] : result.coverage) EXPECT_GT(hits, 0U) << probe;
   }
 }
