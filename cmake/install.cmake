@@ -5,11 +5,10 @@ install(TARGETS lockstep)
 list(TRANSFORM lockstep_layers PREPEND lockstep_ OUTPUT_VARIABLE libraries)
 install(TARGETS lockstep_library ${libraries} EXPORT lockstep-targets)
 
-# Users include the headers of include/lockstep. These are the parts that those are made of.
+# Users include the headers of include/lockstep. Of the others, only those that these reach are installed.
 install(DIRECTORY include/lockstep TYPE INCLUDE)
-foreach(layer IN LISTS lockstep_layers)
-  install(DIRECTORY ${layer} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/lockstep FILES_MATCHING PATTERN *.hpp)
-endforeach()
+install(CODE "set(lockstep_root [[${PROJECT_SOURCE_DIR}]])\nset(lockstep_includedir [[${CMAKE_INSTALL_INCLUDEDIR}]])")
+install(SCRIPT cmake/install_parts.cmake)
 
 # The program has its own copy of these. They are here to be read, and to start a language from.
 install(DIRECTORY languages DESTINATION ${CMAKE_INSTALL_DATADIR}/lockstep FILES_MATCHING PATTERN *.lang)
