@@ -1,4 +1,4 @@
-// The generator's chances and weights, each with its reason. Chances are in percent.
+// The chances that each case draws, and the main fixed ones, in percent. Others stand where they are used.
 #pragma once
 
 #include "lockstep/generators/random/repertoire.hpp"
