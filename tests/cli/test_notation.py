@@ -16,7 +16,7 @@ def language(forms):
         operands = [f"e{i + 1}" for i in range(form.count("_"))]
         premises = " and ".join(f"{operand} : nat" for operand in operands)
         text += f"  r{index}  {premises} ==> {form.replace('_', '{}').format(*operands)} : nat\n"
-    return text + "reduction\n"
+    return text + f"reduction\n  first  {forms[0].replace('_', '0')} --> 0\n"
 
 
 def infix(operators):
