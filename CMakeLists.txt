@@ -36,6 +36,9 @@ lockstep_layer(syntax     USES support COLD_FILES "notation/")
 lockstep_layer(opsem      USES syntax)
 lockstep_layer(semantics  USES syntax)
 lockstep_layer(generators USES syntax PRIVATE rapidcheck)
+if(lockstep_tunes_gcc) # it inlines less in one large batch
+  set_target_properties(lockstep_generators PROPERTIES UNITY_BUILD_BATCH_SIZE 9)
+endif()
 lockstep_layer(properties USES opsem semantics generators PRIVATE $<BUILD_INTERFACE:Boost::headers>
                COLD_FILES "laws/|logic/|exploration/|_text|faults|/.*/language|abilities|validation|runner/(bugs|catalogue|minimise|result|wording)")
 lockstep_layer(definitions COLD USES properties)
