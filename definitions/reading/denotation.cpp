@@ -112,7 +112,7 @@ class DenotationReader {
       state = system_.initial_states.size() + static_cast<std::size_t>(known - headers_.begin());
       known == headers_.end() ? headers_.push_back(header) : static_cast<void>(*known = header);
     }
-    const auto& [name, arguments] = line.as<tree::Reifier>()->operation;
+    const auto& [name, arguments, is_bare] = line.as<tree::Reifier>()->operation;
     if (glossary_.effects.contains(name.text())) return;
     require_new(name);
     system_.effects.push_back(std::make_unique<formulas::Effect>(
@@ -207,7 +207,7 @@ class DenotationReader {
   }
 
   void read_reifier(const tree::Reifier& written) {
-    const auto& [name, arguments] = written.operation;
+    const auto& [name, arguments, is_bare] = written.operation;
     formulas::Effect& effect = *glossary_.effects.at(name.text());
     if (arguments.size() != effect.arity)
       name.fail(fmt::format("another reifier of `{}` has {} arguments", name.text(), effect.arity));

@@ -46,7 +46,7 @@ struct Bound     { Phrase variable; Phrase type;                           bool 
 struct OfGrammar { Phrase term; std::optional<Phrase> letter; bool holds;  bool operator==(const OfGrammar&) const = default; };  // e is a value
 struct Among     { Phrase part; Phrase whole; bool holds;                  bool operator==(const Among&) const = default; };      // l in H
 struct Equality  { Phrase left; Phrase sign; Phrase right;                 bool operator==(const Equality&) const = default; };   // a != b
-struct Call      { Phrase name; std::vector<Phrase> arguments;             bool operator==(const Call&) const = default; };       // flat(a)
+struct Call      { Phrase name; std::vector<Phrase> arguments; bool is_bare = false; bool operator==(const Call&) const = default; };       // flat(a)
 struct Related   { Phrase phrase;                                          bool operator==(const Related&) const = default; };    // a <: b, n > 0
 
 struct Premise {

@@ -18,8 +18,8 @@ Layout& Layout::add(const Phrase& leaf, Voice voice) {
 
 Layout& Layout::operator<<(const Call& call) {
   *this << call.name;
-  touches_ = !call.arguments.empty();
-  return call.arguments.empty() ? *this : (*this << "(").list(call.arguments, ",") << ")";
+  touches_ = !call.is_bare;
+ return call.is_bare ? *this : (*this << "(").list(call.arguments, ",") << ")";
 }
 
 Layout& Layout::operator<<(const std::variant<Phrase, Call>& shown) {

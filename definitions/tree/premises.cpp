@@ -134,7 +134,7 @@ Item item_of(const Dialect& dialect, Section section, const Phrase& part, const 
 
 std::pair<Call, Phrase> leading_call(const Phrase& phrase) {
   if (phrase[0].kind != Token::Kind::word) phrase.expected(0, "`[[`, or a name");
-  if (!phrase.starts_as_call()) return {{phrase.until(1), {}}, phrase.from(1)};
+  if (!phrase.starts_as_call()) return {{phrase.until(1), {}, true}, phrase.from(1)};
   return {{phrase.until(1), phrase.arguments()}, phrase.from(phrase.after(1))};
 }
 

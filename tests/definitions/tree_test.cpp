@@ -63,8 +63,7 @@ RC_GTEST_PROP(Tree, WhateverIsParsedIsParsedBackFromItsPrinting, ()) {
       continue;
     }
     ++parsed;
-    RC_LOG() << text << "\n" << tree::print(*entry) << "\n";
-    RC_ASSERT(static_cast<bool>(entry_like(dialect, line, tree::print(*entry)).node == entry->node));
+    if (entry_like(dialect, line, tree::print(*entry)).node != entry->node) RC_FAIL(text + "\n" + tree::print(*entry));
   }
   RC_PRE(parsed > 0);
 }
