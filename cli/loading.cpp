@@ -6,8 +6,10 @@
 #include <filesystem>
 #include <utility>
 
+#include "lockstep/cli/console.hpp"
 #include "lockstep/cli/system/subprocess.hpp"
 #include "lockstep/definitions/definition.hpp"
+#include "lockstep/definitions/warnings.hpp"
 #include "lockstep/properties/abort.hpp"
 #include "lockstep/support/text.hpp"
 
@@ -27,6 +29,14 @@ const Definition* definition_named(const Call& call, std::string_view name) {
 
 void add_definition(Call& call, Definition definition) {
   call.reference.define(definitions::language_of(definition.document));
+  std::string said;
+  for (const auto& warning : definition.path.empty() ? std::vector<definitions::Warning>()
+                                                     : definitions::warnings_of(definition.document)) {
+    said += warning.diagnostic(call.options.strict ? "error" : "warning");
+    definition.warnings.push_back(warning.summary());
+  }
+  if (call.options.strict && !said.empty()) throw definitions::Mistake(said);
+  tell(said);
   std::erase_if(call.definitions, [&](const Definition& old) { return old.name() == definition.name(); });
   call.definitions.push_back(std::move(definition));
 }

@@ -32,6 +32,7 @@ struct Shard {
 struct Options {
   std::vector<std::string> operands;
   std::vector<std::string> define;
+  bool strict = false;
   std::string fault;
 
   std::string language;
@@ -86,6 +87,7 @@ struct Options {
 struct Definition {
   std::string path;  // empty for a shipped one
   definitions::Document document;
+  std::vector<std::string> warnings{};  // each as FILE:LINE:COLUMN: CAUSE
 
   const std::string& name() const { return document.name; }
   /// Of its text, and of all that it extends or embeds.

@@ -58,6 +58,7 @@ void definition_file(Options& options, Value value) {
 
 // clang-format off
 const Flag define     {"--define", "FILE", "Load the language that this file defines; repeatable", definition_file, true};
+const Flag strict     {"--strict", "", "Take a warning about a definition for an error", on<&Options::strict>};
 const Flag fault      {"--fault", "NAME", "Plant this fault first: see `faults`", text<&Options::fault>};
 const Flag lang       {"--lang", "LANG", "The language or its FILE.lang, if the extension does not name it", text<&Options::language>};
 const Flag lang_for_operand{"--lang", "LANG", "In place of the operand, as for the other commands", text<&Options::language>};
@@ -200,6 +201,7 @@ const std::vector<Command>& all_commands() {
     for (Command& command : table) {
       if (command.naming == Naming::language) command.flags.push_back(lang_for_operand);
       command.flags.push_back(define);
+      command.flags.push_back(strict);
     }
     return table;
   }();

@@ -153,14 +153,28 @@ Fault fault_of(const std::shared_ptr<const Document>& document, const FaultText&
                const Language& language) {
   const auto plant = [document, patch = text.patch](Language& planted) {
     Language faulty = language_of_patched(document->patched(patch));
-    faulty.properties = std::move(planted.properties);
+    // What the patch no longer lets the language claim is tested all the same.
+    for (Property& each : planted.properties) {
+      const auto is_removed = [&](const Line& line) {
+        return line.removes && line.section == Section::equations && line.name() == each.name;
+      };
+      if (std::ranges::count(faulty.properties, each.name, &Property::name) == 0 &&
+          std::ranges::none_of(patch, is_removed))
+        faulty.properties.push_back(std::move(each));
+    }
     faulty.faults = std::move(planted.faults);
     planted = std::move(faulty);
   };
   Fault fault{text.name, part_of(text.patch[0].section), text.description, text.smallest, plant, text.property};
   const auto is_claimed = [&](std::string_view name) {
-    return std::ranges::count(language.properties, name, &Property::name) > 0;
+    const auto states_it = [&](const Line& line) {
+      return line.section == Section::equations && line.name() == name;
+    };
+    return std::ranges::count(language.properties, name, &Property::name) > 0 ||
+           std::ranges::any_of(text.patch, states_it);
   };
+  if (fault.property.empty() && text.patch[0].section == Section::equations && !text.patch[0].removes)
+    fault.property = text.patch[0].name();
   if (!fault.property.empty() && !is_claimed(fault.property))
     text.place.fail(
         fmt::format("this is to be caught by `{}`, which the language does not claim", fault.property));

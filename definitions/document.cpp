@@ -15,7 +15,15 @@ constexpr auto section_names =
     std::to_array<std::string_view>({"syntax", "sugar", "state", "judgment", "program", "typing", "helpers",
                                      "reduction", "denotation", "effect", "equations", "claim", "agree"});
 
-std::optional<Section> section_named(std::string_view word) {
+/// The words that begin a block may have capitals, and a colon after them.
+std::string plain_word(std::string_view word) {
+  std::string plain(word.substr(0, word.size() - (word.ends_with(':') ? 1 : 0)));
+  for (char& c : plain) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return plain;
+}
+
+std::optional<Section> section_named(std::string_view written) {
+  const std::string word = plain_word(written);
   if (word == "judgement") return Section::judgment;
   const auto* found = std::ranges::find(section_names, word);
   return found == section_names.end() ? std::nullopt
@@ -45,10 +53,23 @@ struct Block {
   Span rest() const { return {whole.source, first_line_end, whole.end}; }
 };
 
+/// Whether a line goes on from the text before it, going by their words alone.
+bool reads_as_continuing(std::string_view before, std::string_view line) {
+  const auto count = [&](std::string_view brackets) {
+    return std::ranges::count_if(before, [&](char c) { return brackets.find(c) != std::string_view::npos; });
+  };
+  const std::string_view last = trim(before.substr(0, before.find('#', before.rfind('\n') + 1)));
+  const std::string_view word = line.substr(0, line.find_first_of(" \t"));
+  return count("([{") > count(")]}") || word == "and" || word == "when" || word == "where" || word == "IN" ||
+         !(is_name_start(first_character(line).code) || line.starts_with("[[") || line.starts_with("⟦")) ||
+         std::ranges::any_of(std::array{" and", "==>", "⟹", "-->", "⟶", "=", ",", "|", " IN", " in", "=>", ";"},
+                             [&](const char* end) { return last.ends_with(end); });
+}
+
 std::vector<Block> blocks_of(const Span& span) {
   constexpr std::size_t tab = 8;
   std::vector<Block> blocks;
-  std::size_t margin = 0;
+  std::string_view margin;
   const std::string_view text = span.so_far();
   for (std::size_t start = span.begin; start < span.end;) {
     const std::size_t end = std::min(text.find('\n', start), span.end);
@@ -56,11 +77,18 @@ std::vector<Block> blocks_of(const Span& span) {
     if (!content.empty() && content[0] != '#') {
       const auto begin = static_cast<std::size_t>(content.data() - text.data());
       const std::string_view before = text.substr(start, begin - start);
-      const std::size_t indent =
-          count_characters(before) + ((tab - 1) * static_cast<std::size_t>(std::ranges::count(before, '\t')));
-      const bool continues = !blocks.empty() && (indent > margin || content.starts_with("| ") ||
-                                                 content.starts_with("==>") || content.starts_with("-->"));
-      if (!continues) margin = indent;
+      const auto width = [](std::string_view blanks) {
+        return count_characters(blanks) +
+               ((tab - 1) * static_cast<std::size_t>(std::ranges::count(blanks, '\t')));
+      };
+      // No one knows how wide a tab is, beside spaces.
+      const bool is_mixed = !margin.empty() && !before.empty() && (margin[0] == '\t') != (before[0] == '\t');
+      const bool continues =
+          !blocks.empty() && ((is_mixed ? reads_as_continuing(blocks.back().whole.text(), content)
+                                        : width(before) > width(margin)) ||
+                              std::ranges::any_of(std::array{"| ", "|\t", "==>", "-->", "⟹", "⟶", "→"},
+                                                  [&](const char* sign) { return content.starts_with(sign); }));
+      if (!continues) margin = before;
       (continues ? blocks.back() : blocks.emplace_back(Block{{span.source, begin, end}, end})).whole.end = end;
     }
     start = end + 1;
@@ -100,6 +128,12 @@ void read_section(Section section, const Block& block, Patch& patch) {
   if (section == Section::typing && (opening == "affine" || opening == "unrestricted") &&
       first_word(remark).first.empty()) {
     patch.push_back({Section::use, head});
+  } else if (section == Section::typing && !opening.empty() && first_word(remark).first.empty() &&
+             !suggestion(opening, {"affine", "unrestricted", "linear"}).empty()) {
+    Phrase(head).fail(
+        fmt::format("`typing` may be `affine` or `unrestricted`, and not `{}`; with `affine`, a variable is "
+                    "used at most once",
+                    opening));
   } else if (section == Section::denotation && opening == "with") {
     patch.push_back({Section::store, remark});
   } else if (section == Section::effect && opening == "with") {
@@ -118,7 +152,9 @@ void read_section(Section section, const Block& block, Patch& patch) {
 /// False if the block is no section, removal or production.
 bool read_block(const Block& block, Patch& patch) {
   const auto [word, rest] = first_word(block.whole);
-  if (const auto section = section_named(word)) {
+  const std::string_view next = first_word(rest).first;
+  const bool is_production = word != plain_word(word) && (next.starts_with("::=") || next.starts_with("+="));
+  if (const auto section = section_named(word); section && !is_production) {
     read_section(*section, block, patch);
   } else if (word == "remove") {
     patch.push_back(removal(rest, {}));
@@ -134,7 +170,7 @@ bool read_block(const Block& block, Patch& patch) {
 [[noreturn]] void unknown_section(const Block& block, std::vector<std::string> known) {
   known.insert(known.end(), section_names.begin(), section_names.end());
   const std::string_view word = first_word(block.whole).first;
-  const std::string hint = suggestion(word, known);
+  const std::string hint = suggestion(plain_word(word), known);
   block.whole.fail(
       fmt::format("`{}` is no section{}", abridged(word, 40),
                   hint.empty() ? "; a rule is indented under `typing`, `reduction` or `denotation`" : hint));
@@ -247,7 +283,7 @@ std::string Line::key() const {
 
 Document Document::read(const std::shared_ptr<const Source>& source, const Finder& find) {
   const std::vector<Block> blocks = blocks_of({source, 0, source->text.size()});
-  if (blocks.empty() || first_word(blocks[0].whole).first != "language") {
+  if (blocks.empty() || plain_word(first_word(blocks[0].whole).first) != "language") {
     Span{source, blocks.empty() ? 0 : blocks[0].whole.begin, 0}.fail(
         "a definition starts with `language NAME`");
   }
@@ -258,7 +294,8 @@ Document Document::read(const std::shared_ptr<const Source>& source, const Finde
   Patch own;
   std::vector<FaultText> faults;
   for (const Block& block : std::span(blocks).subspan(1)) {
-    const auto [word, rest] = first_word(block.whole);
+    const auto [written, rest] = first_word(block.whole);
+    const std::string word = trim(rest.text()).starts_with("::=") ? "" : plain_word(written);
     if (word == "fault") {
       const FaultText fault = read_fault(block);
       const auto twin = std::ranges::find(faults, fault.name, &FaultText::name);

@@ -14,6 +14,8 @@ namespace lockstep::definitions {
 namespace {
 
 constexpr auto shipped_texts = std::to_array<std::pair<std::string_view, std::string_view>>({
+#include <set>
+
 #include "shipped.inc"
 });
 
@@ -29,6 +31,44 @@ std::string bytes_of(const std::string& path) {
   return bytes;
 }
 
+/// With the primes, dashes and minus signs of pasted text as they are typed, except in quotations. A word with
+/// a subscript is spelt with digits if the text has it so too: `e₁` is then `e1`, but the keyword `π₁` stays.
+std::string as_typed(std::string_view text) {
+  constexpr auto spellings = std::to_array<std::pair<std::string_view, std::string_view>>(
+      {{"′", "'"}, {"’", "'"}, {"″", "''"}, {"−", "-"}, {"–>", "->"}, {"—>", "-->"}});
+  std::string typed;
+  std::set<std::string_view> words;
+  std::vector<std::array<std::size_t, 2>> subscripted;
+  for (bool is_quoted = false; !text.empty();) {
+    const auto* pasted =
+        std::ranges::find_if(spellings, [&](const auto& each) { return text.starts_with(each.first); });
+    std::size_t length = first_character(text).bytes;
+    is_quoted =
+        text[0] != '\n' && is_quoted != (text[0] == '"' || text.starts_with("“") || text.starts_with("”"));
+    if (!is_quoted && is_name_start(first_character(text).code)) {
+      while (length < text.size() && is_name_part(first_character(text.substr(length)).code))
+        length += first_character(text.substr(length)).bytes;
+      words.insert(text.substr(0, length));
+      if (text.substr(0, length).find("\xE2\x82") != std::string_view::npos)
+        subscripted.push_back({typed.size(), length});
+    }
+    const bool respells = !is_quoted && pasted != spellings.end();
+    typed += respells ? pasted->second : text.substr(0, length);
+    text.remove_prefix(respells ? pasted->first.size() : length);
+  }
+  for (; !subscripted.empty(); subscripted.pop_back()) {
+    const auto [start, length] = subscripted.back();
+    std::string plain;
+    for (std::string_view rest = std::string_view(typed).substr(start, length); !rest.empty();
+         rest.remove_prefix(first_character(rest).bytes)) {
+      const char32_t code = first_character(rest).code;
+      append_character(plain, code >= U'₀' && code <= U'₉' ? '0' + (code - U'₀') : code);
+    }
+    if (words.contains(plain)) typed.replace(start, length, plain);
+  }
+  return typed;
+}
+
 std::shared_ptr<const Source> source_of(const std::string& path, std::string_view bytes) {
   const auto source = std::make_shared<Source>(Source{path, {}});
   const Span start{source};
@@ -37,6 +77,8 @@ std::shared_ptr<const Source> source_of(const std::string& path, std::string_vie
   for (std::size_t at = 0; at < source->text.size(); ++at) {
     if (source->text[at] == '\r' && source->text[at + 1] != '\n') source->text[at] = '\n';
   }
+  if (std::ranges::any_of(source->text, [](char c) { return (c & 0x80) != 0; }))
+    source->text = as_typed(source->text);
   return source;
 }
 

@@ -30,6 +30,9 @@ struct Property {
   /// It types the states of a run. So a changed typing rule can break it on a program whose type and run are
   /// as they were, and `mutate` tries it on those too.
   bool looks_at_types = false;
+  /// Which engines it runs. Its coverage leaves the other out.
+  bool uses_machine = true;
+  bool uses_tree = true;
 };
 
 /// A language with one part of one engine, or one typing rule, replaced.

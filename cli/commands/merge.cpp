@@ -85,6 +85,8 @@ void add(Result& whole, const Result& part) {
   whole.cut_short = whole.cut_short || part.cut_short;
   if (whole.note.empty() || part.cut_short) whole.note = part.note;
   for (const auto& [probe, hits] : part.coverage) whole.coverage[probe] += hits;
+  std::erase_if(whole.absent,
+                [&](const std::string& form) { return std::ranges::count(part.absent, form) == 0; });
   whole.repeats += part.repeats;
   std::vector<Counterexample> all = whole.counterexamples();
   std::ranges::copy(part.counterexamples(), std::back_inserter(all));

@@ -139,6 +139,8 @@ Json json_of(const Result& result) {
   if (result.exhaustive) json["exhaustive"] = true;
   if (result.cut_short) json["cut_short"] = true;
   if (!result.note.empty()) json["note"] = result.note;
+  if (!result.absent.empty()) json["absent"] = result.absent;
+  if (!result.caveat().empty()) json["caveat"] = result.caveat();
   json["statement"] = result.statement;
   json["statistics"] = counts;
   json["coverage"] = result.coverage;
@@ -158,7 +160,9 @@ Result result_of(const ParsedJson& json) {
                 .kept_going = json.value("kept_going", false),
                 .repeats = json.value("repeats", std::uint64_t{0})};
   const ParsedJson& counts = json.at("statistics");
-  for (const auto& [name, count] : Statistics::counts()) result.statistics.*count = counts.at(name);
+  for (const auto& [name, count] : Statistics::counts())
+    result.statistics.*count = counts.value(name, std::uint64_t{0});
+  result.absent = json.value("absent", std::vector<std::string>());
   result.statistics.sizes = counts.at("sizes");
   result.statistics.ticks = counts.at("ticks");
   if (json.contains("counterexample")) {
@@ -218,10 +222,13 @@ std::string to_json(const Report& report) {
                {"version", report.version},
                {"options", json_of(report.settings)},
                {"shard", {{"index", report.shard.index}, {"count", report.shard.count}}},
-               {"properties", properties}};
-  for (const auto& [name, path, digest] : report.definitions)
-    json["definitions"].push_back(
-        {{"name", name}, {"path", path.empty() ? Json() : Json(path)}, {"digest", digest}});
+               {"properties", properties},
+               {"warnings", report.warnings()}};
+  for (const auto& [name, path, digest, warnings] : report.definitions)
+    json["definitions"].push_back({{"name", name},
+                                   {"path", path.empty() ? Json() : Json(path)},
+                                   {"digest", digest},
+                                   {"warnings", warnings}});
   return json_text(json);
 }
 
@@ -242,8 +249,8 @@ Report report_from(std::string_view json) {
                   {}};
     for (const ParsedJson& result : whole.at("properties")) report.properties.push_back(result_of(result));
     for (const ParsedJson& each : whole.value("definitions", ParsedJson::array()))
-      report.definitions.push_back(
-          {each.at("name"), unless_null<std::string>(each.at("path")).value_or(""), each.at("digest")});
+      report.definitions.push_back({each.at("name"), unless_null<std::string>(each.at("path")).value_or(""),
+                                    each.at("digest"), each.value("warnings", std::vector<std::string>())});
     return report;
   } catch (const Json::exception& error) {
     throw std::invalid_argument(cause_of(error));

@@ -19,7 +19,8 @@ std::vector<TestCase> test_cases(const Report& report) {
   for (const Result& result : report.properties) {
     const std::string group = result.name.substr(0, result.name.find('/'));
     if (!result.counterexample)
-      cases.push_back({group, result.name, result.status(), result.seconds, result.note});
+      cases.push_back({group, result.name, result.status(), result.seconds,
+                       result.caveat().empty() ? result.note : result.caveat()});
     for (std::size_t number = 0; const Counterexample& found : result.counterexamples()) {
       const bool is_first = ++number == 1;
       cases.push_back({group, is_first ? result.name : fmt::format("{} (bug {})", result.name, number),
@@ -36,7 +37,7 @@ std::vector<TestCase> test_cases(const Report& report) {
 
 void Report::add_definitions(const Call& call) {
   for (const Definition& each : call.definitions)
-    definitions.push_back({each.name(), each.path, each.digest()});
+    definitions.push_back({each.name(), each.path, each.digest(), each.warnings});
 }
 
 Status Report::status() const {
@@ -44,6 +45,38 @@ Status Report::status() const {
   if (any(Status::failed)) return Status::failed;
   return any(Status::passed) && !any(Status::inconclusive) && !interrupted ? Status::passed
                                                                            : Status::inconclusive;
+}
+
+std::vector<std::string> Report::warnings() const {
+  std::vector<std::string> all;
+  for (const Defined& each : definitions) std::ranges::copy(each.warnings, std::back_inserter(all));
+  // A failure cuts its property short, so a gap would mean nothing.
+  if (status() == Status::failed || interrupted) return all;
+  constexpr auto gaps =
+      std::to_array<std::pair<std::string_view, std::string_view>>({{"rule ", "never fired: rule"},
+                                                                    {"typing ", "never used: typing rule"},
+                                                                    {"form ", "never generated: form"},
+                                                                    {"run ", "never run: form"},
+                                                                    {"helper ", "never used: helper"},
+                                                                    {"frame ", "never entered: frame"},
+                                                                    {"clause ", "never used: clause"}});
+  const std::vector<LanguageSummary> languages = summarise(*this);
+  for (const auto& [kind, words] : gaps) {
+    for (const LanguageSummary& language : languages) {
+      for (const auto& [probe, hits] : language.coverage) {
+        if (hits == 0 && probe.starts_with(kind))
+          all.push_back(fmt::format("{} {} of {}", words, short_name(probe, language.name), language.name));
+      }
+    }
+  }
+  return all;
+}
+
+std::string short_name(const std::string& probe, const std::string& language) {
+  std::string name = probe.substr(probe.find(' ') + 1);
+  if (name.starts_with(language + "/")) name.erase(0, language.size() + 1);
+  const std::size_t colon = probe.starts_with("frame ") ? name.find(": ") : std::string::npos;
+  return colon == std::string::npos ? name : "‹" + name.substr(colon + 2) + "›";
 }
 
 std::string Report::tally() const {

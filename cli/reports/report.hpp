@@ -27,6 +27,7 @@ struct Report {
     std::string name;
     std::string path;  // empty for a shipped one
     std::string digest;
+    std::vector<std::string> warnings{};
   };
 
   std::string version;
@@ -40,6 +41,8 @@ struct Report {
   /// Records the definitions that the call has loaded.
   void add_definitions(const Call& call);
   Result::Status status() const;
+  /// What looks wrong in the definitions; and, unless the run was cut short, what it never used.
+  std::vector<std::string> warnings() const;
   /// "2 failed, 8 passed".
   std::string tally() const;
 };
@@ -51,6 +54,8 @@ struct LanguageSummary {
   std::map<std::string, std::uint64_t> coverage{};
 };
 std::vector<LanguageSummary> summarise(const Report& report);
+/// An entry of a language's coverage, without its kind.
+std::string short_name(const std::string& probe, const std::string& language);
 
 std::string to_json(const Report& report);
 /// Throws `std::invalid_argument` for what is no report.

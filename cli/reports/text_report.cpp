@@ -1,5 +1,6 @@
 // The report of `check` for a terminal or a log.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -81,17 +82,12 @@ std::string coverage_of(const LanguageSummary& language) {
   if (s.values + s.runtime_errors + s.linearity_errors + s.other_errors > 0)
     text += paragraph("outcomes", outcomes(s));
   text += paragraph("parameters", {percent(s.parameters_used, s.parameters) + " used"});
-  for (const std::string_view kind : {"typing", "rule", "frame", "clause"}) {
+  for (const std::string_view kind : {"typing", "helper", "rule", "frame", "clause"}) {
     std::vector<std::string> items;
     for (const auto& [probe, hits] : language.coverage) {
-      if (!probe.starts_with(kind)) continue;
-      std::string name = probe.substr(kind.size() + 1);
-      if (name.starts_with(language.name + "/")) name.erase(0, language.name.size() + 1);
-      if (const std::size_t colon = name.find(": "); colon != std::string::npos)
-        name = "‹" + name.substr(colon + 2) + "›";
-      items.push_back(name + " " + rounded(hits));
+      if (probe.starts_with(kind)) items.push_back(short_name(probe, language.name) + " " + rounded(hits));
     }
-    text += paragraph(kind == "typing" ? "typing" : std::string(kind) + "s", items);
+    if (!items.empty()) text += paragraph(kind == "typing" ? "typing" : std::string(kind) + "s", items);
   }
   std::vector<std::string> missed;
   for (const auto& [probe, hits] : language.coverage) {
@@ -136,23 +132,15 @@ std::string known_cases_of(const Report& report) {
   return text.empty() ? text : "\n" + text;
 }
 
-/// For the last line: every rule that never fired, and how much else was never used.
-std::string gaps_of(const Report& report) {
-  std::string rules;
-  std::size_t others = 0;
-  for (const LanguageSummary& language : summarise(report)) {
-    for (const auto& [probe, hits] : language.coverage) {
-      if (hits > 0) continue;
-      if (probe.starts_with("rule ")) {
-        rules += fmt::format("{} {} of {}", rules.empty() ? "; never fired:" : ",", probe, language.name);
-      } else {
-        ++others;
-      }
-    }
-  }
-  if (others > 0)
-    rules += fmt::format("; --coverage names {}", counted(others, rules.empty() ? "gap" : "more gap"));
-  return rules.empty() ? rules : painted(Colour::yellow, printable(rules));
+/// For the last line.
+std::string first_warnings(const Report& report) {
+  constexpr std::size_t few = 3;
+  const std::vector<std::string> all = report.warnings();
+  if (all.empty()) return {};
+  std::string text = fmt::format("; {}: {}", counted(all.size(), "warning"),
+                                 fmt::join(std::span(all).first(std::min(few, all.size())), "; "));
+  return painted(Colour::yellow,
+                 printable(all.size() > few ? text + "; --coverage or --json names the rest" : text));
 }
 
 }  // namespace
@@ -161,7 +149,7 @@ std::string table_head(const Report& report) {
   std::string text = fmt::format("seed {}", report.seed);
   if (report.shard.count > 1) text += fmt::format(", shard {}/{}", report.shard.index, report.shard.count);
   if (!report.settings.fault.empty()) text += ", with the fault " + printable(report.settings.fault);
-  for (const auto& [name, path, digest] : report.definitions) {
+  for (const auto& [name, path, digest, warnings] : report.definitions) {
     if (!path.empty()) text += printable(fmt::format(", {} from {}", name, path));
   }
   return text + "\n\n" +
@@ -180,7 +168,9 @@ std::string table_row(const Result& result) {
         fmt::format("{:>10}{:>11.1f}{:>12.1f}{:>14}{:>7.2f}s", grouped(result.tests), s.mean(s.total_size),
                     s.mean(s.total_ticks), grouped(std::min(s.inconclusive(), result.tests)), result.seconds);
   }
-  return row + (result.note.empty() ? "" : "  " + printable(result.note)) + "\n";
+  for (const std::string& note : {result.note, result.caveat()})
+    row += note.empty() ? "" : "  " + printable(note);
+  return row + "\n";
 }
 
 std::string conclusion(const Report& report, bool with_coverage) {
@@ -188,12 +178,10 @@ std::string conclusion(const Report& report, bool with_coverage) {
   if (with_coverage) {
     for (const LanguageSummary& language : summarise(report)) text += coverage_of(language);
   }
-  // A failure cuts its property short, so a gap would mean nothing.
-  const std::string gaps = report.status() == Status::failed || report.interrupted ? "" : gaps_of(report);
   const std::string verdict =
       painted(colour_of(report.status()), report.interrupted ? "interrupted" : to_string(report.status()));
   return text + known_cases_of(report) + failures_of(report) +
-         fmt::format("\n{} with seed {}: {}{}\n", verdict, report.seed, report.tally(), gaps);
+         fmt::format("\n{} with seed {}: {}{}\n", verdict, report.seed, report.tally(), first_warnings(report));
 }
 
 }  // namespace lockstep::cli

@@ -119,7 +119,7 @@ Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort,
     if (is_new && usual_tests > 0) effort.tests = std::min(usual_tests, finding.index + cases_after_a_bug);
     if ((found.counterexample && !keeps_going) || !can_steer || found.further.size() + 1 >= most_bugs) break;
   }
-  Result result = trial.result(finding.statistics, finding.hits);
+  Result result = trial.result(finding.statistics, finding.hits, found.counterexample || interrupted());
   result.seconds = finding.spent.count();
   result.counterexample = std::move(found.counterexample);
   result.further = std::move(found.further);

@@ -146,7 +146,7 @@ std::string Finder::describe(const Occurrence& occurrence) const {
       rows.emplace_back(name, sketch(instance.types[i]));
   }
   rows.emplace_back("context", sketch(site.with(hole()), most));
-  std::array programs{site.with(site.term), rename_captured(other)};
+  std::array programs{site.with(site.term), legible(*equation_.signature, other)};
   rows.emplace_back("left", sketch(programs.at(equation_.sought), most));
   rows.emplace_back("right", sketch(programs.at(1 - equation_.sought), most));
 

@@ -289,7 +289,7 @@ std::optional<Program> Planter::operator()(Random& random, int size) const {
     for_each_subterm(program.term,
                      [&](const Term& node) { markers += node.is(*bed.marker->row().op) ? 1U : 0U; });
     if (markers > most_markers || (markers == 0 && random.percent(90))) return {};
-    program.term = rename_captured(without_markers(program.term, *bed.marker, random));
+    program.term = legible(*population_.signature, without_markers(program.term, *bed.marker, random));
   }
   const std::optional<Type> type = population_.admit(program.term);
   if (!type) return {};

@@ -8,6 +8,7 @@
 #include "lockstep/definitions/equations/observations.hpp"
 #include "lockstep/definitions/equations/occurrences.hpp"
 #include "lockstep/definitions/equations/planter.hpp"
+#include "lockstep/definitions/warnings.hpp"
 #include "lockstep/properties/theorems/claims.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/support/text.hpp"
@@ -194,6 +195,9 @@ void add_equations(const Dialect& dialect, Language& language) {
         std::ranges::any_of(theorems, [&](const auto& claim) { return claim.property.name == name; }))
       line.span.fail(fmt::format("`{}` is the name of a theorem: give the equation another", name));
     if (name.find('/') != std::string::npos) line.span.fail("the name of an equation has no `/`");
+    if (left == right && begins_with_its_name(dialect, line, left))
+      line.fail(fmt::format("this says `{0} == {0}`, since `{1}` is taken for its name: put a name before it",
+                            left.text(), name));
     language.properties.push_back(property_of(dialect, name, left, right));
   }
 }

@@ -17,9 +17,9 @@ class Schema final : public Metasyntax {
   /// The whole phrase, in the dialect's language or in the one that it embeds.
   Pattern term(const Phrase& phrase, bool embedded = false);
   patterns::Arithmetic arithmetic(const Phrase& phrase);
-  Type type(const Phrase& phrase);
+  Type type(const Phrase& phrase, Sort sort = 0);
   /// A type at the start of the phrase, and the rest.
-  std::pair<Type, Phrase> leading_type(const Phrase& phrase);
+  std::pair<Type, Phrase> leading_type(const Phrase& phrase, Sort sort = 0);
   /// Any sort but a type variable's is that of its outermost former or metavariable.
   void require_sort(const Phrase& phrase, const Type& type, Sort sort) const;
   /// A premise on types: `a <: b`, `a = b`, `X not in a`… It is added to `conditions`.
@@ -28,6 +28,7 @@ class Schema final : public Metasyntax {
   /// text.
   std::vector<Condition> take_conditions(const std::string& text);
 
+  const Dialect& dialect() const { return dialect_; }
   /// The number of the metavariable with that name.
   std::size_t unknown(std::string_view name, const Span& place);
   /// The one at the root of a pattern that this has read, which must have one.
@@ -43,6 +44,7 @@ class Schema final : public Metasyntax {
 
  private:
   Type read_type(Lexer& lexer, const std::function<Type()>& part) override;
+  std::optional<Sort> sort_of_variable(const Type& variable) const override;
   std::span<const TypeFormer* const> more_formers() const override { return dialect_.other_formers; }
   bool starts(const Lexer& lexer) const override;
   Term read(Reader& reader) override;

@@ -8,22 +8,29 @@ namespace lockstep::definitions {
 
 using MetaKind = Metavariable::Kind;
 
-std::pair<Type, Phrase> Schema::leading_type(const Phrase& phrase) {
+std::pair<Type, Phrase> Schema::leading_type(const Phrase& phrase, Sort sort) {
   if (phrase.empty()) phrase.expected(0, "a type");
   return phrase.span().reading([&] {
     Lexer lexer(phrase.span().so_far(), phrase.span().begin);
     lexer.use(dialect_.symbols);
-    Type read = parse_type(*language_, lexer, this);
+    Type read = parse_type(*language_, lexer, this, sort);
     const auto used = std::ranges::count_if(phrase.tokens(),
                                             [&](const Token& token) { return token.end <= lexer.position(); });
     return std::pair(std::move(read), phrase.from(static_cast<std::size_t>(used)));
   });
 }
 
-Type Schema::type(const Phrase& phrase) {
-  const auto [read, rest] = leading_type(phrase);
+Type Schema::type(const Phrase& phrase, Sort sort) {
+  const auto [read, rest] = leading_type(phrase, sort);
   if (!rest.empty()) rest.expected(0, "the end of the type");
   return read;
+}
+
+// A result, a `_` and a word in a denotation may be of any sort, and a type variable is a type.
+std::optional<Sort> Schema::sort_of_variable(const Type& variable) const {
+  const Sort sort = unknowns.type_sorts[variable.number()];
+  if (any_word_is_a_type || unknowns.type_names[variable.number()].empty()) return {};
+  return sort == type_variable_sort ? Sort{0} : sort;
 }
 
 void Schema::require_sort(const Phrase& phrase, const Type& type, Sort sort) const {

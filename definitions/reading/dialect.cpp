@@ -61,8 +61,9 @@ void add_rows(Dialect& dialect) {
 
     Row row{form.op.get(),
             form.rules.empty() ? TypingRule() : form.rules[0],
-            Probe("typing " + form.op->full_name()),
+            Probe((form.rules.size() > 1 ? "form " : "typing ") + form.op->full_name()),
             {}};
+    row.annotation_sorts = form.annotation_sorts;
     if (form.is_boundary) row.boundary = boundary_of(dialect, form);
     if (!form.rules.empty()) row.alternatives.assign(form.rules.begin() + 1, form.rules.end());
     for (const TypeFormer* former : dialect.other_formers) {
@@ -140,6 +141,12 @@ std::string Dialect::misplaced(std::string_view word, std::string_view wanted) c
   if (found && found->kind != Metavariable::Kind::variable) {
     return fmt::format("`{}` stands for {}, but {} is expected here", word, found->description(), wanted);
   }
+  if (const auto lost = replaced.find(word); lost != replaced.end())
+    return fmt::format("expected {}, but `{}` is gone: {}; to keep it, add to that grammar with `+=`", wanted,
+                       word, lost->second);
+  if (keywords.contains(word) != type_keywords.contains(word))
+    return fmt::format("expected {}, but `{}` is a keyword of {}", wanted, word,
+                       keywords.contains(word) ? "terms" : "types");
   std::vector<std::string> known;
   for (const auto& words : {keywords, type_keywords})
     std::ranges::copy_if(words, std::back_inserter(known), [](const auto& each) { return each.size() > 1; });

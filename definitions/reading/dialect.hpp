@@ -114,6 +114,7 @@ struct Dialect {
   std::set<std::string, std::less<>> type_keywords;  // likewise, of types
   std::vector<std::pair<std::string, std::size_t>>
       removed;  // the keyword of a form, and the layer that removed it
+  std::map<std::string, std::string, std::less<>> replaced;  // a word that a later `::=` has dropped, and how
 
  private:
   mutable std::map<Section, std::vector<Entry>> entries_;

@@ -28,18 +28,19 @@ std::vector<Token> tokens_of_type(const Phrase& phrase) {
 void find_type_variable(Dialect& dialect) {
   const auto occurs_elsewhere = [&](std::string_view letter) {
     return std::ranges::any_of(dialect.productions, [&](const Production& production) {
-      return std::ranges::any_of(production.alternatives, [&](const Alternative& other) {
-        return other.phrase.size() > 1 &&
-               std::ranges::count(tokens_of_type(other.phrase), letter, &Token::text) > 0;
-      });
+      return (production.label == "types" || production.label == "terms" || production.label == "values") &&
+             std::ranges::any_of(production.alternatives, [&](const Alternative& other) {
+               return other.phrase.size() > 1 &&
+                      std::ranges::count(tokens_of_type(other.phrase), letter, &Token::text) > 0;
+             });
     });
   };
   for (Production& production : dialect.productions) {
     if (production.label != "types") continue;
     std::erase_if(production.alternatives, [&](const Alternative& own) {
       const std::string letter(own.phrase[0].text);
-      if (own.phrase.size() > 1 || count_characters(letter) > 1 || dialect.metavariables.contains(letter) ||
-          !occurs_elsewhere(letter))
+      if (own.phrase.size() > 1 || own.phrase[0].kind != Token::Kind::word || count_characters(letter) > 1 ||
+          dialect.metavariables.contains(letter) || !occurs_elsewhere(letter))
         return false;
       dialect.metavariables.emplace(letter, Metavariable{SortKind::type_variable});
       if (dialect.signature->type_variable.empty()) dialect.signature->type_variable = letter;
@@ -66,7 +67,8 @@ TypeFormer::Form form_of_type(const Alternative& alternative, const std::vector<
 }
 
 /// The same notation gives the same former, in every language.
-const TypeFormer* shared_former(std::vector<TypeNotation::Piece> pieces, TypeFormer::Form form, Sort sort) {
+const TypeFormer* shared_former(std::vector<TypeNotation::Piece> pieces, TypeFormer::Form form, Sort sort,
+                                const Signature& signature) {
   static auto* const known = new std::map<std::string, std::pair<TypeNotation, TypeFormer>>;
   if (pieces.size() == 1 && pieces[0].text == types::nat.name && sort == 0) return &types::nat;
   std::string key = fmt::format("{} {}", static_cast<int>(form), sort);
@@ -78,7 +80,20 @@ const TypeFormer* shared_former(std::vector<TypeNotation::Piece> pieces, TypeFor
   }
   const std::map<std::string, std::string_view> usual{
       {"->", "arrow"}, {"-o", "lolli"}, {"*", "tensor"}, {"+", "sum"}};
-  const std::string_view name = usual.contains(symbol) ? usual.at(symbol) : interned(symbol);
+  std::string_view name = usual.contains(symbol) ? usual.at(symbol) : interned(symbol);
+  // The protocol knows a former by its name, its sort and its arity.
+  const std::size_t arity = TypeNotation(pieces).sorts.size();
+  const auto is_taken = [&](const TypeFormer* other) {
+    return other->name == name && other->sort == sort && other->arity() == arity &&
+           (!known->contains(key) || other != &known->at(key).second);
+  };
+  const std::string stem(name);
+  for (int suffix = 2; std::ranges::any_of(signature.formers(), is_taken) ||
+                       (name == types::named.name && arity == 1 && !signature.type_variable.empty());
+       ++suffix) {
+    name = interned(stem + std::to_string(suffix));
+    key += '+';
+  }
   auto& [notation, former] = known
                                  ->try_emplace(key, TypeNotation(std::move(pieces)),
                                                TypeFormer{name, form, interned(symbol), nullptr, sort})
@@ -122,7 +137,7 @@ const TypeFormer* read_former(Dialect& dialect, const Alternative& alternative, 
   }
   if (TypeNotation(pieces).binds && pieces.back().kind != Kind::argument)
     phrase.fail("a type that binds a variable ends with its body");
-  return shared_former(pieces, form_of_type(alternative, pieces), sort);
+  return shared_former(pieces, form_of_type(alternative, pieces), sort, *dialect.signature);
 }
 
 void add_formers(Dialect& dialect) {
@@ -138,7 +153,8 @@ void add_formers(Dialect& dialect) {
       if (twin != dialect.formers.end())
         alternative.phrase.fail("the language has this type already", twin->second.phrase.span(), "it is here");
       dialect.formers.emplace_back(former, alternative);
-      production.label == "types" ? dialect.signature->add(*former) : dialect.other_formers.push_back(former);
+      dialect.signature->add(*former);
+      if (production.label == "names") dialect.other_formers.push_back(former);
     }
   }
   if (!dialect.embedded) return;

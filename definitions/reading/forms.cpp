@@ -67,14 +67,18 @@ std::string key_of(const Form& form) {
 /// In `e ::= v | …`, the values bring forms of their own.
 void add_forms(Dialect& dialect, const Production& production, bool is_subset) {
   constexpr std::size_t most_forms = 200;
+  std::map<std::string, std::size_t> keys;
+  for (const Form& form : dialect.forms) keys.emplace(key_of(form), keys.size());
   for (const Alternative& alternative : production.alternatives) {
     const std::optional<Metavariable> alone =
         alternative.phrase.size() == 1 ? dialect.metavariable(alternative.phrase[0].text) : std::nullopt;
     if (alone && alone->kind == SortKind::subset) continue;
     const Form form = form_of(dialect, alternative);
-    const auto twin = std::ranges::find(dialect.forms, key_of(form), key_of);
+    const auto [known, is_new] = keys.try_emplace(key_of(form), dialect.forms.size());
+    const auto twin = dialect.forms.begin() + static_cast<std::ptrdiff_t>(known->second);
     const bool applies_constant =
-        std::ranges::count(dialect.forms, form.parts.notation[0].text + " ", key_of) > 0;
+        is_new && form.parts.notation.size() > 1 && keys.contains(form.parts.notation[0].text + " ");
+    if (is_subset && applies_constant) keys.erase(known);
     if (is_subset && (twin != dialect.forms.end() || applies_constant)) continue;
     if (twin != dialect.forms.end()) {
       alternative.phrase.fail(

@@ -63,6 +63,14 @@ void read_production(Dialect& dialect, const Entry& line) {
       whole.fail(fmt::format("`{}` has a grammar already: add to it with `+=`", read.letters[0]),
                  known->head.span(), "it is here");
     }
+    for (const Alternative& old : known->alternatives) {
+      for (const Token& token : old.phrase.tokens()) {
+        if (std::ranges::count(whole.tokens(), token.text, &Token::text) == 0 &&
+            count_characters(token.text) > 1)
+          dialect.replaced[std::string(token.text)] =
+              fmt::format("`{}` replaces the grammar of `{}`", line.home, read.letters[0]);
+      }
+    }
     known->alternatives.clear();
   }
   std::ranges::copy_if(read.letters, std::back_inserter(known->letters),

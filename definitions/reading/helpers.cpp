@@ -78,6 +78,7 @@ void read_helper_case(const Dialect& dialect, const Entry& entry, TypeHelper& he
     std::ranges::copy(schema.take_conditions(head.text()), std::back_inserter(own.body));
   }
   own.sorts = schema.unknowns.type_sorts;
+  for (const std::string& name : schema.unknowns.type_names) own.is_sorted.push_back(!name.empty());
   own.probe = Probe("helper " + (entry.name().empty() ? head.until(head.after(1)).text() : entry.name()));
   helper.cases.push_back(std::move(own));
 }

@@ -1,6 +1,7 @@
 // The section `reduction`.
 #include <fmt/format.h>
 
+#include "lockstep/definitions/patterns/instance.hpp"
 #include "lockstep/definitions/reading/rewriting.hpp"
 #include "lockstep/support/text.hpp"
 
@@ -208,8 +209,13 @@ void add_state(const Dialect& dialect, patterns::System& system) {
       part.pointer = form.op.get();
     }
     if (!state.initial) continue;
-    const Span& span = state.initial->span();
-    part.initial = span.reading([&] { return parse(*dialect.signature, span.so_far(), span.begin).term; });
+    Schema schema(dialect);
+    const Pattern initial = schema.term(dialect.phrase(state.initial->span()));
+    const Unknowns unknowns = schema.finished();
+    if (!std::ranges::all_of(unknowns.terms, &Unknown::is_binder) ||
+        std::ranges::count(unknowns.type_sorts, type_variable_sort) < std::ssize(unknowns.type_sorts))
+      initial.fail("a register starts with a closed term, which has no metavariables");
+    part.initial = Instance(*dialect.signature, unknowns).build(initial);
   }
 }
 

@@ -95,6 +95,7 @@ class Expander {
   void add_to(Signature& signature) const {
     const auto op = shared_operator(form_.parts);
     signature.owned.push_back(op);
+    signature.note_names(*op);
     signature.abbreviations.push_back({op.get(), expansion_});
   }
 

@@ -60,6 +60,8 @@ class RuleReader {
     }
     read_subject();
     for (const tree::Premise& premise : premises) read_premise(premise);
+    close_contexts(*entry.as<tree::Rule>());
+    rule_.probe = Probe("typing " + form_->text.home + "/" + rule_.name);
     rule_.conclusion = judgment(conclusion);
     add_conditions(conclusion.place);
     if (form_->parts.role == Role::variable && !rule_.in_scope)
@@ -143,7 +145,7 @@ class RuleReader {
       if (!is_implicit && !rest.has(0, separator))
         rest.expected(0, fmt::format("`{}` and the next index of the judgment", separator));
       const Phrase place = rest.from(1);
-      if (!is_implicit) std::tie(type, rest) = schema_.leading_type(place);
+      if (!is_implicit) std::tie(type, rest) = schema_.leading_type(place, sort);
       index(place, type, sort);
     }
     if (!rest.empty()) rest.expected(0, "`and`, `==>` or the end of the rule");
@@ -155,7 +157,8 @@ class RuleReader {
                                   shape.left.size() == 1 ? "one index" : "more indices"));
     }
     for (std::size_t i = 0; i < shape.left.size(); ++i)
-      index(is_implicit ? rest : indices[i], is_implicit ? Type() : schema_.type(indices[i]), shape.left[i]);
+      index(is_implicit ? rest : indices[i], is_implicit ? Type() : schema_.type(indices[i], shape.left[i]),
+            shape.left[i]);
     return parts.size() == 1 ? parts[0] : Type(*dialect_.signature->judgment, parts);
   }
 
@@ -199,6 +202,16 @@ class RuleReader {
     add_conditions(premise.place);
   }
 
+  /// A conclusion with no context has no variables to give to its premises.
+  void close_contexts(const tree::Rule& rule) {
+    for (const tree::Premise& premise : rule.premises) {
+      const auto* typing = premise.as<tree::Typing>();
+      if (typing != nullptr && !dialect_.is(typing->subject[0], TypingKind::state))
+        rule_.premises[operand_named(typing->subject)].is_closed =
+            rule.is_closed(premise) || rule.is_closed(rule.conclusion);
+    }
+  }
+
   void read_cell(const tree::Premise& premise, const Phrase& subject) {
     const std::size_t table = dialect_.metavariable(subject[0].text)->index;
     if (form_->state != table || !subject.from(1).is("( " + payload_ + " )"))
@@ -236,7 +249,12 @@ class RuleReader {
     const Phrase& name = name_of(assumption);
     const auto binder = static_cast<std::size_t>(
         std::ranges::find(binders(), Name(name[0].text), &Pattern::Binder::name) - binders().begin());
-    if (binder == binders().size()) name.fail(fmt::format("the conclusion does not bind `{}`", name[0].text));
+    if (binder == binders().size()) {
+      name.fail(fmt::format("the conclusion does not bind `{}`{}", name[0].text,
+                            dialect_.is(name[0], TypingKind::natural)
+                                ? ": `n` and `m` stand for numbers, so give the variable another letter"
+                                : ""));
+    }
     using Piece = Operator::Piece;
     const auto place = [&](Piece::Kind kind, std::size_t index) {
       return std::ranges::find_if(form_->parts.notation, [&](const Piece& piece) {
@@ -376,7 +394,11 @@ void read_typing(Dialect& dialect) {
     Operator::Parts parts = form.parts;
     parts.full_name = fmt::format("draft/{}", drafts.rows().size());
     form.op = std::make_shared<Operator>(parts);
-    drafts.add_row({form.op.get(), {}, {}, {}});
+    drafts.add_row({.op = form.op.get(),
+                    .rule = {},
+                    .probe = {},
+                    .boundary = {},
+                    .annotation_sorts = form.annotation_sorts});
   }
   for (const Entry& entry : dialect.entries(Section::typing)) {
     if (!is_helper(entry)) RuleReader(dialect, drafts, entry.name()).read(entry);

@@ -35,7 +35,7 @@ struct Place : Phrase {
 // What stands before a `|-`.
 struct Variable     { Phrase name; Phrase type;                  bool operator==(const Variable&) const = default; };      // x : a
 struct TypeVariable { Phrase name; std::optional<Phrase> bound;  bool operator==(const TypeVariable&) const = default; };  // X <: a
-struct Ambient      { Phrase letter;                             bool operator==(const Ambient&) const = default; };       // Γ
+struct Ambient      { Phrase letter;                             bool operator==(const Ambient&) const = default; };       // Γ, or ∅ for none
 struct Index        { Phrase type;                               bool operator==(const Index&) const = default; };         // an answer type
 using Assumption = std::variant<Variable, TypeVariable, Ambient, Index>;
 
@@ -56,6 +56,8 @@ struct Premise {
   std::optional<std::vector<Assumption>> context{};
   bool is_negated = false;
 
+  /// Whether it writes `Γ` or `Δ`; or, if `none`, whether it writes `∅`.
+  bool has_ambient(bool none = false) const;
   template <class Kind> const Kind* as() const { return std::get_if<Kind>(&says); }
   bool operator==(const Premise&) const = default;
 };
@@ -108,6 +110,9 @@ struct Grammar {
 struct Rule {
   std::vector<Premise> premises;
   Premise conclusion;
+
+  /// Whether that one of its premises, or its conclusion, is made in the context that it writes and no more.
+  bool is_closed(const Premise& premise) const;
   bool operator==(const Rule&) const = default;
 };
 

@@ -10,8 +10,10 @@ namespace {
 constexpr std::size_t nowhere = Phrase::npos;
 using Says = decltype(Premise::says);
 
+bool is_no_context(const Phrase& phrase) { return phrase.is("∅") || phrase.is("·") || phrase.is("•"); }
+
 Assumption assumption_of(const Dialect& dialect, const Phrase& phrase) {
-  if (phrase.is("Γ") || phrase.is("Δ")) return Ambient{phrase};
+  if (phrase.is("Γ") || phrase.is("Δ") || is_no_context(phrase)) return Ambient{phrase};
   if (phrase.has(1, ":")) return Variable{phrase.until(1), phrase.from(2)};
   if (phrase.has(1, "<:")) return TypeVariable{phrase.until(1), phrase.from(2)};
   if (phrase.size() == 1 && dialect.is(phrase[0], Metavariable::Kind::type_variable))
@@ -131,6 +133,21 @@ Item item_of(const Dialect& dialect, Section section, const Phrase& part, const 
 }
 
 }  // namespace
+
+bool Premise::has_ambient(bool none) const {
+  return context && std::ranges::any_of(*context, [&](const Assumption& each) {
+           return std::holds_alternative<Ambient>(each) &&
+                  is_no_context(std::get<Ambient>(each).letter) == none;
+         });
+}
+
+// Where a rule writes no Γ, every judgment has it.
+bool Rule::is_closed(const Premise& premise) const {
+  const bool writes_ambient =
+      conclusion.has_ambient() ||
+      std::ranges::any_of(premises, [](const Premise& each) { return each.has_ambient(); });
+  return premise.has_ambient(true) || (writes_ambient && premise.context && !premise.has_ambient());
+}
 
 std::pair<Call, Phrase> leading_call(const Phrase& phrase) {
   if (phrase[0].kind != Token::Kind::word) phrase.expected(0, "`[[`, or a name");

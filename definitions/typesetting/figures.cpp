@@ -90,12 +90,9 @@ Figure syntax_figure(const Dialect& dialect) {
 }
 
 /// A definition leaves Γ out, and a paper does not.
-Formula judgment_formula(const Dialect& dialect, const tree::Premise& premise) {
-  const auto is_ambient = [](const tree::Assumption& each) {
-    return std::holds_alternative<tree::Ambient>(each);
-  };
+Formula judgment_formula(const Dialect& dialect, const tree::Rule& rule, const tree::Premise& premise) {
   Formula written = formula_of(dialect, Layout(Section::typing) << premise);
-  if (premise.context ? std::ranges::any_of(*premise.context, is_ambient)
+  if (premise.context ? premise.has_ambient() || rule.is_closed(premise)
                       : premise.as<tree::Typing>() == nullptr)
     return written;
   Formula scope = atoms_of("Γ", Atom::Kind::metavariable);
@@ -111,17 +108,18 @@ void add_rules(const Dialect& dialect, Section section, Figure& figure) {
       figure.clauses.push_back(clause_of(dialect, entry));
       continue;
     }
-    figure.rules.push_back({entry.name(), {}, judgment_formula(dialect, rule->conclusion)});
+    figure.rules.push_back({entry.name(), {}, judgment_formula(dialect, *rule, rule->conclusion)});
     for (const tree::Premise& premise : rule->premises)
-      figure.rules.back().premises.push_back(judgment_formula(dialect, premise));
+      figure.rules.back().premises.push_back(judgment_formula(dialect, *rule, premise));
   }
 }
 
 Figure typing_figure(const Dialect& dialect) {
   Figure figure{"Typing"};
   for (const Entry& entry : dialect.entries(Section::judgment)) {
-    figure.remarks.push_back(atoms_of("The judgment is") +
-                             judgment_formula(dialect, entry.as<tree::Rule>()->conclusion));
+    figure.remarks.push_back(
+        atoms_of("The judgment is") +
+        judgment_formula(dialect, *entry.as<tree::Rule>(), entry.as<tree::Rule>()->conclusion));
     figure.remarks.push_back(
         {{Atom::Kind::word, "A rule that leaves out its further indices has the same ones throughout."}});
   }

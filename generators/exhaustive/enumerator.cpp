@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lockstep/syntax/terms/rewrite.hpp"
+
 namespace lockstep {
 namespace {
 
@@ -41,14 +43,15 @@ std::vector<Type> simplest_of_each_sort(const std::vector<const TypeFormer*>& fo
   return simplest;
 }
 
-/// Lists of `length` of those types, but not all of them if they are very many.
-std::vector<std::vector<Type>> lists_of(const std::vector<Type>& types, std::size_t length) {
+/// Lists of those types for the annotations of a form, but not all of them if they are very many.
+std::vector<std::vector<Type>> lists_of(const std::vector<Type>& types, const Row& row) {
   constexpr std::size_t most = 400;
   std::vector<std::vector<Type>> lists{{}};
-  for (std::size_t i = 0; i < length; ++i) {
+  for (std::size_t i = 0; i < row.op->annotations(); ++i) {
     for (const std::vector<Type>& shorter : std::exchange(lists, {})) {
-      for (std::size_t k = 0; k < types.size() && lists.size() < most; ++k)
-        lists.emplace_back(shorter).push_back(types[k]);
+      for (std::size_t k = 0; k < types.size() && lists.size() < most; ++k) {
+        if (types[k].former()->sort == row.annotation_sort(i)) lists.emplace_back(shorter).push_back(types[k]);
+      }
     }
   }
   return lists;
@@ -69,7 +72,9 @@ std::vector<Type> Enumerator::annotations(const std::vector<const TypeFormer*>& 
   }
   const std::vector<Type> atoms = all;
   for (const TypeFormer* arrow : formers) {
-    if (arrow->form != TypeFormer::Form::arrow || atoms.empty() || arrow->arity() != 2) continue;
+    if (arrow->form != TypeFormer::Form::arrow || atoms.empty() || arrow->arity() != 2 ||
+        arrow->sort_of(0) != 0 || arrow->sort_of(1) != 0)
+      continue;
     const Type simplest(*arrow, atoms[0], atoms[0]);
     all.push_back(simplest);
     for (const Type& atom : std::span(atoms).subspan(1)) {
@@ -114,7 +119,7 @@ void Enumerator::add_table(const Signature& signature, const std::vector<Nat>& l
     if (op.annotations() > 0)
       written = row.boundary ? annotations(row.boundary->convertible)
                              : annotations(signature.formers(), &signature.type_variable);
-    const std::vector<std::vector<Type>> choices = lists_of(written, op.annotations());
+    const std::vector<std::vector<Type>> choices = lists_of(written, row);
     for (const Nat& number : numbers) {
       for (const std::vector<Type>& types : choices)
         table.options.push_back({&row, number, Term::annotation_of(types)});
@@ -283,7 +288,8 @@ Term Enumerator::build(std::size_t& position, std::size_t nesting) const {
 Program Enumerator::program() const {
   constexpr std::uint64_t fuel = 200;
   std::size_t position = 0;
-  const Term term = build(position, 0);
+  Term term = build(position, 0);
+  if (population_.signature->has_awkward_names()) term = legible(*population_.signature, term);
   const Type type =
       population_.domain == Domain::ill_typed || checked_ ? checked_ : Unifier::Reader(unifier_)(answer_);
   return {term, type, count_inputs(term) > 0 ? tapes()[0] : Tape(), case_budget(fuel)};

@@ -59,8 +59,19 @@ Schedule random_schedule(Random& random, std::size_t size) {
 
 std::optional<Type> Population::admit(const Term& term) const {
   if (domain == Domain::non_affine && !uses_a_variable_twice(*signature, term)) return {};
-  const Type type = type_of(*signature, term, {.affine = domain != Domain::non_affine});
-  return static_cast<bool>(type) != (domain == Domain::ill_typed) ? std::optional(type) : std::nullopt;
+  const auto result =
+      infer_silently(*signature, term, {.affine = domain != Domain::non_affine, .covers = true});
+  if (const Type* type = std::get_if<Type>(&result))
+    return domain != Domain::ill_typed ? std::optional(*type) : std::nullopt;
+  if (!std::get<TypeError>(result).gave_up)
+    return domain == Domain::ill_typed ? std::optional(Type()) : std::nullopt;
+  dropped().hit();
+  return {};
+}
+
+const Probe& Population::dropped() {
+  static const Probe probe("dropped");
+  return probe;
 }
 
 Budget case_budget(std::uint64_t fuel) {
@@ -87,9 +98,15 @@ Program Generator::attempt(Random& random, Habits habits, int size) const {
   TermBuilder builder(repertoire_, habits, random, unifier_);
   auto [term, type] = builder.program(nodes, population_.usual_type);
   if (!term) return {};
+  if (followed_->has_awkward_names()) term = legible(*followed_, term);
   Tape tape = random_tape(random, habits, builder.inputs());
   if (repertoire_.signature->abilities.spawns) tape.schedule() = random_schedule(random, term.size());
   const std::uint64_t fuel = habits.fuel(term.size());
+  if (population_.domain != Domain::well_typed || !followed_->is_plain()) {
+    const std::optional<Type> checked = population_.admit(term);
+    if (!checked) return {};
+    type = *checked;
+  }
   return {std::move(term), std::move(type), std::move(tape), case_budget(fuel)};
 }
 
@@ -103,6 +120,28 @@ Term Generator::of_type(const Type& type, Random random) const {
   }
 }
 
+std::optional<Program> Generator::draw_with(const Repertoire::Way& way, Random random, int size) const {
+  constexpr int most_attempts = 12;
+  for (int attempts = 0; attempts < most_attempts; ++attempts) {
+    try {
+      Habits habits(random, repertoire_);
+      habits.focus = &way;
+      habits.wide = false;
+      habits.free_recursion = habits.free_recursion || attempts % 2 == 1;
+      const Program program = attempt(random, habits, size);
+      bool has_it = false;
+      if (program.term)
+        for_each_subterm(program.term, [&](const Term& node) { has_it = has_it || node.is(*way.row->op); });
+      if (has_it) return program;
+    } catch (const DeadEnd&) {  // NOLINT(bugprone-empty-catch): the loop tries again
+    } catch (const LimitExceeded&) {
+      Population::dropped().hit();
+      break;
+    }
+  }
+  return {};
+}
+
 Generator::Drawn Generator::draw(Random random, int size, std::optional<std::uint64_t> weights) const {
   constexpr int most_attempts = 2000;
   constexpr std::uint64_t most_steps =
@@ -113,16 +152,11 @@ Generator::Drawn Generator::draw(Random random, int size, std::optional<std::uin
     try {
       Habits habits(random, repertoire_);
       if (weights && attempts < 5) habits.features = *weights;
-      Program program = attempt(random, habits, size + (attempts / 20));
-      if (!program.term) continue;
-      if (population_.domain == Domain::well_typed && followed_->is_plain())
+      if (Program program = attempt(random, habits, size + (attempts / 20)); program.term)
         return {std::move(program), habits.features};
-      if (const auto type = population_.admit(program.term)) {
-        program.type = *type;
-        return {std::move(program), habits.features};
-      }
     } catch (const DeadEnd&) {        // NOLINT(bugprone-empty-catch): the loop tries again
     } catch (const LimitExceeded&) {  // a helper that is run backwards need not end
+      Population::dropped().hit();
       attempts += 20;
     }
   }

@@ -16,6 +16,8 @@ struct Population {
 
   /// Whether the closed term belongs, and then its type, which for an ill-typed one is none.
   std::optional<Type> admit(const Term& term) const;
+  /// Internal: it is hit for each candidate that is dropped because a limit was met before its type was known.
+  static const Probe& dropped();
 };
 
 /// What a generated case may spend: far less than a user's program.
@@ -40,11 +42,15 @@ class Generator {
   };
   /// The same. With the `weights` of an earlier program, it makes another that is rich in the same things.
   Drawn draw(Random random, int size, std::optional<std::uint64_t> weights = {}) const;
+  /// Internal: a program that uses that one of the `repertoire`'s ways, if a few attempts give one.
+  std::optional<Program> draw_with(const Repertoire::Way& way, Random random, int size) const;
+  const Repertoire& repertoire() const { return repertoire_; }
   /// A small closed term of a type without variables. None if it has none.
   Term of_type(const Type& type, Random random) const;
   const Population& population() const { return population_; }
 
  private:
+  /// Without a term, if it has failed.
   Program attempt(Random& random, Habits habits, int size) const;
 
   Population population_;

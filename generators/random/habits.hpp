@@ -22,6 +22,8 @@ struct Habits {
   bool free_recursion;  // which mostly diverges
   bool wide;            // hundreds of constants, variables or branches, as overflow a compiler's tables
   int wrong_types = 0;
+  const Repertoire::Way* focus =
+      nullptr;  // a rule that the program is to use, if need be with an operand that never ends
 
   /// For a program of that many nodes. One that recurses freely shows early whatever it will show.
   std::uint64_t fuel(std::uint64_t nodes) const {

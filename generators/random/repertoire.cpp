@@ -66,7 +66,8 @@ const Repertoire::Traits* Repertoire::traits_of(const Row& row, const TypingRule
     const TypingRule::Premise& premise = rule.premises[index];
     const std::size_t assumed = premise.assumptions.size();
     Traits::Premise& own = traits.premises.emplace_back();
-    own.is_bare = !row.boundary && assumed == 0 && premise.type_assumptions.empty() && !premise.restriction;
+    own.is_bare = !row.boundary && assumed == 0 && premise.type_assumptions.empty() && !premise.restriction &&
+                  !premise.is_closed;
     for (std::size_t i = 0; i < assumed; ++i) {
       const bool is_whole = premise.assumptions[i] == type_in(rule.conclusion)
                                 ? op.arity() == 1
@@ -119,6 +120,29 @@ void Repertoire::add_eliminations(const Way& way) {
       if (taken == own.former || own.former == nullptr || own.former == &types::named)
         own.eliminations.push_back({way.row, way.rule, way.traits, way.feature, i});
     }
+  }
+}
+
+// A type with no constant and no plain introduction has closed terms all the same, if a rule makes it out of
+// other types that do, as in `one e : seq`. Each round builds on the earlier ones only, so the smallest terms
+// end.
+void Repertoire::find_inhabitants() {
+  for (bool again = true; again;) {
+    std::vector<std::pair<Rules*, Way>> found;
+    for (Rules& own : by_former) {
+      for (const Way& way : own.has_closed_terms() || own.former == nullptr ? std::span<const Way>() : ways) {
+        const auto can_be_met = [&](const TypingRule::Premise& premise) {
+          const TypeFormer* former = premise.type ? former_in(*way.rule, type_in(premise.type)) : nullptr;
+          return former == nullptr || way.row->boundary || of(former).has_closed_terms() ||
+                 std::ranges::count(premise.assumptions, type_in(premise.type)) > 0;
+        };
+        if (former_in(*way.rule, type_in(way.rule->conclusion)) == own.former &&
+            std::ranges::all_of(way.rule->premises, can_be_met))
+          found.emplace_back(&own, way);
+      }
+    }
+    for (const auto& [own, way] : found) own->introductions.push_back(way);
+    again = !found.empty();
   }
 }
 
@@ -190,6 +214,7 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
     ++features;
     if (row.boundary) inner.try_emplace(row.op, *row.boundary->inner, idioms, only);
   }
+  find_inhabitants();
   for (const Rules& own : by_former) {
     if (own.former == nullptr || own.former == &types::named) continue;
     if (own.former->arity() == 0) (own.has_closed_terms() ? ground : parameters).push_back(own.former);
@@ -197,19 +222,20 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
   }
 
   // A rule that needs a term of a type without closed ones, such as a continuation, waits for a variable.
-  const auto needs_variable = [&](const Move& move) {
-    return std::ranges::any_of(move.way.rule->premises, [&](const auto& premise) {
-      return premise.type && !type_in(premise.type).is_variable() && !move.way.row->boundary &&
+  const auto needs_variable = [&](const Way& way) {
+    return std::ranges::any_of(way.rule->premises, [&](const auto& premise) {
+      return premise.type && !type_in(premise.type).is_variable() && !way.row->boundary &&
              !of(type_in(premise.type).former()).has_closed_terms();
     });
   };
+  std::ranges::copy_if(ways, std::back_inserter(awaiting), needs_variable);
   find_binders();
   // `fix e`, for just any e, mostly diverges. It is left to the tactics.
   const auto is_bare_fix = [&](const Move& move) {
     return move.way.rule == recursion.rule && move.way.row->op->binders() == 0;
   };
   for (Rules& own : by_former)
-    std::erase_if(own.moves, [&](const Move& move) { return needs_variable(move) || is_bare_fix(move); });
+    std::erase_if(own.moves, [&](const Move& move) { return needs_variable(move.way) || is_bare_fix(move); });
   add_tactics(idioms);
 }
 

@@ -85,6 +85,7 @@ struct Repertoire {
   std::vector<std::string> only;
   std::vector<Way> ways;
   std::vector<Way> variables;
+  std::vector<Way> awaiting;  // each needs a term of a type that has no closed ones, and so is no move
   std::vector<Way> compound_constants;  // such as `cons`, which are there to be applied
   std::vector<Way> lets;                // the language's own
   Way function;
@@ -104,6 +105,7 @@ struct Repertoire {
   const Traits* traits_of(const Row& row, const TypingRule& rule);
   void sort(const Way& way);
   void add_eliminations(const Way& way);
+  void find_inhabitants();
   void find_binders();
   void add_tactics(const std::vector<Idiom>& idioms);
 

@@ -62,7 +62,7 @@ std::optional<Program> admitted(const Population& population, const Program& lik
                                 const Tape& tape) {
   const std::optional<Type> type = population.admit(term);
   if (!type) return {};
-  return Program{rename_captured(term), *type, tape, like.budget};
+  return Program{legible(*population.signature, term), *type, tape, like.budget};
 }
 
 /// The wire names of the term's operators.
@@ -297,7 +297,8 @@ class Shrinker {
     for (std::size_t next = 0; plain.size() < names.size(); ++next) {
       const std::size_t round = next / letters.size();
       const Name name(letters[next % letters.size()] + (round == 0 ? "" : std::to_string(round)));
-      if (std::ranges::count(taken, name) == 0) plain.push_back(name);
+      if (std::ranges::count(taken, name) == 0 && !population_.signature->is_keyword(name))
+        plain.push_back(name);
     }
     Program plainer = best_;
     plainer.term = renamed(best_.term, names, plain);

@@ -1,6 +1,7 @@
 #include "lockstep/properties/runner/cases.hpp"
 
 #include "lockstep/generators/random/numbers.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep {
 
@@ -35,9 +36,42 @@ bool Cases::enumerate(Enumerator& enumerator) const {
   return false;
 }
 
+// The rules take turns, so that none depends on chance. In a short run, only those that chance would not give.
+std::optional<Program> Cases::focused(Random random, int size, std::uint64_t index) const {
+  constexpr std::uint64_t period = 16;
+  const Repertoire& repertoire = generator_.repertoire();
+  const auto& ways = index < Feedback::first_case ? repertoire.awaiting : repertoire.ways;
+  if (index % period != period - 1 || ways.empty() || population().domain != Domain::well_typed) return {};
+  const Repertoire::Way& way = ways[index / period % ways.size()];
+  return way.row->op->arity() > 0 ? generator_.draw_with(way, random, size) : std::nullopt;
+}
+
+std::vector<const Row*> Cases::absent(std::vector<const Row*> forms) const {
+  constexpr std::uint64_t rounds = 40;
+  const Generator generator({&language_->signature}, language_->idioms);
+  const auto strike = [&](const Term& program) {
+    for_each_subterm(program, [&](const Term& node) {
+      std::erase_if(forms, [&](const Row* row) { return node.is(*row->op); });
+    });
+  };
+  for (std::uint64_t round = 0; round < rounds && !forms.empty(); ++round) {
+    for (std::uint64_t i = 0; i < 5 && !forms.empty(); ++i) strike(generator(Random((5 * round) + i)).term);
+    for (const Repertoire::Way& way : generator.repertoire().ways) {
+      if (std::ranges::count(forms, way.row->op, &Row::op) == 0) continue;
+      if (const auto program = generator.draw_with(way, Random(round), Generator::default_size / 2))
+        strike(program->term);
+    }
+  }
+  Enumerator small(generator.population(), 7);
+  small.give_up_after(5'000);
+  for (int seen = 0; seen < 20'000 && !forms.empty() && small.next(); ++seen) strike(small.program().term);
+  return forms;
+}
+
 Program Cases::draw(Random random, int size, std::uint64_t index) const {
   const auto weights = feedback_ && index >= Feedback::first_case ? feedback_->weights(random) : std::nullopt;
-  Program program = own_draw_ ? own_draw_(random, size) : generator_.draw(random, size, weights).program;
+  Program program = own_draw_ ? own_draw_(random, size) : focused(random, size, index).value_or(Program());
+  if (!program.term) program = generator_.draw(random, size, weights).program;
   random = Random(random.word());
   // Numbers at word boundaries and unusual names matter mostly to an outside engine. Ours know variables by
   // their indices, and each of these passes costs as much as a run, so for ours they are rare.
@@ -77,9 +111,14 @@ std::optional<Cases::Case> Cases::at(std::uint64_t index, const KnownBugs& known
     enumerator_.emplace(population(), plan_.exhaustive);
     enumerated_ = 0;
   }
-  for (; enumerated_ <= index; ++enumerated_) {
-    if (!enumerate(*enumerator_)) return {};
+  // What is met on the way to an earlier case is counted with that one.
+  if (enumerated_ < index) {
+    const Probe::Hits hits = Probe::hits;
+    while (enumerated_ < index && enumerate(*enumerator_)) ++enumerated_;
+    Probe::hits = hits;
   }
+  if (enumerated_ < index || (enumerated_ == index && !enumerate(*enumerator_))) return {};
+  enumerated_ = index + 1;
   return Case{plan_.restriction.fitted(enumerator_->program()), true};
 }
 

@@ -34,9 +34,12 @@ class Cases {
   };
   /// Nothing past the last one. Quickest when the indices ascend.
   std::optional<Case> at(std::uint64_t index, const KnownBugs& known = {});
+  /// Those of the forms for which a search finds no program, whatever the property and the restriction are.
+  std::vector<const Row*> absent(std::vector<const Row*> forms) const;
   const Population& population() const { return generator_.population(); }
 
  private:
+  std::optional<Program> focused(Random random, int size, std::uint64_t index) const;
   Program draw(Random random, int size, std::uint64_t index) const;
   Case random_case(std::uint64_t index, const KnownBugs& known) const;
   bool enumerate(Enumerator& enumerator) const;

@@ -1,9 +1,13 @@
 #include "lockstep/properties/runner/result.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
+#include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/notation/wire.hpp"
 
@@ -29,7 +33,8 @@ const std::vector<std::pair<const char*, std::uint64_t Statistics::*>>& Statisti
       {"total_size", &Statistics::total_size},
       {"total_ticks", &Statistics::total_ticks},
       {"parameters", &Statistics::parameters},
-      {"parameters_used", &Statistics::parameters_used}};
+      {"parameters_used", &Statistics::parameters_used},
+      {"dropped", &Statistics::dropped}};
   return all;
 }
 
@@ -98,13 +103,24 @@ void Result::add(Counterexample found) {
   }
 }
 
+std::string Result::caveat() const {
+  std::vector<std::string> parts;
+  if (!absent.empty() && !counterexample)
+    parts.push_back(fmt::format("no program with `{}` was found", fmt::join(absent, "` or `")));
+  if (statistics.dropped > 0)
+    parts.push_back(plural(statistics.dropped, "more program") + " met the type checker's limit");
+  return fmt::to_string(fmt::join(parts, "; "));
+}
+
 Result::Status Result::status() const {
   if (counterexample) return Status::failed;
   if (skipped) return Status::skipped;
   const std::uint64_t excused = exhaustive ? statistics.vacuous : 0;
   const bool meaningful =
       statistics.tests > excused && 2 * (statistics.inconclusive() - excused) <= statistics.tests - excused;
-  return meaningful && !cut_short ? Status::passed : Status::inconclusive;
+  return meaningful && !cut_short && absent.empty() && statistics.dropped <= statistics.tests
+             ? Status::passed
+             : Status::inconclusive;
 }
 
 }  // namespace lockstep

@@ -24,6 +24,7 @@ struct Statistics {
   std::uint64_t total_ticks = 0;
   std::uint64_t parameters = 0;  // binders with a name
   std::uint64_t parameters_used = 0;
+  std::uint64_t dropped = 0;  // candidates that met a limit before their type was known, and so are no tests
   Histogram sizes{};
   Histogram ticks{};
 
@@ -96,11 +97,14 @@ struct Result {
     std::string reason;
   };
   std::vector<Known> known{};
+  std::vector<std::string> absent{};  // the forms that no case had, and for which no program could be found
 
   /// The first and the further ones.
   std::vector<Counterexample> counterexamples() const;
   void add(Counterexample found);
-  /// A property that tested nothing, or gave up on most cases, has not passed.
+  /// Why it is inconclusive, where the counts of its cases do not tell, and how much was dropped.
+  std::string caveat() const;
+  /// A property that tested nothing, gave up on most cases, or could not test a form, has not passed.
   Status status() const;
 };
 

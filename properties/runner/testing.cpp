@@ -15,9 +15,10 @@ namespace {
 
 TestResult test_subject(const Subject& subject, const TestOptions& options) {
   const Result result = test_here(subject, {.seed = options.seed}, options.tests);
-  const std::string summary = fmt::format(
-      "seed {}\n{} {} after {}, {} of them inconclusive\n", options.seed, result.name,
-      to_string(result.status()), plural(result.statistics.tests, "case"), result.statistics.inconclusive());
+  const std::string summary =
+      fmt::format("seed {}\n{} {} after {}, {} of them inconclusive{}\n", options.seed, result.name,
+                  to_string(result.status()), plural(result.statistics.tests, "case"),
+                  result.statistics.inconclusive(), result.caveat().empty() ? "" : "; " + result.caveat());
   const auto& found = result.counterexample;
   if (!found) return {result.status() == Result::Status::passed, false, summary, {}};
   return {false, true, summary + describe(*found), found->program ? found->program->text : found->description};

@@ -44,17 +44,34 @@ class Census {
   Vector<std::uint32_t> used_;  // by the depth of the binder
 };
 
-std::vector<Probe> probes_of(const Language& language) {
+/// A form is run if it is a value, or else when one of its rules or frames is. Nothing hits this one.
+bool has_no_way_to_run(const Language& language, const Operator& op) {
+  const Rules::Form& form = language.machine.form(op);
+  const auto& values = language.signature.subsets;
+  return !values.empty() && language.signature.row(op) != nullptr && op.role() != Role::variable &&
+         form.rules.empty() && std::ranges::count(values[0], &op, &Shape::op) == 0 &&
+         std::ranges::none_of(std::span(form.turns).first(form.evaluated), &Rules::Turn::has_frame);
+}
+
+std::vector<Probe> probes_of(const Language& language, const Property& property,
+                             const std::vector<std::string>& only) {
   std::vector<Probe> probes;
   for (const Row* row : language.signature.all_rows()) {
-    const Rules::Form& form = language.machine.form(*row->op);
-    if (row->op->role() != Role::run_time) probes.push_back(row->probe);
-    if (row->op->role() != Role::run_time && language.has_tree())
+    const bool is_written = is_allowed(*row->op, only);
+    if (!is_written && row->op->role() != Role::run_time) continue;
+    if (is_written) probes.push_back(row->probe);
+    for (std::size_t i = 0; is_written && row->rules() > 1 && i < row->rules(); ++i) {
+      if (row->rule_at(i).probe.index() != 0) probes.push_back(row->rule_at(i).probe);
+    }
+    if (is_written && language.has_tree() && property.uses_tree)
       probes.push_back(language.denotation.probe(*row->op));
+    if (!language.has_machine() || !property.uses_machine) continue;
+    const Rules::Form& form = language.machine.form(*row->op);
     for (std::size_t turn = 0; turn < form.evaluated; ++turn) {
       if (form.turns[turn].has_frame) probes.push_back(form.frames[turn]);
     }
     for (const Rule& rule : form.rules) probes.push_back(rule.probe);
+    if (is_written && has_no_way_to_run(language, *row->op)) probes.emplace_back("run " + row->op->full_name());
   }
   for (const TypeHelper* helper : language.signature.helpers) {
     for (const TypeHelper::Case& own : helper->cases) probes.push_back(own.probe);
@@ -79,6 +96,7 @@ Verdict judge(const Subject& subject, const Program& program) {
 
 Trial::Trial(Subject subject, const Plan& plan, Announce announce)
     : subject_(std::move(subject)), plan_(plan), announce_(std::move(announce)) {
+  Population::dropped();  // every worker must have it at one place
   if (subject_.language != nullptr) cases_.emplace(subject_, plan);
 }
 
@@ -123,10 +141,10 @@ std::vector<Cases::Case> Trial::announce(const Batch& batch) {
 }
 
 Verdict Trial::run(const Batch& batch, Tally& tally, const std::function<bool()>& stop) {
+  Probe::hits = {};
   std::vector<Cases::Case> announced = announce(batch);
   Verdict verdict;
   Census census(tally.statistics);
-  Probe::hits = {};
   for (std::uint64_t k = 0; k < batch.count && !verdict.failed() && !stop(); ++k) {
     tally.current = batch.first + (k * batch.stride);
     std::atomic_signal_fence(std::memory_order_seq_cst);  // so that it is there if this case crashes
@@ -140,6 +158,8 @@ Verdict Trial::run(const Batch& batch, Tally& tally, const std::function<bool()>
         k < announced.size() ? std::move(announced[k]) : cases_->at(tally.current, known_);
     tally.exhausted = !next;
     if (!next) break;
+    if (next->enumerated && plan_.exhaustive == 0 && !subject_.language->signature.is_plain())
+      cases_->population().admit(next->program.term);  // for its coverage, as a random case has had
     verdict = test(*next);
     tally.statistics.record(verdict, next->program.term.size());
     census.visit(subject_.language->signature, next->program.term);
@@ -149,6 +169,7 @@ Verdict Trial::run(const Batch& batch, Tally& tally, const std::function<bool()>
     }
   }
   tally.hits = Probe::hits;
+  tally.statistics.dropped = tally.hits[Population::dropped().index()];
   tally.failed = verdict.failed();
   return verdict;
 }
@@ -192,11 +213,19 @@ Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
   return found;
 }
 
-Result Trial::result(const Statistics& statistics, const Probe::Hits& hits) const {
+Result Trial::result(const Statistics& statistics, const Probe::Hits& hits, bool has_failed) const {
   Result result{subject_.name, subject_.statement, statistics.tests, statistics};
   if (subject_.language == nullptr) return result;
   result.exhaustive = plan_.exhaustive > 0;
-  for (const Probe& probe : probes_of(*subject_.language)) result.coverage[probe.name()] = hits[probe.index()];
+  const std::vector<std::string>& only = cases_->population().only;
+  for (const Probe& probe : probes_of(*subject_.language, *subject_.property, only))
+    result.coverage[probe.name()] = hits[probe.index()];
+  if (has_failed || subject_.property->draws || subject_.property->domain != Domain::well_typed) return result;
+  std::vector<const Row*> unseen = subject_.language->signature.all_rows();
+  std::erase_if(unseen,
+                [&](const Row* row) { return !is_allowed(*row->op, only) || hits[row->probe.index()] > 0; });
+  for (const Row* row : unseen.empty() ? unseen : cases_->absent(unseen))
+    result.absent.emplace_back(row->op->name());
   return result;
 }
 
@@ -204,7 +233,7 @@ Result test_here(const Subject& subject, const Plan& plan, std::uint64_t tests) 
   Trial trial(subject, plan);
   Tally tally;
   const Verdict verdict = trial.run({0, tests}, tally, [] { return false; });
-  Result result = trial.result(tally.statistics, tally.hits);
+  Result result = trial.result(tally.statistics, tally.hits, verdict.failed());
   if (verdict.failed()) result.counterexample = trial.counterexample(tally.current, verdict, {});
   return result;
 }

@@ -71,8 +71,9 @@ class Trial {
   Verdict run(const Batch& batch, Tally& tally, const std::function<bool()>& stop);
   /// `first` is how case `index` failed when it was found.
   Counterexample counterexample(std::uint64_t index, const Verdict& first, const Supervision& supervision);
-  /// With every rule, frame and clause that the property's language could hit.
-  Result result(const Statistics& statistics, const Probe::Hits& hits) const;
+  /// With every rule, frame and clause that the property could hit. Unless it `has_failed`, it searches for
+  /// programs with the forms that no case had.
+  Result result(const Statistics& statistics, const Probe::Hits& hits, bool has_failed) const;
   const Subject& subject() const { return subject_; }
   /// Learning one changes the random cases, which steer away from it.
   KnownBugs& known() { return known_; }

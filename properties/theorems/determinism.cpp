@@ -40,10 +40,13 @@ Property determinism() {
   const auto check = [](const Language& language, const Program& program) {
     return check_steps(language, program, goes_on_in_one_way);
   };
-  return {"determinism",
-          "A thread splits into a context and a redex in one way, and one rule applies. A run that repeats "
-          "itself is sampled.",
-          check, 3'000};
+  return {.name = "determinism",
+          .statement =
+              "A thread splits into a context and a redex in one way, and one rule applies. A run that repeats "
+              "itself is sampled.",
+          .check = check,
+          .default_tests = 3'000,
+          .uses_tree = false};
 }
 
 }  // namespace lockstep::theorems

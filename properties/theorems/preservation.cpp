@@ -42,7 +42,7 @@ std::variant<Type, TypeError> infer_state(const Language& language, const Machin
     return index < entries.size() && entries[index.low_word()] ? entries[index.low_word()].force() : Term();
   };
   return infer_quickly(language.signature, threads[0].term,
-                       {.expected = expected, .content = content, .threads = others});
+                       {.expected = expected, .content = content, .threads = others, .covers = true});
 }
 
 Verdict check_preservation(const Language& language, const Program& program,
@@ -83,7 +83,8 @@ Property theorems::preservation() {
               "sampled.",
           .check = check,
           .default_tests = 3'000,
-          .looks_at_types = true};
+          .looks_at_types = true,
+          .uses_tree = false};
 }
 
 }  // namespace lockstep

@@ -14,6 +14,12 @@ Verdict never_stuck(const Language& language, const Program& program) {
     machine.run_to_end();
     return machine.outcome();
   });
+  if (outcome.kind == Outcome::Kind::stalled) {
+    return Verdict::failure(fmt::format("the machine comes back to `{}` without a tick, so it never makes "
+                                        "progress: a rule that may loop needs a tick",
+                                        sketch(machine.snapshot().redex)),
+                            "stall");
+  }
   if (outcome.kind != Outcome::Kind::error || machine.failed_rule() != nullptr)
     return Verdict::after(std::move(outcome), machine.log().ticks);
   return Verdict::failure(fmt::format("the machine is stuck at `{}`", sketch(machine.snapshot().redex)));
@@ -25,7 +31,8 @@ Property progress() {
   return {.name = "progress",
           .statement = "On a tape that does not run out, every state is a value or takes a step.",
           .check = never_stuck,
-          .endless_tape = true};
+          .endless_tape = true,
+          .uses_tree = false};
 }
 
 Property safety() {
@@ -37,7 +44,8 @@ Property safety() {
   return {.name = "safety",
           .statement = "On a tape that does not run out, the tree never ends in error runtime.",
           .check = check,
-          .endless_tape = true};
+          .endless_tape = true,
+          .uses_machine = false};
 }
 
 }  // namespace lockstep::theorems

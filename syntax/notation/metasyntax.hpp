@@ -13,6 +13,8 @@ class TypeMetasyntax {
   virtual ~TypeMetasyntax() = default;
   /// A metavariable, or whatever else starts here and is no former; or none. `type` reads a part of it.
   virtual Type read_type(Lexer& lexer, const std::function<Type()>& type) = 0;
+  /// That of a variable which `read_type` gave, if it has one.
+  virtual std::optional<Sort> sort_of_variable(const Type& /*variable*/) const { return {}; }
   /// The formers to read besides the signature's.
   virtual std::span<const TypeFormer* const> more_formers() const { return {}; }
 };

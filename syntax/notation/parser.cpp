@@ -247,7 +247,14 @@ class Parser final : Metasyntax::Reader {
 
   [[gnu::noinline]] void read_token(const Operator& op, const Piece& piece, Parts& parts) {
     const Token token = lexer_.peek();
-    if (piece.is_type()) return parts.types.push_back(parse_type(*grammar_->signature, lexer_, metasyntax_));
+    if (piece.is_type()) {
+      const Row* row = grammar_->signature->row(op);
+      const Sort sort = row != nullptr ? row->annotation_sort(piece.index) : Sort{0};
+      const Type& type = parts.types.emplace_back(parse_type(*grammar_->signature, lexer_, metasyntax_, sort));
+      if (row != nullptr && !type.is_variable() && type.former()->sort != sort)
+        throw Rejection(token.offset, "this is of another sort than the notation has here");
+      return;
+    }
     if (piece.kind == Piece::Kind::binder) parts.binders.emplace_back(token.text);
     if (piece.kind == Piece::Kind::payload) {
       if (metasyntax_ != nullptr && !scope_.index_of(Name(token.text)) &&

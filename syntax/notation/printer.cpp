@@ -136,6 +136,7 @@ class Printer {
   void write_notation(const Term& term) {
     for (const Piece& piece : term.op().notation()) {
       if (piece.spaced) text_ += ' ';
+      const std::size_t joint = text_.size();
       switch (piece.kind) {
         case Piece::Kind::literal: text_ += piece.text; break;
         case Piece::Kind::binder: text_ += term.binders()[piece.index].text(); break;
@@ -144,7 +145,22 @@ class Printer {
           piece.is_type() ? write(term.annotation(piece.index)) : write_payload(term);
           break;
       }
+      part_words(joint);
     }
+  }
+
+  /// Two words that touch would be read as one.
+  void part_words(std::size_t joint) {
+    const auto in_word = [&](std::size_t at) {
+      return is_name_part(first_character(std::string_view(text_).substr(at)).code);
+    };
+    if (joint == 0 || joint == text_.size() || !in_word(joint)) return;
+    std::size_t last = joint - 1;
+    while (last > 0 && (static_cast<unsigned char>(text_[last]) & 0xC0U) == 0x80U) --last;
+    if (!in_word(last) || text_.compare(last, joint - last, "Λ") == 0) return;
+    text_.insert(joint, " ");
+    for (std::size_t* mark : {&mark_start_, &mark_end_})
+      *mark += *mark > joint || (mark == &mark_start_ && *mark == joint) ? 1 : 0;
   }
 
   void write_payload(const Term& term) {
@@ -198,7 +214,12 @@ std::string sketch_under(std::span<const Name> names, const Term& term, std::siz
   return std::move(printer).beginning();
 }
 
-std::string print(const Term& term) { return written(term, limits::printed_bytes).whole("term"); }
+// In a case file, a line that starts with `@` is a directive.
+std::string print(const Term& term) {
+  std::string text = written(term, limits::printed_bytes).whole("term");
+  return text.starts_with('@') ? "(" + text + ")" : text;
+}
+
 std::string print(const Type& type) { return written(type, limits::printed_bytes).whole("type"); }
 std::vector<std::string> decimals(std::span<const Nat> numbers) {
   std::vector<std::string> texts;

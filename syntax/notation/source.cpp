@@ -19,7 +19,7 @@ Program read_program(const Signature& signature, std::string_view text, Checking
     throw Rejection(parsed.offset_of(error->place), error->cause, note);
   }
   // An abbreviation may bind a name of its own, which the program uses too.
-  return {signature.abbreviations.empty() ? parsed.term : rename_captured(parsed.term),
+  return {signature.abbreviations.empty() ? parsed.term : legible(signature, parsed.term),
           std::get<Type>(checked),
           {},
           {}};

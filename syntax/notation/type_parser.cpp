@@ -29,9 +29,9 @@ class TypeParser {
     }
   }
 
-  Type whole() {
+  Type whole(Sort sort) {
     lexer_.use(symbols_);
-    Type read = type(Form::binding);
+    Type read = type(Form::binding, sort);
     lexer_.use(outer_);
     return read;
   }
@@ -45,17 +45,18 @@ class TypeParser {
   };
   using Candidates = Vector<const Notation*>;
 
-  Type type(Form loosest) {
+  Type type(Form loosest, Sort sort) {
     Lexer::Nested nested(lexer_);
     return deep([&] {
-      Type left = operand();
-      for (Candidates infix; !(infix = having(1, loosest)).empty(); nested.deepen()) left = read(infix, {left});
+      Type left = operand(sort);
+      for (Candidates infix; !(infix = having(1, loosest, sort)).empty(); nested.deepen())
+        left = read(infix, {left});
       return left;
     });
   }
 
   /// The notations whose first literal is the current token, and is at that position.
-  [[gnu::noinline]] Candidates having(std::size_t position, Form loosest) const {
+  [[gnu::noinline]] Candidates having(std::size_t position, Form loosest, Sort sort) const {
     Candidates found;
     for (const Notation& notation : notations_) {
       const bool is_infix = notation.pieces[0].kind == Piece::Kind::argument;
@@ -63,13 +64,14 @@ class TypeParser {
           lexer_.at(notation.pieces[position].text))
         found.push_back(&notation);
     }
+    std::ranges::stable_partition(found, [&](const Notation* each) { return each->former->sort == sort; });
     return found;
   }
 
-  Type operand() {
-    if (Candidates prefix = having(0, Form::binding); !prefix.empty()) return read(prefix, {});
+  Type operand(Sort sort) {
+    if (Candidates prefix = having(0, Form::binding, sort); !prefix.empty()) return read(prefix, {});
     if (lexer_.accept("(")) {
-      Type inner = type(Form::binding);
+      Type inner = type(Form::binding, sort);
       lexer_.expect(")");
       return inner;
     }
@@ -78,30 +80,40 @@ class TypeParser {
 
   [[gnu::noinline]] Type variable() {
     if (metasyntax_ != nullptr) {
-      if (Type own = metasyntax_->read_type(lexer_, [&] { return type(Form::binding); })) return own;
+      if (Type own = metasyntax_->read_type(lexer_, [&] { return type(Form::binding, 0); })) return own;
     }
     if (signature_.type_variable.empty() || lexer_.peek().kind != Token::Kind::word || lexer_.at("_"))
       lexer_.expected("a type");
     return Type::named(Name(lexer_.take().text));
   }
 
+  void require_sort(const Type& argument, Sort sort, std::size_t offset) const {
+    std::optional<Sort> own = argument.is_variable() ? std::nullopt : std::optional(argument.former()->sort);
+    if (!own && metasyntax_ != nullptr) own = metasyntax_->sort_of_variable(argument);
+    if (own.value_or(sort) != sort)
+      throw Rejection(offset, "this is of another sort than the notation has here");
+  }
+
   Type read(Candidates& candidates, Vector<Type> arguments) {
+    const std::size_t start = lexer_.peek().offset;
     for (std::size_t position = arguments.size();; ++position) {
       const Notation& notation = narrow(candidates, position);
-      if (position == notation.pieces.size()) return {*notation.former, arguments};
+      if (position == notation.pieces.size()) {
+        if (notation.pieces[0].kind == Piece::Kind::argument)
+          require_sort(arguments[0], notation.pieces[0].sort, start);
+        return {*notation.former, arguments};
+      }
       const Piece& piece = notation.pieces[position];
       const std::size_t offset = lexer_.peek().offset;
       if (piece.kind == Piece::Kind::literal) {
         lexer_.take();
         continue;
       }
-      const Type& argument = arguments.emplace_back(
-          piece.kind == Piece::Kind::binder ? variable()
-                                            : type(notation.former->form_at(notation.pieces, position)));
-      if (piece.kind == Piece::Kind::argument && !argument.is_variable() &&
-          argument.former()->sort != piece.sort) {
-        throw Rejection(offset, "this is of another sort than the notation has here");
-      }
+      const Type& argument =
+          arguments.emplace_back(piece.kind == Piece::Kind::binder
+                                     ? variable()
+                                     : type(notation.former->form_at(notation.pieces, position), piece.sort));
+      if (piece.kind == Piece::Kind::argument) require_sort(argument, piece.sort, offset);
     }
   }
 
@@ -160,8 +172,8 @@ Type parse_type(const Signature& signature, std::string_view text, std::vector<s
   return type;
 }
 
-Type parse_type(const Signature& signature, Lexer& lexer, TypeMetasyntax* metasyntax) {
-  return TypeParser(signature, lexer, metasyntax).whole();
+Type parse_type(const Signature& signature, Lexer& lexer, TypeMetasyntax* metasyntax, Sort sort) {
+  return TypeParser(signature, lexer, metasyntax).whole(sort);
 }
 
 }  // namespace lockstep

@@ -82,7 +82,8 @@ class Reader {
     std::size_t next = 1;
     const Nat number = op.carries_number() ? payload(op, wire[next++]) : Nat();
     Vector<Type> types;
-    while (types.size() < op.annotations()) types.push_back(type(signature, wire[next++], depth));
+    while (types.size() < op.annotations())
+      types.push_back(type(signature, wire[next++], signature.row(op)->annotation_sort(types.size()), depth));
     const Type annotation = Term::annotation_of(types);
     Vector<Name> binders;
     while (binders.size() < op.binders()) binders.push_back(name(wire[next++]));
@@ -154,16 +155,19 @@ class Reader {
     refuse(fmt::format("`{}` is no decimal number", abridged(text(wire, "a natural"), 40)));
   }
 
-  static Type type(const Signature& signature, const json& wire, std::size_t depth) {
+  static Type type(const Signature& signature, const json& wire, Sort sort, std::size_t depth) {
     descend(depth);
     const bool applied = wire.is_array() && wire.size() > 1;
     const std::string_view wanted = text(applied ? wire[0] : wire, "a type");
-    if (wanted == types::named.name && applied && wire.size() == 2) return Type::named(name(wire[1]));
+    if (wanted == types::named.name && applied && wire.size() == 2 &&
+        (!signature.type_variable.empty() || std::ranges::any_of(signature.formers(), &TypeFormer::binds)))
+      return Type::named(name(wire[1]));
     for (const TypeFormer* former : signature.formers()) {
-      if (former->name != wanted || former->arity() != (applied ? wire.size() - 1 : 0)) continue;
+      if (former->name != wanted || former->sort != sort || former->arity() != (applied ? wire.size() - 1 : 0))
+        continue;
       Vector<Type> arguments;
       for (std::size_t i = 0; i < former->arity(); ++i)
-        arguments.push_back(deep([&] { return type(signature, wire[i + 1], depth + 1); }));
+        arguments.push_back(deep([&] { return type(signature, wire[i + 1], former->sort_of(i), depth + 1); }));
       if (former->binds() && !arguments[0].is(types::named))
         refuse(fmt::format("`{}` must first name its variable", wanted));
       return {*former, arguments};

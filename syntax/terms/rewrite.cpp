@@ -3,13 +3,14 @@
 #include <unordered_set>
 
 #include "lockstep/syntax/terms/scope.hpp"
+#include "lockstep/syntax/terms/signature.hpp"
 
 namespace lockstep {
 namespace {
 
 class Renamer {
  public:
-  explicit Renamer(const Term& whole) : whole_(whole) {}
+  Renamer(const Term& whole, const Signature* language) : whole_(whole), language_(language) {}
 
   Term rename(const Term& term) {
     if (term.is_variable() && scope_.index_of(scope_.name_of(term.index())) != term.index()) {
@@ -17,6 +18,9 @@ class Renamer {
     }
     if (term.operands().empty()) return term;
     Vector<Name> binders(term.binders().begin(), term.binders().end());
+    for (std::size_t i = 0; i < binders.size(); ++i) {
+      if (is_keyword(binders[i]) && !term.op().binds_type(i)) binders[i] = fresh();
+    }
     Vector<Term> operands(term.operands().size());
     for (std::size_t i = 0; i < term.operands().size(); ++i) {
       const auto& bound = term.op().scope(i);
@@ -33,6 +37,8 @@ class Renamer {
   }
 
  private:
+  bool is_keyword(Name name) const { return language_ != nullptr && language_->is_keyword(name); }
+
   Name fresh() {
     if (taken_.empty()) {
       for_each_subterm(whole_, [&](const Term& term) {
@@ -43,11 +49,12 @@ class Renamer {
     for (;; ++tried_) {
       const std::size_t round = tried_ / letters.size();
       const Name name(letters[tried_ % letters.size()] + (round == 0 ? "" : std::to_string(round)));
-      if (taken_.insert(name.id()).second) return name;
+      if (taken_.insert(name.id()).second && !is_keyword(name)) return name;
     }
   }
 
   const Term& whole_;
+  const Signature* language_;
   Scope scope_;
   std::vector<bool> captured_;
   std::unordered_set<std::uint32_t> taken_;
@@ -84,6 +91,8 @@ std::size_t count_uses(const Term& term, std::uint32_t index) {
   return uses;
 }
 
-Term rename_captured(const Term& term) { return Renamer(term).rename(term); }
+Term rename_captured(const Term& term) { return Renamer(term, nullptr).rename(term); }
+
+Term legible(const Signature& language, const Term& term) { return Renamer(term, &language).rename(term); }
 
 }  // namespace lockstep

@@ -49,4 +49,8 @@ std::size_t count_uses(const Term& term, std::uint32_t index);
 /// Renames just those binders whose variables would be captured, or not bound, in the printed term.
 Term rename_captured(const Term& term);
 
+class Signature;
+/// The same, and those too whose names are keywords of the language. So the printed term reads back.
+Term legible(const Signature& language, const Term& term);
+
 }  // namespace lockstep

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "lockstep/support/deep.hpp"
 #include "lockstep/syntax/notation/type_parser.hpp"
@@ -56,7 +57,7 @@ bool Boundary::converts(const Type& type) const {
 bool TypingRule::is_plain() const {
   const auto is_plain_premise = [](const Premise& premise) {
     return premise.generalised.empty() && premise.type_assumptions.empty() && !premise.restriction &&
-           premise.type;
+           premise.type && !premise.is_closed;
   };
   return conditions.empty() && !innermost && std::ranges::all_of(premises, is_plain_premise);
 }
@@ -70,6 +71,23 @@ void Signature::add(const Operator& op, std::optional<Boundary> boundary) {
   add_row({&op, read_rule(*this, op, op.typing()), Probe("typing " + op.full_name()), std::move(boundary)});
 }
 
+void Signature::note_names(const Operator& op) {
+  const auto note = [&](const std::string& word) {
+    if (std::isalpha(static_cast<unsigned char>(word[0])) != 0 &&
+        word.find_first_not_of("0123456789", 1) == std::string::npos)
+      short_keywords_.emplace_back(word);
+  };
+  for (const Operator::Piece& piece : op.notation()) {
+    if (piece.kind == Operator::Piece::Kind::literal) note(piece.text);
+  }
+  std::ranges::for_each(op.names(), note);
+  std::set<std::size_t> bound;
+  for (std::size_t i = 0; i < op.arity(); ++i) {
+    for (const std::size_t binder : op.scope(i))
+      shares_binders_ = !bound.insert(binder).second || shares_binders_;
+  }
+}
+
 void Signature::add_row(Row added) {
   const Operator& op = *added.op;
   if (row(op) != nullptr) throw std::invalid_argument(fmt::format("{} has {} already", name_, op.full_name()));
@@ -80,6 +98,9 @@ void Signature::add_row(Row added) {
   }
   plain_ = plain_ && added.alternatives.empty() && added.rule.is_plain() &&
            (!added.boundary || added.boundary->inner->is_plain());
+  note_names(op);
+  for (const Row* inner : added.boundary ? added.boundary->inner->all_rows() : std::vector<const Row*>())
+    note_names(*inner->op);
   rows_.push_back(std::move(added));
   positions_.resize(std::max(positions_.size(), op.id() + 1));
   positions_[op.id()] = rows_.size();

@@ -29,7 +29,11 @@ struct Row {
   std::optional<Boundary> boundary;
   std::vector<TypingRule> alternatives{};  // further rules for the same form
   std::vector<Type> names{};               // the operator's, as types
+  std::vector<Sort> annotation_sorts{};    // those past its end are types of terms
 
+  Sort annotation_sort(std::size_t index) const {
+    return index < annotation_sorts.size() ? annotation_sorts[index] : Sort{0};
+  }
   std::size_t rules() const { return 1 + alternatives.size(); }
   const TypingRule& rule_at(std::size_t index) const { return index == 0 ? rule : alternatives[index - 1]; }
 };
@@ -105,6 +109,13 @@ class Signature {
   /// Whether the term is of one of the `subsets`. A variable counts as a value.
   bool is_in(std::size_t subset, const Term& term) const;
 
+  /// Internal: whether a name that a generator makes up, a letter and perhaps digits, is a keyword.
+  bool is_keyword(Name name) const { return std::ranges::count(short_keywords_, name) > 0; }
+  /// Internal: whether such names may need `legible`, as some are keywords, or one binder has several scopes.
+  bool has_awkward_names() const { return shares_binders_ || !short_keywords_.empty(); }
+  /// Internal: for a notation that is no row.
+  void note_names(const Operator& op);
+
   /// `fun x -> body` and `let x = bound in body`, in a language with a function and an application.
   Term function(Name parameter, Term body) const;
   Term let(Name name, Term bound, Term body) const;
@@ -133,6 +144,8 @@ class Signature {
   std::string name_;
   Use use_;
   bool plain_ = true;
+  bool shares_binders_ = false;
+  std::vector<Name> short_keywords_;
   std::vector<const TypeFormer*> formers_;
   std::vector<Row> rows_;
   std::vector<std::size_t> positions_;  // by operator: one more than its place in `rows_`

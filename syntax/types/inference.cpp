@@ -48,6 +48,7 @@ struct Options {
   bool reannotate = false;                // the types in the term are inferred too
   bool record = false;                    // keep the derivation
   std::size_t most_equations = SIZE_MAX;  // it stops after these, as if the last had failed
+  std::uint32_t depth = UINT32_MAX;       // of the derivations of helpers
 };
 
 class Inference {
@@ -57,7 +58,10 @@ class Inference {
         typing_(typing),
         options_(options),
         decisions_(decisions),
-        unifier_(signature.is_plain() ? Unifier::Occurs::unchecked : Unifier::Occurs::checked) {}
+        unifier_(signature.is_plain() ? Unifier::Occurs::unchecked : Unifier::Occurs::checked) {
+    unifier_.suspends = true;
+    solver_.allow_depth(options.depth);
+  }
 
   Type run(const Term& term) try {
     allow(term);
@@ -69,15 +73,20 @@ class Inference {
       if (infer(signature_, thread, failed) == failed) return {};
     }
     if (!holds(solver_.settle(0)) || is_cyclic()) return {};
+    if (typing_.covers) {
+      solver_.cover();
+      for (const TypingRule* rule : chosen_) rule->probe.hit();
+    }
     return typing_.hole && hole_ == failed ? Type() : reader()(typing_.hole ? type_in(hole_) : type);
   } catch (const LimitExceeded& exceeded) {
     if (signature_.is_plain()) throw;
-    if (error_.cause.empty()) error_ = {fmt::format("no type is found: {}", exceeded.what()), term};
+    error_ = {fmt::format("no type is found: {}", exceeded.what()), term};
     error_.gave_up = true;
     return {};
   }
 
   bool is_cyclic() const { return unifier_.has_cycle(); }
+  bool was_cut() const { return solver_.was_cut(); }
   std::size_t equations() const { return equations_; }
   const TypeError& error() const { return error_; }
 
@@ -224,6 +233,7 @@ class Inference {
     const Vector<Variable> scope = signature.is_affine() ? scope_ : Vector<Variable>();
     const auto store = store_;
     const std::size_t uses = uses_.size();
+    const std::size_t chosen = chosen_.size();
     TypeError first;
     for (std::size_t i = place < decisions_.script.size() ? decisions_.script[place] : 0; i < rules.size();
          ++i) {
@@ -243,6 +253,7 @@ class Inference {
       if (signature.is_affine()) scope_ = scope;
       store_ = store;
       uses_.resize(uses);
+      chosen_.resize(chosen);
     }
     error_ = first;
     return failed;
@@ -250,6 +261,7 @@ class Inference {
 
   Node apply(const Signature& signature, const Row& row, const TypingRule& rule, const Term& term) {
     const Application use = begin(signature, &row, rule, term);
+    if (!row.alternatives.empty()) chosen_.push_back(&rule);
     const bool is_let = term.op().role() == Role::application && term[0].op().role() == Role::function &&
                         term[0].op().sugar().let;
     if (is_let && signature.is_plain() && !options_.record && signature.row(term[0].op()) != nullptr)
@@ -312,11 +324,13 @@ class Inference {
     if (boundary && !term[index].is_closed())
       return refuse(term[index], [] { return "embedded code must be closed"; });
 
-    for (const TypingRule::TypeAssumption& assumption : premise.type_assumptions) {
-      atoms_.push_back(unifier_.slot(use.instance, assumption.variable));
-      if (assumption.bound)
-        unifier_.bound_atom(atoms_.back(), unifier_.instantiate(assumption.bound, use.instance));
+    if (premise.is_closed && term[index].reach() > premise.assumptions.size()) {
+      return refuse(term[index], [&] {
+        return fmt::format("this mentions a variable that is not in its context (rule `{}`, premise `{}`)",
+                           use.rule.name, premise.text);
+      });
     }
+    if (!premise.type_assumptions.empty() && !assume_types(use, premise)) return false;
     for (std::size_t i = 0; i < premise.assumptions.size(); ++i) {
       const Node type = unifier_.instantiate(premise.assumptions[i], use.instance);
       const bool generalised = !premise.generalised.empty() && premise.generalised[i];
@@ -328,6 +342,21 @@ class Inference {
     scope_.resize(scope_.size() - premise.assumptions.size());
     atoms_.resize(atoms_.size() - premise.type_assumptions.size());
     return type != failed && equate(type, wanted, term[index], {&use.rule, &premise.text});
+  }
+
+  /// A type variable is new, so the type of no variable that is in scope already may come to mention it.
+  [[gnu::noinline]] bool assume_types(const Application& use, const TypingRule::Premise& premise) {
+    for (const TypingRule::TypeAssumption& assumption : premise.type_assumptions) {
+      atoms_.push_back(unifier_.slot(use.instance, assumption.variable));
+      if (assumption.bound)
+        unifier_.bound_atom(atoms_.back(), unifier_.instantiate(assumption.bound, use.instance));
+      for (const Variable& variable : scope_) {
+        if (!unifier_.is_ground(variable.scheme.type) &&
+            !holds(solver_.keep_out(atoms_.back(), variable.scheme.type, &use.term)))
+          return false;
+      }
+    }
+    return true;
   }
 
   [[gnu::noinline]] Scheme generalise(const Application& use, Node type) {
@@ -345,9 +374,12 @@ class Inference {
     if (solved) return true;
     const Solver::Origin& culprit = solver_.culprit();
     return refuse(*static_cast<const Term*>(culprit.place), [&] {
+      if (culprit.rule == nullptr) return std::string("type mismatch: a type variable would escape its scope");
       std::vector<std::string> types;
       Unifier::Reader read = reader();
-      for (const Type& argument : use != nullptr ? culprit.condition->arguments : std::vector<Type>()) {
+      for (const Type& argument : use != nullptr && culprit.rule == &use->rule && culprit.place == &use->term
+                                      ? culprit.condition->arguments
+                                      : std::vector<Type>()) {
         types.push_back(sketch(read(unifier_.instantiate(argument, use->instance))));
       }
       return fmt::format("type mismatch: in the rule `{}`, the premise `{}` fails{}{}",
@@ -437,7 +469,8 @@ class Inference {
   bool equate(Node found, Node expected, const Term& place, Blame blame) {
     const Unifier::Mark before = unifier_.mark();
     const bool unified = unifier_.unify(found, expected);
-    if (unified && ++equations_ < options_.most_equations) return true;
+    if (unified && ++equations_ < options_.most_equations)
+      return holds(solver_.take_suspensions({.place = &place}));
     return refuse(place, [&] {
       const bool is_cycle = unified || unifier_.met_cycle();
       unifier_.undo(before);
@@ -478,6 +511,7 @@ class Inference {
   std::list<Term> contents_;
   std::map<std::pair<const void*, std::size_t>, Node> opened_;  // the annotations that are inferred
   std::vector<Use> uses_;
+  Vector<const TypingRule*> chosen_;  // where a form has several
   std::size_t depth_ = 0;
   std::size_t shown_ = 0;  // how many of the variables in scope an enclosing use shows
   TypeError error_;
@@ -486,8 +520,8 @@ class Inference {
 /// Runs inference until some choice of rules succeeds, and then calls `succeeded`. The error is the first
 /// run's.
 template <class F>
-std::variant<Type, TypeError> search(const Signature& signature, const Term& term, const Typing& typing,
-                                     Options options, F succeeded) {
+std::variant<Type, TypeError> choose_rules(const Signature& signature, const Term& term, const Typing& typing,
+                                           Options options, F succeeded, bool& was_cut) {
   constexpr int most_runs = 300;
   Decisions decisions;
   TypeError error;
@@ -497,12 +531,31 @@ std::variant<Type, TypeError> search(const Signature& signature, const Term& ter
       succeeded(inference);
       return type;
     }
-    if (run == 0) error = inference.error();
-    error.gave_up = inference.error().gave_up || run == most_runs;
+    was_cut = was_cut || inference.was_cut();
+    if (run == 0 || inference.error().gave_up) error = inference.error();
+    if (run == most_runs)
+      error = {"no type is found: the choices among typing rules exceed their limit", term, {}, true};
     if (error.gave_up) break;
     options.explain = false;
   }
   return error;
+}
+
+/// A helper such as transitivity need not end, depth first. Then derivations of growing depth are tried.
+template <class F>
+std::variant<Type, TypeError> search(const Signature& signature, const Term& term, const Typing& typing,
+                                     Options options, F succeeded) {
+  constexpr std::uint32_t deepest = 6;
+  bool was_cut = false;
+  auto first = choose_rules(signature, term, typing, options, succeeded, was_cut);
+  if (first.index() == 0 || !std::get<TypeError>(first).gave_up || signature.helpers.empty()) return first;
+  for (options.depth = 0; options.depth <= deepest; ++options.depth) {
+    was_cut = false;
+    auto next = choose_rules(signature, term, typing, options, succeeded, was_cut);
+    if (next.index() == 1 && std::get<TypeError>(next).gave_up) break;
+    if (next.index() == 0 || !was_cut) return next;
+  }
+  return first;
 }
 
 /// With plain rules, cycles are looked for only at the end. So find by bisection the equation that closed the
@@ -530,8 +583,13 @@ std::variant<Type, TypeError> infer_plainly(const Signature& signature, const Te
 
 }  // namespace
 
+std::variant<Type, TypeError> infer_silently(const Signature& signature, const Term& term,
+                                             const Typing& typing) {
+  return search(signature, term, typing, {}, [](const Inference& /*done*/) {});
+}
+
 Type type_of(const Signature& signature, const Term& term, const Typing& typing) {
-  const auto result = search(signature, term, typing, {}, [](const Inference& /*done*/) {});
+  const auto result = infer_silently(signature, term, typing);
   return result.index() == 0 ? std::get<Type>(result) : Type();
 }
 

@@ -24,10 +24,16 @@ struct Typing {
   std::function<Term(std::size_t table, const Nat& index)> content{};
   /// The other threads, each of which must have some type.
   std::span<const Term> threads{};
+
+  bool covers = false;  // Internal: the derivation counts as hits for its rules
 };
 
 /// The most general type that the rules give a closed term, or why it has none.
 std::variant<Type, TypeError> infer(const Signature& signature, const Term& term, const Typing& typing = {});
+
+/// Internal: the same, but an error says only whether it gave up, and at which limit.
+std::variant<Type, TypeError> infer_silently(const Signature& signature, const Term& term,
+                                             const Typing& typing = {});
 
 /// That type, or none. Quicker, because it explains nothing.
 Type type_of(const Signature& signature, const Term& term, const Typing& typing = {});

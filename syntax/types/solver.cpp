@@ -12,6 +12,19 @@ const std::vector<Sort>& no_sorts() {
   return sorts;
 }
 
+/// For the conditions that the solver posts itself, which come with their arguments.
+const Condition& own_condition(ConditionKind kind, bool is_renaming = false) {
+  static const auto* const all =
+      new std::array<Condition, 3>{{{ConditionKind::absent, std::vector<Type>(2)},
+                                    {ConditionKind::substitution, std::vector<Type>(4)},
+                                    {ConditionKind::substitution, std::vector<Type>(4)}}};
+  return (*all)[kind == ConditionKind::absent ? 0 : 1 + static_cast<std::size_t>(is_renaming)];
+}
+
+bool is_renaming(const Condition& condition) {
+  return &condition == &own_condition(ConditionKind::substitution, true);
+}
+
 std::uint64_t bit_of(std::uint32_t number) { return std::uint64_t{1} << (number % 64); }
 
 /// A test binds nothing, so it is settled last.
@@ -22,7 +35,8 @@ bool is_test(const Condition& condition) {
 /// A look at whether types match a case's head, which unifies nothing and so is much quicker than trying.
 class Glance {
  public:
-  Glance(const Unifier& unifier, const std::vector<Sort>& sorts) : unifier_(unifier), sorts_(sorts) {}
+  Glance(const Unifier& unifier, const TypeHelper::Case& own)
+      : unifier_(unifier), sorts_(own.sorts), is_sorted_(own.is_sorted) {}
 
   bool clashes(const Type& pattern, Unifier::Node type) {
     const TypeFormer* former = unifier_.former(type);
@@ -32,11 +46,17 @@ class Glance {
       seen_ |= bit;
       const bool wants_atom =
           pattern.number() < sorts_.size() && sorts_[pattern.number()] == type_variable_sort;
-      return wants_atom && former != nullptr && former != &types::named;
+      if (wants_atom) return former != nullptr && former != &types::named;
+      const Sort sort = former != nullptr ? former->sort : unifier_.sort_of_variable(type);
+      const bool is_known = sort != 0 || (former != nullptr && former->name != "rigid");
+      return is_known && pattern.number() < is_sorted_.size() && sort != sorts_[pattern.number()] &&
+             is_sorted_[pattern.number()];
     }
     if (former != nullptr && former != pattern.former()) return true;
     if (former == nullptr || former->binds() || former == &types::named) {
       is_sure_ = is_sure_ && former == nullptr && seen_ == 0;
+      if (former == nullptr && unifier_.sort_of_variable(type) != 0)
+        return unifier_.sort_of_variable(type) != pattern.former()->sort;
       return false;
     }
     for (std::size_t i = 0; i < pattern.arity(); ++i) {
@@ -50,6 +70,7 @@ class Glance {
  private:
   const Unifier& unifier_;
   const std::vector<Sort>& sorts_;
+  const std::vector<bool>& is_sorted_;
   std::uint64_t seen_ = 0;
   bool is_sure_ = true;
 };
@@ -69,6 +90,29 @@ bool Solver::post(const Condition& condition, Unifier::Instance instance, const 
   }
   goals_.push_back({&condition, arguments, origin, depth, 0, 0, false});
   return take_up(goals_.size() - 1);
+}
+
+bool Solver::post(const Condition& condition, std::span<const Node> arguments, const Origin& origin) {
+  const Unifier::Instance instance = unifier_.open(arguments.size(), no_sorts());
+  for (std::size_t i = 0; i < arguments.size(); ++i) unifier_.slot(instance, i) = arguments[i];
+  goals_.push_back({&condition, instance, origin, 0, 0, 0, false});
+  return deep([&] { return take_up(goals_.size() - 1); });
+}
+
+bool Solver::keep_out(Node atom, Node type, const void* place) {
+  const Condition& absent = own_condition(ConditionKind::absent);
+  return post(absent, std::array{atom, type}, {&absent, nullptr, place});
+}
+
+bool Solver::take_suspensions(const Origin& origin) {
+  if (unifier_.suspensions.empty()) return true;
+  return std::ranges::all_of(std::exchange(unifier_.suspensions, {}), [&](const auto& arguments) {
+    return post(own_condition(ConditionKind::substitution, true), arguments, origin);
+  });
+}
+
+void Solver::cover() const {
+  for (const Probe* probe : used_) probe->hit();
 }
 
 bool Solver::post_all(const std::vector<Condition>& conditions, Unifier::Instance instance,
@@ -97,7 +141,8 @@ std::uint32_t Solver::digest(Goal& goal) {
 bool Solver::take_up(std::size_t index) {
   const Goal goal = goals_[index];
   goals_[index].done = true;
-  const Progress progress = attempt(goal);
+  Progress progress = attempt(goal);
+  if (progress == Progress::solved && !take_suspensions(goal.origin)) progress = Progress::failed;
   if (progress == Progress::waiting) {
     goals_[index].done = false;
     goals_[index].seen = digest(goals_[index]);
@@ -147,7 +192,9 @@ Solver::Progress Solver::attempt(const Goal& goal) {
       return is_open ? Progress::waiting : decided(!may_be_equal);
     }
     case ConditionKind::substitution:
-      return unifier_.is_ground(first) ? decided(substitute(goal)) : Progress::waiting;
+      if (unifier_.is_ground(first)) return decided(substitute(goal));
+      return guide_ == nullptr && unifier_.former(first) != nullptr ? decided(distribute(goal))
+                                                                    : Progress::waiting;
     case ConditionKind::absent:
       if (unifier_.occurs(first, argument(goal, 1))) return Progress::failed;
       return unifier_.is_ground(argument(goal, 1)) ? Progress::solved : Progress::waiting;
@@ -164,8 +211,11 @@ Solver::Progress Solver::attempt(const Goal& goal) {
 
 bool Solver::match_head(const Goal& goal, const TypeHelper::Case& own, Unifier::Instance instance,
                         std::size_t count) {
+  Glance glance(unifier_, own);
   for (std::size_t i = 0; i < count; ++i) {
-    if (!unifier_.match(own.head[i], argument(goal, i), instance)) return false;
+    if ((own.head[i].is_variable() && glance.clashes(own.head[i], argument(goal, i))) ||
+        !unifier_.match(own.head[i], argument(goal, i), instance))
+      return false;
   }
   return true;
 }
@@ -174,16 +224,20 @@ bool Solver::apply(const Goal& goal, const TypeHelper::Case& own) {
   ++steps_taken;
   if (steps_left_-- == 0)
     throw LimitExceeded("the helper `" + goal.condition->helper->name + "` exceeds the limit on its steps");
-  const Unifier::Instance instance = unifier_.open(own.sorts.size(), own.sorts);
-  if (!match_head(goal, own, instance, own.head.size()) || !post_all(own.guards, instance, goal) ||
-      !post_all(own.body, instance, goal))
+  if (goal.depth > deepest_ && !goal.condition->helper->is_function) {
+    ++cuts_;
     return false;
-  own.probe.hit();
+  }
+  const Unifier::Instance instance = unifier_.open(own.sorts.size(), own.sorts);
+  if (!match_head(goal, own, instance, own.head.size()) || !take_suspensions(goal.origin) ||
+      !post_all(own.guards, instance, goal) || !post_all(own.body, instance, goal))
+    return false;
+  if (guide_ == nullptr) used_.push_back(&own.probe);
   return true;
 }
 
 bool Solver::may_fit(const Goal& goal, const TypeHelper::Case& own) {
-  Glance glance(unifier_, own.sorts);
+  Glance glance(unifier_, own);
   for (std::size_t i = 0; i < own.head.size(); ++i) {
     if (glance.clashes(own.head[i], argument(goal, i))) return false;
   }
@@ -223,7 +277,10 @@ Solver::Progress Solver::attempt_function(const Goal& goal) {
     const bool fits = match_head(goal, own, instance, function.arity - 1);
     const bool guesses = std::ranges::any_of(unifier_.changed_since(before.types),
                                              [&](Node node) { return node < before.types.nodes; });
+    const std::uint64_t cuts = cuts_;
     const bool guarded = fits && post_all(own.guards, instance, goal) && propagate(before.goals);
+    if (!guarded && cuts != cuts_)
+      throw LimitExceeded("the helper `" + function.name + "` exceeds the limit on its depth");
     const bool certain = !guesses && std::ranges::all_of(std::span(goals_).subspan(before.goals), &Goal::done);
     undo(before);
     if (!guarded) continue;
@@ -237,6 +294,48 @@ Solver::Progress Solver::attempt_function(const Goal& goal) {
 bool Solver::substitute(const Goal& goal) {
   Unifier::Renaming renaming{{argument(goal, 2), argument(goal, 1)}};
   return unifier_.unify(unifier_.renamed(argument(goal, 0), renaming), argument(goal, 3));
+}
+
+// Substitutes in what is known of a type, and leaves a condition for each of its variables.
+bool Solver::distribute(const Goal& goal) {
+  Vector<Node> open;
+  unifier_.collect_variables(argument(goal, 0), open);
+  Unifier::Renaming renaming{{argument(goal, 2), argument(goal, 1)}};
+  for (const Node variable : open)
+    renaming.emplace_back(variable, unifier_.fresh(unifier_.sort_of_variable(variable)));
+  const Condition& condition = own_condition(ConditionKind::substitution, is_renaming(*goal.condition));
+  return unifier_.unify(unifier_.renamed(argument(goal, 0), renaming), argument(goal, 3)) &&
+         take_suspensions(goal.origin) &&
+         std::ranges::all_of(std::span(renaming).subspan(1), [&](const auto& pair) {
+           return post(condition, std::array{pair.first, argument(goal, 1), argument(goal, 2), pair.second},
+                       goal.origin);
+         });
+}
+
+// a[b / X] = c, where nothing has told what a is. In way 0 it is c with X for a type variable b, and in way 1
+// just c. What is still open in c must then stay clear of X.
+bool Solver::close_substitution(const Goal& goal, std::size_t way) {
+  const Node atom = argument(goal, 2);
+  Unifier::Renaming renaming;
+  if (way == 0 && unifier_.former(argument(goal, 1)) == &types::named)
+    renaming.emplace_back(argument(goal, 1), atom);
+  return unifier_.unify(argument(goal, 0), unifier_.renamed(argument(goal, 3), renaming)) &&
+         take_suspensions(goal.origin) &&
+         (unifier_.find(argument(goal, 1)) == unifier_.find(atom) ||
+          post(own_condition(ConditionKind::absent), std::array{atom, argument(goal, 3)}, goal.origin));
+}
+
+// One substitution may work on the result of another, which must then be settled first.
+std::size_t Solver::earliest_substitution(std::size_t index) {
+  for (std::size_t i = 0, moves = 0; i < goals_.size() && moves < goals_.size(); ++i) {
+    const Goal& other = goals_[i];
+    if (other.done || i == index || other.condition->kind != ConditionKind::substitution ||
+        !unifier_.occurs(argument(goals_[index], 0), argument(other, 3)))
+      continue;
+    index = std::exchange(i, SIZE_MAX);
+    ++moves;
+  }
+  return index;
 }
 
 // The type with `atom` for most occurrences of `part`: substitution, backwards.
@@ -254,7 +353,11 @@ Solver::Node Solver::abstracted(Node type, Node part, Node atom) {
 std::size_t Solver::ways(const Goal& goal) {
   if (goal.condition->kind == ConditionKind::call) return goal.condition->helper->cases.size();
   if (goal.condition->kind == ConditionKind::bound) return guide_ != nullptr ? guide_->atoms().size() : 0;
-  return 1;
+  const bool may_abstract = goal.condition->kind == ConditionKind::substitution && guide_ == nullptr &&
+                            !is_renaming(*goal.condition) &&
+                            unifier_.former(argument(goal, 1)) == &types::named &&
+                            unifier_.occurs(argument(goal, 1), argument(goal, 3));
+  return may_abstract ? 2 : 1;
 }
 
 // Goes on with a condition that waits, in one of its `ways`.
@@ -264,7 +367,8 @@ bool Solver::force(const Goal& goal, std::size_t way) {
     case ConditionKind::bound:
       return unifier_.unify(argument(goal, 0), guide_->atoms()[way]) && attempt(goal) == Progress::solved;
     case ConditionKind::substitution: {
-      if (guide_ == nullptr || unifier_.former(argument(goal, 0)) != nullptr) return substitute(goal);
+      if (unifier_.former(argument(goal, 0)) != nullptr) return substitute(goal);
+      if (guide_ == nullptr) return close_substitution(goal, way);
       Node part = argument(goal, 3);
       while (unifier_.arity(part) > 0 && !unifier_.former(part)->binds() && guide_->below(4) > 0) {
         part = unifier_.argument(part, guide_->below(unifier_.arity(part)));
@@ -301,6 +405,8 @@ bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier
     if (!goals_[i].done && (!informed_only || is_informed(goals_[i]))) next = i;
   }
   if (next == goals_.size()) return true;
+  if (guide_ == nullptr && goals_[next].condition->kind == ConditionKind::substitution)
+    next = earliest_substitution(next);
 
   const Goal goal = goals_[next];
   const std::size_t count = ways(goal);
@@ -322,7 +428,9 @@ bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier
 
 void Solver::collect_variables(std::size_t first, Vector<Node>& variables) {
   for (const Goal& goal : std::span(goals_).subspan(first)) {
-    for (std::size_t i = 0; !goal.done && i < goal.condition->arguments.size(); ++i)
+    // An instance of a scheme is made outside the scope of the atom, so it cannot break such a test.
+    if (goal.done || goal.condition == &own_condition(ConditionKind::absent)) continue;
+    for (std::size_t i = 0; i < goal.condition->arguments.size(); ++i)
       unifier_.collect_variables(argument(goal, i), variables);
   }
 }
@@ -341,6 +449,7 @@ bool satisfy(const std::vector<Condition>& conditions, const std::vector<Sort>& 
   }
   const auto posted = [&](const Condition& condition) { return solver.post(condition, instance); };
   if (!std::ranges::all_of(conditions, posted) || !solver.settle(0)) return false;
+  solver.cover();
 
   Unifier::Reader read(unifier);
   for (std::size_t i = 0; i < assignment.size(); ++i) {

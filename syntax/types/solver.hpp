@@ -37,6 +37,10 @@ class Solver {
   /// Each of these is false if a condition fails, and throws `LimitExceeded` past the allowed steps.
   bool post(const Condition& condition, Unifier::Instance instance, const void* rule = nullptr,
             const void* place = nullptr);
+  /// Posts that the atom does not occur in the type. Its origin has no rule.
+  bool keep_out(Node atom, Node type, const void* place);
+  /// Posts the unifier's `suspensions`, which must be done before the next mark.
+  bool take_suspensions(const Origin& origin);
   /// Takes up again those from the `first` on whose types have changed.
   bool propagate(std::size_t first) { return propagate(first, {}); }
   /// Leaves none waiting from the `first` on.
@@ -50,6 +54,13 @@ class Solver {
   /// Adds the variables of the waiting conditions from the `first` on.
   void collect_variables(std::size_t first, Vector<Node>& variables);
   void allow_steps(std::uint64_t steps) { steps_left_ = steps; }
+  /// A relation's cases fail below that depth, so that a search which would not end may still find a
+  /// derivation.
+  void allow_depth(std::uint32_t depth) { deepest_ = depth; }
+  /// Whether one has failed for that reason.
+  bool was_cut() const { return cuts_ > 0; }
+  /// Counts a hit for each case of a helper that the solution uses.
+  void cover() const;
   /// How many cases of helpers this process has tried: a measure of work that is the same on every machine.
   static inline std::uint64_t steps_taken = 0;
 
@@ -58,15 +69,17 @@ class Solver {
     Unifier::Mark types;
     std::uint32_t goals;
     std::uint32_t trail;
+    std::uint32_t used = 0;
   };
   Mark mark() const {
     return {unifier_.mark(), static_cast<std::uint32_t>(goals_.size()),
-            static_cast<std::uint32_t>(trail_.size())};
+            static_cast<std::uint32_t>(trail_.size()), static_cast<std::uint32_t>(used_.size())};
   }
   void undo(Mark mark) {
     unifier_.undo(mark.types);
     for (; trail_.size() > mark.trail; trail_.pop_back()) goals_[trail_.back()].done = false;
     if (goals_.size() > mark.goals) goals_.resize(mark.goals);
+    if (used_.size() > mark.used) used_.resize(mark.used);
   }
 
  private:
@@ -95,6 +108,10 @@ class Solver {
   bool match_head(const Goal& goal, const TypeHelper::Case& own, Unifier::Instance instance, std::size_t count);
   bool may_fit(const Goal& goal, const TypeHelper::Case& own);
   bool apply(const Goal& goal, const TypeHelper::Case& own);
+  bool post(const Condition& condition, std::span<const Node> arguments, const Origin& origin);
+  bool distribute(const Goal& goal);
+  bool close_substitution(const Goal& goal, std::size_t way);
+  std::size_t earliest_substitution(std::size_t index);
   bool substitute(const Goal& goal);
   Node abstracted(Node type, Node part, Node atom);
   std::size_t ways(const Goal& goal);
@@ -107,6 +124,9 @@ class Solver {
   Vector<Goal> goals_;
   Vector<std::uint32_t> trail_;
   Origin culprit_;
+  Vector<const Probe*> used_;
+  std::uint32_t deepest_ = UINT32_MAX;
+  std::uint64_t cuts_ = 0;
   std::uint64_t steps_left_ = UINT64_MAX;
 };
 

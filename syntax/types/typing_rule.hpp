@@ -42,6 +42,7 @@ struct TypeHelper {
     std::vector<Condition> body{};
     std::vector<Sort> sorts{};  // by variable
     Probe probe{};
+    std::vector<bool> is_sorted{};  // by variable: it matches only types of its sort, as `_` does not
   };
 
   std::string name;
@@ -73,6 +74,7 @@ struct TypingRule {
     std::vector<TypeAssumption> type_assumptions{};
     std::optional<Restriction> restriction{};
     std::string text{};
+    bool is_closed = false;  // the operand sees only the variables that this premise assumes
   };
   /// What comes next in checking the rule.
   struct Step {
@@ -94,6 +96,7 @@ struct TypingRule {
   Type in_scope{};                  // in the rule of a variable: the type that it has in scope
   Type innermost{};                 // likewise, that of the innermost variable
   Type cell{};                      // in the rule of a location: the type of its content
+  Probe probe{};                    // where its form has several rules
 
   /// Whether unification alone decides it, the same way in every order.
   bool is_plain() const;

@@ -96,7 +96,13 @@ void Unifier::link(Node from, Node to) {
 }
 
 bool Unifier::bind(Node variable, Node type) {
-  if (nodes_[type].former == nullptr && nodes_[type].rank < nodes_[variable].rank) std::swap(variable, type);
+  // A variable of sort 0 may also stand for what has no known sort, so one of another sort says more.
+  const TypeFormer* former = nodes_[type].former;
+  const std::uint32_t sort = nodes_[variable].first;
+  const std::uint32_t other = former != nullptr ? former->sort : nodes_[type].first;
+  if (sort != other && sort != 0 && (former != nullptr ? former != &rigid_former : other != 0)) return false;
+  if (former == nullptr && (sort == other ? nodes_[type].rank < nodes_[variable].rank : sort != 0))
+    std::swap(variable, type);
   if (checks_occurs_ && nodes_[type].arity > 0 && occurs(variable, type)) {
     met_cycle_ = true;
     return false;
@@ -141,6 +147,12 @@ bool Unifier::unify_bodies(Node a, Node b) {
   const Node replaced = find(argument(b, 0));
   if (kept == replaced) return unify(argument(a, last), argument(b, last));
   Renaming renaming{{replaced, kept}};
+  Vector<Node> open;
+  if (suspends) collect_variables(argument(b, last), open);
+  for (const Node variable : open) {
+    renaming.emplace_back(variable, fresh(sort_of_variable(variable)));
+    suspensions.push_back({variable, kept, replaced, renaming.back().second});
+  }
   return !occurs(kept, argument(b, last)) && unify(argument(a, last), renamed(argument(b, last), renaming));
 }
 

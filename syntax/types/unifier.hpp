@@ -94,11 +94,19 @@ class Unifier {
   /// An instance that was opened before the mark keeps its slots, so use none that were filled after it.
   void undo(Mark mark) {
     for (; trail_.size() > mark.trail; trail_.pop_back()) nodes_[trail_.back()].parent = trail_.back();
+    while (!suspensions.empty() && suspensions.back()[3] >= mark.nodes) [[unlikely]]
+      suspensions.pop_back();
     node_count_ = mark.nodes;
     cell_count_ = mark.cells;
   }
   /// The nodes that have been unified away since the mark, some of them older than it.
   std::span<const Node> changed_since(Mark mark) const { return std::span(trail_).subspan(mark.trail); }
+
+  /// Internal. Two types that bind are unified by renaming one body, and a variable in that may yet come to
+  /// mention the atom. If it `suspends`, the variable a gives way to a fresh c, and {a, X', X, c} says that
+  /// a[X' / X] = c.
+  bool suspends = false;
+  Vector<std::array<Node, 4>> suspensions;
 
   /// Walks over types, which may be exponentially large, throw `LimitExceeded` past this many nodes in all.
   void allow_work(std::uint64_t nodes) { work_left_ = nodes; }

@@ -44,7 +44,7 @@ class Mistakes(Case):
         said = ""
         for text, line, column, words in cases:
             with self.subTest(text[:300]):
-                answer = self.refusal("list", self.write("mine.lang", text).name)
+                answer = self.refusal("list", "--strict", self.write("mine.lang", text).name)
                 said += answer
                 message, _, caret = answer.split("\n")[:3]
                 self.assertTrue(message.startswith(f"mine.lang:{line}:{column}: error: ") and words in message, message)

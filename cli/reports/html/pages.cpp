@@ -26,11 +26,11 @@ std::string table_of(const Report& report) {
   for (const Result& result : report.properties) {
     const Statistics& s = result.statistics;
     const std::string name = escaped(result.name);
-    markup +=
-        fmt::format("<tr><td>{}<td>{}<td>{}<td>{:.1f}<td>{:.1f}<td>{}<td>{} <em>{}</em>\n",
-                    result.counterexample ? fmt::format("<a href=\"#{0}\">{0}</a>", name) : name,
-                    badge(result.status()), grouped(result.tests), s.mean(s.total_size), s.mean(s.total_ticks),
-                    grouped(s.inconclusive()), escaped(result.statement), escaped(result.note));
+    markup += fmt::format("<tr><td>{}<td>{}<td>{}<td>{:.1f}<td>{:.1f}<td>{}<td>{} <em>{}</em>\n",
+                          result.counterexample ? fmt::format("<a href=\"#{0}\">{0}</a>", name) : name,
+                          badge(result.status()), grouped(result.tests), s.mean(s.total_size),
+                          s.mean(s.total_ticks), grouped(s.inconclusive()), escaped(result.statement),
+                          escaped(result.note.empty() ? result.caveat() : result.note));
   }
   return markup + "</table></section>\n";
 }
@@ -114,6 +114,9 @@ std::string check_page(const Call& call, const Report& report) {
     for (const auto& [path, reason] : result.known)
       body += note(fmt::format("Known to fail: {}: {}", path, reason));
   }
+  for (const Report::Defined& definition : report.definitions) {
+    for (const std::string& warning : definition.warnings) body += note("Warning: " + warning);
+  }
   for (const LanguageSummary& language : summarise(report)) {
     body += fmt::format("<section><h2>Coverage of {} in {}</h2>{}</section>\n", escaped(language.name),
                         counted(language.statistics.tests, "case"), plots(language));
@@ -123,7 +126,7 @@ std::string check_page(const Call& call, const Report& report) {
     verdict += fmt::format(" The fault {} is planted.", report.settings.fault);
   if (const std::string engine = report.settings.against + report.settings.exec; !engine.empty())
     verdict += fmt::format(" The engine is `{}`.", engine);
-  for (const auto& [name, path, digest] : report.definitions)
+  for (const auto& [name, path, digest, warnings] : report.definitions)
     verdict +=
         fmt::format(" {} is {} (digest {}).", name, path.empty() ? "as shipped" : "from " + path, digest);
   if (report.interrupted) verdict += " The run was interrupted.";

@@ -138,6 +138,12 @@ Term TermBuilder::operand(const Opened& opened, std::size_t index, Aim aim, cons
     unifier_.name_atom(atom, binders[op.type_scope(index)[i]] = name);
     atoms_.push_back(atom);
   }
+  Variables outside;
+  if (premise.is_closed) {
+    outside = std::exchange(variables_, {});
+    aim.must_use_from = nothing;
+    remembered_ = 0;
+  }
   if (!premise.assumptions.empty()) {
     aim.must_use_from = std::min(aim.must_use_from, depth());
     assume_variables(opened, index, aim);
@@ -145,12 +151,16 @@ Term TermBuilder::operand(const Opened& opened, std::size_t index, Aim aim, cons
 
   const auto& restriction = premise.restriction;
   Term made;
-  if (maker) {
+  if (maker && !premise.is_closed) {
     made = maker(index, aim);
   } else {
     made = restriction && restriction->holds && restriction->subset == 0 ? value(aim) : make(aim);
   }
   for (std::size_t i = premise.assumptions.size(); i-- > 0;) binders[op.scope(index)[i]] = discharge();
+  if (premise.is_closed) {
+    variables_ = std::move(outside);
+    remembered_ = 0;
+  }
   atoms_.resize(atoms_.size() - premise.type_assumptions.size());
   return !made || !restriction || signature().is_in(restriction->subset, made) == restriction->holds ? made
                                                                                                      : Term();

@@ -235,7 +235,7 @@ Term TermBuilder::of_any_former(const Aim& aim, const Aim& whole, bool may_be_fu
   for (std::size_t i = 0; i < former->arity(); ++i) {
     const bool gives_goal = i == 1 && former->sort_of(i) == 0 && random_.percent(50);
     arguments.push_back(gives_goal ? type_in(whole.judgment) : unifier_.fresh(former->sort_of(i)));
-    if (former->arity() == 1 && random_.percent(30)) arguments[0] = any_type(100, 1);
+    if (former->arity() == 1 && former->sort_of(0) == 0 && random_.percent(30)) arguments[0] = any_type(100, 1);
     if (former->sort_of(i) == 0) decide(arguments.back(), whole);
   }
   const Node type =

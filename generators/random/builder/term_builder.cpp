@@ -31,9 +31,11 @@ TermBuilder::TermBuilder(const Repertoire& repertoire, const Habits& habits, Ran
 
 std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
   effort_ = habits_.wide ? 6'000 : 200 + (12 * size);
-  if (usual && repertoire_->of(usual.former()).has_closed_terms()) {
+  const bool is_demanded = signature().program && !signature().program->conclusion.is_variable();
+  if (usual && !is_demanded && repertoire_->of(usual.former()).has_closed_terms()) {
     unifier_.unify(answer_, unifier_.rigid(usual));
-  } else if (!repertoire_->ground.empty() && !random_.percent(habits_.open_types / 3)) {
+  } else if (!is_demanded && habits_.focus == nullptr && !repertoire_->ground.empty() &&
+             !random_.percent(habits_.open_types / 3)) {
     // A function shows nothing of itself, so most programs give something else.
     const auto is_function = [&](Node type) {
       return unifier_.former(type) != nullptr && unifier_.former(type)->form == TypeFormer::Form::arrow;
@@ -50,9 +52,21 @@ std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
     if (!unifier_.match(rule->conclusion, answer_, instance)) return {};
     attempt([&] { return !rule->conditions.empty() && unifier_.unify(type_in(judgment), answer_); });
   }
-  Term term = habits_.wide ? wide({judgment, size}) : make({judgment, size});
+  Term term = habits_.focus != nullptr ? around_focus({judgment, size}) : Term();
+  if (!term) term = habits_.wide ? wide({judgment, size}) : make({judgment, size});
   if (!term) return {};
   return {std::move(term), signature().is_plain() ? read(answer_) : Type()};
+}
+
+// The rule comes first, where it is sure to be run. If it does not fit there, it is tried further on.
+Term TermBuilder::around_focus(const Aim& aim) {
+  const Way& way = *(owed_ = habits_.focus);
+  if (Term made = random_.percent(50) ? attempt([&] { return by_rule(way, aim); }) : Term()) return made;
+  const auto parts = [&](std::size_t operand, const Aim& part) {
+    return operand == 0 ? by_rule(way, part) : make(part);
+  };
+  if (Term made = repertoire_->has_let() ? attempt([&] { return let(aim, parts); }) : Term()) return made;
+  return attempt([&] { return by_rule(way, aim); });
 }
 
 Variables::Pending TermBuilder::pending(const Aim& aim) const {
@@ -100,7 +114,10 @@ Term TermBuilder::fresh_term(const Aim& aim) {
   if (uses.uses > 0 && random_.between(1, aim.size) <= 3 * uses.uses) {
     if (Term made = by_pending_use(uses.index, aim)) return made;
   }
-  if (aim.size <= 1 || !repertoire_->of(unifier_.former(type)).has_closed_terms()) return smallest(aim);
+  if (aim.size <= 1) return smallest(aim);
+  if (!repertoire_->of(unifier_.former(type)).has_closed_terms()) {
+    if (Term made = smallest(aim); made || habits_.focus == nullptr) return made;
+  }
   if (uses.uses == 0 && aim.size < 12 && random_.percent(habits_.copies)) {
     if (Term made = recall(aim)) return made;
   }

@@ -114,6 +114,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   }
 
   // Choosing what to make, in term_builder.cpp.
+  Term around_focus(const Aim& aim);
   Term make(const Aim& aim);
   Term fresh_term(const Aim& aim);
   Term by_pending_use(std::uint32_t index, const Aim& aim);

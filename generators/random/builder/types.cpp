@@ -53,7 +53,7 @@ bool TermBuilder::may_be(Node a, Node b) const {
 }
 
 void TermBuilder::decide(Node type, const Aim& aim) {
-  if (unifier_.former(type) != nullptr) return;
+  if (unifier_.former(type) != nullptr || unifier_.sort_of_variable(type) != 0) return;
   // A type that is older than a type variable must not come to mention it.
   const bool is_inside = !atoms_.empty() && unifier_.find(type) > unifier_.find(atoms_.back());
   if (is_inside && random_.percent(chance::type_variable) && aim.must_use_from != nothing &&
