@@ -29,6 +29,8 @@ inline constexpr std::size_t json_values = 5'000'000;
 inline constexpr std::size_t number_bits = std::size_t{1} << 22U;
 /// Word operations on large numbers, in one run.
 inline constexpr std::uint64_t arithmetic = std::uint64_t{1} << 32U;
+/// What each tick gives back of a run's allowance of work.
+inline constexpr std::int64_t work_for_a_tick = 1024;
 inline constexpr std::size_t run_memory = 512 * mebibyte;
 inline constexpr std::uint64_t default_fuel = 10'000'000;
 }  // namespace limits
@@ -51,11 +53,30 @@ class BudgetScope {
   static const Budget& current();
   /// Counts operations on words towards `limits::arithmetic`. Outside every scope there is no such limit.
   static void spend_arithmetic(std::uint64_t operations);
+  /// Internal: counts the work of interpreting a definition, in units of about one attempt to match a pattern.
+  /// A run has an allowance, in proportion to its memory. Outside every scope there is no such limit.
+  static void spend_work(std::int64_t units) {
+    if ((work.left -= units) < 0) [[unlikely]]
+      refuse_work();
+  }
+  /// Internal: ticks fill the allowance up again, but no further, so that a long run saves nothing up.
+  static void earn_work(std::uint32_t ticks) {
+    const std::int64_t more = work.left + (ticks * limits::work_for_a_tick);
+    work.left = more < work.most ? more : work.most;
+  }
 
  private:
+  struct Work {
+    std::int64_t left;
+    std::int64_t most;
+  };
+  [[noreturn]] static void refuse_work();
+  static inline constinit Work work{INT64_MAX / 2, INT64_MAX / 2};
+
   Budget outer_;
   std::uint64_t outer_arithmetic_;
   std::ptrdiff_t withheld_;
+  Work outer_work_;
 };
 
 }  // namespace lockstep

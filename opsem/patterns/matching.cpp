@@ -11,6 +11,7 @@ namespace {
 
 template <class F>
 Term with_each_operand(const Term& term, Type annotation, F change) {
+  BudgetScope::spend_work(1);
   Vector<Term> operands;
   for (std::size_t i = 0; i < term.operands().size(); ++i) operands.push_back(deep([&] { return change(i); }));
   return {term.op(), operands, term.binders(), term.number(), std::move(annotation)};
@@ -38,6 +39,7 @@ Term instantiated(const Term& term, std::span<const Term> replacements) {
 
 bool uses_variable(const Term& term, std::uint32_t index) {
   if (term.reach() <= index || term.is_variable()) return term.reach() == index + 1;
+  BudgetScope::spend_work(1);
   for (std::size_t i = 0; i < term.operands().size(); ++i) {
     if (deep([&] { return uses_variable(term[i], index + term.op().bound_in(i)); })) return true;
   }
@@ -47,6 +49,7 @@ bool uses_variable(const Term& term, std::uint32_t index) {
 // The machine does not reduce under a binder, so it substitutes only closed types, and nothing is captured.
 Type type_with(const Type& type, Name name, const Type& replacement) {
   if (type.is(types::named)) return type.name() == name ? replacement : type;
+  BudgetScope::spend_work(1);
   const bool hides = !type.is_variable() && type.former()->binds() && type[0].name() == name;
   return type.map([&](const Type& part) {
     const bool stays = hides && (&part == &type[0] || &part == &type[type.arity() - 1]);
@@ -59,6 +62,24 @@ Expr resolved(Expr expr) {
   const Expr* bound = expr.term().is_variable() ? expr.substitution().find(expr.term().index()) : nullptr;
   if (bound != nullptr) return *bound;
   return expr;
+}
+
+/// Whether every value with that operator has a value there. So a helper that walks down a value need not look
+/// at all the rest of it at each call.
+bool holds_value(const System& system, const Operator& op, std::size_t operand) {
+  return op.bound_in(operand) == 0 && std::ranges::all_of(system.subsets[0], [&](const Pattern& shape) {
+           if (shape.op != &op) return shape.op != nullptr;
+           return operand < shape.operands.size() && shape.operands[operand].op == nullptr &&
+                  shape.operands[operand].subset == 0;
+         });
+}
+
+/// `a == b`, as work that is counted: terms whose parts are shared can be far larger than their memory.
+bool are_equal(const Term& a, const Term& b) {
+  constexpr std::uint32_t nodes_for_each_unit = 4;
+  if (a.identity() != b.identity() && a.size() == b.size())
+    BudgetScope::spend_work(a.size() / nodes_for_each_unit);
+  return a == b;
 }
 
 }  // namespace
@@ -110,24 +131,27 @@ bool Matching::match_payload(const Pattern& pattern, const Term& term) {
 
 bool Matching::match(const Pattern& pattern, const Expr& expr, bool is_value) {
   if (pattern.op != nullptr)
-    return expr.is(*pattern.op) && match(pattern, Evaluated{&expr, nullptr, nullptr, 0, SIZE_MAX});
+    return expr.is(*pattern.op) && match(pattern, Evaluated{&expr, nullptr, nullptr, 0, SIZE_MAX}, is_value);
   if (pattern.subset != Shape::any && (pattern.subset != 0 || !is_value) &&
       !is_in(system_, pattern.subset, expr))
     return false;
-  if (pattern.repeated) return slots_[pattern.slot].expr.force() == expr.force();
-  if (pattern.slot != no_slot) slots_[pattern.slot].expr = expr;
+  if (pattern.repeated) return are_equal(slots_[pattern.slot].expr.force(), expr.force());
+  if (pattern.slot == no_slot) return true;
+  slots_[pattern.slot].expr = expr;
+  slots_[pattern.slot].is_value = is_value || pattern.subset == 0;
   return true;
 }
 
-bool Matching::match(const Pattern& pattern, const Evaluated& node) {
+bool Matching::match(const Pattern& pattern, const Evaluated& node, bool is_value) {
   const Term& term = node.expr->term();
   if (!match_payload(pattern, term)) return false;
   for (std::size_t i = 0; i < pattern.operands.size(); ++i) {
     const Pattern& operand = pattern.operands[i];
     const bool is_open = operand.op == nullptr && operand.slot == no_slot && operand.subset == Shape::any;
     if (is_open || i == node.hole) continue;
-    const bool fits = node.has_value(i) ? match(operand, node.values[node.form->turn[i]], !node.form->frameless)
-                                        : match(operand, (*node.expr)[i], false);
+    const bool fits = node.has_value(i)
+                          ? match(operand, node.values[node.form->turn[i]], !node.form->frameless)
+                          : match(operand, (*node.expr)[i], is_value && holds_value(system_, term.op(), i));
     if (!fits) return false;
   }
   if (pattern.slot != no_slot) slots_[pattern.slot].expr = *node.expr;
@@ -207,6 +231,7 @@ Term Matching::shape_of(const Template& pattern) {
 }
 
 Expr Matching::build_node(const Template& pattern) {
+  BudgetScope::spend_work(1);
   Term shape = shape_of(pattern);
   if (!shape || pattern.parts.empty()) return shape;
   Vector<Expr> operands;
@@ -249,7 +274,8 @@ Expr Matching::call(const Template& pattern) {
     Matching inner(system_, own, state_, tape_);
     inner.calls_ = calls_;
     const auto matches = [&](const Pattern& parameter, const Expr& argument) {
-      return inner.match(parameter, argument);
+      const Template& part = pattern.parts[static_cast<std::size_t>(&argument - arguments.data())];
+      return inner.match(parameter, argument, part.kind == Template::Kind::slot && slots_[part.slot].is_value);
     };
     if (std::ranges::equal(own.patterns, arguments, matches) && inner.premises_hold())
       return inner.build(own.result);

@@ -3,6 +3,7 @@
 
 #include "lockstep/opsem/machine/rules.hpp"
 #include "lockstep/opsem/patterns/pattern.hpp"
+#include "lockstep/support/limits.hpp"
 
 namespace lockstep::patterns {
 
@@ -26,11 +27,13 @@ class Matching {
         state_(state),
         tape_(tape),
         slots_(clause.slots),
-        types_(clause.type_sorts.size()) {}
+        types_(clause.type_sorts.size()) {
+    BudgetScope::spend_work(1);
+  }
 
   bool match(const Pattern& pattern, const Expr& expr) { return match(pattern, expr, false); }
   /// The same for a redex, or for a frame but for its hole.
-  bool match(const Pattern& pattern, const Evaluated& node);
+  bool match(const Pattern& pattern, const Evaluated& node) { return match(pattern, node, false); }
   bool premises_hold();
   /// How many numbers those have read.
   std::size_t reads() const { return reads_; }
@@ -48,9 +51,11 @@ class Matching {
   struct Slot {
     Expr expr;
     Nat number;
+    bool is_value = false;  // if that is known
   };
 
   bool match(const Pattern& pattern, const Expr& expr, bool is_value);
+  bool match(const Pattern& pattern, const Evaluated& node, bool is_value);
   bool match_payload(const Pattern& pattern, const Term& term);
   bool holds(const Premise& premise);
   Term shape_of(const Template& pattern);

@@ -69,11 +69,13 @@ Expr fire(const System& system, const Reduction& rule, Redex& redex) {
   const auto frames = extent(rule, matching, redex.evaluated(), rule.split ? redex.depth() : 0,
                              [&](std::size_t inside) { return redex.frame(inside); });
   if (!frames) return no_step;
+  if (rule.split && rule.ticks == 0) BudgetScope::spend_work(static_cast<std::int64_t>(*frames));
   if (rule.split && rule.split->slot != no_slot) matching.fill(rule.split->slot, redex.context(*frames));
 
   Expr result = rule.error ? Expr() : matching.build(rule.result);
   if (!result && !rule.error) return no_step;
   if ((!rule.actions.empty() || matching.reads() > 0) && !act(rule, matching, redex)) return no_step;
+  BudgetScope::earn_work(rule.ticks);
   if (rule.error) return redex.fail(*rule.error);
   if (rule.split && !rule.split->kept)
     result = redex.unwind(*frames + (rule.split->outer ? 1 : 0), std::move(result));
@@ -182,6 +184,8 @@ void show(const System& system, ValueWriter& out, const Expr& value) {
     const Tape no_tape;
     Matching matching(system, showing, out.state(), no_tape);
     if (!matching.match(showing.patterns[0], value) || !matching.premises_hold()) continue;
+    constexpr std::int64_t work_of_a_line = 32;  // one that calls itself takes much stack
+    BudgetScope::spend_work(work_of_a_line);
     for (const Showing::Piece& piece : showing.pieces) {
       const Expr part = piece.term ? matching.build(*piece.term) : Expr();
       part ? out << part : out << (piece.term ? "<dangling>" : piece.text);

@@ -26,6 +26,8 @@ class Calling {
  public:
   Calling() {
     constexpr std::size_t bytes_for_each = 2048;
+    constexpr std::int64_t work_of_a_call = 6;
+    BudgetScope::spend_work(work_of_a_call);
     ++depth;
     if (depth < bytes_for_each || depth < BudgetScope::current().memory / bytes_for_each) return;
     throw LimitExceeded("the denotation exceeds the limit of " + std::to_string(--depth) +
@@ -243,6 +245,7 @@ Tree fixed(const Formula& formula, const Scope& scope) {
 }
 
 Tree meaning(const Formula& formula, const Scope& scope) {
+  BudgetScope::spend_work(1);  // a clause may ask for an operand more than once
   Environment environment = formula.kind == FormulaKind::closed ? Environment() : scope.environment;
   for (const Formula& part : formula.parts) environment = std::move(environment).push(evaluate(part, scope));
   return (*scope.denotation)(scope.term[formula.index], std::move(environment));

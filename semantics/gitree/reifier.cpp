@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lockstep/support/limits.hpp"
+
 namespace lockstep::gitree {
 
 Reifiers::Entry& Reifiers::own_entry(std::size_t operation) {
@@ -60,11 +62,16 @@ Reifiers operator+(Reifiers some, const Reifiers& more) {
   return true;
 }
 
-bool Configuration::step() {
+[[gnu::always_inline]] inline bool Configuration::step_any() {
   if (has_threads()) [[unlikely]]
     return step_pool();
   moved_ = 0;
   return step(cursor_);
+}
+
+bool Configuration::step() {
+  BudgetScope::earn_work(1);
+  return step_any();
 }
 
 void Configuration::spawn(Tree tree) {
@@ -108,8 +115,13 @@ const Tree& Configuration::next_head() const {
 }
 
 bool Configuration::run(std::uint64_t fuel) {
+  constexpr std::uint64_t stretch = 64;  // so that the inner loop keeps no accounts
   while (log_.ticks < fuel) {
-    if (!step()) return true;
+    const std::uint64_t ticks = std::min(stretch, fuel - log_.ticks);
+    for (const std::uint64_t end = log_.ticks + ticks; log_.ticks < end;) {
+      if (!step_any()) return true;
+    }
+    BudgetScope::earn_work(static_cast<std::uint32_t>(ticks));
   }
   if (next_head().kind() == Kind::tau) return false;
   // A refusal takes no tick, so it comes before the timeout, and only the reifier can tell.

@@ -181,6 +181,7 @@ class Configuration {
   };
 
   bool step(node::Cursor& cursor);
+  bool step_any();
   bool step_pool();
   void adopt_spawned();
   bool has_ended() const;
