@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "lockstep/definitions/patterns/schema.hpp"
+#include "lockstep/support/deep.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -90,6 +91,11 @@ class Expander {
     if (schema_.unknowns.type_names.size() > form_.annotation_sorts.size())
       line.expansion.fail("the expansion has a type that the notation does not");
     expansion_ = expanded(expansion);
+    constexpr std::size_t most_nodes = 1'000'000;
+    std::size_t nodes = expansion_.size();
+    for (const Abbreviation& earlier : dialect.signature->abbreviations) nodes += earlier.expansion.size();
+    if (nodes > most_nodes)
+      line.expansion.fail(fmt::format("all the sugar together exceeds the limit of {} nodes", most_nodes));
   }
 
   void add_to(Signature& signature) const {
@@ -131,7 +137,7 @@ class Expander {
         const auto* own = piece(Kind::binder, binders[binder].text());
         scope_.push_back(own != nullptr ? own->index : count(Kind::binder));
       }
-      operands.push_back(expanded(pattern.parts[i]));
+      operands.push_back(deep([&] { return expanded(pattern.parts[i]); }));
       scope_.resize(scope_.size() - form->op->bound_in(i));
     }
     return {*form->op, operands, binders, form->number, Term::annotation_of(form->types)};

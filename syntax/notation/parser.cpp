@@ -303,7 +303,8 @@ class Parser final : Metasyntax::Reader {
   Term expanded(const Term& expansion, const Operator& notation, const Parts& parts) {
     if (expansion.is(abbreviated)) return parts.operands[expansion.number().low_word()];
     Vector<Term> operands;
-    for (const Term& operand : expansion.operands()) operands.push_back(expanded(operand, notation, parts));
+    for (const Term& operand : expansion.operands())
+      operands.push_back(deep([&] { return expanded(operand, notation, parts); }));
     Vector<Name> binders;
     for (const Name name : expansion.binders()) {
       const auto own = std::ranges::find_if(notation.notation(), [&](const Piece& piece) {
@@ -314,7 +315,14 @@ class Parser final : Metasyntax::Reader {
     Vector<Type> types = parts.types;
     const Type annotation =
         expansion.annotation() ? filled(expansion.annotation(), types, Type::variable) : Type();
-    return placed(Term(expansion.op(), operands, binders, expansion.number(), annotation), parts.offset);
+    Term term(expansion.op(), operands, binders, expansion.number(), annotation);
+    // An operand that is used twice is shared, so counting the nodes that are made is not enough.
+    constexpr std::size_t most_in_a_definition = 250'000;
+    if (const std::size_t most = metasyntax_ != nullptr ? most_in_a_definition : limits::term_nodes;
+        term.size() > most)
+      throw Rejection(parts.offset,
+                      fmt::format("the expansion of this sugar exceeds the limit of {} nodes", most));
+    return placed(std::move(term), parts.offset);
   }
 
   [[gnu::noinline]] Term let(Name name, const Term& bound, const Term& scope, std::size_t offset) {
