@@ -57,11 +57,41 @@ std::vector<Type> simpler_types(const Type& type, const Type& atom) {
   return simpler;
 }
 
-/// The term with `simpler` wherever an annotation has `type`.
+/// Whether they differ only in the names of bound variables. `bound` has those of the binders around them.
+bool are_alike(const Type& a, const Type& b, std::vector<std::pair<Name, Name>>& bound) {
+  if (a.is_variable() || b.is_variable() || a.former() != b.former() || a.arity() != b.arity()) return a == b;
+  if (a.is(types::named)) {
+    const auto binder = std::find_if(bound.rbegin(), bound.rend(), [&](const auto& names) {
+      return names.first == a.name() || names.second == b.name();
+    });
+    return binder == bound.rend() ? a == b : binder->first == a.name() && binder->second == b.name();
+  }
+  for (std::size_t i = a.former()->binds() ? 1 : 0; i < a.arity(); ++i) {
+    const bool is_scope = a.former()->binds() && i + 1 == a.arity();
+    if (is_scope) bound.emplace_back(a[0].name(), b[0].name());
+    const bool alike = deep([&] { return are_alike(a[i], b[i], bound); });
+    if (is_scope) bound.pop_back();
+    if (!alike) return false;
+  }
+  return a.arity() > 0 || a == b;
+}
+
+/// The type, and if it is small its compound parts, outermost first.
+void add_parts(const Type& type, std::vector<Type>& parts) {
+  constexpr std::size_t small = 64;
+  if (std::ranges::count(parts, type) == 0) parts.push_back(type);
+  for (std::size_t i = 0; i < type.arity() && type.size() < small; ++i) {
+    if (type[i].arity() > 0) add_parts(type[i], parts);
+  }
+}
+
+/// The term with `simpler` wherever an annotation has `type`, whatever its bound variables are called.
 Term retyped(const Term& term, const Type& type, const Type& simpler) {
+  std::vector<std::pair<Name, Name>> bound;
   const auto replaced = [&](const auto& self, const Type& own) -> Type {
-    return own == type ? simpler
-                       : own.map([&](const Type& part) { return deep([&] { return self(self, part); }); });
+    return own.size() == type.size() && are_alike(own, type, bound)
+               ? simpler
+               : own.map([&](const Type& part) { return deep([&] { return self(self, part); }); });
   };
   const Term inner = map_operands(
       term, [&](const Term& operand, std::size_t /*index*/) { return retyped(operand, type, simpler); });
@@ -195,8 +225,10 @@ bool Edits::simplify(const Program& program, const Site& site, const Visit& visi
   const bool could_be_root = !site.path.empty() && site.language == &signature_ && site.term.size() > 1;
   // A type is mostly written in several places, which must change together.
   const Type atom = site.term.annotation() ? first_atom(signature_) : Type();
-  for (std::size_t i = 0; atom && site.language == &signature_ && i < site.term.op().annotations(); ++i) {
-    const Type& type = site.term.annotation(i);
+  std::vector<Type> parts;
+  for (std::size_t i = 0; atom && site.language == &signature_ && i < site.term.op().annotations(); ++i)
+    add_parts(site.term.annotation(i), parts);
+  for (const Type& type : parts) {
     if (std::ranges::any_of(simpler_types(type, atom),
                             [&](const Type& simpler) { return visit(retyped(program.term, type, simpler)); }))
       return true;
