@@ -14,7 +14,12 @@ constexpr std::string_view latex_preamble = R"tex(\documentclass{article}
 \pagestyle{empty}
 
 % To paste a figure into a paper, copy these lines into its preamble.
-\usepackage{amsmath,amssymb}
+% llncs has its own \vec, which amsmath would warn of, and acmart has the symbols of amssymb already.
+\ifdefined\spnewtheorem\let\lsvec\vec\expandafter\let\expandafter\lsvecbody\csname vec \endcsname
+  \DeclareRobustCommand\vec{\mathaccent"017E }\fi
+\usepackage{amsmath}
+\ifdefined\lsvec\let\vec\lsvec\expandafter\let\csname vec \endcsname\lsvecbody\fi
+\ifdefined\Bbbk\else\ifdefined\acmConference\else\usepackage{amssymb}\fi\fi
 \newcommand{\lskw}[1]{\textsf{\upshape #1}}
 \newcommand{\lsname}[1]{\textsc{\small #1}}
 \newcommand{\lssem}[1]{[\![#1]\!]}
@@ -27,10 +32,10 @@ constexpr std::string_view latex_preamble = R"tex(\documentclass{article}
 \newcommand{\lsrule}[3]{\settowidth{\lsroom}{\lsname{#1}}\setlength{\lsroom}{\dimexpr\linewidth-\lsroom-1em}%
   \mbox{$\dfrac{\lsfit{\strut\binoppenalty=9000 \relpenalty=9000 #2}}{\lsfit{\strut$#3$}}$\,\lsname{#1}}%
   \hskip 2.5em plus 1fil\relax\ignorespaces}
-\newenvironment{lsrules}{\par\medskip\centering\lineskip=2.2ex\lineskiplimit=2.2ex\noindent}{\par\medskip}
+\newenvironment{lsrules}{\par\addvspace{\medskipamount}\centering\lineskip=2.2ex\lineskiplimit=2.2ex\noindent}{\par\addvspace{\medskipamount}}
 % \lsrow{name}{left}{sign}{right}{note}, inside lsrows
-\newenvironment{lsrows}{\par\medskip\raggedright\setlength{\parskip}{2pt}%
-  \setlength{\lsnames}{0pt}\setlength{\lslefts}{0pt}}{\par\medskip}
+\newenvironment{lsrows}{\par\addvspace{\medskipamount}\raggedright\setlength{\parskip}{2pt}%
+  \setlength{\lsnames}{0pt}\setlength{\lslefts}{0pt}}{\par\addvspace{\medskipamount}}
 % \lsmeasure{name}{left} widens the first two columns for that row, within reason
 \newcommand{\lsmeasure}[2]{\sbox{\lsbox}{\lsname{#1}}%
   \ifdim\wd\lsbox>0pt\ifdim\wd\lsbox<.2\linewidth\ifdim\dimexpr\wd\lsbox+1em>\lsnames

@@ -115,6 +115,12 @@ class Typeset(Case):
         self.write("bad.lang", "language bad extends iolang\ntyping\n  add  e1 + : nat\n")
         self.assertIn("bad.lang:3:", self.refusal("typeset", "bad.lang", "--latex"))
 
+    def test_the_preamble_suits_acmart(self):
+        text = self.lockstep("typeset", "iolang", "--latex").stdout
+        self.assertRegex(text, r"\\ifdefined\\Bbbk\\else.*\{amssymb\}")
+        self.assertEqual(text.count("amssymb}"), 1)
+        self.assertNotRegex(text, r"\\(medskip|smallskip|bigskip|vspace)\b")
+
 
 if __name__ == "__main__":
     main()
