@@ -4,6 +4,7 @@
 #include <boost/context/protected_fixedsize_stack.hpp>
 #include <pthread.h>
 
+#include <algorithm>
 #include <array>
 #include <exception>
 
@@ -62,16 +63,19 @@ struct GiveBack {
   static void deallocate(context::stack_context& segment) noexcept { spares.give(segment); }
 };
 
+/// No more than a segment's worth is trusted. A limit on the stack's size does not promise that there is memory
+/// for it to grow into, and only a segment can be refused without a crash.
 std::uintptr_t bottom_of_thread_stack() {
+  const auto here = reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0));
   pthread_attr_t attributes;
   void* bottom = nullptr;
   std::size_t bytes = 0;
   if (pthread_getattr_np(pthread_self(), &attributes) != 0) {  // without /proc: assume little
-    return reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) - limits::mebibyte;
+    return here - limits::mebibyte;
   }
   pthread_attr_getstack(&attributes, &bottom, &bytes);
   pthread_attr_destroy(&attributes);
-  return reinterpret_cast<std::uintptr_t>(bottom);
+  return std::max(reinterpret_cast<std::uintptr_t>(bottom), here - segment_bytes);
 }
 
 }  // namespace

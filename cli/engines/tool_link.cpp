@@ -12,24 +12,32 @@
 namespace lockstep::cli {
 namespace {
 
-/// With the path for each `{}`, as part of one word, whether or not that stands between quotes.
+/// With the path for each `{}`, as part of one word, whether or not that stands between quotes. Inside `$(…)`
+/// or backquotes, the quotes around those do not count.
 std::string with_path(std::string_view command, const std::string& path) {
   std::string text;
-  std::string open_quote;
+  std::string closers = " ";  // of what is open, innermost last
   for (std::size_t at = 0; at < command.size(); ++at) {
     const char c = command[at];
+    const char closer = closers.back();
+    const bool is_quoted = closer == '\'' || closer == '"';
     if (command.substr(at).starts_with("{}")) {
-      text += fmt::format("{0}{1}{0}", open_quote, shell_word(path));
+      text += is_quoted ? fmt::format("{0}{1}{0}", closer, shell_word(path)) : shell_word(path);
       ++at;
       continue;
     }
     text += c;
-    if (c == '\\' && open_quote != "'" && at + 1 < command.size()) {
+    if (c == closer && closers.size() > 1) {
+      closers.pop_back();
+    } else if (closer == '\'') {
+      continue;
+    } else if (c == '\\' && at + 1 < command.size()) {
       text += command[++at];
-    } else if (open_quote.empty() && (c == '\'' || c == '"')) {
-      open_quote = c;
-    } else if (open_quote.starts_with(c)) {
-      open_quote.clear();
+    } else if (command.substr(at).starts_with("$(")) {
+      text += command[++at];
+      closers += ')';
+    } else if (c == '`' || (!is_quoted && (c == '\'' || c == '"' || c == '('))) {
+      closers += c == '(' ? ')' : c;
     }
   }
   return text;

@@ -20,7 +20,8 @@ std::string to_junit(std::string_view suite, const std::vector<TestCase>& cases)
       constexpr std::array elements{"", "failure", "error", "skipped"};
       const std::string_view message = each.message.empty() ? to_string(each.status) : each.message;
       body += fmt::format(R"(<{0} message="{1}">{2}</{0}>)", elements.at(static_cast<std::size_t>(each.status)),
-                          escaped(message.substr(0, message.find('\n'))), escaped(each.detail));
+                          escaped(message.substr(0, message.find('\n'))),
+                          escaped(each.detail.empty() ? message : std::string_view(each.detail)));
     }
     body += "</testcase>\n";
   }

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -21,8 +20,7 @@ constexpr char threw = 'T';
 [[noreturn]] void run_child(pid_t parent, int result, const std::function<std::string()>& body) noexcept {
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent) _exit(1);
-  const rlimit no_core_files{0, 0};
-  setrlimit(RLIMIT_CORE, &no_core_files);
+  prctl(PR_SET_DUMPABLE, 0);  // no core files; unlike a limit, this does not pass to an outside engine
   send_crash_accounts_to(result);
   std::string message;
   try {

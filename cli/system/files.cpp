@@ -6,8 +6,10 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <charconv>
 #include <csignal>
 #include <filesystem>
+#include <optional>
 
 #include "lockstep/cli/system/posix.hpp"
 #include "lockstep/support/limits.hpp"
@@ -17,10 +19,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr int most_links = 40;
+
 [[noreturn]] void cannot_write(const std::string& path) { fail_with_errno("cannot write " + path); }
 
 fs::path resolved(const std::string& path) {
-  constexpr int most_links = 40;
   std::error_code error;
   fs::path target = path;
   // By hand, because the library does not follow a link to what is missing.
@@ -33,10 +36,24 @@ fs::path resolved(const std::string& path) {
   return error ? target : canonical;
 }
 
-/// A device, a pipe or one of our own descriptors, which is written in place.
+/// The descriptor of ours that the path names, or leads to. Opened again, its file would have a second offset.
+std::optional<int> own_descriptor(fs::path path) {
+  std::error_code error;
+  for (int links = 0; links < most_links && !error; ++links) {
+    const std::string name = path.filename();
+    int number = 0;
+    if (std::from_chars(name.data(), name.data() + name.size(), number).ec == std::errc() &&
+        name == std::to_string(number) && fs::equivalent(path.parent_path(), "/dev/fd", error))
+      return number;
+    path = path.parent_path() / fs::read_symlink(path, error);
+  }
+  return {};
+}
+
+/// A device or a pipe, which is written in place.
 bool is_stream(const std::string& path) {
   std::error_code ignored;
-  return fs::is_other(path, ignored) || path.starts_with("/dev/std") || path.starts_with("/dev/fd/");
+  return fs::is_other(path, ignored);
 }
 
 /// A new file beside `path`, which is removed unless it takes that one's place. No signal comes between.
@@ -108,8 +125,9 @@ std::string read_file(const std::string& path) {
 }
 
 void write_file(const std::string& path, std::string_view bytes) {
-  if (!is_stream(path)) return Draft(path).commit(bytes);
-  const Descriptor stream(open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
+  const std::optional<int> own = own_descriptor(path);
+  if (!own && !is_stream(path)) return Draft(path).commit(bytes);
+  const Descriptor stream(own ? dup(*own) : open(path.c_str(), O_WRONLY | O_APPEND | O_CLOEXEC));
   if (!stream || !write_all(stream.get(), bytes)) cannot_write(path);
 }
 
@@ -119,6 +137,12 @@ void require_writable(const std::vector<std::string>& paths, const std::vector<s
   for (const std::string& input : inputs) taken.push_back(resolved(input));
   for (const std::string& path : paths) {
     if (path.empty()) continue;
+    if (const std::optional<int> own = own_descriptor(path)) {
+      const int flags = fcntl(*own, F_GETFL);
+      errno = EBADF;
+      if (flags < 0 || (flags & O_ACCMODE) == O_RDONLY) cannot_write(path);
+      continue;
+    }
     if (is_stream(path)) {
       if (access(path.c_str(), W_OK) != 0) cannot_write(path);
       continue;

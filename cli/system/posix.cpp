@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <csignal>
 #include <cstring>
 
 namespace lockstep::cli {
@@ -45,11 +46,18 @@ std::ptrdiff_t read_some(int descriptor, std::string& bytes) {
   for (;;) {
     const ssize_t count = read(descriptor, buffer.data(), buffer.size());
     if (count > 0) bytes.append(buffer.data(), static_cast<std::size_t>(count));
-    if (count >= 0 || errno != EINTR) return count;
+    if (count >= 0 || (errno != EINTR && errno != EAGAIN)) return count;
+    pollfd input{descriptor, POLLIN, 0};
+    poll(&input, 1, -1);
   }
 }
 
 std::string describe_ending(int wait_status) {
+  if (WIFSTOPPED(wait_status)) {
+    return fmt::format(
+        "was stopped because it {} the terminal, which an engine cannot do: it has only its standard streams",
+        WSTOPSIG(wait_status) == SIGTTIN ? "reads" : "sets up or writes to");
+  }
   if (!WIFSIGNALED(wait_status)) return fmt::format("exited with status {}", WEXITSTATUS(wait_status));
   const int signal = WTERMSIG(wait_status);
   return fmt::format("was killed by signal {} ({})", signal, strsignal(signal));

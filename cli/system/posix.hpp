@@ -41,8 +41,8 @@ struct Pipe {
 /// False, with errno set, if it could not.
 bool write_all(int descriptor, std::string_view bytes);
 inline constexpr std::size_t read_bytes = 65'536;
-/// Appends what one `read` gives, `read_bytes` at most. Returns how much that was: 0 at the end, and -1 with
-/// errno set.
+/// Waits for input, even on a descriptor that does not block. Appends what one `read` gives, `read_bytes` at
+/// most. Returns how much that was: 0 at the end, and -1 with errno set.
 std::ptrdiff_t read_some(int descriptor, std::string& bytes);
 
 /// "exited with status 1" or "was killed by signal 9 (Killed)", for what `waitpid` gave.

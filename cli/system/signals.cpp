@@ -44,7 +44,10 @@ void set_timer(suseconds_t microseconds) {
 }  // namespace
 
 void handle_signals() {
-  for (const int signal : {SIGINT, SIGTERM}) handle(signal, on_interrupt);
+  for (const int signal : {SIGINT, SIGTERM}) {
+    struct sigaction old{};  // a shell starts a background job with SIGINT ignored, and means it to stay so
+    if (sigaction(signal, nullptr, &old) != 0 || old.sa_handler != SIG_IGN) handle(signal, on_interrupt);
+  }
   for (const int signal : {SIGPIPE, SIGXFSZ}) handle(signal, SIG_IGN);
   handle(SIGCHLD, SIG_DFL);  // if it came to us ignored, no child could be waited for
   handle(SIGALRM, on_timer);

@@ -5,7 +5,8 @@
 
 namespace lockstep::cli {
 
-/// From now on SIGINT and SIGTERM end the program with status 130, and a closed pipe is an error to report.
+/// From now on SIGINT and SIGTERM end the program with status 130, unless they are ignored, and a closed pipe
+/// is an error to report.
 void handle_signals();
 /// From now on they only make `interrupted` true, here and in every forked process.
 void defer_interrupts();

@@ -83,12 +83,15 @@ void kill_orphans() {
   sigemptyset(&signals);
   sigaddset(&signals, SIGCHLD);
   std::array<pollfd, 2> events{{{ends.lifeline, POLLIN, 0}, {signalfd(-1, &signals, 0), POLLIN, 0}}};
-  for (siginfo_t ended{}; ended.si_pid == 0;) {
+  int stopped_by = 0;  // the terminal, which stops the whole of a group that is not in its foreground
+  for (siginfo_t ended{}; stopped_by == 0 && (ended.si_pid == 0 || ended.si_code == CLD_STOPPED);) {
     std::string ignored;
     if (poll(events.data(), events.size(), -1) < 0) continue;
     if (events[0].revents != 0) break;
     read_some(events[1].fd, ignored);
-    waitid(P_PID, static_cast<id_t>(shell), &ended, WEXITED | WNOHANG | WNOWAIT);
+    waitid(P_PID, static_cast<id_t>(shell), &ended, WEXITED | WSTOPPED | WNOHANG | WNOWAIT);
+    if (ended.si_code == CLD_STOPPED && (ended.si_status == SIGTTIN || ended.si_status == SIGTTOU))
+      stopped_by = ended.si_status;
   }
   kill(-shell, SIGKILL);
   kill(shell, SIGKILL);
@@ -99,7 +102,7 @@ void kill_orphans() {
   kill_orphans();
   std::error_code ignored;
   if (!scratch.empty()) std::filesystem::remove_all(scratch, ignored);
-  write_all(ends.status, std::to_string(status));
+  write_all(ends.status, std::to_string(stopped_by != 0 ? W_STOPCODE(stopped_by) : status));
   _exit(0);
 }
 
@@ -135,7 +138,7 @@ Subprocess::Subprocess(const std::string& command, const std::string& scratch) {
   input_pipe_ = std::move(input.write);
   output_pipe_ = std::move(output.read);
   error_pipe_ = std::move(errors.read);
-  for (const Descriptor* pipe : {&input_pipe_, &error_pipe_}) fcntl(pipe->get(), F_SETFL, O_NONBLOCK);
+  fcntl(input_pipe_.get(), F_SETFL, O_NONBLOCK);
 }
 
 Subprocess::~Subprocess() {
@@ -157,6 +160,7 @@ int Subprocess::finish() {
 bool Subprocess::read_errors() {
   constexpr std::size_t head = 1'000;
   constexpr std::size_t tail = 3'000;
+  if (pollfd input{error_pipe_.get(), POLLIN, 0}; poll(&input, 1, 0) <= 0) return false;
   const std::ptrdiff_t count = read_some(error_pipe_.get(), errors_);
   if (count == 0) error_pipe_ = Descriptor();
   if (errors_.size() > head + tail) {  // whole lines go, where there are lines

@@ -2,6 +2,7 @@
 import json
 import os
 import resource
+import signal
 import subprocess
 import tempfile
 import time
@@ -12,6 +13,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 LOCKSTEP = os.environ.get("LOCKSTEP", str(ROOT / "build/lockstep"))
 main = unittest.main
+# In a background job it comes ignored, and the program would leave it so.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Case(unittest.TestCase):
