@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <utility>
 
+#include "lockstep/cli/console.hpp"
 #include "lockstep/cli/system/subprocess.hpp"
 #include "lockstep/definitions/definition.hpp"
 #include "lockstep/properties/abort.hpp"
@@ -60,6 +61,10 @@ void load_shipped(Call& call, const std::string& name) {
 
 void load_origin(Call& call, const Origin& origin) {
   if (origin.is_shipped()) return load_shipped(call, origin.language);
+  if (std::filesystem::path(origin.path).filename() == own_copy) {
+    tell(printable(fmt::format("lockstep: warning: {}.lang is out of reach, so the copy {} is used\n",
+                               origin.language, origin.path)));
+  }
   const Definition definition = read_definition(call, origin.path);
   if (definition.name() != origin.language) {
     definition.document.place.fail(fmt::format(
@@ -70,9 +75,9 @@ void load_origin(Call& call, const Origin& origin) {
 
 /// Loads the file of FILE.lang or FILE.lang/PROPERTY, and puts the name of its language in its place.
 void load_named_file(Call& call, std::string& word) {
-  const std::size_t end = word.ends_with(definition_extension) ? word.size() : word.rfind('/');
+  const std::size_t end = names_definition(word) ? word.size() : word.rfind('/');
   const std::string path = word.substr(0, end);
-  if (path.ends_with(definition_extension)) word.replace(0, path.size(), load_file(call, path));
+  if (names_definition(path)) word.replace(0, path.size(), load_file(call, path));
 }
 
 std::string group_of(const std::string& selector) { return selector.substr(0, selector.find('/')); }
@@ -189,14 +194,31 @@ Document document_of(const Call& call, const std::string& language) {
                           call.reference.language(language).name()));
 }
 
+std::filesystem::path copies_for(const std::filesystem::path& folder, const std::string& language) {
+  return folder / ".lockstep" / language;
+}
+
+bool names_definition(std::string_view path) {
+  return path.size() >= definition_extension.size() &&
+         std::ranges::equal(path.substr(path.size() - definition_extension.size()), definition_extension, {},
+                            [](unsigned char c) { return std::tolower(c); });
+}
+
 std::optional<std::string> definition_near(const std::string& case_path, const std::string& language) {
   namespace fs = std::filesystem;
   std::error_code ignored;
   fs::path folder = fs::absolute(case_path, ignored).lexically_normal();
   while (case_path != "-" && folder.has_relative_path()) {
     folder = folder.parent_path();
-    const fs::path file = folder / (language + std::string(definition_extension));
-    if (!fs::is_regular_file(file, ignored)) continue;
+    fs::path file = folder / (language + std::string(definition_extension));
+    if (!fs::is_regular_file(file, ignored)) file = folder / (language + ".LANG");
+    if (!fs::is_regular_file(file, ignored)) file = copies_for(folder, language) / own_copy;
+    if (!fs::is_regular_file(file, ignored)) {
+      if (fs::exists(copies_for(folder, language) / built_in_mark, ignored)) break;
+      if (const fs::path link = folder / (language + ".lang"); fs::is_symlink(link, ignored))
+        return link;  // which will be refused
+      continue;
+    }
     return fs::path(case_path).is_absolute() ? file : file.lexically_proximate(fs::current_path(ignored));
   }
   return {};

@@ -1,6 +1,7 @@
 // Which languages a call is about. A definition is loaded only when something names it.
 #pragma once
 
+#include <filesystem>
 #include <map>
 
 #include "lockstep/cli/options.hpp"
@@ -26,7 +27,17 @@ struct Origin {
   bool is_shipped() const { return path.empty(); }
 };
 
-/// LANGUAGE.lang in the folder of a case file or above it. The path is relative if the case's own is.
+/// Where `--save` keeps copies of a language's definition, named `own_copy`, and of its parents; or else the
+/// mark that the folder's cases are of the compiled or shipped language, whatever file is above them.
+std::filesystem::path copies_for(const std::filesystem::path& folder, const std::string& language);
+inline constexpr const char* own_copy = "definition";
+inline constexpr const char* built_in_mark = "built-in";
+
+/// Whether it ends in `.lang`, in capitals or not.
+bool names_definition(std::string_view path);
+
+/// LANGUAGE.lang, or else a saved copy of it, in the folder of a case file or above it. The path is relative if
+/// the case's own is.
 std::optional<std::string> definition_near(const std::string& case_path, const std::string& language);
 
 /// That of a case file's language, if the call has yet to load it: a file near the case, or else a shipped one.

@@ -66,15 +66,31 @@ class Reading {
     constexpr std::size_t most_files = 50;
     if (++files_ > most_files)
       place.fail(fmt::format("the definition exceeds the limit of {} files", most_files));
-    const std::string beside =
-        std::filesystem::path(place.source->name).replace_filename(name + ".lang").string();
+    namespace fs = std::filesystem;
+    const std::string beside = fs::path(place.source->name).replace_filename(name + ".lang").string();
     const auto given = std::ranges::find(known_, name, &Document::name);
-    std::error_code ignored;
     if (!is_shipped && given != known_.end()) return *given;
-    if (!is_shipped && std::ranges::count(open_, beside) == 0 && std::filesystem::exists(beside, ignored))
-      return read(beside, bytes_of(beside), false);
+    // Beside the file, and then, if that is a link, beside what it leads to.
+    std::error_code ignored;
+    const fs::path target = fs::is_symlink(place.source->name, ignored)
+                                ? fs::canonical(place.source->name, ignored)
+                                : fs::path(place.source->name);
+    bool is_open = false;
+    for (const fs::path& child : {fs::path(place.source->name), target}) {
+      for (const char* extension : {".lang", ".LANG"}) {
+        const std::string path = fs::path(child).replace_filename(name + extension).string();
+        const auto is_it = [&](const std::string& open) {
+          return open == path || fs::equivalent(open, path, ignored);
+        };
+        if (std::ranges::any_of(open_, is_it)) {
+          is_open = true;
+        } else if (!is_shipped && fs::exists(path, ignored)) {
+          return read(path, bytes_of(path), false);
+        }
+      }
+    }
     if (std::optional<Document> found = shipped(name)) return *std::move(found);
-    if (std::ranges::count(open_, beside) > 0) place.fail(fmt::format("{} would be built on itself", name));
+    if (is_open) place.fail(fmt::format("{} would be built on itself", name));
     const std::string hint = suggestion(name, shipped_names());
     place.fail(
         fmt::format("there is no {}, and no shipped language `{}`{}", beside, name,

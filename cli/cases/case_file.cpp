@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "lockstep/cli/system/files.hpp"
+#include "lockstep/definitions/definition.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/source.hpp"
 
@@ -215,13 +216,17 @@ std::optional<Subject> CaseFile::subject(const Catalogue& catalogue, const Langu
   try {
     return catalogue.subject(language, property);
   } catch (const std::invalid_argument& unknown) {
-    // A text that stands in for a compiled language lacks the properties that only C++ can state.
+    // A text that stands in for a compiled language lacks the properties that only C++ can state, and a
+    // compiled language lacks those that only its text claims.
     const auto is_named = [&](const Property& each) {
       return property == each.name || property == language.name() + "/" + each.name;
     };
     const Catalogue compiled;
     const Language* twin = compiled.find(language.name());
     if (twin != nullptr && std::ranges::any_of(twin->properties, is_named)) return {};
+    const std::optional<definitions::Document> text =
+        twin != nullptr ? definitions::shipped(language.name()) : std::nullopt;
+    if (text && std::ranges::any_of(definitions::language_of(*text).properties, is_named)) return {};
     throw diagnostic(Rejection(directives_.at("@property").start, unknown.what()));
   }
 }

@@ -5,12 +5,15 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <fstream>
 #include <set>
 
 #include "lockstep/cli/cases/case_file.hpp"
+#include "lockstep/cli/console.hpp"
 #include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/properties/abort.hpp"
+#include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
 
 namespace lockstep::cli {
@@ -34,6 +37,31 @@ bool is_foreign(Loader& loader, const Origin& shipped, const std::string& path) 
   }
 }
 
+/// Whether its first line that is no comment is a directive.
+bool starts_with_directive(const std::string& path) try {
+  constexpr std::size_t enough = 65'536;
+  std::string bytes(enough, '\0');
+  bytes.resize(
+      static_cast<std::size_t>(std::ifstream(path, std::ios::binary).read(bytes.data(), enough).gcount()));
+  const std::string text = Encoding::of(bytes).decode(bytes);
+  for (std::size_t at = 0, end = 0; at < text.size(); at = end + 1) {
+    end = std::min(text.find_first_of("\r\n", at), text.size());
+    const std::string_view line = trim(std::string_view(text).substr(at, end - at));
+    if (line.empty() || line.starts_with('#')) continue;
+    return std::ranges::count(directive_names(), line.substr(0, line.find_first_of(" \t"))) > 0;
+  }
+  return false;
+} catch (const Rejection&) {
+  return false;
+}
+
+/// Whether the name is that of a case with something after it, as in `a.iolang~` or `a.iolang.orig`.
+bool is_backup(const Call& call, const std::filesystem::path& path) {
+  const std::string original = path.parent_path() / path.stem();
+  return path.string().ends_with('~') || find_language(call.catalogue, original, {}) != nullptr ||
+         origin_for(call, original);
+}
+
 /// Each folder is entered once, however many links lead to it.
 void collect_cases(const Call& call, Loader& loader, const std::filesystem::path& folder,
                    std::set<std::filesystem::path>& visited, std::vector<std::string>& found) {
@@ -55,11 +83,21 @@ void collect_cases(const Call& call, Loader& loader, const std::filesystem::path
       collect_cases(call, loader, path, visited, found);
     } else if (is_case && !is_hidden && !is_other(status)) {
       found.push_back(path);
+    } else if (is_regular_file(status) && starts_with_directive(path)) {
+      if (is_hidden || is_backup(call, path)) {
+        pass_over(path, "its name is that of a hidden file or a backup");
+      } else {
+        found.push_back(path);  // its language is missing, which must not look like a pass
+      }
     }
   }
 }
 
 }  // namespace
+
+void pass_over(const std::string& path, std::string_view reason) {
+  tell(printable(fmt::format("lockstep: warning: {} is passed over: {}\n", path, reason)));
+}
 
 const Language* find_language(const Catalogue& catalogue, const std::string& path, const Options& options) {
   if (!options.language.empty()) return &catalogue.language(options.language);
@@ -76,7 +114,7 @@ const Language& language_of(const Catalogue& catalogue, const std::string& path,
   std::vector<std::string> names;
   for (const Language& language : catalogue.languages()) names.push_back(language.name());
   if (path == "-") throw Abort(fmt::format("standard input needs --lang, one of {}", fmt::join(names, ", ")));
-  if (path.ends_with(".lang"))
+  if (names_definition(path))
     throw Abort(
         fmt::format("{0} is a definition, where a program is needed: give `--lang {0}` and a program", path));
   throw Abort(fmt::format("cannot tell the language of {}: give --lang, --define, or the extension .{}", path,

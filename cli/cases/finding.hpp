@@ -14,4 +14,7 @@ const Language& language_of(const Catalogue& catalogue, const std::string& path,
 /// A case file is one whose language the call has or can load.
 std::vector<std::string> find_cases(const Call& call, const std::vector<std::string>& paths);
 
+/// Warns that a file which looks like a case is not run.
+void pass_over(const std::string& path, std::string_view reason);
+
 }  // namespace lockstep::cli

@@ -5,6 +5,7 @@
 
 #include <filesystem>
 
+#include "lockstep/cli/cases/keeping.hpp"
 #include "lockstep/cli/json.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/files.hpp"
@@ -31,13 +32,13 @@ Replay on_both_engines(const Language& language, const Program& program, const E
                        const std::optional<Subject>& subject) try {
   const Comparison both(language, program);
   if (both.differs()) return failed(both.verdict(), "the engines disagree: ");
-  if (both.reached_limit()) return {Replay::Status::inconclusive, both.result().outcome.to_string()};
   if (both.result().outcome.kind == Outcome::Kind::stalled)
     return {Replay::Status::failed, both.result().outcome.to_string() + "\n"};
   if (subject && Population{&language.signature, subject->property->domain}.admit(program.term)) {
     if (const Verdict verdict = judge(*subject, program); verdict.failed())
       return failed(verdict, subject->name + " fails: ");
   }
+  if (both.reached_limit()) return {Replay::Status::inconclusive, both.result().outcome.to_string()};
   return compared(expected, Expectation::of(both.result()));
 } catch (const std::logic_error& thrown) {
   return {Replay::Status::failed, fmt::format("an exception {}\n", thrown.what())};
@@ -71,13 +72,15 @@ Replay on_other_engine(Against& against, const Language& language, const Program
   return compared(expected, Expectation::of(against.trace_of(reply, ours)));
 }
 
-Replay isolated(const std::function<Replay()>& body, Seconds patience) {
+Replay isolated(const std::function<Replay()>& body, Seconds patience, bool can_hang = true) {
   const auto as_text = [&] {
     const auto [status, detail, actual] = body();
     return json_text(
         {status, detail, actual.ending.value_or(""), actual.events.value_or(std::vector<std::string>())});
   };
   const Child::Ending ending = watched_twice(as_text, patience);
+  if (ending.failure.kind == "hang" && !can_hang && !interrupted())
+    return {Replay::Status::inconclusive, "limit: the check exceeds the limit of --timeout"};
   if (!ending.result)
     return interrupted() ? Replay{Replay::Status::inconclusive, "interrupted"} : failed(ending.failure, "");
   const Json sent = Json::parse(*ending.result);
@@ -107,7 +110,7 @@ Replay replay_as_written(const Call& call, Supervisor& supervisor, const CaseFil
   const Seconds for_fuel(
       call.options.timeout ? 0 : std::min(static_cast<double>(file.budget.fuel) / slow_ticks_a_second, 1e6));
   return isolated([&] { return on_both_engines(language, program, file.expected, subject); },
-                  supervisor.patience() + for_fuel);
+                  supervisor.patience() + for_fuel, supervisor.can_hang(&language));
 }
 
 }  // namespace
@@ -146,7 +149,7 @@ std::string save_case(const Call& call, std::string_view property, const Counter
   for (const std::string& n : source.schedule.value_or(std::vector<std::string>())) identity += " " + n;
   const std::string name = fmt::format("{}-{:08x}.{}", property.substr(property.find('/') + 1),
                                        Random::for_case(0, identity, 0).word() >> 32U, source.language);
-  const std::filesystem::path path = std::filesystem::path(call.options.save) / name;
+  const std::filesystem::path path = folder_for_cases(call, source.language) / name;
   const std::string comment = counterexample.description.substr(0, counterexample.description.find('\n'));
   if (!exists(path))
     write_file(path, case_text(fmt::format("{} failed: {}", property, comment), property, source,

@@ -93,6 +93,11 @@ class CheckRun {
     require_folder(options_.save);
     for (const std::string& path : find_cases(call_, {options_.save})) {
       if (find_language(call_.catalogue, path, {}) == nullptr && origin_for(call_, path)) continue;
+      if (std::error_code ignored;
+          find_language(call_.catalogue, path, {}) == nullptr && std::filesystem::exists(path, ignored)) {
+        pass_over(path, "its extension names no language");
+        continue;
+      }
       const Language& language = language_of(call_.catalogue, path, {});
       CaseFile file(path, read_file(path));
       const std::optional<Subject> named = file.subject(call_.catalogue, language);

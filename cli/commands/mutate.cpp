@@ -15,7 +15,7 @@
 namespace lockstep::cli {
 namespace {
 
-/// Those that loaded and were tested, each with a name of its own.
+/// Those that are definitions, each with a name of its own.
 void add_entries(Score& score, const std::vector<definitions::Mutant>& mutants,
                  const std::vector<Json>& notices) {
   std::map<std::string, std::size_t> counts;
@@ -23,7 +23,13 @@ void add_entries(Score& score, const std::vector<definitions::Mutant>& mutants,
     if (notices[i].is_null()) continue;
     std::string name = mutants[i].place + "/" + mutants[i].kind;
     if (const std::size_t count = ++counts[name]; count > 1) name += fmt::format("-{}", count);
-    score.mutants.push_back({name, mutants[i], notice_from(notices[i])});
+    if (notices[i].is_string()) {
+      score.untested.push_back(name);
+      score.warnings.push_back(
+          fmt::format("{} is untested, and counts as not noticed: {}", name, notices[i].get<std::string>()));
+    } else {
+      score.mutants.push_back({name, mutants[i], notice_from(notices[i])});
+    }
   }
 }
 
@@ -44,8 +50,9 @@ void drop_false_claims(Language& original, definitions::Pool& pool, Score& score
   });
 }
 
-void test_by_search(const Options& options, const definitions::Document& document, Language original,
+void test_by_search(const Call& call, const definitions::Document& document, Language original,
                     const std::vector<definitions::Mutant>& mutants, Score& score) {
+  const Options& options = call.options;
   const std::uint64_t tests = options.tests.value_or(definitions::default_mutant_tests);
   score.seed = seed_of(options);
   definitions::Pool pool(original, *score.seed);
@@ -59,7 +66,7 @@ void test_by_search(const Options& options, const definitions::Document& documen
   };
   add_entries(score, mutants,
               on_each_mutant(options, "mutants of " + original.name(), document, mutants, search));
-  if (!options.save.empty() && !interrupted()) save_suite(options, document, pool, score);
+  if (!options.save.empty() && !interrupted()) save_suite(call, document, pool, score);
 }
 
 void test_by_suite(const Call& call, const definitions::Document& document, const Language& original,
@@ -85,14 +92,14 @@ Exit commands::mutate(const Call& call) {
   std::vector<std::string> texts;
   texts.reserve(document.sources.size());
   for (const auto& source : document.sources) texts.push_back(source->name);
-  if (!options.save.empty()) prepare_suite(options.save, document);
+  if (!options.save.empty()) prepare_suite(call, document.name);
   require_writable({options.html}, texts);
   defer_interrupts();
 
   const std::vector<definitions::Mutant> mutants = mutants_of(document, original);
   Score score{.language = original.name(), .fail_under = options.fail_under};
   if (options.suite.empty()) {
-    test_by_search(options, document, original, mutants, score);
+    test_by_search(call, document, original, mutants, score);
   } else {
     test_by_suite(call, document, original, mutants, score);
   }

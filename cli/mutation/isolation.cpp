@@ -49,7 +49,8 @@ struct MutantJob {
     }
     if (interrupted()) return Json();
     if (ending.result) return Json::parse(*ending.result);
-    if (step[0] == 0 || !fatal.try_emplace(step[0], ending.failure).second) return Json();
+    if (step[0] == 0 || !fatal.try_emplace(step[0], ending.failure).second)
+      return Json(ending.failure.kind == "hang" ? "it is too slow to load" : ending.failure.explanation);
     return std::nullopt;
   }
 };

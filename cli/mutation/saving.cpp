@@ -6,8 +6,8 @@
 #include <filesystem>
 #include <set>
 
+#include "lockstep/cli/cases/keeping.hpp"
 #include "lockstep/cli/console.hpp"
-#include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/mutation/isolation.hpp"
 #include "lockstep/cli/mutation/suite.hpp"
 #include "lockstep/cli/system/files.hpp"
@@ -20,19 +20,6 @@ namespace lockstep::cli {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// By language, the files that the definition is read from. A shipped one has none.
-std::map<std::string, fs::path> files_of(const definitions::Document& document) {
-  std::map<std::string, fs::path> files;
-  const auto add = [&](const std::string& language, const definitions::Span& span) {
-    if (std::error_code ignored; fs::is_regular_file(span.source->name, ignored))
-      files.insert_or_assign(language, fs::canonical(span.source->name));
-  };
-  if (document.embedded) files = files_of(*document.embedded);
-  for (const definitions::Line& line : document.lines) add(line.home, line.span);
-  add(document.name, document.place);
-  return files;
-}
 
 std::string suite_text(std::string_view comment, const std::string& claim, const Counterexample::Source& source,
                        const Expectation& expected) {
@@ -115,30 +102,15 @@ std::string write_case(const std::string& folder, const SuiteCase& own,
 
 }  // namespace
 
-void prepare_suite(const std::string& folder, const definitions::Document& document) {
-  require_folder(folder);
-  const std::map<std::string, fs::path> files = files_of(document);
-  const std::optional<std::string> found = definition_near(fs::path(folder) / "case", document.name);
-  const auto own = files.find(document.name);
-  if (own == files.end() && found) {
-    throw Abort(
-        fmt::format("cases in {} would find {}, and not the shipped {}: mutate that file, or save elsewhere",
-                    folder, *found, document.name));
-  }
-  if (own == files.end() || (found && fs::equivalent(*found, own->second))) return;
-  for (const auto& [language, file] : files) {
-    const fs::path link = fs::path(folder) / (language + ".lang");
-    std::error_code error;
-    if (fs::equivalent(link, file, error)) continue;
-    fs::create_symlink(file.lexically_relative(fs::canonical(folder)), link, error);
-    if (error) {
-      throw Abort(fmt::format("cannot make {} a link to {}, by which the cases find their language: {}",
-                              link.string(), file.string(), error.message()));
-    }
+void prepare_suite(const Call& call, const std::string& language) {
+  require_folder(call.options.save);
+  if (const std::optional<fs::path> other = other_definition(call, language)) {
+    throw Abort(fmt::format("cases in {} would find {}, and not this {}: mutate that file, or save elsewhere",
+                            call.options.save, other->string(), language));
   }
 }
 
-void save_suite(const Options& options, const definitions::Document& document, definitions::Pool& pool,
+void save_suite(const Call& call, const definitions::Document& document, definitions::Pool& pool,
                 Score& score) {
   constexpr std::size_t cost_of_a_file = 20;  // in nodes
   const std::vector<SuiteCase> cases = candidates_of(pool, score);
@@ -146,7 +118,7 @@ void save_suite(const Options& options, const definitions::Document& document, d
   mutants.reserve(score.mutants.size());
   for (const Score::Entry& entry : score.mutants) mutants.push_back(entry.mutant);
   const std::vector<Json> rows =
-      on_each_mutant(options, "choosing cases", document, mutants,
+      on_each_mutant(call.options, "choosing cases", document, mutants,
                      [&](std::size_t /*index*/, const Language& mutated, const auto& watch) {
                        return noticing_cases(cases, mutated, watch);
                      });
@@ -156,6 +128,11 @@ void save_suite(const Options& options, const definitions::Document& document, d
   candidates.reserve(cases.size());
   for (const SuiteCase& own : cases) candidates.push_back({cost_of_a_file + own.size(), {}});
   for (std::size_t mutant = 0; mutant < rows.size(); ++mutant) {
+    if (rows[mutant].is_string()) {
+      score.warnings.push_back(fmt::format("no case is saved for {}: {}", score.mutants[mutant].name,
+                                           rows[mutant].get<std::string>()));
+      continue;
+    }
     for (const Json& index : rows[mutant]) candidates[index.get<std::size_t>()].notices.push_back(mutant);
     if (rows[mutant].empty() && score.mutants[mutant].notice.witness) {
       score.warnings.push_back(fmt::format("no saved case notices {}, because a case file cannot say that {}",
@@ -168,6 +145,7 @@ void save_suite(const Options& options, const definitions::Document& document, d
   for (const std::size_t index : chosen) {
     for (const std::size_t mutant : candidates[index].notices) ++noticers[mutant];
   }
+  const fs::path folder = folder_for_cases(call, document.name);
   for (const std::size_t index : chosen) {
     // First come the mutants that fewest other cases notice.
     std::vector<std::size_t> own = candidates[index].notices;
@@ -175,7 +153,7 @@ void save_suite(const Options& options, const definitions::Document& document, d
     std::vector<const Score::Entry*> entries;
     entries.reserve(own.size());
     for (const std::size_t mutant : own) entries.push_back(&score.mutants[mutant]);
-    score.saved.push_back(write_case(options.save, cases[index], entries));
+    score.saved.push_back(write_case(folder, cases[index], entries));
   }
 }
 

@@ -19,9 +19,11 @@ using Noticed = Notice::Status;
 std::string score_summary(const Score& score) {
   constexpr double tenths = 10;  // rounded down, so that a miss never reads as the target
   std::string text =
-      fmt::format("{}{}: {} caught, {} changed, {} survived; {:.1f}% noticed ",
-                  score.interrupted ? "interrupted after " : "", counted(score.mutants.size(), "mutant"),
-                  score.count(Noticed::caught), score.count(Noticed::changed), score.count(Noticed::survived),
+      fmt::format("{}{}: {} caught, {} changed, {} survived{}; {:.1f}% noticed ",
+                  score.interrupted ? "interrupted after " : "",
+                  counted(score.mutants.size() + score.untested.size(), "mutant"), score.count(Noticed::caught),
+                  score.count(Noticed::changed), score.count(Noticed::survived),
+                  score.untested.empty() ? "" : fmt::format(", {} untested", score.untested.size()),
                   std::floor(score.percent() * tenths) / tenths);
   text += score.seed ? fmt::format("with seed {}", *score.seed)
                      : fmt::format("by {} in {}", counted(score.cases, "case"), score.suite);
@@ -93,7 +95,9 @@ std::size_t Score::count(Notice::Status status) const {
 }
 
 double Score::percent() const {
-  return mutants.empty() ? 0 : 100 * static_cast<double>(noticed()) / static_cast<double>(mutants.size());
+  return mutants.empty()
+             ? 0
+             : 100 * static_cast<double>(noticed()) / static_cast<double>(mutants.size() + untested.size());
 }
 
 Json json_of_notice(const Notice& notice) {
@@ -131,6 +135,7 @@ std::string score_json(const Score& score) {
                     {"caught", score.count(Noticed::caught)},
                     {"changed", score.count(Noticed::changed)},
                     {"survived", score.count(Noticed::survived)},
+                    {"untested", score.untested},
                     {"percent", score.percent()},
                     {"warnings", score.warnings},
                     {"saved", score.saved},

@@ -22,10 +22,11 @@ struct Score {
   std::vector<std::string> warnings{};
   std::vector<std::string> saved{};  // case files
   bool interrupted = false;
+  std::vector<std::string> untested{};  // the mutants that could not be loaded within the limits
 
   std::size_t count(definitions::Notice::Status status) const;
   std::size_t noticed() const { return mutants.size() - count(definitions::Notice::Status::survived); }
-  /// The percentage that is noticed.
+  /// The percentage that is noticed, of those and the untested.
   double percent() const;
   bool is_too_low() const { return fail_under && percent() < *fail_under; }
 };

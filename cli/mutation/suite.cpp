@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "lockstep/cli/cases/finding.hpp"
+#include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/properties/abort.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
@@ -86,6 +87,7 @@ std::vector<SuiteCase> read_suite(const Call& call, const Language& original, Sc
   std::vector<SuiteCase> cases;
   for (const std::string& path : find_cases(call, {folder})) {
     const Language* language = find_language(call.catalogue, path, call.options);
+    if (language == nullptr && !origin_for(call, path)) pass_over(path, "its extension names no language");
     if (interrupted() || language == nullptr || language->name() != original.name()) continue;
     const CaseFile file = CaseFile::load(path, call.options);
     if (std::optional<SuiteCase> own = SuiteCase::of(original, file)) {

@@ -208,7 +208,8 @@ class Search {
 
 void search(Trial& trial, Effort effort, Finding& finding) {
   const Seconds more_patience = ample(effort.patience);
-  for (;;) {
+  constexpr int most_too_slow = 3;
+  for (int too_slow = 0;;) {
     Search(trial, effort, finding, own_cases(effort), false).run();
     if (finding.verdict.kind != "hang") return;
     effort.patience = more_patience;
@@ -216,6 +217,13 @@ void search(Trial& trial, Effort effort, Finding& finding) {
     Effort alone = effort;
     alone.jobs = 1;
     Search(trial, alone, finding, (finding.index / effort.shard.count) + 1, true).run();
+    if (finding.verdict.kind == "hang" && !effort.can_hang) {
+      finding.verdict = {};
+      ++finding.statistics.limits;
+      // Each costs so much time that a few are enough to give up.
+      finding.too_slow = ++too_slow == most_too_slow;
+      if (finding.too_slow) return;
+    }
     if (finding.verdict.failed()) return;
     effort.jobs = (effort.jobs + 1) / 2;  // the machine has less room than we thought
   }

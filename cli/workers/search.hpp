@@ -21,6 +21,7 @@ struct Effort {
   std::function<void()> be_patient = [] {};  // after a first hang, for what keeps time of its own
   std::uint64_t chunk = 128;                 // how many cases a worker takes at once
   bool may_give_up = false;                  // on a property that can only end inconclusive
+  bool can_hang = true;                      // or else a case that is too slow is a limit
 };
 
 struct Finding {
@@ -33,6 +34,7 @@ struct Finding {
   std::uint64_t repeats = 0;  // see `Tally`
   std::uint64_t next = 0;     // of this shard's cases, the first that is not counted
   Seconds spent{0};
+  bool too_slow = false;  // it was given up, after several cases that outlasted the patience
 };
 
 /// Adds to `finding`, from the case after its last. A hang is a failure only if the case hangs again, alone and

@@ -63,6 +63,9 @@ void annotate(Result& result, const Finding& finding, const Plan& plan) {
   } else if (plan.exhaustive > 0 && !finding.exhausted && !result.counterexample) {
     result.cut_short = true;
     result.note = "--tests or --time ended the search before the last program";
+  } else if (finding.too_slow) {
+    result.cut_short = true;
+    result.note = "gave up: several cases exceed the limit of --timeout";
   } else if (finding.hopeless) {
     result.note = "gave up: most cases are inconclusive";
   } else if (result.repeats > 0) {
@@ -78,6 +81,10 @@ Supervisor::Supervisor(const Options& options) : options_(options) {
 
 Seconds Supervisor::patience() const {
   return against_ ? default_patience : options_.timeout.value_or(default_patience);
+}
+
+bool Supervisor::can_hang(const Language* language) const {
+  return against_ || language == nullptr || language->signature.owned.empty();
 }
 
 void Supervisor::stop_engine() {
@@ -100,6 +107,7 @@ void Supervisor::prepare(Effort& effort, const Plan& plan) {
 
 Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort, const KnownBugs& known) {
   prepare(effort, plan);
+  effort.can_hang = can_hang(subject.language);
   Trial trial(subject, plan, against_ ? against_->pipeline(*subject.language) : Trial::Announce());
   trial.known() = known;
   const bool keeps_going = plan.keep_going && subject.language != nullptr;
@@ -131,7 +139,11 @@ Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort,
 
 Verdict Supervisor::judge(const Subject& subject, const Program& program) {
   const Check check = [&] { return lockstep::judge(subject, program); };
-  if (!against_) return verdict_of(watched_twice([&] { return serialised(check()); }, patience()));
+  if (!against_) {
+    Verdict verdict = verdict_of(watched_twice([&] { return serialised(check()); }, patience()));
+    if (verdict.kind != "hang" || can_hang(subject.language)) return verdict;
+    return Verdict::after({Outcome::Kind::limit, "the check exceeds the limit of --timeout"}, 0);
+  }
   return against_->with_second_chance(check, [](const Verdict& verdict) { return verdict.kind == "hang"; });
 }
 

@@ -17,6 +17,9 @@ class Supervisor {
 
   /// Searches as the options say, and shrinks what it finds. It goes on past the bugs that are `known`.
   Result test(const Subject& subject, const Plan& plan, Effort effort, const KnownBugs& known = {});
+  /// Not the engines of a definition, whose work is bounded: they can only be slow, and that is a limit.
+  bool can_hang(const Language* language) const;
+
   /// One check, with a crash or a confirmed hang as its failure.
   Verdict judge(const Subject& subject, const Program& program);
   /// Shrinks a program that has failed as `first`.

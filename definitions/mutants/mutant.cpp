@@ -90,8 +90,6 @@ std::optional<Language> load(const Document& document, const Mutant& mutant) try
   return language_of_patched(document.patched(patch_from(mutant.patch)));
 } catch (const std::invalid_argument&) {
   return {};
-} catch (const LimitExceeded&) {
-  return {};
 }
 
 }  // namespace lockstep::definitions

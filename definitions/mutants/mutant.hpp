@@ -24,7 +24,7 @@ struct Mutant {
 /// another, but some are no definition at all: only `load` tells. An embedded language is left as it is.
 std::vector<Mutant> mutants_of(const Document& document, const Language& language);
 
-/// Nothing if the patch makes a mistake.
+/// Nothing if the patch makes a mistake. Throws `LimitExceeded`.
 std::optional<Language> load(const Document& document, const Mutant& mutant);
 
 }  // namespace lockstep::definitions
