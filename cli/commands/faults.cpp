@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <list>
 
+#include "lockstep/cli/cases/case_file.hpp"
 #include "lockstep/cli/commands/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/json.hpp"
@@ -31,6 +32,24 @@ Json median(std::vector<T> values) {
   return values.empty() ? Json() : Json(values[values.size() / 2]);
 }
 
+/// Whether the property fails without the fault too: on the program that was found, or on as many cases.
+bool fails_anyway(const Call& call, Supervisor& supervisor, const Subject& faulty, const Plan& plan,
+                  const Result& found) {
+  const std::vector<Subject> subjects = call.reference.subjects();
+  const auto sound = std::ranges::find(subjects, faulty.name, &Subject::name);
+  if (sound == subjects.end()) return false;
+  if (const auto& source = found.counterexample.value().program; source && sound->language != nullptr) {
+    try {
+      const Program program = case_file_of(*source).program(*sound->language);
+      if (Population{&sound->language->signature, sound->property->domain}.admit(program.term) &&
+          supervisor.judge(*sound, program).failed())
+        return true;
+    } catch (const Rejection&) {  // NOLINT(bugprone-empty-catch): only the fault lets that program in
+    }
+  }
+  return supervisor.test(*sound, plan, {found.tests, call.options.time}).counterexample.has_value();
+}
+
 Json hunt(const Call& call, const FaultEntry& fault) {
   const Options& options = call.options;
   const Catalogue faulty = call.reference.with_fault(fault.name);
@@ -41,10 +60,13 @@ Json hunt(const Call& call, const FaultEntry& fault) {
   std::vector<double> seconds;
   std::vector<std::size_t> sizes;
   Json best;
-  for (std::uint64_t run = 0; run < options.seeds && !interrupted(); ++run) {
-    const Result result =
-        supervisor.test(subject, {options.seed.value_or(1) + run, options.size}, {options.tests, time});
+  bool is_unsound = false;
+  for (std::uint64_t run = 0; run < options.seeds && !interrupted() && !is_unsound; ++run) {
+    const Plan plan{options.seed.value_or(1) + run, options.size};
+    const Result result = supervisor.test(subject, plan, {options.tests, time});
     if (!result.counterexample) continue;
+    is_unsound = fails_anyway(call, supervisor, subject, plan, result);
+    if (is_unsound) continue;
     cases.push_back(result.tests);
     seconds.push_back(result.seconds);
     const auto& program = result.counterexample->program;
@@ -65,7 +87,8 @@ Json hunt(const Call& call, const FaultEntry& fault) {
        {"median_size", median(sizes)},
        {"shrunk", fault.smallest > 0 ? sizes.size() : 0},
        {"minimal", std::ranges::count_if(sizes, [&](std::size_t size) { return size <= fault.smallest; })},
-       {"best", best}});
+       {"best", best},
+       {"fails_without_fault", is_unsound}});
   return score;
 }
 
@@ -104,6 +127,11 @@ Exit hunt_all(const Call& call, const std::vector<FaultEntry>& faults) {
     if (interrupted()) break;
     scores.push_back(Json::parse(*ending.result));
     if (as_text) print(score_row(scores.back()));
+    if (as_text && scores.back()["fails_without_fault"] == true) {
+      print(
+          fmt::format("  {} fails without the fault too, so a failure says nothing of it: run `check` first\n",
+                      faults[scores.size() - 1].property));
+    }
     flush();
   }
   const auto total = [&](const char* name) {
