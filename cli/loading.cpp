@@ -184,6 +184,9 @@ Call load_call(std::string program, Options options, Naming operands, std::vecto
       call.options.language = call.definitions[0].name();
     if (const std::optional<Origin> origin = origin_for(call, path)) load_origin(call, *origin);
     selected = {language_name_of(call, path)};
+  } else if (operands == Naming::first_language) {
+    load_named_file(call, call.options.operands[0]);
+    load_shipped(call, selected.emplace_back(call.options.operands[0]));
   } else if (operands == Naming::nothing) {
     if (!call.options.language.empty()) load_shipped(call, selected.emplace_back(call.options.language));
     if (selected.empty() && !call.options.fault.empty()) load_home_of_fault(call, call.options.fault);

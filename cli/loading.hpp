@@ -9,7 +9,7 @@
 namespace lockstep::cli {
 
 /// What a command's operands are.
-enum class Naming : std::uint8_t { nothing, language, selectors, faults, case_file, cases };
+enum class Naming : std::uint8_t { nothing, language, first_language, selectors, faults, case_file, cases };
 
 /// Loads `--define`, and whatever `--lang` and the operands name. In the call's options, each FILE.lang has
 /// become the name of its language, and no selector at all has become the names of the defined languages.

@@ -51,6 +51,16 @@ void require_engine(const Language& language, const std::string& engine) {
     throw std::invalid_argument(fmt::format("--engine {}: {} has no {}, because it is defined with no `{}`",
                                             engine, language.name(), absent, section));
   };
+  std::vector<std::string> known{"machine", "tree", "both"};
+  for (const Semantics& each : language.semantics) known.push_back(each.name);
+  if (!engine.empty() && std::ranges::count(known, engine) == 0)
+    throw std::invalid_argument(
+        fmt::format("--engine: expected machine or tree, or a semantics of {}, found `{}`{}", language.name(),
+                    engine, suggestion(engine, known)));
+  if (!language.has_machine() && !language.has_tree() && language.semantics.empty())
+    throw std::invalid_argument(fmt::format(
+        "{} has nothing to run a program on: give it a `semantics`, or ask its relations with `query`",
+        language.name()));
   if (!language.has_machine()) refuse("machine", "reduction");
   if (!language.has_tree()) refuse("tree", "denotation");
 }

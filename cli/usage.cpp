@@ -34,17 +34,6 @@ void bound(Options& options, Value value) {
   options.bounds.*Member = parse_count(value, 1, INT32_MAX);
 }
 
-void one_engine(Options& options, Value value) {
-  if (value != "machine" && value != "tree")
-    throw std::invalid_argument("expected machine or tree, found `" + value + "`");
-  options.engine = value;
-}
-
-void any_engine(Options& options, Value value) {
-  if (value != "both") one_engine(options, value);
-  options.engine = value;
-}
-
 template <auto Member>
 void operators(Options& options, Value value) {
   if (split_words(value).empty()) throw std::invalid_argument("expected operators such as var,lam,app");
@@ -108,8 +97,8 @@ std::vector<Command> command_table() {
       "check iolang --exec 'python3 examples/iolang.py {}' --tests 100",
       "check iolang --against 'python3 examples/iolang.py' --keep-going"}},
 
-    {"run", commands::run, "Run a program on both engines, and compare", one, Naming::case_file, "FILE", case_file,
-     {lang, input, schedule, fuel, memory, {"--engine", "machine|tree|both", "Where to run it (default: each that the language has)", any_engine}, unchecked, fault,
+    {"run", commands::run, "Run a program on every engine, and compare", one, Naming::case_file, "FILE", case_file,
+     {lang, input, schedule, fuel, memory, {"--engine", "NAME", "Where to run it: machine, tree, both, or a semantics (default: each that the language has)", text<&Options::engine>}, unchecked, fault,
       {"--trace", "", "Show each step with its rule and redex, beside the tree's ticks", on<&Options::trace>},
       {"--trace-steps", "N", "The most steps to show (default 1000)", number<&Options::trace_steps>},
       json, page},
@@ -118,6 +107,13 @@ std::vector<Command> command_table() {
     {"type", commands::type, "Print a program's type, or why it has none", one, Naming::case_file, "FILE", case_file,
      {lang, unchecked, fault, {"--derivation", "", "Print the derivation, with each rule above its premises", on<&Options::derivation>}},
      {"type corpus/paper/factorial.iolang --derivation"}},
+
+    {"query", commands::query, "Solve a judgment or a relation, and print each result", two, Naming::first_language, "LANG JUDGMENT",
+     "A language, and an instance with metavariables for its outputs",
+     {input, {"--fuel", "N", "A tenth of the most steps (default 100000)", number<&Options::fuel>}, memory, fault,
+      {"--results", "N", "Stop after so many (default 1000)", number<&Options::tests, 1>},
+      {"--derivation", "", "Print how each is derived", on<&Options::derivation>}, json},
+     {"query iolang 'fun x -> x + 1 : a'", "query examples/textbook/arith.lang 'pred (succ 0) => v' --derivation"}},
 
     {"generate", commands::generate, "Print well-typed programs, one a line", at_most_one, Naming::language, "LANG", a_language,
      {{"--tests", "N", "How many (default 20)", number<&Options::tests>}, seed, size, exhaustive,
@@ -178,7 +174,7 @@ std::vector<Command> command_table() {
      {"typeset refs --latex", "typeset mine.lang --html"}},
 
     {"serve", commands::serve, "Answer the engine protocol on standard input and output", none, Naming::nothing, "", "",
-     {{"--engine", "machine|tree", "Which engine (default: the machine, or the one that has the fault)", one_engine}, fault},
+     {{"--engine", "NAME", "machine, tree, or a semantics (default: the machine, or the one that has the fault)", text<&Options::engine>}, fault},
      {"serve --engine tree"}},
 
     {"merge", commands::merge, "Join the JSON reports of shards into one",

@@ -6,6 +6,7 @@
 #include "lockstep/definitions/equations/property.hpp"
 #include "lockstep/definitions/patterns/instance.hpp"
 #include "lockstep/definitions/patterns/schema.hpp"
+#include "lockstep/definitions/theorems/theorems.hpp"
 #include "lockstep/generators/random/generator.hpp"
 #include "lockstep/opsem/patterns/system.hpp"
 #include "lockstep/properties/abilities.hpp"
@@ -71,10 +72,11 @@ void denote_states(Language& language, const std::shared_ptr<const formulas::Sys
   };
 }
 
-void add_engines(const Dialect& dialect, Language& language) {
+void add_engines(const std::shared_ptr<Relations>& relations, Language& language) {
+  const Dialect& dialect = *relations->dialect;
   const auto machine = std::make_shared<patterns::System>();
   if (!dialect.entries(Section::reduction).empty()) {
-    read_reduction(dialect, *machine);
+    read_reduction(relations, *machine);
     language.machine = patterns::rules_of(machine);
     for (const patterns::Reduction& rule : machine->reductions) {
       const Shape redex = redex_of(language.signature, rule);
@@ -93,24 +95,35 @@ void add_engines(const Dialect& dialect, Language& language) {
     const bool frees = std::ranges::any_of(machine->reductions, [](const patterns::Reduction& rule) {
       return std::ranges::count(rule.actions, patterns::Action::Kind::erase, &patterns::Action::kind) > 0;
     });
-    if (!states.empty() && states.size() == machine->state.size() && !frees)
+    if (!states.empty() && states.size() == machine->state.size() && !frees &&
+        std::ranges::none_of(machine->state, &patterns::StatePart::is_keyed))
       denote_states(language, tree, std::move(states));
   }
   const auto spawns = [](const patterns::Reduction& rule) {
     return std::ranges::count(rule.actions, patterns::Action::Kind::spawn, &patterns::Action::kind) > 0;
   };
   if (std::ranges::any_of(machine->reductions, spawns)) language.signature.abilities.spawns = true;
-  if (!language.has_machine() && !language.has_tree())
+  if (!language.has_machine() && !language.has_tree() && dialect.relations.size() == 1 &&
+      dialect.entries(Section::theorems).empty() && dialect.entries(Section::semantics).empty())
+
     dialect.document.place.fail(
         "the language has nothing to run: give it `reduction` rules, a `denotation`, or both");
 }
 
-void add_claims(const Dialect& dialect, Language& language) {
+void add_claims(const std::shared_ptr<Relations>& relations, Language& language) {
+  const Dialect& dialect = *relations->dialect;
   for (const Entry& entry : dialect.entries(Section::agree)) {
     if (entry.as<tree::Setting>()->words == "up to ticks")
       language.agreement = Language::Agreement::up_to_ticks;
   }
-  const std::vector<theorems::Claim> claims = theorems::claims_for(language);
+  std::vector<theorems::Claim> claims = theorems::claims_for(language);
+  for (Property& each : read_semantics(relations, language)) claims.push_back({std::move(each), ""});
+  // A theorem of the file's own takes the place of ours with its name.
+  const std::vector<Property> stated = read_theorems(relations);
+  for (const Property& each : stated) {
+    std::erase_if(claims, [&](const theorems::Claim& claim) { return claim.property.name == each.name; });
+    claims.push_back({each, ""});
+  }
   const std::vector<Entry>& lines = dialect.entries(Section::claim);
   for (const theorems::Claim& claim : lines.empty() ? claims : std::vector<theorems::Claim>()) {
     if (claim.obstacle.empty() && claim.by_default) language.properties.push_back(claim.property);
@@ -129,14 +142,20 @@ void add_claims(const Dialect& dialect, Language& language) {
     if (std::ranges::count(language.properties, name.text(), &Property::name) == 0)
       language.properties.push_back(claims[index].property);
   }
+  for (const Property& each : stated) {
+    if (std::ranges::count(language.properties, each.name, &Property::name) == 0)
+      language.properties.push_back(each);
+  }
   equations::add_equations(dialect, language);
-  if (language.properties.empty()) dialect.document.place.fail("the language claims nothing");
+  if (language.properties.empty() && dialect.relations.size() == 1)
+    dialect.document.place.fail("the language claims nothing");
 }
 
-Language assembled(const Dialect& dialect) {
-  Language language{*dialect.signature};
-  add_engines(dialect, language);
-  add_claims(dialect, language);
+Language assembled(const std::shared_ptr<const Dialect>& dialect) {
+  const std::shared_ptr<Relations> relations = Relations::of(dialect);
+  Language language{*dialect->signature};
+  add_engines(relations, language);
+  add_claims(relations, language);
   discover_abilities(language);
   return language;
 }
@@ -144,9 +163,14 @@ Language assembled(const Dialect& dialect) {
 Fault::Part part_of(Section section) {
   if (section == Section::denotation) return Fault::Part::denotation;
   if (section == Section::effect) return Fault::Part::reifier;
-  return section == Section::syntax || section == Section::reduction || section == Section::state
+  return section == Section::syntax || section == Section::reduction || section == Section::state ||
+                 section == Section::relation || section == Section::semantics
              ? Fault::Part::machine
              : Fault::Part::typing;
+}
+
+bool is_statement(const Line& line) {
+  return line.section == Section::equations || line.section == Section::theorems;
 }
 
 Fault fault_of(const std::shared_ptr<const Document>& document, const FaultText& text,
@@ -156,7 +180,7 @@ Fault fault_of(const std::shared_ptr<const Document>& document, const FaultText&
     // What the patch no longer lets the language claim is tested all the same.
     for (Property& each : planted.properties) {
       const auto is_removed = [&](const Line& line) {
-        return line.removes && line.section == Section::equations && line.name() == each.name;
+        return line.removes && is_statement(line) && line.name() == each.name;
       };
       if (std::ranges::count(faulty.properties, each.name, &Property::name) == 0 &&
           std::ranges::none_of(patch, is_removed))
@@ -167,19 +191,23 @@ Fault fault_of(const std::shared_ptr<const Document>& document, const FaultText&
   };
   Fault fault{text.name, part_of(text.patch[0].section), text.description, text.smallest, plant, text.property};
   const auto is_claimed = [&](std::string_view name) {
-    const auto states_it = [&](const Line& line) {
-      return line.section == Section::equations && line.name() == name;
-    };
+    const auto states_it = [&](const Line& line) { return is_statement(line) && line.name() == name; };
     return std::ranges::count(language.properties, name, &Property::name) > 0 ||
            std::ranges::any_of(text.patch, states_it);
   };
-  if (fault.property.empty() && text.patch[0].section == Section::equations && !text.patch[0].removes)
+  if (fault.property.empty() && is_statement(text.patch[0]) && !text.patch[0].removes)
     fault.property = text.patch[0].name();
   if (!fault.property.empty() && !is_claimed(fault.property))
     text.place.fail(
         fmt::format("this is to be caught by `{}`, which the language does not claim", fault.property));
-  for (const std::string_view usual : {fault.part == Fault::Part::typing ? "preservation" : "agreement",
-                                       "progress", language.properties[0].name.c_str()}) {
+  if (language.properties.empty() && fault.property.empty())
+    text.place.fail("the language claims nothing that could catch this");
+  const std::string beside = text.patch[0].section == Section::relation && !language.semantics.empty()
+                                 ? "agreement-" + language.semantics[0].name
+                                 : "";
+  for (const std::string_view usual :
+       {beside.c_str(), fault.part == Fault::Part::typing ? "preservation" : "agreement", "progress",
+        language.properties.empty() ? "" : language.properties[0].name.c_str()}) {
     if (fault.property.empty() && is_claimed(usual)) fault.property = usual;
   }
   return fault;
@@ -187,11 +215,13 @@ Fault fault_of(const std::shared_ptr<const Document>& document, const FaultText&
 
 }  // namespace
 
-Language language_of_patched(const Document& document) { return assembled(Dialect(document)); }
+Language language_of_patched(const Document& document) {
+  return assembled(std::make_shared<const Dialect>(document));
+}
 
 Language language_of(const Document& document) {
-  const Dialect dialect(document);
-  check_notation(dialect);
+  const auto dialect = std::make_shared<const Dialect>(document);
+  check_notation(*dialect);
   Language language = assembled(dialect);
   try {
     Generator({&language.signature}, {})(Random(1), 3);
@@ -199,7 +229,7 @@ Language language_of(const Document& document) {
     document.place.fail(
         "no closed program has a type: the typing rules need a constant, or a function such as the identity");
   }
-  equations::check_equations(dialect);
+  equations::check_equations(*dialect);
   const auto shared = std::make_shared<const Document>(document);
   for (const FaultText& text : document.faults) language.faults.push_back(fault_of(shared, text, language));
   return language;

@@ -11,9 +11,9 @@
 namespace lockstep::definitions {
 namespace {
 
-constexpr auto section_names =
-    std::to_array<std::string_view>({"syntax", "sugar", "state", "judgment", "program", "typing", "helpers",
-                                     "reduction", "denotation", "effect", "equations", "claim", "agree"});
+constexpr auto section_names = std::to_array<std::string_view>(
+    {"syntax", "sugar", "state", "judgment", "program", "typing", "helpers", "reduction", "denotation",
+     "effect", "equations", "relation", "relation", "theorems", "semantics", "claim", "agree"});
 
 /// The words that begin a block may have capitals, and a colon after them.
 std::string plain_word(std::string_view word) {
@@ -120,33 +120,112 @@ Line removal(const Span& span, std::optional<Section> around) {
   return {*around, span, true};
 }
 
+/// The entries under a section's name. One that is written over the line reaches from a blank line to the next.
+void read_entries(Section section, const Span& span, const Span& header, Patch& patch) {
+  const auto add_plain = [&](std::size_t begin, std::size_t end) {
+    for (const Block& entry : blocks_of({span.source, begin, end})) {
+      const auto [word, rest] = first_word(entry.whole);
+      patch.push_back(word == "remove" ? removal(rest, section) : Line{section, entry.whole, false, header});
+    }
+  };
+  const std::string_view text = span.so_far();
+  std::size_t plain = span.begin;
+  std::size_t paragraph = span.begin;
+  Span bar;
+  for (std::size_t start = span.begin; start <= span.end + 1;) {
+    const std::size_t end = std::min(text.find('\n', start), std::max(span.end, start));
+    const std::string_view line = start < span.end ? trim(text.substr(start, end - start)) : "";
+    if (has_names(section) && (line.starts_with("---") || line.starts_with("───"))) {
+      const Span own{span.source, static_cast<std::size_t>(line.data() - text.data()), end};
+      if (bar.source) own.fail("a blank line must part this rule from the one above it");
+      bar = own;
+    } else if (line.empty() && bar.source) {
+      add_plain(plain, paragraph);
+      plain = std::min(start, span.end);
+      const Line rule{section,
+                      Phrase(Span{span.source, paragraph, plain}).span(),
+                      false,
+                      header,
+                      0,
+                      "",
+                      std::exchange(bar, {})};
+      if (rule.name().empty()) rule.bar.fail("a rule's name follows its dashes");
+      patch.push_back(rule);
+    }
+    if (line.empty()) paragraph = std::min(start, span.end);
+    start = end + 1;
+  }
+  add_plain(plain, span.end);
+}
+
+/// What follows the word `relation` is a declaration, or in a patch one rule.
+bool declares(const Span& head, const Block& block) {
+  const Phrase first(head);
+  const std::vector<Block> below = blocks_of(block.rest());
+  if (first.find("gives") != Phrase::npos || first.ends_with("as written")) return true;
+  return !first.empty() && !below.empty() && first.find("==>") == Phrase::npos &&
+         !reads_as_continuing(head.text(), below[0].whole.text());
+}
+
+// semantics NAME for e gives v when …, over any number of lines, and then its lines of `show`
+void read_semantics(const Span& after, const Block& block, Patch& patch) {
+  const std::vector<Block> below = blocks_of(block.rest());
+  const auto shows =
+      std::ranges::find_if(below, [](const Block& each) { return each.whole.text().starts_with("show("); });
+  const Span own{after.source, after.begin, shows == below.end() ? after.end : shows->whole.begin};
+  patch.push_back({Section::semantics, own});
+  for (auto each = shows; each != below.end(); ++each)
+    patch.push_back({Section::semantics, each->whole, false, own});
+}
+
 void read_section(Section section, const Block& block, Patch& patch) {
   const Span after = first_word(block.whole).second;
   const Span head{after.source, after.begin, block.first_line_end};
   const auto [opening, remark] = first_word(head);
+  const bool is_one_word = !opening.empty() && first_word(remark).first.empty();
   Span header;
-  if (section == Section::typing && (opening == "affine" || opening == "unrestricted") &&
-      first_word(remark).first.empty()) {
-    patch.push_back({Section::use, head});
-  } else if (section == Section::typing && !opening.empty() && first_word(remark).first.empty() &&
-             !suggestion(opening, {"affine", "unrestricted", "linear"}).empty()) {
+  if (section == Section::semantics) return read_semantics(after, block, patch);
+  if (section == Section::typing && is_one_word &&
+      !suggestion(opening, {"affine", "unrestricted", "linear"}).empty() && opening != "affine" &&
+      opening != "unrestricted") {
     Phrase(head).fail(
         fmt::format("`typing` may be `affine` or `unrestricted`, and not `{}`; with `affine`, a variable is "
                     "used at most once",
                     opening));
+  }
+  if (section == Section::typing && is_one_word && (opening == "affine" || opening == "unrestricted")) {
+    patch.push_back({Section::use, head});
   } else if (section == Section::denotation && opening == "with") {
     patch.push_back({Section::store, remark});
   } else if (section == Section::effect && opening == "with") {
     header = remark;
+  } else if (section == Section::helpers && opening == "as" && Phrase(head).is("as written")) {
+    header = head;
+  } else if (section == Section::relation && declares(head, block)) {
+    patch.push_back({Section::declaration, header = head});
   } else if (section == Section::state && !opening.empty()) {
     patch.push_back({section, head});
   } else if (is_one_line(section) || !opening.empty()) {
     return patch.push_back({section, after});
   }
-  for (const Block& entry : blocks_of(block.rest())) {
-    const auto [word, rest] = first_word(entry.whole);
-    patch.push_back(word == "remove" ? removal(rest, section) : Line{section, entry.whole, false, header});
-  }
+  read_entries(section, block.rest(), header, patch);
+}
+
+/// A relation's notation, with the stems of its metavariables.
+std::string notation_key(const Span& declaration) {
+  std::string key;
+  const Phrase whole = declaration.source ? Phrase(declaration) : Phrase(Span::of("", ""));
+  const std::size_t end =
+      std::min(whole.find("gives"), std::min(whole.find(", as written"), whole.find("as written")));
+  for (const Phrase notation = whole.until(end); const Token& token : notation.tokens())
+    key += fmt::format("{} ", stem_of(token.text));
+  return key;
+}
+
+/// Rules of two relations may have one name.
+bool may_be_one_rule(const Line& one, const Line& other) {
+  return one.section != Section::relation || !one.header.source || !other.header.source ||
+         notation_key(one.header) == notation_key(other.header);
 }
 
 /// False if the block is no section, removal or production.
@@ -229,7 +308,7 @@ void read_head(const Block& block, const Document::Finder& find, Document& docum
       line.layer += document.layers;
       // A new effect may break an old equation, or an old claim.
       if (line.section != Section::equations && line.section != Section::claim &&
-          std::ranges::none_of(inherited, is_same))
+          line.section != Section::theorems && std::ranges::none_of(inherited, is_same))
         document.lines.push_back(line);
     }
     document.layers += parent.layers;
@@ -249,18 +328,28 @@ std::size_t reifier_arrow(const Phrase& line) { return std::min(line.find("=>"),
 
 bool has_names(Section section) {
   return section == Section::typing || section == Section::helpers || section == Section::reduction ||
-         section == Section::equations;
+         section == Section::equations || section == Section::relation || section == Section::theorems ||
+         section == Section::semantics;
 }
 
 std::string Line::name() const {
+  if (bar.source) {
+    std::string_view own = trim(bar.text().substr(0, bar.text().find('#')));
+    while (own.starts_with('-') || own.starts_with("─")) own.remove_prefix(first_character(own).bytes);
+    own = trim(own);
+    return std::string(own.size() > 2 && (own[0] == '(' || own[0] == '[') ? own.substr(1, own.size() - 2)
+                                                                          : own);
+  }
+
   const std::string_view word = first_word(span).first;
   return has_names(section) && word.find('(') == std::string_view::npos ? std::string(word) : "";
 }
 
-Span Line::body() const { return name().empty() ? span : first_word(span).second; }
+Span Line::body() const { return name().empty() || bar.source ? span : first_word(span).second; }
 
 std::string Line::key() const {
   if (std::string own = name(); !own.empty() || is_one_line(section)) return own;
+  if (section == Section::declaration) return notation_key(span);
   const Phrase phrase(span);
   std::size_t length = phrase.starts_as_call() ? phrase.after(1) : phrase.after(0);
   if (section == Section::effect) length = reifier_arrow(phrase);
@@ -268,7 +357,7 @@ std::string Line::key() const {
   if (section == Section::denotation && !phrase.has(0, "["))
     length = phrase.has(0, "data") ? phrase.size() : phrase.find("=");
   // `e1` and `e'` are one name to a patch, but `f(E, E)` is another case than `f(E, E')`.
-  std::string key;
+  std::string key(section == Section::semantics && header.source ? first_word(header).first : "");
   std::vector<std::string_view> words;
   for (const Phrase head = phrase.until(length); const Token& token : head.tokens()) {
     const auto earlier = std::ranges::find(words, token.text) - words.begin();
@@ -344,10 +433,14 @@ std::vector<Line> Document::in_force(Section section) const {
     if (line.section != section) continue;
     const std::string key = section == Section::syntax ? std::to_string(kept.size()) : line.key();
     const auto is_older = [&](const auto& entry) { return entry.second.layer < line.layer; };
-    const auto is_replaced = [&](const auto& entry) { return entry.first == key && is_older(entry); };
-    const auto twin =
-        std::ranges::find_if(kept, [&](const auto& entry) { return entry.first == key && !is_older(entry); });
-    const bool is_named = !line.name().empty() || is_one_line(section) || section == Section::state;
+    const auto is_replaced = [&](const auto& entry) {
+      return entry.first == key && is_older(entry) && may_be_one_rule(line, entry.second);
+    };
+    const auto twin = std::ranges::find_if(kept, [&](const auto& entry) {
+      return entry.first == key && !is_older(entry) && may_be_one_rule(line, entry.second);
+    });
+    const bool is_named = !line.name().empty() || is_one_line(section) || section == Section::state ||
+                          section == Section::declaration;
     if (twin != kept.end() && is_named && !line.removes) {
       Phrase(line.span).fail(
           fmt::format("`{}` has a line like this already: give each a name of its own", name_of(section)),
@@ -355,6 +448,11 @@ std::vector<Line> Document::in_force(Section section) const {
     }
 
     auto position = std::ranges::find_if(kept, is_replaced);
+    if (section == Section::relation && std::ranges::count_if(kept, is_replaced) > 1)
+      Phrase(line.span).fail(fmt::format(
+          "several relations have a rule `{}`: put this line under the declaration of the one that is meant",
+          key));
+
     if (line.removes && section != Section::syntax && position == kept.end()) {
       std::vector<std::string> keys;
       keys.reserve(kept.size());

@@ -20,6 +20,11 @@ enum class Section : std::uint8_t {
   denotation,
   effect,
   equations,
+  relation,     // a rule of one
+  declaration,  // `relation e => v  gives v`
+  theorems,
+  semantics,
+
   claim,
   agree,
   use,    // `typing affine`
@@ -34,9 +39,13 @@ struct Line {
   Section section;
   Span span;
   bool removes = false;  // then it has only what names another
-  Span header{};         // of an `effect`: its `with S = …`
+  /// What it stands under: the `with S = …` of an effect, `as written`, a relation's declaration, or a
+  /// semantics.
+  Span header{};
   std::size_t layer = 0;
   std::string home{};  // the language that has it
+
+  Span bar{};  // of a rule over the line: the dashes and the name
 
   /// For a rule or an equation, the name that starts it. Empty for a line that has none.
   std::string name() const;

@@ -72,8 +72,8 @@ void Span::fail(const std::string& cause, const Span& other, const std::string& 
 
 Phrase::Phrase(const Span& span, const Lexer::Symbols& more) : span_(span) {
   constexpr std::size_t most_tokens = 2'000;
-  Lexer::Symbols symbols{"::=", "+=", "==>", "-->", "|->", "|-", "->", "=>",
-                         ":=",  "::", "<:",  "<=",  ">=",  "!=", "=="};
+  Lexer::Symbols symbols{"::=", "+=", "<==>", "==>", "-->", "|->", "|-", "->",
+                         "=>",  ":=", "::",   "<:",  "<=",  ">=",  "!=", "=="};
   symbols.insert(symbols.end(), more.begin(), more.end());
   const std::string_view text = span.so_far();
   span.reading([&] {
@@ -121,6 +121,24 @@ Phrase Phrase::glued(const Span& span) {
     last.end = apart[i].end;
   }
   return phrase.empty() ? phrase : phrase.from(0);
+}
+
+Phrase Phrase::over(const Span& bar) const {
+  Phrase rule = until(0);
+  const std::string_view text = span_.so_far();
+  for (std::size_t i = 0; i < size(); i = after(i)) {
+    const Token& token = tokens_[i];
+    if (token.offset >= bar.begin && token.offset < bar.end) continue;
+    const Token* last = rule.empty() ? nullptr : &rule.tokens_.back();
+    if (last != nullptr && last->end <= bar.begin && text.find('\n', last->end) < token.offset) {
+      const bool is_joined = last->text == "and" || token.text == "and";
+      if (token.offset >= bar.end || !is_joined)
+        rule.tokens_.push_back(
+            {Token::Kind::symbol, token.offset >= bar.end ? "==>" : "and", last->end, last->end});
+    }
+    std::ranges::copy(between(i, after(i)).tokens_, std::back_inserter(rule.tokens_));
+  }
+  return rule.empty() ? rule : rule.from(0);
 }
 
 Token Phrase::operator[](std::size_t index) const {

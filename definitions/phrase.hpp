@@ -56,6 +56,9 @@ class Phrase {
   /// Symbols that touch are one token, as in a notation that is being declared.
   static Phrase glued(const Span& span);
 
+  /// A rule that is written over the line `bar`, as if it were written with `and` and `==>`.
+  Phrase over(const Span& bar) const;
+
   bool empty() const { return tokens_.empty(); }
   std::size_t size() const { return tokens_.size(); }
   /// Past the end it is a token of the kind `end`.

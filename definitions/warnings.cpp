@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "lockstep/definitions/patterns/atoms.hpp"
 #include "lockstep/definitions/patterns/schema.hpp"
 #include "lockstep/support/text.hpp"
 
@@ -14,7 +15,8 @@ struct LeftSide {
   std::vector<Pattern> patterns;
 
   LeftSide(const Dialect& dialect, const std::vector<Phrase>& phrases) : schema(dialect) {
-    for (const Phrase& phrase : phrases) patterns.push_back(schema.term(phrase));
+    schema.is_relational = true;
+    for (const Phrase& phrase : phrases) patterns.push_back(schema.argument(phrase));
   }
 
   /// Whether this is sure to match all that the other does.
@@ -22,8 +24,14 @@ struct LeftSide {
     std::set<std::size_t> met;
     std::vector<Type> types(schema.unknowns.type_names.size());
     const auto fits = [&](const auto& self, const Pattern& own, const Pattern& its) -> bool {
+      const bool is_root = &own >= patterns.data() && &own < patterns.data() + patterns.size();
       if (own.unknown() != Unknowns::none && !met.insert(own.unknown()).second) return false;
-      if (own.as<Pattern::Any>() != nullptr && schema[own].is(Metavariable::Kind::term)) return true;
+      if (own.as<Pattern::Any>() != nullptr && schema[own].is(Metavariable::Kind::term) &&
+          schema[own].subset() == Shape::any &&
+          (!schema.dialect().signature->has_sorts() || its.op() == nullptr || !is_root))
+        return its.op() != &type_operator() && (!is_root || its.unknown() == Unknowns::none ||
+                                                !other.schema[its].is(Metavariable::Kind::term) ||
+                                                other.schema[its].sort.index == schema[own].sort.index);
       if (own.as<Pattern::Any>() != nullptr && its.op() != nullptr)
         return takes_every(schema[own].subset(), its);
       if (own.node.index() != its.node.index() || own.op() != its.op()) return false;
@@ -91,7 +99,7 @@ class Review {
     for (const FaultText& fault : dialect_.document.faults)
       near_misses(dialect_.document.patched(fault.patch), dialect_.document.layers);
     for (const Section section : {Section::typing, Section::helpers, Section::reduction, Section::denotation,
-                                  Section::effect, Section::equations}) {
+                                  Section::effect, Section::equations, Section::relation}) {
       for (const Entry& entry : dialect_.entries(section)) {
         unused_binders(entry);
         names_and_contexts(entry);
@@ -278,7 +286,7 @@ class Review {
         if (forms(written) == forms(meant) || notation.has(0, "let")) continue;
       } catch (const Mistake&) {  // NOLINT(bugprone-empty-catch): then no program can write it either
       }
-      warn(entry.span, "this sugar never applies, since a form or earlier sugar takes what it would");
+      warn(notation.span(), "this sugar never applies, since a form or earlier sugar takes what it would");
     }
   }
 

@@ -1,6 +1,10 @@
 #include "lockstep/properties/abilities.hpp"
 
+#include <bit>
+
 #include "lockstep/generators/random/generator.hpp"
+#include "lockstep/properties/theorems/comparison.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
 #include "lockstep/syntax/types/inference.hpp"
 
 namespace lockstep {
@@ -24,10 +28,11 @@ class Experiments {
   Term on(const Operator& op, const Nat& n, const Nat& second) const {
     return op.arity() == 1 ? applied(op, {number(n)}) : applied(op, {number(n), number(second)});
   }
-  Trace run(const Term& term) const {
-    const Program program{term, term ? type_of(signature_, term) : Type(), {}, case_budget(20)};
+  Trace run(const Term& term, std::uint64_t fuel = 20) const {
+    const Program program{
+        term, term && signature_.is_sorted(term) ? type_of(signature_, term) : Type(), {}, case_budget(fuel)};
     if (!program.type) return {};
-    return language_.has_machine() ? run_machine(language_, program) : run_tree(language_, program);
+    return language_.has_machine() ? run_machine(language_, program) : run_reference(language_, program);
   }
   bool gives(const Term& term, std::size_t n) const {
     return run(term).outcome == Outcome{Outcome::Kind::value, std::to_string(n)};
@@ -47,6 +52,95 @@ class Experiments {
   const Operator& literal_;
 };
 
+/// Looks for `X := 7; while TEST do X := STEP` among all that has that shape.
+class LoopSearch {
+ public:
+  LoopSearch(const Experiments& lab, Signature& signature) : lab_(lab), signature_(signature) {}
+
+  void run() {
+    for (const Row& read : signature_.rows()) {
+      for (const Row& assign : signature_.rows()) {
+        if (!read.words.empty() && !read.is_apart && !assign.is_apart && read.words == assign.words &&
+            read.op->arity() == 0 && assign.op->arity() == 1 && assign.op->binders() == 0 &&
+            assign.op->annotations() == 0 && signature_.abilities.loops.empty())
+          with_names(assign, Term::literal(*read.op, read.words[0]));
+      }
+    }
+  }
+
+ private:
+  /// Those of one more form around each of the terms, with that number for its other operand.
+  std::vector<Term> around(const std::vector<Term>& terms, const std::optional<Nat>& number) const {
+    std::vector<Term> all;
+    for (const Row& row : signature_.rows()) {
+      for (const Term& term : terms) {
+        all.push_back(Experiments::applied(*row.op, {term}));
+        if (number)
+          all.insert(all.end(), {Experiments::applied(*row.op, {term, lab_.number(*number)}),
+                                 Experiments::applied(*row.op, {lab_.number(*number), term})});
+      }
+    }
+    std::erase_if(all, [&](const Term& term) {
+      return !term || !signature_.is_sorted(
+                          term, static_cast<TermSort>(std::countr_zero(signature_.row(term.op())->sorts)));
+    });
+    return all;
+  }
+
+  void with_names(const Row& assign, const Term& name) {
+    const auto set = [&](const Term& value) {
+      return Term(*assign.op, std::span(&value, 1), {}, name.number());
+    };
+    for (const auto& [start, bound] :
+         {std::pair<Nat, Nat>(Abilities::rounds, 1), {Abilities::rounds, 0}, {0, Abilities::rounds}}) {
+      std::vector<Term> tests = around({name}, bound);
+      if (signature_.has_sorts()) std::ranges::copy(around(tests, {}), std::back_inserter(tests));
+      tests.push_back(name);
+      for (const Term& step : around({name}, 1)) {
+        for (const Term& test : tests) with_parts(set(lab_.number(start)), test, set(step));
+      }
+    }
+  }
+
+  void with_parts(const Term& start, const Term& test, const Term& step) {
+    Abilities& found = signature_.abilities;
+    for (const Row& sequence : signature_.rows()) {
+      if (!lab_.run(Experiments::applied(*sequence.op, {start, step})).outcome.finished()) continue;
+      for (std::size_t body = 0; body < 2; ++body) {
+        for (const Row& loop : signature_.rows()) {
+          const Term whole = Experiments::applied(
+              *sequence.op,
+              {start, Experiments::applied(*loop.op, {body == 0 ? step : test, body == 0 ? test : step})});
+          const bool is_like_first =
+              found.loops.empty() || (whole && found.loop_body == body && whole.is(found.loops[0].op()) &&
+                                      whole[1].is(found.loops[0][1].op()));
+          if (!whole || !is_like_first || found.loops.size() >= 8 || !counts(whole)) continue;
+          found.loops.push_back(whole);
+          found.loop_body = body;
+          found.command = type_of(signature_, whole);
+        }
+      }
+    }
+  }
+
+  /// Whether it ends, and takes longer by a tick at least for each round that it is given more.
+  bool counts(const Term& loop) const {
+    constexpr std::uint64_t fuel = 200;
+    constexpr std::uint64_t more = 4;
+    const auto longer = [&](const auto& self, const Term& term) -> Term {
+      if (term == lab_.number(Abilities::rounds)) return lab_.number(Abilities::rounds + more);
+      return map_operands(term, [&](const Term& part, std::size_t /*index*/) { return self(self, part); });
+    };
+    const Trace first = lab_.run(loop, fuel);
+    if (first.outcome.kind != Outcome::Kind::value) return false;
+    const Trace second = lab_.run(longer(longer, loop), fuel);
+    return second.outcome.kind == Outcome::Kind::value && second.ticks >= first.ticks + more;
+  }
+
+  const Experiments& lab_;
+  Signature& signature_;
+};
+
 void discover(const Language& language, Signature& signature) {
   const auto is_literal = [](const Row& row) {
     return row.op->payload() == Payload::natural && row.op->arity() == 0 && row.op->role() == Role::plain;
@@ -55,6 +149,7 @@ void discover(const Language& language, Signature& signature) {
   if (literal == signature.rows().end() || literal->op->annotations() > 0) return;
   const Experiments lab(language, signature, *literal->op);
 
+  LoopSearch(lab, signature).run();
   Abilities& found = signature.abilities;
   std::vector<const Operator*> comparisons{nullptr};
   for (const Row& row : signature.rows()) {

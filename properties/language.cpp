@@ -4,9 +4,22 @@
 
 #include <algorithm>
 
+#include "lockstep/generators/random/generator.hpp"
 #include "lockstep/opsem/machine/machine.hpp"
 
 namespace lockstep {
+
+bool Property::admits(const Language& language, const Term& term) const {
+  if (instances != nullptr || language.is_instance(term)) return instances != nullptr && instances->has(term);
+  return Population{&language.signature, domain}.admit(term).has_value();
+}
+
+Term Language::read_instance(std::string_view text, std::size_t start) const {
+  for (const Property& property : properties) {
+    if (Term term = property.instances != nullptr ? property.instances->read(text, start) : Term()) return term;
+  }
+  return {};
+}
 
 Language Language::extended(std::string new_name) const {
   Language extension = *this;

@@ -11,6 +11,29 @@ namespace lockstep {
 
 struct Language;
 struct Population;
+struct Derived;
+struct Shrinking;
+
+/// Internal: the cases of a theorem that is not about one program. Each is a term that gives every
+/// metavariable, and is of no form of the language.
+class Instances {
+ public:
+  virtual ~Instances() = default;
+  virtual bool has(const Term& term) const = 0;
+  /// From its printed text. None if that is no instance of this theorem. Throws `Rejection`.
+  virtual Term read(std::string_view text, std::size_t start) const = 0;
+  virtual Program shrunk(Program failing, const Shrinking& shrinking) const = 0;
+};
+
+/// A further engine, beside the machine and the tree.
+struct Semantics {
+  std::string name;
+  std::function<bool(const Language&, const Program&)> takes;
+  /// Every result, and at least one. It adds how it came to them to `derivation`, unless that is null.
+  std::function<std::vector<Trace>(const Language&, const Program&, std::vector<Derived>* derivation)> run;
+  /// Then its ticks are the steps of its search, and a timeout says nothing of the program.
+  bool is_search = true;
+};
 
 /// A claim about every program of a domain. The check must depend on nothing but its arguments.
 struct Property {
@@ -33,6 +56,13 @@ struct Property {
   /// Which engines it runs. Its coverage leaves the other out.
   bool uses_machine = true;
   bool uses_tree = true;
+  /// Internal: the rules of relations that it may use, for its coverage; and those that a case does use.
+  std::vector<Probe> probes{};
+  std::function<std::vector<Derived>(const Language&, const Program&)> derives{};
+  std::shared_ptr<const Instances> instances{};  // null if its cases are programs
+
+  /// Whether the closed term is one of its cases.
+  bool admits(const Language& language, const Term& term) const;
 };
 
 /// A language with one part of one engine, or one typing rule, replaced.
@@ -63,10 +93,18 @@ struct Language {
   /// `theorems::denote_heap` does.
   std::function<void(const Language&, const Slots& machine, gitree::State& tree)> denote_state{};
 
+  std::vector<Semantics> semantics{};
+
   const std::string& name() const { return signature.name(); }
   /// A language may leave either engine empty.
   bool has_machine() const { return !machine.is_empty(); }
   bool has_tree() const { return !denotation.is_empty(); }
+  /// Internal: whether the term is one of some property's `instances`.
+  bool is_instance(const Term& term) const {
+    return signature.row(term.op()) == nullptr && term.op().full_name().starts_with("theorem/");
+  }
+  /// Internal: the one that the text is, or none.
+  Term read_instance(std::string_view text, std::size_t start = 0) const;
   /// A new language that starts with this one's operators and rules, and claims nothing yet.
   Language extended(std::string new_name) const;
   /// Throws `std::invalid_argument` if an engine lacks a rule for some operator, if notations clash, or if a

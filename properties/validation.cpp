@@ -50,9 +50,9 @@ void Language::validate() const {
   };
   for (const Row* row : signature.all_rows()) {
     const Operator& op = *row->op;
-    if (has_machine() && machine.form(op).kind == Rules::Form::Kind::missing)
+    if (has_machine() && !row->is_apart && machine.form(op).kind == Rules::Form::Kind::missing)
       refuse("no machine rule for " + op.full_name());
-    if (has_tree() && op.role() != Role::run_time && !denotation.defines(op))
+    if (has_tree() && !row->is_apart && op.role() != Role::run_time && !denotation.defines(op))
       refuse("no denotation clause for " + op.full_name());
   }
   for (const Fault& fault : faults) {

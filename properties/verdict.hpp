@@ -39,6 +39,9 @@ struct Verdict {
   /// of its message, or the character of a wrong answer.
   std::string symptom{};
   bool presumed = false;  // the check was cut off early, and is only taken to fail
+  /// Of a theorem that has premises: whether they were met. That is `trivial` if their derivation has one rule,
+  /// or gives back just what it was given.
+  enum class Premises : std::uint8_t { none, trivial, met } premises = Premises::none;
 
   static Verdict holds_if(bool condition, std::string otherwise) {
     return condition ? Verdict() : failure(std::move(otherwise));

@@ -196,8 +196,10 @@ void CaseFile::read_events(std::string_view value) {
 }
 
 Program CaseFile::program(const Language& language) const {
-  Program program =
-      read_program(language.signature, text_, unchecked ? Checking::relaxed : Checking::full, program_start_);
+  const Term instance = language.read_instance(text_, program_start_);
+  Program program = instance ? Program{instance, {}, {}, {}}
+                             : read_program(language.signature, text_,
+                                            unchecked ? Checking::relaxed : Checking::full, program_start_);
   program.input = input.scheduled(schedule);
   program.budget = budget;
   return program;

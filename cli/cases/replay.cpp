@@ -11,6 +11,7 @@
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
+#include "lockstep/properties/theorems/semantics.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
@@ -34,18 +35,33 @@ Replay on_both_engines(const Language& language, const Program& program, const E
   if (both.differs()) return failed(both.verdict(), "the engines disagree: ");
   if (both.result().outcome.kind == Outcome::Kind::stalled)
     return {Replay::Status::failed, both.result().outcome.to_string() + "\n"};
-  if (subject && Population{&language.signature, subject->property->domain}.admit(program.term)) {
-    if (const Verdict verdict = judge(*subject, program); verdict.failed())
-      return failed(verdict, subject->name + " fails: ");
+  // An instance says itself which theorem it is of.
+  for (const Property& property : language.properties) {
+    const bool is_due = property.instances != nullptr || (subject && subject->property->name == property.name);
+    if (!is_due || !property.admits(language, program.term)) continue;
+    const Subject own = Subject::of(language, property);
+    const Verdict verdict = judge(own, program);
+    if (verdict.failed()) return failed(verdict, own.name + " fails: ");
+    if (property.derives && verdict.status == Verdict::Status::limit)
+      return {Replay::Status::inconclusive, "the search exceeds the limit on its steps"};
   }
-  if (both.reached_limit()) return {Replay::Status::inconclusive, both.result().outcome.to_string()};
-  return compared(expected, Expectation::of(both.result()));
+  for (const Semantics& each : language.semantics) {
+    if (const Verdict verdict = Beside(language, each, program).verdict; verdict.failed())
+      return failed(verdict, "the engines disagree: ");
+  }
+  const bool has_engine = language.has_machine() || language.has_tree() || !language.semantics.empty() ||
+                          language.is_instance(program.term);
+  if (both.reached_limit() && (has_engine || !subject))
+    return {Replay::Status::inconclusive, both.result().outcome.to_string()};
+  return has_engine ? compared(expected, Expectation::of(both.result())) : Replay{Replay::Status::passed};
 } catch (const std::logic_error& thrown) {
   return {Replay::Status::failed, fmt::format("an exception {}\n", thrown.what())};
 }
 
 Replay on_other_engine(Against& against, const Language& language, const Program& program,
                        const CaseFile& file) {
+  if (language.is_instance(program.term))
+    return {Replay::Status::skipped, "an instance of a theorem is no program"};
   if (!against.engine().speaks(language))
     return {Replay::Status::skipped, "the engine lacks " + language.name()};
   if (file.unchecked && !Population{&language.signature}.admit(program.term))

@@ -187,7 +187,7 @@ class CheckRun {
                     .kept_going = options_.keep_going};
     };
     if (interrupted()) return untested(false, "interrupted");
-    if (subject.language == nullptr && plan_.exhaustive > 0)
+    if ((subject.language == nullptr || subject.property->instances != nullptr) && plan_.exhaustive > 0)
       return untested(true, "its cases are no programs to enumerate");
     if (Against* against = supervisor_.against();
         against != nullptr && !against->engine().speaks(*subject.language)) {

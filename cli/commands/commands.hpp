@@ -16,6 +16,7 @@ Exit explore(const Call& call);
 Exit mutate(const Call& call);
 Exit equal(const Call& call);
 Exit typeset(const Call& call);
+Exit query(const Call& call);
 Exit serve(const Call& call);
 Exit merge(const Call& call);
 Exit list(const Call& call);

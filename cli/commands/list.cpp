@@ -10,6 +10,8 @@ namespace lockstep::cli {
 namespace {
 
 std::string engines_of(const Language& language) {
+  if (!language.semantics.empty()) return "with further semantics";
+  if (!language.has_tree() && !language.has_machine()) return "which has no engine";
   if (!language.has_tree()) return "which has only a machine";
   if (!language.has_machine()) return "which has only a tree";
   return language.agreement == Language::Agreement::tick_for_tick ? "whose engines agree tick for tick"

@@ -1,5 +1,6 @@
 // lockstep run and lockstep type: one program of the user's.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "lockstep/cli/cases/case_file.hpp"
 #include "lockstep/cli/cases/finding.hpp"
@@ -9,8 +10,10 @@
 #include "lockstep/cli/json.hpp"
 #include "lockstep/cli/reports/html/pages.hpp"
 #include "lockstep/cli/system/files.hpp"
+#include "lockstep/definitions/theorems/theorems.hpp"
 #include "lockstep/generators/random/generator.hpp"
 #include "lockstep/properties/exploration/timeline.hpp"
+#include "lockstep/properties/theorems/semantics.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/types/inference.hpp"
 
@@ -88,40 +91,96 @@ bool may_lack_input(const Program& program, const Trace& trace) {
   return !tape.take();
 }
 
-void print_derivation(const std::vector<Derived>& derivation) {
-  constexpr std::size_t most_indented = 40;
-  std::size_t width = 0;
-  for (const Derived& each : derivation) width = std::max(width, count_characters(each.rule));
-  for (const auto& [depth, rule, judgment] : derivation) {
-    print(fmt::format("{}  {}{}{}\n", painted(Colour::faint, padded(rule, width)),
-                      std::string(2 * std::min(depth, most_indented), ' '),
-                      depth > most_indented ? fmt::format("(depth {}) ", depth) : "", judgment));
-  }
-  print("\n");
-}
-
 Exit status_of(const Outcome& outcome) {
   if (outcome.kind == Outcome::Kind::stalled) return Exit::counterexample;
   return outcome.kind == Outcome::Kind::limit ? Exit::inconclusive : Exit::held;
 }
 
-Exit report_one(const Options& options, const std::string& engine, const Trace& trace) {
+/// The further semantics of a run.
+struct Others {
+  std::string json;  // fields, each after a comma
+  std::string text;
+  bool differ = false;
+};
+
+Others others_of(const Options& options, const Language& language, const Program& program) {
+  Others others;
+  std::vector<std::string> fields;
+  for (const Semantics& own : language.semantics) {
+    const Beside beside(language, own, program);
+    const Verdict& verdict = beside.verdict;
+    std::vector<std::string> results;
+    for (const Trace& each : beside.results) results.push_back("{" + reply_fields(each) + "}");
+    const bool is_compared = verdict.failed() || verdict.status == Verdict::Status::held;
+    fields.push_back(fmt::format(R"({}:{{"results":[{}],"agree":{}}})", json_text(own.name),
+                                 fmt::join(results, ","),
+                                 json_text(is_compared ? Json(!verdict.failed()) : Json())));
+    others.differ = others.differ || verdict.failed();
+    if (verdict.failed()) {
+      others.text += fmt::format("\n{}\n\n{}\n{}",
+                                 painted(Colour::red, fmt::format("the {} semantics disagrees", own.name)),
+                                 describe(verdict.sides), indented(verdict.explanation, "  "));
+    } else if (&own != language.semantics.data() || language.has_machine() || language.has_tree()) {
+      const std::string said = beside.results.empty()
+                                   ? "does not take this program"
+                                   : "was not compared: " + beside.results.back().outcome.to_string();
+      others.text +=
+          painted(Colour::faint, fmt::format("the {} semantics {}", own.name, is_compared ? "agrees" : said)) +
+          "\n";
+    }
+  }
+  if (!fields.empty() && options.json)
+    others.json = fmt::format(R"(,"semantics":{{{}}})", fmt::join(fields, ","));
+  return others;
+}
+
+void print_derivation(const Options& options, const Language& language, const Semantics& own,
+                      const Program& program) {
+  std::vector<Derived> derivation;
+  if (own.takes(language, program)) own.run(language, program, &derivation);
+  const std::size_t shown = std::min<std::size_t>(derivation.size(), options.trace_steps);
+  const std::string rest = shown < derivation.size() ? "… more, which --trace-steps would show\n" : "";
+  derivation.resize(shown);
+  if (shown > 0)
+    print(painted(Colour::faint, fmt::format("the {} semantics", own.name)) + "\n" +
+          definitions::text_of(derivation) + rest + "\n");
+}
+
+Exit report_semantics(const Options& options, const Language& language, const Semantics& own,
+                      const Program& program, const Others& others) {
+  if (!own.takes(language, program))
+    throw Abort(fmt::format("the {} semantics does not take this program: see its `for`", own.name));
+  const std::vector<Trace> results = own.run(language, program, nullptr);
+  if (options.json) print("{" + reply_fields(results[0]) + others.json + "}\n");
+  for (const Trace& trace : options.json ? std::vector<Trace>() : results) {
+    for (const Event& event : trace.events) print(event.to_string() + "\n");
+    print(fmt::format(
+        "{}\n{}\n", trace.outcome.to_string(),
+        painted(Colour::faint, fmt::format("{}, in the {} semantics",
+                                           counted(trace.ticks, own.is_search ? "rule" : "tick"), own.name))));
+  }
+  return status_of(results.back().outcome);
+}
+
+Exit report_one(const Options& options, const std::string& engine, const Trace& trace, const Others& others) {
   if (options.json) {
-    print("{" + reply_fields(trace) + "}\n");
+    print("{" + reply_fields(trace) +
+          (others.json.empty() ? "" : ",\"agree\":" + json_text(!others.differ) + others.json) + "}\n");
   } else {
     print_trace(trace, "on the " + engine);
   }
   return status_of(trace.outcome);
 }
 
-Exit report_both(const Options& options, const Comparison& both) {
+Exit report_both(const Options& options, const Comparison& both, const Others& others) {
   if (options.json) {
     const std::string sides = both.differs()
                                   ? fmt::format(R"(,"machine":{{{}}},"tree":{{{}}})",
                                                 reply_fields(both.machine()), reply_fields(both.tree()))
                                   : "";
     print(fmt::format("{{{},\"agree\":{}{}}}\n", reply_fields(both.result()),
-                      json_text(both.reached_limit() ? Json() : Json(!both.differs())), sides));
+                      json_text(both.reached_limit() ? Json() : Json(!both.differs() && !others.differ)),
+                      sides + others.json));
   } else if (both.differs()) {
     print(fmt::format("{}\n\n{}\n{}", painted(Colour::red, "the engines disagree"), describe(both.sides()),
                       indented(first_difference(both.sides()), "  ")));
@@ -148,20 +207,38 @@ Exit commands::run(const Call& call) {
     if (options.json) print("{" + rejection_fields(file.summary(rejection)) + "}\n");
     throw file.diagnostic(rejection);
   }
-  if (options.trace) print(trace_text(language, program, options.trace_steps));
+  if (language.is_instance(program.term))
+    throw Abort(
+        fmt::format("{} is an instance of a theorem, and no program: replay it with `regress`", file.name));
+  auto chosen = std::ranges::find(language.semantics, options.engine, &Semantics::name);
+  if (options.engine.empty() && !language.has_machine() && !language.has_tree())
+    chosen = language.semantics.begin();
+  const bool is_further = chosen != language.semantics.end();
+  if (options.trace && !is_further) print(trace_text(language, program, options.trace_steps));
+  for (const Semantics& own : language.semantics) {
+    if (options.trace && (options.engine.empty() || options.engine == own.name))
+      print_derivation(options, language, own, program);
+  }
+  const Others others = options.engine.empty() ? others_of(options, language, program) : Others();
 
   std::string engine = options.engine.empty() ? "both" : options.engine;
   if (!language.has_machine()) engine = "tree";
   if (!language.has_tree()) engine = "machine";
-  const bool on_both = engine == "both";
+  const bool on_both = engine == "both" && !is_further;
   std::optional<Comparison> both;
   if (on_both || !options.html.empty()) both.emplace(language, program);
   if (both && !options.html.empty())
     write_file(options.html, run_page(file.name, language, program, *both,
                                       html::rules_of(call, language.name(), options.fault)));
+  const auto with_others = [&](Exit status) {
+    if (!options.json) print(others.text);
+    return others.differ ? Exit::counterexample : status;
+  };
+  if (is_further) return with_others(report_semantics(options, language, *chosen, program, others));
   std::optional<Trace> alone;
   if (!on_both) alone = engine == "machine" ? run_machine(language, program) : run_tree(language, program);
-  const Exit status = alone ? report_one(options, engine, *alone) : report_both(options, *both);
+  const Exit status =
+      with_others(alone ? report_one(options, engine, *alone, others) : report_both(options, *both, others));
   if (!options.json && may_lack_input(program, alone ? *alone : both->result())) {
     flush();
     tell("lockstep: note: no input was left; if the program reads more, give it with --input\n");
@@ -172,10 +249,13 @@ Exit commands::run(const Call& call) {
 Exit commands::type(const Call& call) {
   CaseFile file = CaseFile::load(call.options.operands[0], call.options);
   const Language& language = language_of(call.catalogue, call.options.operands[0], call.options);
+  if (language.signature.untyped) throw Abort(fmt::format("{} has no types", language.name()));
   if (!language.signature.is_affine()) file.unchecked = false;  // or there would be nothing to say
   const Program program = file.require_program(language);
+  if (!program.type) throw Abort(fmt::format("{} is an instance of a theorem, and no program", file.name));
   if (call.options.derivation)
-    print_derivation(derivation_of(language.signature, program.term, {.affine = !file.unchecked}));
+    print(definitions::text_of(derivation_of(language.signature, program.term, {.affine = !file.unchecked})) +
+          "\n");
   print(lockstep::print(program.type) + "\n");
   return Exit::held;
 }

@@ -22,8 +22,24 @@ Served served(const Call& call, const std::string& name) {
       fault != nullptr && fault->part != Fault::Part::machine && fault->part != Fault::Part::substitution;
   const bool prefers_tree = !language->has_machine() || (tree_is_faulty && language->has_tree());
   require_engine(*language, call.options.engine);
-  if (call.options.engine.empty() ? prefers_tree : call.options.engine == "tree") return {language, run_tree};
-  return {language, run_machine};
+  for (const Semantics& own : language->semantics) {
+    if (own.name != call.options.engine &&
+        (!call.options.engine.empty() || language->has_machine() || language->has_tree()))
+      continue;
+    return {language, [&own](const Language& with, const Program& program) {
+              Trace trace = own.takes(with, program)
+                                ? own.run(with, program, nullptr)[0]
+                                : Trace{{}, {Outcome::Kind::limit, "this semantics does not take the program"}};
+              if (own.is_search && trace.outcome.kind == Outcome::Kind::timeout)
+                trace.outcome = {Outcome::Kind::limit, "the search exceeds the limit on its steps"};
+              return trace;
+            }};
+  }
+  if (call.options.engine == "both") throw Abort("--engine: expected machine or tree, found `both`");
+  const bool on_tree = call.options.engine.empty() ? prefers_tree : call.options.engine == "tree";
+  return {language, [on_tree](const Language& with, const Program& program) {
+            return on_tree ? run_tree(with, program) : run_machine(with, program);
+          }};
 }
 
 /// What must outlive a server whose rule crashes, for the next one to go on from.

@@ -51,7 +51,7 @@ Exit commands::shrink(const Call& call) {
   Supervisor supervisor(call.options);
   bool conclusive = false;
   for (const Subject& subject : candidates(call, supervisor, file, language)) {
-    if (!Population{&language.signature, subject.property->domain}.admit(program.term)) continue;
+    if (!subject.property->admits(language, program.term)) continue;
     const Verdict verdict = supervisor.judge(subject, program);
     conclusive = conclusive || verdict.status == Verdict::Status::held;
     if (!verdict.failed()) continue;

@@ -17,7 +17,7 @@ std::string rejection_fields(std::string_view message);
 /// What answers for a language. A server that lacks the language has none.
 struct Served {
   const Language* language = nullptr;
-  Trace (*engine)(const Language&, const Program&) = nullptr;
+  std::function<Trace(const Language&, const Program&)> engine{};
 };
 
 /// The reply to a line, whatever that holds, with the newline. `begin` is told the id before anything runs.

@@ -58,6 +58,7 @@ std::vector<std::string> Report::warnings() const {
                                                                     {"form ", "never generated: form"},
                                                                     {"run ", "never run: form"},
                                                                     {"helper ", "never used: helper"},
+                                                                    {"relation ", "never used: rule"},
                                                                     {"frame ", "never entered: frame"},
                                                                     {"clause ", "never used: clause"}});
   const std::vector<LanguageSummary> languages = summarise(*this);

@@ -82,7 +82,7 @@ std::string coverage_of(const LanguageSummary& language) {
   if (s.values + s.runtime_errors + s.linearity_errors + s.other_errors > 0)
     text += paragraph("outcomes", outcomes(s));
   text += paragraph("parameters", {percent(s.parameters_used, s.parameters) + " used"});
-  for (const std::string_view kind : {"typing", "helper", "rule", "frame", "clause"}) {
+  for (const std::string_view kind : {"form", "typing", "helper", "relation", "rule", "frame", "clause"}) {
     std::vector<std::string> items;
     for (const auto& [probe, hits] : language.coverage) {
       if (probe.starts_with(kind)) items.push_back(short_name(probe, language.name) + " " + rounded(hits));

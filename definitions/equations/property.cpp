@@ -191,7 +191,11 @@ void add_equations(const Dialect& dialect, Language& language) {
   for (const Entry& line : lines) {
     const auto& [left, right] = *line.as<tree::Equation>();
     const std::string name = line.name();
-    if (name == "against" ||
+    if (!language.has_machine() && !language.has_tree())
+      line.span.fail(
+          "an equation is tested on the machine or the tree, and the language has neither: state it under "
+          "`theorems`");
+    if (name == "against" || std::ranges::count(language.properties, name, &Property::name) > 0 ||
         std::ranges::any_of(theorems, [&](const auto& claim) { return claim.property.name == name; }))
       line.span.fail(fmt::format("`{}` is the name of a theorem: give the equation another", name));
     if (name.find('/') != std::string::npos) line.span.fail("the name of an equation has no `/`");

@@ -46,10 +46,17 @@ Verdict typed_differently(const Type& before, const Type& after) {
 }  // namespace
 
 Behaviour Behaviour::checked(const Language& language, const Program& program) try {
+  if (language.is_instance(program.term)) {
+    const Term instance = language.read_instance(print(program.term));
+    return {instance ? Kind::ran : Kind::rejected, {instance, {}, program.input, program.budget}};
+  }
   const Term term = term_in(language.signature, program.term);
   if (!term) return {Kind::rejected};
   const Type type = type_of(language.signature, term);
   return {type ? Kind::ran : Kind::rejected, {term, type, program.input, program.budget}};
+} catch (const Rejection&) {
+  return {Kind::rejected};
+
 } catch (const LimitExceeded&) {
   return {Kind::unknown};
 }

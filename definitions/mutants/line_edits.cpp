@@ -192,7 +192,15 @@ std::vector<Edit> edits_of(const Dialect& dialect, const Entry& line, bool ticks
   // Neither says anything of a run: they declare constructors, and how a value is printed.
   if (line.as<tree::Data>() != nullptr || line.as<tree::Showing>() != nullptr) return {};
   LineEditor editor(dialect, line);
-  if (line.section == Section::reduction) {
+  const auto* function = line.as<tree::Case>();
+  const bool is_on_terms =
+      function != nullptr &&
+      (line.section == Section::reduction ||
+       (line.section == Section::helpers && dialect.term_functions.contains(function->head.name.text())));
+  if (is_on_terms || line.section == Section::relation ||
+      (line.section == Section::reduction && line.as<tree::Rule>() != nullptr)) {
+    edit_relation(editor);
+  } else if (line.section == Section::reduction) {
     edit_reduction(editor, ticks_count);
   } else if (line.section == Section::denotation || line.section == Section::effect) {
     edit_formula(editor, ticks_count);

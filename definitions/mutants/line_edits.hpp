@@ -87,6 +87,8 @@ class LineEditor {
 /// A rule of `typing` or `helpers`, or the line `program`.
 void edit_typing(LineEditor& editor);
 void edit_reduction(LineEditor& editor, bool ticks_count);
+/// A rule of a relation, a congruence rule, or a case of a function on terms.
+void edit_relation(LineEditor& editor);
 /// A line of `denotation` or `effect`.
 void edit_formula(LineEditor& editor, bool ticks_count);
 

@@ -27,6 +27,11 @@ std::string label_of(const Dialect& dialect, const Entry& line) {
 
 /// A patch replaces every line with its key. So it repeats the other cases that have the key of this one.
 std::string patch_of(const std::vector<Entry>& lines, const Entry& line, const std::string& after) {
+  // Two relations may have a rule of one name.
+  const auto is_twin = [&](const Entry& other) { return &other != &line && other.name() == line.name(); };
+  if (line.section == Section::relation && line.header.source && std::ranges::any_of(lines, is_twin))
+    return fmt::format("relation  {}\n  {}\n", Phrase(line.header).text(),
+                       after.empty() ? "remove " + line.name() : after);
   const std::string_view section = name_of(line.section);
   const std::string key = line.key();
   std::string patch;
@@ -40,7 +45,9 @@ std::string patch_of(const std::vector<Entry>& lines, const Entry& line, const s
 
 /// With another key, the line would be added beside the old one.
 bool keeps_key(const Line& line, const std::string& patch) try {
-  return std::ranges::all_of(patch_from(patch), [&](const Line& own) { return own.key() == line.key(); });
+  return std::ranges::all_of(patch_from(patch), [&](const Line& own) {
+    return own.section == Section::declaration || own.key() == line.key();
+  });
 } catch (const Mistake&) {
   return false;
 }
@@ -49,6 +56,8 @@ void add_line_mutants(const Dialect& dialect, Section section, bool ticks_count,
   const std::vector<Entry>& lines = dialect.entries(section);
   const bool is_typing = section == Section::typing || section == Section::program;
   for (const Entry& line : lines) {
+    const bool is_on_terms = line.as<tree::Case>() != nullptr &&
+                             dialect.term_functions.contains(line.as<tree::Case>()->head.name.text());
     const std::string place = section == Section::program
                                   ? "program"
                                   : fmt::format("{}/{}", name_of(section), label_of(dialect, line));
@@ -59,7 +68,7 @@ void add_line_mutants(const Dialect& dialect, Section section, bool ticks_count,
                     tree::print(line),
                     edit.text,
                     patch_of(lines, line, edit.text),
-                    is_typing || section == Section::helpers,
+                    is_typing || (section == Section::helpers && !is_on_terms),
                     !is_typing};
       if (keeps_key(line, mutant.patch)) all.push_back(std::move(mutant));
     }
@@ -81,7 +90,7 @@ std::vector<Mutant> mutants_of(const Document& document, const Language& languag
                    "typing unrestricted\n", true});
   }
   for (const Section section : {Section::program, Section::helpers, Section::typing, Section::reduction,
-                                Section::denotation, Section::effect})
+                                Section::denotation, Section::effect, Section::relation})
     add_line_mutants(dialect, section, ticks_count, all);
   return all;
 }

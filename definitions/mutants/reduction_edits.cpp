@@ -1,4 +1,6 @@
-// The edits of a reduction, or of a case of a function on terms.
+// The edits of a reduction, of a rule of a relation, and of a case of a function on terms.
+#include <bit>
+
 #include "lockstep/definitions/mutants/line_edits.hpp"
 
 namespace lockstep::definitions {
@@ -40,12 +42,14 @@ void edit_computed(LineEditor& editor, const Phrase& part, bool is_arithmetic) {
 
 /// The rule no longer waits for one of its values.
 void allow_terms(LineEditor& editor, const Phrase& left) {
-  const auto terms = std::ranges::find(editor.dialect().productions, "terms", &Production::label);
+  const Dialect& dialect = editor.dialect();
   for (const Token& value : left.tokens()) {
-    if (!editor.dialect().is(value, Metavariable::Kind::subset)) continue;
+    if (!dialect.is(value, Metavariable::Kind::subset)) continue;
+    const std::string& letter = dialect.signature->sort_names[static_cast<std::size_t>(
+        std::countr_zero(dialect.sorts_of(*dialect.metavariable(value.text))))];
     std::vector<LineEditor::Splice> splices;
     for (const Token& token : editor.whole().tokens()) {
-      if (token.text == value.text) splices.emplace_back(token, editor.fresh(terms->letters[0]));
+      if (token.text == value.text) splices.emplace_back(token, editor.fresh(letter));
     }
     editor.offer("allow-term", splices);
   }
@@ -53,7 +57,7 @@ void allow_terms(LineEditor& editor, const Phrase& left) {
 
 }  // namespace
 
-void edit_reduction(LineEditor& editor, bool ticks_count) {
+void edit_relation(LineEditor& editor) {
   editor.offer_removal();
   if (const auto* own = editor.entry().as<tree::Case>()) {
     editor.drop_guards<tree::Case>();
@@ -61,6 +65,19 @@ void edit_reduction(LineEditor& editor, bool ticks_count) {
     for (const tree::Premise& guard : own->guards) edit_computed(editor, guard.place, true);
     return;
   }
+  const tree::Rule& rule = *editor.entry().as<tree::Rule>();
+  allow_terms(editor, rule.conclusion.place);
+  if (editor.entry().section == Section::reduction) return;
+  editor.drop_each(&tree::Rule::premises, [](const tree::Premise& /*premise*/) { return "drop-premise"; });
+  editor.drop_each(&tree::Rule::items, [](const tree::Item& /*item*/) { return "drop-event"; });
+  for (const tree::Premise& premise : rule.premises)
+    edit_computed(editor, premise.place, editor.dialect().is_arithmetic(premise.said));
+  edit_computed(editor, rule.conclusion.place, false);
+  for (const tree::Item& item : rule.items) edit_computed(editor, item.place, true);
+}
+
+void edit_reduction(LineEditor& editor, bool ticks_count) {
+  editor.offer_removal();
   const tree::Reduction& rule = *editor.entry().as<tree::Reduction>();
   editor.change_constants(rule.left);
   allow_terms(editor, rule.left);

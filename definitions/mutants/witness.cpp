@@ -144,10 +144,11 @@ class WitnessSearch {
     Verdict verdict = judge_claim(mutated_, *claim.after, program);
     if (!verdict.failed()) return verdict;
     const Behaviour before = Behaviour::of(original_, program);
-    const bool applies = before.program.term &&
-                         Population{&original_.signature, claim.before->domain}.admit(before.program.term);
+    const bool applies = before.program.term && claim.before->admits(original_, before.program.term);
     const bool is_old = applies && judge_claim(original_, *claim.before, before.program).failed();
-    return is_old || !before.can_be_expected() ? Verdict::vacuous() : verdict;
+    // With no engine, a case expects nothing but that its property holds.
+    const bool has_engine = original_.has_machine() || original_.has_tree() || !original_.semantics.empty();
+    return is_old || (has_engine && !before.can_be_expected()) ? Verdict::vacuous() : verdict;
   }
 
   void test(const Claim& claim, const Program& program) {
@@ -203,6 +204,7 @@ class WitnessSearch {
     };
     try {
       const Language& language = *subject.language;
+      if (subject.property->instances != nullptr) return subject.property->instances->shrunk(best, shrinking);
       return shrink(Generator({&language.signature, subject.property->domain}, language.idioms), best,
                     shrinking);
     } catch (const std::invalid_argument&) {  // the mutant's generator finds no program

@@ -1,5 +1,6 @@
 #include "lockstep/definitions/patterns/instance.hpp"
 
+#include "lockstep/definitions/patterns/maps.hpp"
 #include "lockstep/generators/shrinking/annotations.hpp"
 #include "lockstep/opsem/patterns/matching.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
@@ -17,26 +18,47 @@ bool Branches::next() {
   return !made_.empty();
 }
 
+std::shared_ptr<const Opened> Evaluator::opened(const Term& form) {
+  constexpr std::size_t kept = 61;
+  opened_.resize(kept);
+  auto& known = opened_[std::bit_cast<std::uintptr_t>(form.identity()) / 8 % kept];
+  if (known == nullptr || known->form.identity() != form.identity())
+    known = spend(form.size()) ? std::make_shared<Opened>(form) : nullptr;
+  return known;
+}
+
 bool Instance::admits(std::size_t unknown, const Term& term) const {
   const Unknown& own = unknowns_->terms[unknown];
   if (own.is(Metavariable::Kind::variable)) return term.op().role() == Role::variable;
-  return own.subset() == Shape::any || language_->is_in(own.subset(), term);
+  if (own.sorts == sorts::any) return own.subset() == Shape::any || language_->is_in(own.subset(), term);
+  const Row* row = language_->row(term.op());
+  if (row == nullptr && is_atom(term) && language_->with_role(Role::variable) != nullptr)
+    row = language_->row(*language_->with_role(Role::variable));
+  return row != nullptr ? (row->sorts & own.sorts) != 0 : !term.is(type_operator());
 }
 
 const Term& Instance::atom(std::size_t unknown) {
-  if (!terms[unknown]) terms[unknown] = fresh_atom(Name(unknowns_->terms[unknown].name));
+  if (!terms[unknown]) set(unknown, fresh_atom(Name(unknowns_->terms[unknown].name)));
   return terms[unknown];
 }
 
 bool Instance::assign(std::size_t unknown, const Term& term) {
-  if (terms[unknown]) return terms[unknown] == term;
-  terms[unknown] = term;
+  if (terms[unknown])
+    return evaluator_ != nullptr ? are_equal(evaluator_->dialect, terms[unknown], term)
+                                 : terms[unknown] == term;
+  set(unknown, term);
   return std::ranges::none_of(unnamed_, [&](const Term& blank) { return mentions(term, blank); });
 }
 
 bool Instance::match(const Pattern& pattern, const Term& term, Branches& branches) {
   if (const auto* form = pattern.as<Pattern::Form>())
     return term.is(*form->op) && match_form(*form, pattern, term, branches);
+  if (const auto* any = pattern.as<Pattern::Any>())
+    return admits(any->unknown, term) && assign(any->unknown, term);
+  if (evaluator_ != nullptr && pattern.is_computed()) {
+    const Term built = build(pattern);
+    return built && are_equal(evaluator_->dialect, built, term);
+  }
   if (pattern.as<Pattern::Plugged>() != nullptr) return match_plugged(pattern, term, branches);
   if (pattern.as<Pattern::Substitution>() != nullptr) return match_substitution(pattern, term, branches);
   if (pattern.as<Pattern::TypeSubstitution>() != nullptr) return match(pattern.parts[0], term, branches);
@@ -45,28 +67,53 @@ bool Instance::match(const Pattern& pattern, const Term& term, Branches& branche
 
 bool Instance::match_form(const Pattern::Form& form, const Pattern& pattern, const Term& term,
                           Branches& branches) {
-  if (form.payload == Unknowns::none ? form.op->carries_number() && form.number != term.number()
-                                     : !assign(form.payload, Term::literal(abbreviated, term.number())))
+  if (form.payload != Unknowns::none && !terms[form.payload]) {
+    set(form.payload, term.operands().empty() ? term : Term::literal(abbreviated, term.number()));
+  } else if (form.op->carries_number() &&
+             (form.payload == Unknowns::none ? form.number : terms[form.payload].number()) != term.number()) {
     return false;
-  for (std::size_t i = 0; i < form.binders.size(); ++i) {
-    const auto& [name, unknown] = form.binders[i];
-    if (form.op->binds_type(i) &&
-        !lockstep::match(unknowns_->type_named(name), Type::named(term.binders()[i]), types))
-      return false;
-    if (unknown == Unknowns::none) continue;
-    // A second binder with the same metavariable is renamed to the first.
-    if (terms[unknown] && mentions(term, terms[unknown])) return false;
-    if (!terms[unknown]) terms[unknown] = fresh_atom(term.binders()[i]);
   }
+  if (!form.binders.empty() && !match_binders(form, term)) return false;
   for (std::size_t i = 0; i < form.types.size(); ++i) {
     if (!lockstep::match(form.types[i], term.annotation(i), types)) return false;
   }
+  if (is_as_written_ && !form.binders.empty()) return match_as_written(form, pattern, term, branches);
   for (std::size_t i = 0; i < pattern.parts.size(); ++i) {
     if (!(form.op->bound_in(i) == 0 ? match(pattern.parts[i], term[i], branches)
                                     : match_body(pattern, term, i, branches)))
       return false;
   }
   return true;
+}
+
+bool Instance::match_binders(const Pattern::Form& form, const Term& term) {
+  if (!is_as_written_ && !may_walk(term)) return false;
+  for (std::size_t i = 0; i < form.binders.size(); ++i) {
+    const auto& [name, unknown] = form.binders[i];
+    if (form.op->binds_type(i) &&
+        !lockstep::match(unknowns_->type_named(name), Type::named(term.binders()[i]), types))
+      return false;
+    if (unknown == Unknowns::none || is_as_written_) continue;
+    // A second binder with the same metavariable is renamed to the first.
+    if (terms[unknown] && mentions(term, terms[unknown])) return false;
+    if (!terms[unknown]) set(unknown, fresh_atom(term.binders()[i]));
+  }
+  return true;
+}
+
+bool Instance::match_as_written(const Pattern::Form& form, const Pattern& pattern, const Term& term,
+                                Branches& branches) {
+  const std::shared_ptr<const Opened> opened = opened_ = evaluator_->opened(term);
+  for (std::size_t i = 0; opened != nullptr && i < form.binders.size(); ++i) {
+    const auto uses_it = [&](const Term& operand) { return mentions(operand, opened->atoms[i]); };
+    if (form.binders[i].unknown != Unknowns::none ? !assign(form.binders[i].unknown, opened->atoms[i])
+                                                  : std::ranges::any_of(opened->operands, uses_it))
+      return false;
+  }
+  return opened != nullptr &&
+         std::ranges::equal(pattern.parts, opened->operands, [&](const Pattern& part, const Term& operand) {
+           return match(part, operand, branches);
+         });
 }
 
 bool Instance::match_body(const Pattern& pattern, const Term& term, std::size_t operand, Branches& branches) {
@@ -139,7 +186,9 @@ std::optional<Nat> Instance::compute(const patterns::Arithmetic& own) const {
 }
 
 Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
-  const Operator* variable = form.binders.empty() ? nullptr : language_->with_role(Role::variable);
+  if (form.payload != Unknowns::none && pattern.parts.empty() && form.types.empty() &&
+      terms[form.payload].is(*form.op))
+    return terms[form.payload];
   Vector<Term> atoms;
   Vector<Name> names;
   for (const auto& [name, unknown] : form.binders) {
@@ -147,13 +196,22 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
     names.push_back(atoms.back() ? atoms.back().binders()[0] : name);
     if (form.op->binds_type(names.size() - 1)) names.back() = build(unknowns_->type_named(name)).name();
   }
-  Vector<Term> operands;
-  for (std::size_t i = 0; i < pattern.parts.size(); ++i) {
-    if (!operands.emplace_back(build(pattern.parts[i]))) return {};
+  Operands few;
+  Vector<Term> many(pattern.parts.size() > few.size() ? pattern.parts.size() : 0);
+  const std::span<Term> operands = many.empty() ? std::span<Term>(few).first(pattern.parts.size()) : many;
+  for (std::size_t i = 0; i < operands.size(); ++i) {
+    if (!(operands[i] = build(pattern.parts[i]))) return {};
+  }
+  if (opened_ != nullptr && opened_->form.is(*form.op) && form.types.empty() && !form.op->carries_number() &&
+      std::ranges::equal(atoms, opened_->atoms, {}, &Term::identity, &Term::identity) &&
+      std::ranges::equal(operands, opened_->operands, {}, &Term::identity, &Term::identity))
+    return opened_->form;
+  const Operator* variable = form.binders.empty() ? nullptr : language_->with_role(Role::variable);
+  for (std::size_t i = 0; i < operands.size() && !form.binders.empty(); ++i) {
     Vector<Term> bound;
     for (const std::size_t binder : form.op->scope(i)) bound.push_back(atoms[binder]);
-    if (!bound.empty())
-      operands[i] = abstract(operands[i], bound, variable != nullptr ? *variable : context_hole);
+    if (!bound.empty() && !may_walk(operands[i])) return {};
+    operands[i] = abstract(operands[i], bound, variable != nullptr ? *variable : context_hole);
   }
   Vector<Type> annotations;
   for (const Type& type : form.types) annotations.push_back(build(type));
@@ -162,14 +220,29 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
           Term::annotation_of(annotations)};
 }
 
+// A call, or what is done with a map.
+Term Instance::build_computed(const Pattern& pattern) {
+  Vector<Term> parts;
+  for (const Pattern& part : pattern.parts) {
+    if (!parts.emplace_back(build(part))) return {};
+  }
+  if (const auto* update = pattern.as<Pattern::Update>())
+    return with_entry(*update->map, parts[0], parts[1], parts[2]);
+  if (const auto* call = pattern.as<Pattern::Call>())
+    return evaluator_ != nullptr ? evaluator_->call(*call, parts) : Term();
+  const Term entry = entry_of(parts[0], parts[1]);
+  return entry ? entry : pattern.as<Pattern::Lookup>()->map->fallback;
+}
+
 Term Instance::build(const Pattern& pattern) {
-  const auto replaced = [](const Term& term, const Term& part, const Term& replacement) {
-    return term && replacement ? replace(term, part, replacement) : Term();
+  if (const auto* any = pattern.as<Pattern::Any>()) return terms[any->unknown];
+  const auto replaced = [&](const Term& term, const Term& part, const Term& replacement) {
+    return term && replacement && may_walk(term) ? replace(term, part, replacement) : Term();
   };
   return definitions::match(
       pattern.node, [&](const Pattern::Form& own) { return build_form(own, pattern); },
       [&](const Pattern::Variable& own) { return atom(own.unknown); },
-      [&](const Pattern::Any& own) { return terms[own.unknown]; },
+
       [&](const Pattern::Plugged& own) {
         return replaced(terms[own.unknown], hole(), build(pattern.parts[0]));
       },
@@ -188,8 +261,8 @@ Term Instance::build(const Pattern& pattern) {
         const std::optional<Nat> number = compute(own.sum);
         return number ? Term::literal(*own.op, *number) : Term();
       },
-      [&](const Pattern::Call& /*call*/) { return Term(); },
-      [&](const Pattern::Hole& /*hole*/) { return hole(); });
+      [&](const Pattern::Hole& /*hole*/) { return hole(); },
+      [&](const auto& /*other*/) { return build_computed(pattern); });
 }
 
 }  // namespace lockstep::definitions

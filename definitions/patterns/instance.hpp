@@ -1,6 +1,8 @@
 // What the metavariables of a rule stand for: the one matcher of open terms finds that, and `build` uses it.
 #pragma once
 
+#include <bit>
+
 #include "lockstep/definitions/patterns/atoms.hpp"
 #include "lockstep/definitions/patterns/pattern.hpp"
 
@@ -19,14 +21,37 @@ class Branches {
   std::size_t position_ = 0;
 };
 
+/// What works out the calls in a pattern, and pays for its substitutions.
+class Evaluator {
+ public:
+  explicit Evaluator(const Dialect& language) : dialect(language) {}
+  virtual ~Evaluator() = default;
+  /// None if the function has no case for them.
+  virtual Term call(const Pattern::Call& call, std::span<const Term> arguments) = 0;
+  /// For a walk over a term with that many nodes. False if that is too much.
+  virtual bool spend(std::size_t nodes) = 0;
+  /// The same closure is mostly opened again and again, so the latest are kept.
+  std::shared_ptr<const Opened> opened(const Term& form);
+
+  const Dialect& dialect;
+
+ private:
+  std::vector<std::shared_ptr<const Opened>> opened_;
+};
+
 class Instance {
  public:
-  /// Both must outlive it.
-  Instance(const Signature& language, const Unknowns& unknowns)
+  /// All must outlive it. With an evaluator, a part of a pattern that `is_computed` is built and compared, so
+  /// its metavariables must be known. `is_as_written` gives a binder that is matched its own name, and no fresh
+  /// one.
+  Instance(const Signature& language, const Unknowns& unknowns, Evaluator* evaluator = nullptr,
+           bool is_as_written = false)
       : terms(unknowns.terms.size()),
         types(unknowns.type_names.size()),
         language_(&language),
-        unknowns_(&unknowns) {}
+        unknowns_(&unknowns),
+        evaluator_(evaluator),
+        is_as_written_(is_as_written) {}
 
   /// Extends the instance so that the pattern is the term. After a failure it may be partly extended.
   bool match(const Pattern& pattern, const Term& term, Branches& branches);
@@ -39,22 +64,47 @@ class Instance {
   /// The atom of a variable, which is fresh if it has none yet.
   const Term& atom(std::size_t unknown);
 
-  /// By unknown, or none: a variable is an atom, a context has a `hole`, and a number is a literal.
+  std::optional<Nat> compute(const patterns::Arithmetic& own) const;
+
+  /// Which of the first `most_undone` metavariables for terms `match` has found, to `undo` the later ones.
+  using Mark = std::uint64_t;
+  static constexpr std::size_t most_undone = 64;
+  Mark mark() const { return found_; }
+  void undo(Mark mark) {
+    for (Mark later = std::exchange(found_, mark) & ~mark; later != 0; later &= later - 1)
+      terms[static_cast<std::size_t>(std::countr_zero(later))] = {};
+  }
+  const Unknowns& unknowns() const { return *unknowns_; }
+
+  /// By unknown, or none: a variable is an atom, a context has a `hole`, and a number is a term that carries
+  /// it.
   Vector<Term> terms;
   Vector<Type> types;
 
  private:
   bool assign(std::size_t unknown, const Term& term);
+  void set(std::size_t unknown, Term term) {
+    terms[unknown] = std::move(term);
+    found_ |= unknown < most_undone ? Mark{1} << unknown : 0;
+  }
   bool match_form(const Pattern::Form& form, const Pattern& pattern, const Term& term, Branches& branches);
+  bool match_binders(const Pattern::Form& form, const Term& term);
+  bool match_as_written(const Pattern::Form& form, const Pattern& pattern, const Term& term,
+                        Branches& branches);
   bool match_body(const Pattern& pattern, const Term& term, std::size_t operand, Branches& branches);
   bool match_plugged(const Pattern& pattern, const Term& term, Branches& branches);
   bool match_substitution(const Pattern& pattern, const Term& term, Branches& branches);
   Term build_form(const Pattern::Form& form, const Pattern& pattern);
+  Term build_computed(const Pattern& pattern);
   Type build(const Type& pattern);
-  std::optional<Nat> compute(const patterns::Arithmetic& own) const;
+  bool may_walk(const Term& term) const { return evaluator_ == nullptr || evaluator_->spend(term.size()); }
 
   const Signature* language_;
   const Unknowns* unknowns_;
+  Evaluator* evaluator_;
+  bool is_as_written_;
+  Mark found_ = 0;
+  std::shared_ptr<const Opened> opened_;  // the latest, which a rule often builds again
   Vector<Term> unnamed_;  // the atoms of the binders that are written `_`, which no metavariable may mention
 };
 

@@ -43,6 +43,17 @@ std::vector<std::size_t> Pattern::bound_in(std::size_t part) const {
   return bound;
 }
 
+bool is_same(const Pattern& one, const Pattern& other) {
+  const auto* form = one.as<Pattern::Form>();
+  const auto* its = other.as<Pattern::Form>();
+  return !one.is_computed() && one.node.index() == other.node.index() && one.op() == other.op() &&
+         one.unknown() == other.unknown() &&
+         (form == nullptr || (form->number == its->number && form->types == its->types &&
+                              std::ranges::equal(form->binders, its->binders, {}, &Pattern::Binder::name,
+                                                 &Pattern::Binder::name))) &&
+         std::ranges::equal(one.parts, other.parts, is_same);
+}
+
 void Pattern::for_each(const std::function<void(const Pattern&)>& visit) const {
   visit(*this);
   for (const Pattern& part : parts) deep([&] { part.for_each(visit); });

@@ -6,6 +6,8 @@
 
 namespace lockstep::definitions {
 
+struct Relation;
+
 /// A metavariable of one rule, other than one for a type.
 struct Unknown {
   std::string name;
@@ -14,9 +16,11 @@ struct Unknown {
   bool is_binder = false;                 // a variable that the rule binds where it first has it
   const Operator* op = nullptr;           // that carries a number
   std::vector<patterns::Frame> frames{};  // of a context
+  std::size_t narrowing = Shape::any;     // see `Dialect::narrowings`
+  Sorts sorts = sorts::any;               // of what it matches
 
   bool is(Metavariable::Kind kind) const { return sort.kind == kind; }
-  std::size_t subset() const { return is(Metavariable::Kind::subset) ? sort.index : Shape::any; }
+  std::size_t subset() const { return is(Metavariable::Kind::subset) ? sort.index : narrowing; }
 };
 
 /// The metavariables of one rule. Its patterns refer to them by their numbers here.
@@ -53,12 +57,16 @@ struct Pattern {
   struct Plugged          { std::size_t unknown; };                           // K[e]
   struct Substitution     { std::size_t unknown; };                           // e[v / x], with the parts e and v
   struct TypeSubstitution { Name variable; Type type; };                      // e[a / X], with the part e
-  struct Call             { std::string name; };                              // f(…) or H(l)
+  struct Call             { std::string name; const Relation* function = nullptr; std::size_t state = 0; };  // f(…) or H(l)
+  struct Lookup           { const MapSort* map; };                            // M(X), with the parts M and X
+  struct Update           { const MapSort* map; };                            // M[X := n], with the parts M, X and n
   struct Computed         { const Operator* op; patterns::Arithmetic sum; };  // {n1 + n2}; its slots are unknowns
   struct Hole             {};                                                 // []
   // clang-format on
 
-  std::variant<Form, Variable, Any, Plugged, Substitution, TypeSubstitution, Call, Computed, Hole> node;
+  std::variant<Form, Variable, Any, Plugged, Substitution, TypeSubstitution, Call, Lookup, Update, Computed,
+               Hole>
+      node;
   std::vector<Pattern> parts{};
   Span place{};  // none for what is not written, such as the hole that `cont K` has in its K
 
@@ -72,12 +80,17 @@ struct Pattern {
   bool is_metavariable() const;
   /// The metavariable at its root: itself, its context, its variable, or its form's number. Perhaps none.
   std::size_t unknown() const;
+  /// Whether its root is worked out from its parts, so that it cannot be taken apart.
+  bool is_computed() const { return node.index() > 3; }
   /// The variables that it binds in a part, outermost first.
   std::vector<std::size_t> bound_in(std::size_t part) const;
   /// Visits this and all that is inside it, parents first.
   void for_each(const std::function<void(const Pattern&)>& visit) const;
   [[noreturn]] void fail(const std::string& cause) const { place.fail(cause); }
 };
+
+/// To the letter, for two of one rule. What `is_computed` is never the same.
+bool is_same(const Pattern& one, const Pattern& other);
 
 /// The name of the binder that a form with a context, such as `cont K`, has for its hole.
 inline constexpr std::string_view hole_name = "[]";

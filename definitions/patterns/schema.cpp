@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "lockstep/definitions/patterns/atoms.hpp"
+#include "lockstep/syntax/notation/resolver.hpp"
 #include "lockstep/syntax/notation/type_parser.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
@@ -40,9 +42,9 @@ Operator::Parts schema_parts(std::string_view name, std::size_t operands) {
 }
 
 Term named_node(const Operator& op, std::string_view name, std::initializer_list<Term> operands = {},
-                Type annotation = {}) {
+                Type annotation = {}, std::size_t number = 0) {
   const Name own(name);
-  return {op, std::span(operands), std::span(&own, 1), {}, std::move(annotation)};
+  return {op, std::span(operands), std::span(&own, 1), number, std::move(annotation)};
 }
 
 /// Each keeps a name as its binder.
@@ -55,7 +57,10 @@ const Operator type_substitution(schema_parts("type-substitution", 1));  // with
 const Operator plugged          (schema_parts("plugged", 1));
 const Operator hole             (schema_parts("hole", 0));
 const Operator call             (schema_parts("call", 1));               // its operand is a list
-const Operator list             (schema_parts("list", 2));               // an argument and the rest, down to `hole`
+const Operator list             (schema_parts("list", 2));               // an argument, whose index is its number, and the rest, down to `hole`
+const Operator lookup           (schema_parts("lookup", 2));             // its number is an index into the dialect's maps
+const Operator update           (schema_parts("update", 2));             // likewise; its operands are a map and an `entry`
+const Operator entry            (schema_parts("entry", 2));
 const Operator arithmetic       (schema_parts("arithmetic", 0));         // its number is an index into `sums_`
 // clang-format on
 }  // namespace schema
@@ -70,19 +75,105 @@ Schema::Schema(const Dialect& dialect, std::size_t reserved, const Signature* la
 }
 
 Pattern Schema::term(const Phrase& phrase, bool embedded) {
+  return read_whole(phrase, embedded ? *dialect_.embedded->signature : *language_, sorts::any);
+}
+
+Pattern Schema::read_whole(const Phrase& phrase, const Signature& language, Sorts wanted) {
   if (phrase.empty()) phrase.expected(0, "a term");
   current_ = phrase;
   const Span& span = phrase.span();
-  const Signature& language = embedded ? *dialect_.embedded->signature : *language_;
   parsed_ = span.reading([&] { return parse(language, span.so_far(), span.begin, *this); });
+  Resolver resolver(parsed_, this);
+  possible_ = resolver.possible(language, parsed_.term);
+  if (language.has_sorts() || wanted != sorts::any)
+    parsed_.term = span.reading([&] { return resolver.resolved(language, Term(parsed_.term), wanted); });
   return pattern_of(renames_captured ? rename_captured(parsed_.term) : parsed_.term);
 }
 
+bool Schema::is_type(const Phrase& phrase) const {
+  const auto first =
+      std::ranges::find_if(phrase.tokens(), [](const Token& token) { return token.text != "("; });
+  if (first == phrase.tokens().end() || dialect_.keywords.contains(first->text)) return false;
+  const std::optional<Metavariable> sort = dialect_.metavariable(first->text);
+  if (sort) return sort->kind == MetaKind::type || sort->kind == MetaKind::type_variable;
+  return (dialect_.type_keywords.contains(first->text) && !phrase.has(0, "{")) ||
+         dialect_.helpers.contains(first->text);
+}
+
+Pattern Schema::argument(const Phrase& phrase, Sorts wanted) {
+  const bool gives_one = callable(phrase[0].text) != nullptr ||
+                         dialect_.map_of(dialect_.metavariable(phrase[0].text)) != nullptr || phrase.is("_");
+  if (wanted == sorts::types ? !gives_one : is_relational && wanted == sorts::any && is_type(phrase)) {
+    possible_ = sorts::types;
+    return {Pattern::Form{.op = &type_operator(), .types = {type(phrase)}}, {}, phrase.span()};
+  }
+  // The language may have a `0` of its own.
+  const auto literal =
+      std::ranges::find_if(language_->rows(), [](const Row& row) { return (row.sorts & sorts::numbers) != 0; });
+  if (wanted == sorts::numbers && phrase.size() == 1 && phrase[0].kind == Token::Kind::number &&
+      literal != language_->rows().end())
+    return {Pattern::Form{literal->op, arithmetic(phrase).constant}, {}, phrase.span()};
+  return read_whole(phrase, *language_, wanted);
+}
+
+Callable* Schema::callable(std::string_view name) const {
+  const auto found = functions != nullptr ? functions->find(name) : Callables::iterator();
+  return functions == nullptr || found == functions->end() ? nullptr : &found->second;
+}
+
+Metasyntax::Sorting Schema::sorting(const Term& node, Sorts wanted) const {
+  if (node.is(type_operator())) return {sorts::types};
+  if (!node.op().full_name().starts_with("schema/")) return {};
+  const std::string& name = node.binders()[0].text();
+  const auto guess = [](Sorts common) { return common == 0 ? sorts::any : common; };
+  const auto of_role = [&](Sorts role) {
+    const auto row =
+        std::ranges::find_if(language_->rows(), [&](const Row& each) { return (each.sorts & role) != 0; });
+    return row == language_->rows().end() ? role : row->sorts;
+  };
+  if (node.is(schema::metavariable) && name != "_")
+    return {dialect_.places_of(dialect_.metavariable(name).value())};
+  if (node.is(schema::arithmetic)) return {of_role(sorts::numbers)};
+  if (node.is(schema::payload) && node[0].is(schema::hole)) return {of_role(sorts::variables)};
+  if (node.is(schema::payload) || node.is(schema::type_substitution)) return {.is_its_first = true};
+  if (node.is(schema::substitution))
+    return {.is_its_first = true, .operands = {sorts::any, of_role(sorts::variables) & ~sorts::variables}};
+  if (Callable* function = node.is(schema::call) || node.is(schema::list) ? callable(name) : nullptr) {
+    if (node.is(schema::call)) return {.own = guess(function->result &= wanted), .is_guess = true};
+    const std::size_t index = node.number().low_word();
+    return {
+        .operands = {guess(index < function->parameters.size() ? function->parameters[index] : 0), sorts::any},
+        .is_guess = true};
+  }
+  if (!node.is(schema::lookup) && !node.is(schema::update) && !node.is(schema::entry)) return {};
+  const MapSort& map = dialect_.maps[node.number().low_word()];
+  const Sorts key = dialect_.sorts_of(map.key);
+  if (node.is(schema::entry)) return {.operands = {key, dialect_.sorts_of(map.value)}};
+  if (node.is(schema::update))
+    return {.own = sorts::only(map.sort), .operands = {sorts::only(map.sort), sorts::any}};
+  const bool is_leaf = map.value.kind == MetaKind::natural || map.value.kind == MetaKind::variable ||
+                       map.value.kind == MetaKind::word;
+  return {.own = is_leaf ? of_role(dialect_.sorts_of(map.value)) : dialect_.places_of(map.value),
+          .operands = {sorts::any, key}};
+}
+
+bool Schema::is_word(const Token& token) const {
+  const std::optional<Metavariable> sort = dialect_.metavariable(token.text);
+  return is_concrete &&
+         (!sort || (sort->kind == MetaKind::variable && language_->with_role(Role::variable) == nullptr));
+}
+
 std::size_t Schema::unknown(std::string_view name, const Span& place) {
+  if (name == "_") return unknowns.add({"_", {MetaKind::term}, place});
   const auto is_it = [&](const Unknown& each) { return each.name == name && !each.is(MetaKind::variable); };
   const auto known = std::ranges::find_if(unknowns.terms, is_it);
   if (known != unknowns.terms.end()) return static_cast<std::size_t>(known - unknowns.terms.begin());
-  return unknowns.add({std::string(name), dialect_.metavariable(name).value(), place});
+  Unknown made{std::string(name), dialect_.metavariable(name).value(), place};
+  if (made.is(MetaKind::term) && made.sort.index < dialect_.narrowings.size())
+    made.narrowing = dialect_.narrowings[made.sort.index];
+  if (made.is(MetaKind::term) && (is_relational || language_->has_sorts()))
+    made.sorts = sorts::only(made.sort.index);
+  return unknowns.add(std::move(made));
 }
 
 // A binder may have any name, even that of a metavariable of another sort.
@@ -131,6 +222,29 @@ Pattern Schema::pattern_of_form(const Term& term, const Span& place) {
   return made;
 }
 
+Pattern Schema::pattern_of_metavariable(const std::string& name, const Span& place) {
+  const std::optional<Metavariable> sort = dialect_.metavariable(name);
+  if (is_relational && sort && sort->kind == MetaKind::state)
+    return {Pattern::Call{name, nullptr, sort->index}, {}, place};
+  const std::size_t own = unknown(name, place);
+  const bool is_held = unknowns.terms[own].is(MetaKind::context) && own_hole();
+  return is_held ? Pattern{Pattern::Plugged{own}, {*own_hole()}, place} : Pattern{Pattern::Any{own}, {}, place};
+}
+
+Pattern Schema::pattern_of_call(const Term& term, const Span& place) {
+  const std::string& name = term.binders()[0].text();
+  const Callable* function = callable(name);
+  Pattern made{function != nullptr ? Pattern::Call{name, function->function}
+                                   : Pattern::Call{name, nullptr, dialect_.metavariable(name)->index},
+               {},
+               place};
+  for (Term rest = term[0]; rest.is(schema::list); rest = Term(rest[1]))
+    made.parts.push_back(pattern_of(rest[0]));
+  if (function != nullptr && made.parts.size() != function->parameters.size())
+    place.fail(fmt::format("`{}` takes {} arguments", name, function->parameters.size()));
+  return made;
+}
+
 Pattern Schema::pattern_of(const Term& term) {
   Span place = current_->span();
   place.begin = std::max(place.begin, parsed_.offset_of(term));
@@ -141,12 +255,15 @@ Pattern Schema::pattern_of(const Term& term) {
   if (!term.op().full_name().starts_with("schema/")) return pattern_of_form(term, place);
 
   const std::string& name = term.binders()[0].text();
-  if (term.is(schema::metavariable)) {
-    const std::size_t own = unknown(name, place);
-    const bool is_held = unknowns.terms[own].is(MetaKind::context) && own_hole();
-    return is_held ? Pattern{Pattern::Plugged{own}, {*own_hole()}, place}
-                   : Pattern{Pattern::Any{own}, {}, place};
-  }
+  if (term.is(schema::metavariable)) return pattern_of_metavariable(name, place);
+  if (term.is(schema::lookup))
+    return {Pattern::Lookup{&dialect_.maps[term.number().low_word()]},
+            {pattern_of(term[0]), pattern_of(term[1])},
+            place};
+  if (term.is(schema::update))
+    return {Pattern::Update{&dialect_.maps[term.number().low_word()]},
+            {pattern_of(term[0]), pattern_of(term[1][0]), pattern_of(term[1][1])},
+            place};
   if (term.is(schema::plugged)) return {Pattern::Plugged{unknown(name, place)}, {pattern_of(term[0])}, place};
   if (term.is(schema::type_substitution)) {
     type_binders_.push_back(term.binders()[0]);
@@ -155,12 +272,7 @@ Pattern Schema::pattern_of(const Term& term) {
   if (term.is(schema::substitution))
     return {
         Pattern::Substitution{variable(name, place, true)}, {pattern_of(term[0]), pattern_of(term[1])}, place};
-  if (term.is(schema::call)) {
-    Pattern made{Pattern::Call{name}, {}, place};
-    for (Term rest = term[0]; rest.is(schema::list); rest = Term(rest[1]))
-      made.parts.push_back(pattern_of(rest[0]));
-    return made;
-  }
+  if (term.is(schema::call)) return pattern_of_call(term, place);
   if (term[0].is(schema::hole)) return {Pattern::Variable{variable(name, place, false)}, {}, place};
   Pattern made = pattern_of_form(term[0], place);
   const std::size_t payload = std::get<Pattern::Form>(made.node).payload = unknown(name, place);
@@ -205,7 +317,7 @@ bool Schema::starts(const Lexer& lexer) const {
     return lexer.following().text == "]" && (!dialect_.keywords.contains("[") || current_->is("[ ]"));
   if (lexer.at("{")) {
     const Phrase inside = bracketed(lexer);
-    return !dialect_.keywords.contains("{") ||
+    return !dialect_.keywords.contains("{") || (inside.empty() && !dialect_.maps.empty()) ||
            (inside.size() > 2 && std::ranges::all_of(inside.tokens(), [&](const Token& part) {
               return part.kind == Token::Kind::symbol
                          ? part.text != ","
@@ -214,37 +326,44 @@ bool Schema::starts(const Lexer& lexer) const {
   }
   if (token.kind != Token::Kind::word || dialect_.keywords.contains(token.text)) return false;
   const std::optional<Metavariable> sort = dialect_.metavariable(token.text);
-  return functions.contains(token.text) ||
+  return callable(token.text) != nullptr || (is_relational && token.text == "_") ||
          (sort && (sort->kind <= MetaKind::context || sort->kind == MetaKind::state));
+}
+
+Term Schema::read_sum(Reader& reader) {
+  Lexer& lexer = reader.lexer();
+  const auto& rows = reader.language().rows();
+  const auto literal =
+      std::ranges::find_if(rows, [](const Row& row) { return (row.sorts & sorts::numbers) != 0; });
+  if (literal == rows.end())
+    throw Rejection(lexer.peek().offset, "arithmetic needs numbers: add `n` to the grammar of terms");
+  const Phrase sum = bracketed(lexer);
+  sums_.push_back({literal->op, arithmetic(sum)});
+  for (Unknown& each : unknowns.terms) {
+    if (each.is(MetaKind::natural) && each.op == nullptr) each.op = literal->op;
+  }
+  while (lexer.peek().offset < sum.span().end && lexer.peek().kind != Token::Kind::end) lexer.take();
+  lexer.expect("}");
+  return named_node(schema::arithmetic, "sum", {}, {}, sums_.size() - 1);
 }
 
 Term Schema::read(Reader& reader) {
   Lexer& lexer = reader.lexer();
-  if (lexer.at("{")) {
-    const auto& rows = reader.language().rows();
-    const auto literal = std::ranges::find_if(rows, [](const Row& row) {
-      return row.op->payload() == Payload::natural && row.op->role() != Role::run_time &&
-             row.op->notation().size() == 1;
-    });
-    if (literal == rows.end())
-      throw Rejection(lexer.peek().offset, "arithmetic needs numbers: add `n` to the grammar of terms");
-    const Phrase sum = bracketed(lexer);
-    sums_.push_back({literal->op, arithmetic(sum)});
-    for (Unknown& each : unknowns.terms) {
-      if (each.is(MetaKind::natural) && each.op == nullptr) each.op = literal->op;
-    }
-    while (lexer.peek().offset < sum.span().end && lexer.peek().kind != Token::Kind::end) lexer.take();
-    lexer.expect("}");
-    return {schema::arithmetic, {}, {}, sums_.size() - 1};
-  }
+  if (lexer.at("{") && (dialect_.maps.empty() || !bracketed(lexer).empty())) return read_sum(reader);
   const Token token = lexer.take();
   if (token.text == "[") return named_node(schema::hole, lexer.take().text);
+  if (token.text == "{") {
+    lexer.take();
+    return read_map(reader, dialect_.maps[0], Term(*dialect_.maps[0].empty));
+  }
+  if (const MapSort* map = dialect_.map_of(dialect_.metavariable(token.text)))
+    return read_map(reader, *map, named_node(schema::metavariable, token.text));
 
   const bool touching = lexer.peek().offset == token.end;
-  if (touching && lexer.at("(") && (functions.contains(token.text) || dialect_.is(token, MetaKind::state)))
-    return read_call(reader, token);
-  if (functions.contains(token.text) && !dialect_.metavariable(token.text))
-    lexer.expected("`(` and the arguments");
+  const bool is_function = callable(token.text) != nullptr;
+  if (touching && lexer.at("(") && (is_function || dialect_.is(token, MetaKind::state)))
+    return read_substitutions(reader, read_call(reader, token));
+  if (is_function && !dialect_.metavariable(token.text)) lexer.expected("`(` and the arguments");
   if (!touching || !lexer.at("[") || !dialect_.is(token, MetaKind::context))
     return read_substitutions(reader, named_node(schema::metavariable, token.text));
   lexer.take();
@@ -253,22 +372,62 @@ Term Schema::read(Reader& reader) {
   return named_node(schema::plugged, token.text, {filling});
 }
 
+// What follows the part may be a sign of the language, so the text ends before it for a while.
+Term Schema::read_part(Reader& reader, const Phrase& part) {
+  Lexer& lexer = reader.lexer();
+  if (part.empty()) lexer.expected("a term");
+  const std::string_view whole = lexer.read_from(part.span().so_far());
+  const Term made =
+      is_relational && is_type(part) ? wrapped(parse_type(*language_, lexer, this)) : reader.term();
+  lexer.read_from(whole);
+  return made;
+}
+
+// M(X)        M[X := n][Y := m]
+Term Schema::read_map(Reader& reader, const MapSort& sort, Term map) {
+  Lexer& lexer = reader.lexer();
+  const auto node = [&](const Operator& op, const Term& first, const Term& second) {
+    return named_node(op, "map", {first, second}, {}, static_cast<std::size_t>(&sort - dialect_.maps.data()));
+  };
+  while (lexer.peek().offset == lexer.position() && (lexer.at("[") || lexer.at("("))) {
+    const Phrase inside = bracketed(lexer);
+    const std::size_t sign = std::min(inside.find(":="), inside.find("|->"));
+    if (lexer.take().text == "(") {
+      const Term key = read_part(reader, inside);
+      lexer.expect(")");
+      return node(schema::lookup, map, key);
+    }
+    if (sign == Phrase::npos) inside.fail("a map is changed as in `M[X := n]`");
+    const Term key = read_part(reader, inside.until(sign));
+    while (lexer.peek().offset < inside[sign].end) lexer.take();
+    map = node(schema::update, map, node(schema::entry, key, read_part(reader, inside.from(sign + 1))));
+    lexer.expect("]");
+  }
+  return map;
+}
+
 Term Schema::read_call(Reader& reader, const Token& name) {
   Lexer& lexer = reader.lexer();
   std::vector<Term> arguments;
   if (dialect_.is(name, MetaKind::state)) {
+    const StateText& state = dialect_.state[dialect_.metavariable(name.text)->index];
     lexer.take();
     const std::optional<Metavariable> key = dialect_.metavariable(lexer.peek().text);
-    if (!key || key->kind != MetaKind::pointer || key->index != dialect_.metavariable(name.text)->index)
+    const std::optional<Metavariable> wanted = dialect_.metavariable(state.key);
+    if (!key || !wanted || key->kind != wanted->kind || key->index != wanted->index)
       lexer.expected(fmt::format("a location in `{}`", name.text));
     arguments.push_back(named_node(schema::metavariable, lexer.take().text));
   } else {
-    for (lexer.take(); arguments.empty() || lexer.accept(",");) arguments.push_back(reader.term());
+    for (const Phrase& part : bracketed(lexer).split(",")) {
+      lexer.expect(arguments.empty() ? "(" : ",");
+      arguments.push_back(read_part(reader, part));
+    }
+    if (arguments.empty()) lexer.take();
   }
   lexer.expect(")");
   Term list = named_node(schema::hole, "]");
   for (; !arguments.empty(); arguments.pop_back())
-    list = named_node(schema::list, ",", {arguments.back(), list});
+    list = named_node(schema::list, name.text, {arguments.back(), list}, {}, arguments.size() - 1);
   return named_node(schema::call, name.text, {list});
 }
 
@@ -301,10 +460,15 @@ Term Schema::read_substitutions(Reader& reader, Term body) {
 bool Schema::stands_for_payload(const Operator& op, const Token& token) const {
   const std::optional<Metavariable> sort =
       token.kind == Token::Kind::word ? dialect_.metavariable(token.text) : std::nullopt;
-  if (!sort || dialect_.keywords.contains(token.text)) return false;
+  if (dialect_.keywords.contains(token.text)) return false;
+  if (!sort)
+    return is_concrete && op.payload() == Payload::variable && token.kind == Token::Kind::word &&
+           token.text != "_" &&
+           std::ranges::none_of(dialect_.forms, [](const Form& form) { return form.words.has_value(); });
   if (op.payload() == Payload::variable) return sort->kind == MetaKind::variable;
   const Form* form = dialect_.form_of(op);
   if (form != nullptr && form->state) return sort->kind == MetaKind::pointer && sort->index == form->state;
+  if (form != nullptr && form->words) return sort->kind == MetaKind::word && sort->index == form->words;
   if (form != nullptr && form->names) return sort->kind == MetaKind::names && sort->index == form->names;
   return sort->kind == MetaKind::natural && op.payload() == Payload::natural;
 }
@@ -320,7 +484,9 @@ std::vector<const Operator*> Schema::notations(const Signature& language) const 
   // The forms of programs come first, so that a number is a literal and no location.
   for (const bool is_run_time : {false, true}) {
     for (const Row& row : language.rows()) {
-      if ((row.op->role() == Role::run_time) == is_run_time) all.push_back(row.op);
+      if ((row.op->role() == Role::run_time) == is_run_time &&
+          (dialect_.form_of(*row.op) == nullptr || !dialect_.form_of(*row.op)->map))
+        all.push_back(row.op);
     }
   }
   for (const Form& form : dialect_.forms) {

@@ -7,6 +7,15 @@
 
 namespace lockstep::definitions {
 
+/// A function on terms, as patterns see it. Its sorts are what its cases and its uses have in common so far; or
+/// none, for one that takes several. They serve only to choose among overloads.
+struct Callable {
+  const Relation* function = nullptr;
+  std::vector<Sorts> parameters{};
+  Sorts result = sorts::any;
+};
+using Callables = std::map<std::string, Callable, std::less<>>;
+
 /// The reader of one rule. It numbers the metavariables as it meets them. Everything throws `Mistake`.
 class Schema final : public Metasyntax {
  public:
@@ -16,6 +25,12 @@ class Schema final : public Metasyntax {
 
   /// The whole phrase, in the dialect's language or in the one that it embeds.
   Pattern term(const Phrase& phrase, bool embedded = false);
+  /// A term of one of those sorts; or a type, `wrapped`, if the schema `is_relational`.
+  Pattern argument(const Phrase& phrase, Sorts wanted = sorts::any);
+  /// The sorts that the latest term could have been read as.
+  Sorts possible() const { return possible_; }
+  /// Whether it is a type, going by its first word.
+  bool is_type(const Phrase& phrase) const;
   patterns::Arithmetic arithmetic(const Phrase& phrase);
   Type type(const Phrase& phrase, Sort sort = 0);
   /// A type at the start of the phrase, and the rest.
@@ -38,9 +53,11 @@ class Schema final : public Metasyntax {
 
   Unknowns unknowns;
   std::vector<Condition> conditions;
-  std::set<std::string, std::less<>> functions;  // on terms
-  bool any_word_is_a_type = false;               // as in the patterns of a denotation
-  bool renames_captured = false;  // the binders that sugar brings, where names are all that counts
+  Callables* functions = nullptr;
+  bool is_relational = false;       // then it has `_`, and types among its terms
+  bool is_concrete = false;         // then any other word is a name or a free variable, as in a query
+  bool any_word_is_a_type = false;  // as in the patterns of a denotation
+  bool renames_captured = false;    // the binders that sugar brings, where names are all that counts
 
  private:
   Type read_type(Lexer& lexer, const std::function<Type()>& part) override;
@@ -52,13 +69,23 @@ class Schema final : public Metasyntax {
   Term with_payload(const Term& term, const Token& metavariable) override;
   std::vector<const Operator*> notations(const Signature& language) const override;
   const Signature& inside(const Signature& language, const Operator& op) const override;
+  bool is_word(const Token& token) const override;
+  Sorting sorting(const Term& node, Sorts wanted) const override;
   [[noreturn]] void unknown(const Token& word) const override;
+
+  Pattern read_whole(const Phrase& phrase, const Signature& language, Sorts wanted);
+  Callable* callable(std::string_view name) const;
 
   void relation(const tree::Premise& premise);
   /// From the bracket at the lexer to its partner.
   Phrase bracketed(const Lexer& lexer) const;
   Term read_substitutions(Reader& reader, Term body);
   Term read_call(Reader& reader, const Token& name);
+  Term read_sum(Reader& reader);
+  Term read_part(Reader& reader, const Phrase& part);
+  Term read_map(Reader& reader, const MapSort& sort, Term map);
+  Pattern pattern_of_call(const Term& term, const Span& place);
+  Pattern pattern_of_metavariable(const std::string& name, const Span& place);
   /// The parser makes terms. So `read` gives it placeholders, and this turns the whole into a pattern.
   Pattern pattern_of(const Term& term);
   Pattern pattern_of_form(const Term& term, const Span& place);
@@ -69,6 +96,7 @@ class Schema final : public Metasyntax {
   const Signature* language_;
   std::optional<Phrase> current_;
   Parsed parsed_;
+  Sorts possible_ = sorts::any;
   std::vector<Pattern::Computed> sums_;
   std::vector<std::size_t> scope_;  // the unknowns that forms bind around what is being read
   std::vector<Name> type_binders_;

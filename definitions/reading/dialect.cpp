@@ -38,6 +38,18 @@ void find_inputs(Dialect& dialect) {
     const auto* rule = entry.as<tree::Reduction>();
     if (rule != nullptr && std::ranges::any_of(rule->items, &tree::Item::as<tree::Read>)) mark(rule->left);
   }
+  // A relation reads for the forms that its rule names.
+  for (const Entry& entry : dialect.entries(Section::relation)) {
+    const auto& rule = *entry.as<tree::Rule>();
+    if (std::ranges::none_of(rule.items, &tree::Item::as<tree::Read>)) continue;
+    for (Form& form : dialect.forms) {
+      if (form.parts.role == Role::plain &&
+          std::ranges::count(rule.conclusion.place.tokens(), form.parts.notation[0].text, &Token::text) > 0 &&
+          form.parts.notation[0].kind == Operator::Piece::Kind::literal &&
+          is_name_start(first_character(form.parts.notation[0].text).code))
+        form.parts.role = Role::input;
+    }
+  }
   for (const Entry& entry : dialect.entries(Section::denotation)) {
     const auto* clause = entry.as<tree::Clause>();
     if (clause != nullptr && std::ranges::count(clause->result.tokens(), "INPUT", &Token::text) > 0)
@@ -50,7 +62,7 @@ void add_rows(Dialect& dialect) {
   for (Form& form : dialect.forms) {
     const auto twin = std::ranges::find_if(
         dialect.forms, [&](const Form& other) { return other.op && other.op->name() == form.parts.full_name; });
-    if (twin != dialect.forms.end() && !form.rules.empty()) {
+    if (twin != dialect.forms.end() && form.first_rule.source) {
       form.first_rule.fail("this rule's name is that of another form on the wire", twin->text.phrase.span(),
                            "that form is here");
     }
@@ -59,10 +71,11 @@ void add_rows(Dialect& dialect) {
     form.op = shared_operator(form.parts);
     signature.owned.push_back(form.op);
 
-    Row row{form.op.get(),
-            form.rules.empty() ? TypingRule() : form.rules[0],
-            Probe((form.rules.size() > 1 ? "form " : "typing ") + form.op->full_name()),
-            {}};
+    Row row = form.sorted;
+    row.op = form.op.get();
+    if (!form.rules.empty()) row.rule = form.rules[0];
+    row.probe =
+        Probe((form.rules.size() > 1 || !dialect.is_typed ? "form " : "typing ") + form.op->full_name());
     row.annotation_sorts = form.annotation_sorts;
     if (form.is_boundary) row.boundary = boundary_of(dialect, form);
     if (!form.rules.empty()) row.alternatives.assign(form.rules.begin() + 1, form.rules.end());
@@ -70,29 +83,35 @@ void add_rows(Dialect& dialect) {
       if (former->sort == form.names) row.names.emplace_back(*former);
     }
     signature.add_row(std::move(row));
+    for (MapSort& map : dialect.maps) {
+      if (form.map == map.sort) (form.op->arity() == 0 ? map.empty : map.update) = form.op.get();
+    }
   }
 }
 
 }  // namespace
 
 std::string_view Metavariable::description() const {
-  constexpr auto all = std::to_array<std::string_view>({"a term", "a term", "a context", "a type",
-                                                        "one of a set of names", "a type variable", "a number",
-                                                        "a location", "a part of the state", "a variable"});
+  constexpr auto all = std::to_array<std::string_view>(
+      {"a term", "a term", "a context", "a type", "one of a set of names", "a type variable", "a number",
+       "a name", "a location", "a part of the state", "a variable"});
   return kind == Kind::subset && index == 0 ? "a value" : all.at(static_cast<std::size_t>(kind));
 }
 
 Dialect::Dialect(const Document& text)
     : document(text),
       embedded(text.embedded ? std::make_unique<Dialect>(*text.embedded) : nullptr),
-      signature(std::make_shared<Signature>(text.name)) {
+      signature(std::make_shared<Signature>(text.name)),
+      is_typed(std::ranges::count(text.lines, Section::typing, &Line::section) > 0) {
   for (const Entry& entry : entries(Section::use))
     signature->set_use(entry.as<tree::Setting>()->words == "affine" ? Signature::Use::affine
                                                                     : Signature::Use::unrestricted);
   read_grammars(*this);
   read_formers(*this);
   read_forms(*this);
+  read_declarations(*this);
   read_judgment(*this);
+
   read_helpers(*this);
   read_typing(*this);
   read_usual_sugar(*this);
@@ -100,6 +119,11 @@ Dialect::Dialect(const Document& text)
   add_rows(*this);
   read_other_sugar(*this);
   read_subsets(*this);
+  for (const Production& production : productions) {
+    if (production.label != "maps" || !production.alternatives[0].fallback) continue;
+    MapSort& map = *std::ranges::find(maps, production.sort.index, &MapSort::sort);
+    map.fallback = constant_of(*this, *production.alternatives[0].fallback, sorts_of(map.value));
+  }
 }
 
 std::optional<Metavariable> Dialect::metavariable(std::string_view word) const {
@@ -123,13 +147,44 @@ const Form* Dialect::form_of(const Operator& op) const {
   return found == forms.end() ? nullptr : &*found;
 }
 
+Sorts Dialect::sorts_of(const Metavariable& sort) const {
+  using enum Metavariable::Kind;
+  switch (sort.kind) {
+    case term:
+    case word: return sorts::only(sort.index);
+    case subset: return sort.index < subset_sorts.size() ? subset_sorts[sort.index] : sorts::declared;
+    case type:
+    case names:
+    case type_variable: return sorts::types;
+    case natural: return sorts::numbers;
+    case variable: return sorts::variables;
+    default: return sorts::declared;
+  }
+}
+
+Sorts Dialect::places_of(const Metavariable& sort) const {
+  if (sort.kind != Metavariable::Kind::term)
+    return sort.kind == Metavariable::Kind::state ? sorts::any : sorts_of(sort);
+  Sorts around = sorts::declared;
+  for (const Form& form : forms)
+    around &= form.sorted.is_of(static_cast<TermSort>(sort.index)) ? form.sorted.sorts : sorts::any;
+  return around;
+}
+
+const MapSort* Dialect::map_of(const std::optional<Metavariable>& sort) const {
+  if (!sort || sort->kind != Metavariable::Kind::term) return nullptr;
+  const auto found = std::ranges::find(maps, sort->index, &MapSort::sort);
+  return found == maps.end() ? nullptr : &*found;
+}
+
 std::vector<Line> Dialect::lines(Section section) const {
   std::vector<Line> all = document.in_force(section);
   for (const auto& gone : removed) {
     std::erase_if(all, [&](const Line& line) {
-      if (line.layer >= gone.second || keywords.contains(gone.first)) return false;
+      if (line.layer >= gone.second || keywords.contains(gone.first) || section == Section::semantics)
+        return false;
       const Phrase whole(line.body(), {gone.first});
-      const Phrase left = whole.until(section == Section::denotation ? whole.after(0) : whole.find("-->"));
+      const Phrase left = whole.until(section == Section::denotation ? whole.after(0) : whole.find_last("-->"));
       return std::ranges::count(left.tokens(), gone.first, &Token::text) > 0;
     });
   }
@@ -174,7 +229,8 @@ const tree::Program* Dialect::program() const {
 bool Dialect::is_arithmetic(const Phrase& phrase) const {
   using enum Metavariable::Kind;
   return std::ranges::all_of(phrase.tokens(), [&](const Token& token) {
-    return token.kind != Token::Kind::word || is(token, natural) || is(token, pointer) || is(token, names);
+    return token.kind != Token::Kind::word || is(token, natural) || is(token, pointer) || is(token, names) ||
+           is(token, word);
   });
 }
 

@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "lockstep/definitions/reading/relations.hpp"
 #include "lockstep/definitions/tree/entry.hpp"
 #include "lockstep/opsem/patterns/pattern.hpp"
 #include "lockstep/semantics/denotation/formula.hpp"
@@ -13,13 +14,15 @@ namespace lockstep::definitions {
 
 struct Metavariable {
   enum class Kind : std::uint8_t {
-    term,
+    term,     // `index` is its sort, which may be one of maps
     subset,   // `index` is among the signature's
     context,  // `index` is among the dialect's
     type,     // `index` is its sort
     names,    // likewise
     type_variable,
     natural,
+    word,  // a name of an open set; `index` is its sort of terms
+
     pointer,  // `index` is that of its state
     state,    // likewise
     variable,
@@ -41,7 +44,7 @@ struct Alternative : tree::Alternative {
 struct Production {
   Phrase head;
   std::vector<std::string> letters;
-  std::string label;  // "types", "terms", "values", "contexts", "names" or "subset"
+  std::string label;  // "types", "terms", "values", "contexts", "names", "maps" or "subset"
   std::vector<Alternative> alternatives;
   Metavariable sort{Metavariable::Kind::term};
 };
@@ -59,6 +62,19 @@ struct Form {
   std::vector<TypingRule> rules{};
   Span first_rule{};
   std::shared_ptr<const Operator> op{};
+  std::optional<TermSort> words{};  // the open set that its name is of
+  std::optional<TermSort> map{};    // if it is the `{}` or the `M[X := n]` of that sort
+  Row sorted{nullptr, {}, {}, {}};  // with only what it says of sorts
+};
+
+/// A sort of finite maps. One is a term: `{}[X := 1][Y := 2]`, with its keys in order.
+struct MapSort {
+  TermSort sort;
+  Metavariable key;
+  Metavariable value;
+  const Operator* empty = nullptr;
+  const Operator* update = nullptr;
+  Term fallback{};  // its `default`
 };
 
 struct StateText {
@@ -66,6 +82,7 @@ struct StateText {
   Phrase phrase;
   std::optional<Phrase> initial;  // of a register
   std::string key{};              // of a table
+  bool is_keyed = false;          // by names; then `initial` is its default, if it has one
 };
 
 /// The sorts of the further indices: before the `|-`, and after the type.
@@ -94,6 +111,12 @@ struct Dialect {
   /// The line `program`, or null.
   const tree::Program* program() const;
   Phrase phrase(const Span& span) const { return Phrase(span, symbols); }
+  /// What may stand in a place that the metavariable describes.
+  Sorts sorts_of(const Metavariable& sort) const;
+  /// The sorts of the places where it may stand itself.
+  Sorts places_of(const Metavariable& sort) const;
+  /// Null unless it is a sort of maps.
+  const MapSort* map_of(const std::optional<Metavariable>& sort) const;
   /// The message for a word that is not what is `wanted` there.
   std::string misplaced(std::string_view word, std::string_view wanted) const;
 
@@ -116,6 +139,14 @@ struct Dialect {
       removed;  // the keyword of a form, and the layer that removed it
   std::map<std::string, std::string, std::less<>> replaced;  // a word that a later `::=` has dropped, and how
 
+  bool is_typed;
+  std::vector<MapSort> maps;
+  std::vector<std::size_t>
+      narrowings;                   // by sort of terms: if it is inside another, the subset that has its forms
+  std::vector<Sorts> subset_sorts;  // by subset, once those have been read
+  std::vector<Notation> relations;  // the last is the machine's
+  std::set<std::string, std::less<>> term_functions;  // of `helpers`
+
  private:
   mutable std::map<Section, std::vector<Entry>> entries_;
 };
@@ -125,8 +156,15 @@ struct Dialect {
 void read_grammars(Dialect& dialect);
 void read_formers(Dialect& dialect);
 void read_forms(Dialect& dialect);
+/// Gives the forms their sorts and their levels, once all are there.
+void sort_forms(Dialect& dialect);
+void read_declarations(Dialect& dialect);
+/// Names a form that has no typing rule, and gives its binders their scopes.
+void complete_untyped_form(const Dialect& dialect, Form& form);
+/// In a language with no `typing`, gives every term the one type.
+void type_trivially(Dialect& dialect);
 void read_judgment(Dialect& dialect);
-/// Whether a line of `typing` or `helpers` is a case of a relation or a function on types.
+/// Whether a line of `typing` or `helpers` is a case of a helper, and no typing rule.
 bool is_helper(const Entry& entry);
 void read_helpers(Dialect& dialect);
 void read_typing(Dialect& dialect);
@@ -137,7 +175,10 @@ void read_subsets(Dialect& dialect);
 /// The frames of each grammar of contexts. The first is that of the machine's own.
 std::vector<std::vector<patterns::Frame>> read_contexts(const Dialect& dialect);
 /// Adds the dialect's machine, after that of the language that it embeds.
-void read_reduction(const Dialect& dialect, patterns::System& system);
+struct Relations;
+void read_reduction(const std::shared_ptr<Relations>& relations, patterns::System& system);
+/// The closed term that a register starts with, or that is a default.
+Term constant_of(const Dialect& dialect, const Phrase& phrase, Sorts wanted = sorts::any);
 
 struct DenotedState {
   std::size_t table;                  // of the machine
@@ -150,7 +191,7 @@ std::vector<DenotedState> read_denotation(const Dialect& dialect, formulas::Syst
 void check_notation(const Dialect& dialect);
 
 /// The pieces of a notation, for a form or for sugar.
-Form form_of(const Dialect& dialect, const Alternative& alternative);
+Form form_of(const Dialect& dialect, const Alternative& alternative, TermSort own = 0);
 /// The same parts give the same operator, so that a term of a language is one of its mutants too.
 std::shared_ptr<const Operator> shared_operator(const Operator::Parts& parts);
 /// The same name gives the same kind, so that the two engines make equal events.

@@ -43,6 +43,8 @@ void add_payload(const Dialect& dialect, Form& form, const Metavariable& sort, O
   form.parts.payload = sort.kind == SortKind::variable ? Payload::variable : Payload::natural;
   if (sort.kind == SortKind::variable) form.parts.role = Role::variable;
   if (sort.kind == SortKind::pointer) form.state = sort.index;
+  if (sort.kind == SortKind::word)
+    std::tie(form.words, form.parts.payload) = std::pair(static_cast<TermSort>(sort.index), Payload::word);
   if (sort.kind != SortKind::names) return;
   form.names = static_cast<Sort>(sort.index);
   for (const TypeFormer* former : dialect.other_formers) {
@@ -64,35 +66,111 @@ std::string key_of(const Form& form) {
   return key;
 }
 
-/// In `e ::= v | …`, the values bring forms of their own.
-void add_forms(Dialect& dialect, const Production& production, bool is_subset) {
+/// The first sort of terms that has that metavariable by itself, as an alternative.
+std::optional<TermSort> sort_around(const Dialect& dialect, std::string_view letter) {
+  const Metavariable wanted = dialect.metavariable(letter).value();
+  const auto is_it = [&](const Alternative& own) {
+    return own.phrase.size() == 1 && dialect.is(own.phrase[0], wanted.kind) &&
+           dialect.metavariable(own.phrase[0].text)->index == wanted.index;
+  };
+  const auto found = std::ranges::find_if(dialect.productions, [&](const Production& each) {
+    return each.label == "terms" && std::ranges::any_of(each.alternatives, is_it);
+  });
+  return found == dialect.productions.end() ? std::nullopt
+                                            : std::optional(static_cast<TermSort>(found->sort.index));
+}
+
+/// In `e ::= v | …`, the values bring forms of their own. Two sorts that have a form with the same operands
+/// share it.
+void add_forms(Dialect& dialect, const Production& production, TermSort sort, bool is_subset) {
   constexpr std::size_t most_forms = 200;
-  std::map<std::string, std::size_t> keys;
+  std::multimap<std::string, std::size_t> keys;
   for (const Form& form : dialect.forms) keys.emplace(key_of(form), keys.size());
   for (const Alternative& alternative : production.alternatives) {
     const std::optional<Metavariable> alone =
         alternative.phrase.size() == 1 ? dialect.metavariable(alternative.phrase[0].text) : std::nullopt;
-    if (alone && alone->kind == SortKind::subset) continue;
-    const Form form = form_of(dialect, alternative);
-    const auto [known, is_new] = keys.try_emplace(key_of(form), dialect.forms.size());
-    const auto twin = dialect.forms.begin() + static_cast<std::ptrdiff_t>(known->second);
-    const bool applies_constant =
-        is_new && form.parts.notation.size() > 1 && keys.contains(form.parts.notation[0].text + " ");
-    if (is_subset && applies_constant) keys.erase(known);
-    if (is_subset && (twin != dialect.forms.end() || applies_constant)) continue;
-    if (twin != dialect.forms.end()) {
+    const bool is_sort =
+        alone && (alone->kind == SortKind::term || alone->kind == SortKind::word) && alone->index != sort;
+    if (is_sort || (alone && alone->kind == SortKind::subset)) continue;
+    Form form = form_of(dialect, alternative, sort);
+    const auto [first, last] = keys.equal_range(key_of(form));
+    if (is_subset &&
+        (first != last || (form.parts.notation.size() > 1 && keys.contains(form.parts.notation[0].text + " "))))
+      continue;
+    const auto same = std::find_if(first, last, [&](const auto& known) {
+      const Form& other = dialect.forms[known.second];
+      return other.sorted.operand_sorts == form.sorted.operand_sorts && other.words == form.words;
+    });
+    if (same != last && dialect.forms[same->second].sorted.is_of(sort)) {
       alternative.phrase.fail(
           fmt::format("the notation is ambiguous: `{}` reads two ways", alternative.phrase.text()),
-          twin->text.phrase.span(), "this is the other");
+          dialect.forms[same->second].text.phrase.span(), "this is the other");
+    }
+    if (same != last) {
+      dialect.forms[same->second].sorted.sorts |= sorts::only(sort);
+      continue;
     }
     if (dialect.forms.size() == most_forms)
       alternative.phrase.fail(fmt::format("the forms exceed the limit of {}", most_forms));
+    if (first != last) form.sorted.overload = dialect.forms[first->second].sorted.overload = first->second + 1;
+    keys.emplace(key_of(form), dialect.forms.size());
     dialect.forms.push_back(form);
   }
 }
 
+/// The forms that nothing writes out: a name by itself, the maps, and numbers for relations to compute with.
+void add_implied_forms(Dialect& dialect) {
+  const auto written = [&](const std::string& text) {
+    return Production{
+        Phrase(Span::of("", "")),
+        {},
+        "",
+        {{{Phrase::glued(Span::of("<" + dialect.document.name + ">", text))}, dialect.document.name}}};
+  };
+  for (const Production& production : dialect.productions) {
+    const auto sort = static_cast<TermSort>(production.sort.index);
+    if (production.sort.kind == SortKind::word) add_forms(dialect, written(production.letters[0]), sort, false);
+    if (production.label != "maps") continue;
+    const Phrase& arrow = production.alternatives[0].phrase;
+    const std::optional<Metavariable> key = dialect.metavariable(arrow[0].text);
+    const std::optional<Metavariable> value = dialect.metavariable(arrow[2].text);
+    if (!key ||
+        (key->kind != SortKind::word && key->kind != SortKind::variable && key->kind != SortKind::natural))
+      arrow.expected(0, "a metavariable for a name of an open set, a variable or a number");
+    if (!value || value->kind == SortKind::state) arrow.expected(2, "a metavariable for what the map holds");
+    dialect.maps.push_back({sort, *key, *value});
+    using Kind = Operator::Piece::Kind;
+    const std::vector<Operator::Piece> update{{Kind::operand, "_", 0, false}, {Kind::literal, "[", 0, false},
+                                              {Kind::operand, "_", 1, false}, {Kind::literal, ":=", 0, true},
+                                              {Kind::operand, "_", 2, true},  {Kind::literal, "]", 0, false}};
+    for (const auto& notation : {std::vector<Operator::Piece>{{Kind::literal, "{}", 0, false}}, update}) {
+      Form& form = dialect.forms.emplace_back(
+          Form{production.alternatives[0], {.full_name = "", .notation = notation, .role = Role::run_time}});
+      form.text.name = (notation.size() == 1 ? "empty-" : "update-") + production.letters[0];
+      form.map = sort;
+      form.sorted.sorts = sorts::only(sort);
+      form.sorted.overload = notation.size() == 1 ? SIZE_MAX : 0;
+    }
+  }
+  const auto is_literal = [](const Form& form) {
+    return form.parts.payload == Payload::natural && form.parts.notation.size() == 1 &&
+           form.parts.role == Role::plain;
+  };
+  const auto computes = [](const Line& line) {
+    return line.section == Section::declaration || line.section == Section::theorems;
+  };
+  if (std::ranges::none_of(dialect.forms, is_literal) && !dialect.metavariables.contains("n") &&
+      !dialect.type_keywords.contains("n") && std::ranges::any_of(dialect.document.lines, computes))
+    dialect.forms.emplace_back(form_of(dialect, written("n").alternatives[0])).sorted.sorts = 0;
+  for (Form& form : dialect.forms) {
+    if (is_literal(form)) form.sorted.sorts |= sorts::numbers;
+    if (form.parts.role == Role::variable) form.sorted.sorts |= sorts::variables;
+  }
+}
+
 /// Gives the piece its kind and its index.
-void classify(const Dialect& dialect, Form& form, const Metavariable& sort, Operator::Piece& piece) {
+void classify(const Dialect& dialect, Form& form, const Metavariable& sort, Operator::Piece& piece,
+              TermSort own) {
   using Kind = Operator::Piece::Kind;
   const auto count = [&](Kind kind) {
     return static_cast<std::size_t>(std::ranges::count(form.parts.notation, kind, &Operator::Piece::kind));
@@ -100,7 +178,13 @@ void classify(const Dialect& dialect, Form& form, const Metavariable& sort, Oper
   switch (sort.kind) {
     case SortKind::context: form.contexts.push_back(count(Kind::operand)); [[fallthrough]];
     case SortKind::term:
-    case SortKind::subset: piece = {Kind::operand, piece.text, count(Kind::operand), piece.spaced}; break;
+    case SortKind::subset:
+      piece = {Kind::operand, piece.text, count(Kind::operand), piece.spaced};
+      form.sorted.operand_sorts.push_back(
+          sort.kind == SortKind::term
+              ? static_cast<TermSort>(sort.index)
+              : sort_around(dialect, piece.text).value_or(sort.kind == SortKind::context ? own : 0));
+      break;
     case SortKind::type:
       piece = {Kind::payload, "<type>", form.annotation_sorts.size(), piece.spaced};
       form.annotation_sorts.push_back(static_cast<Sort>(sort.index));
@@ -135,10 +219,11 @@ void refuse_open_type(const Dialect& dialect, const Form& form) {
 
 }  // namespace
 
-Form form_of(const Dialect& dialect, const Alternative& alternative) {
+Form form_of(const Dialect& dialect, const Alternative& alternative, TermSort own) {
   using Kind = Operator::Piece::Kind;
   const Phrase& phrase = alternative.phrase;
   Form form{alternative, {}};
+  form.sorted.sorts = sorts::only(own);
   for (std::size_t i = 0; i < phrase.size(); ++i) {
     const bool spaced = i > 0 && !phrase.touches(i);
     if (dialect.embedded && phrase.has(i, dialect.embedded->document.name + " .")) {
@@ -148,7 +233,7 @@ Form form_of(const Dialect& dialect, const Alternative& alternative) {
     const std::optional<std::string> quoted = Phrase::unquoted(phrase[i]);
     Operator::Piece piece{Kind::literal, quoted.value_or(std::string(phrase[i].text)), 0, spaced};
     if (const auto sort = quoted ? std::nullopt : dialect.metavariable(piece.text))
-      classify(dialect, form, *sort, piece);
+      classify(dialect, form, *sort, piece, own);
     if (piece.text.empty() || piece.text == "_" || piece.text.find_first_of("# \t") != std::string::npos) {
       phrase.fail_at(i, "a keyword is not empty or `_`, and has no space and no `#`, which starts a comment");
     }
@@ -181,16 +266,18 @@ Form form_of(const Dialect& dialect, const Alternative& alternative) {
 }
 
 void read_forms(Dialect& dialect) {
-  const Production& terms = *std::ranges::find(dialect.productions, "terms", &Production::label);
-  add_forms(dialect, terms, false);
-  for (const Production& subset : dialect.productions) {
-    const auto is_it = [&](const Alternative& own) {
-      return own.phrase.size() == 1 && std::ranges::count(subset.letters, own.phrase[0].text) > 0;
-    };
-    if (subset.sort.kind == SortKind::subset && std::ranges::any_of(terms.alternatives, is_it))
-      add_forms(dialect, subset, true);
+  for (const Production& terms : dialect.productions) {
+    if (terms.label == "terms") add_forms(dialect, terms, static_cast<TermSort>(terms.sort.index), false);
   }
+  for (const Production& subset : dialect.productions) {
+    if (const auto sort =
+            subset.sort.kind == SortKind::subset ? sort_around(dialect, subset.letters[0]) : std::nullopt)
+      add_forms(dialect, subset, *sort, true);
+  }
+  add_implied_forms(dialect);
+  sort_forms(dialect);
   for (const Form& form : dialect.forms) {
+    if (form.map) continue;
     dialect.keywords.insert(form.parts.names.begin(), form.parts.names.end());
     for (const Operator::Piece& piece : form.parts.notation) {
       if (piece.kind != Operator::Piece::Kind::literal) continue;
@@ -215,7 +302,7 @@ void read_forms(Dialect& dialect) {
     const auto points_there = [&](const Form& form) {
       return form.state && &dialect.state[*form.state] == &state;
     };
-    if (!state.initial && std::ranges::none_of(dialect.forms, points_there)) {
+    if (!state.initial && !state.is_keyed && std::ranges::none_of(dialect.forms, points_there)) {
       state.phrase.fail(
           fmt::format("no term points into `{}`: add `{}` to the grammar of terms", state.name, state.key));
     }

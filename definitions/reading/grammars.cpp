@@ -78,7 +78,7 @@ void read_production(Dialect& dialect, const Entry& line) {
   known->alternatives.insert(known->alternatives.end(), read.alternatives.begin(), read.alternatives.end());
 }
 
-bool mentions(const Production& production, const Production& other) {
+bool refers_to(const Production& production, const Production& other) {
   return std::ranges::any_of(production.alternatives, [&](const Alternative& alternative) {
     return std::ranges::any_of(alternative.phrase.tokens(), [&](const Token& token) {
       return std::ranges::count(other.letters, stem_of(token.text)) > 0;
@@ -100,13 +100,14 @@ bool narrows(const Production& production, const Production& terms) {
 }
 
 /// For a grammar that neither its letter nor a hole gives away.
-std::string label_by_use(const Production& each, const Production& terms, const std::vector<Production>& all) {
+std::string label_by_use(const Production& each, const Production& terms, const std::vector<Production>& all,
+                         bool is_typed) {
   const auto is_mentioned_as = [&](std::string_view label) {
     return std::ranges::any_of(
-        all, [&](const Production& other) { return other.label == label && mentions(other, each); });
+        all, [&](const Production& other) { return other.label == label && refers_to(other, each); });
   };
   const auto has_terms = [&](const Production& other) {
-    return (other.label == "terms" || other.label == "values") && mentions(each, other);
+    return (other.label == "terms" || other.label == "values") && refers_to(each, other);
   };
   const auto has = [&](std::string_view label) {
     return std::ranges::count(all, label, &Production::label) > 0;
@@ -114,8 +115,19 @@ std::string label_by_use(const Production& each, const Production& terms, const 
   const auto is_word = [](const Alternative& own) {
     return own.phrase.size() == 1 && own.phrase[0].kind == Token::Kind::word;
   };
+  if (!is_typed && each.letters[0] != "K") {
+    const auto is_narrowed = [&](const Production& other) {
+      return other.label == "terms" && narrows(each, other);
+    };
+    if (is_mentioned_as("values") || std::ranges::any_of(all, is_narrowed)) return "subset";
+    const auto is_value = [&](const Production& other) {
+      return other.label == "values" && refers_to(each, other);
+    };
+    if (!is_mentioned_as("types")) return std::ranges::any_of(all, is_value) ? "subset" : "terms";
+  }
   if (std::ranges::any_of(all, has_terms))
-    return mentions(each, each) && !has("contexts") && each.letters[0] == "K" ? "contexts" : "subset";
+
+    return refers_to(each, each) && !has("contexts") && each.letters[0] == "K" ? "contexts" : "subset";
   if (!has("types") || is_mentioned_as("types")) return "types";
   if (is_mentioned_as("terms")) return std::ranges::all_of(each.alternatives, is_word) ? "names" : "types";
   return is_mentioned_as("values") || narrows(each, terms) ? "subset" : "types";
@@ -134,6 +146,38 @@ void label_by_letter(std::vector<Production>& productions, const std::string& la
   }
 }
 
+/// A child's `terms` line adds a sort to its parent's `e`. But one that has all the forms of `e`, in a file
+/// that has no use for a second sort, takes its place, and `e` is then a subset.
+void keep_inherited_terms(Dialect& dialect) {
+  std::vector<Production>& all = dialect.productions;
+  const auto labelled = std::ranges::find(all, "terms", &Production::label);
+  std::vector<Production> older;
+  std::copy_if(all.begin(), labelled, std::back_inserter(older), [&](const Production& each) {
+    return labelled != all.end() &&
+           (!dialect.is_typed || each.head.span().source != labelled->head.span().source);
+  });
+  label_by_letter(older, "terms", {"e", "M"});
+  const auto inherited = std::ranges::find(older, "terms", &Production::label);
+  if (inherited == older.end()) return;
+  const auto has_use = [](const Line& line) {
+    return line.section >= Section::relation && line.section <= Section::semantics;
+  };
+  if (dialect.is_typed && narrows(*inherited, *labelled) &&
+      std::ranges::count(all, "terms", &Production::label) == 1 &&
+      std::ranges::none_of(dialect.document.lines, has_use))
+    return;
+  std::ranges::find(all, inherited->letters, &Production::letters)->label = "terms";
+}
+
+bool is_of_programs(const Dialect& dialect, const Production& production) {
+  for (const Line& line : dialect.document.in_force(Section::program)) {
+    const Phrase whole(line.span);
+    const Token subject = whole[whole.find("|-") + 1];
+    if (std::ranges::count(production.letters, stem_of(subject.text)) > 0) return production.label == "terms";
+  }
+  return false;
+}
+
 void label_productions(Dialect& dialect) {
   std::vector<Production>& all = dialect.productions;
   for (Production& each : all) {
@@ -142,6 +186,7 @@ void label_productions(Dialect& dialect) {
     };
     if (std::ranges::any_of(each.alternatives, is_context)) each.label = "contexts";
   }
+  keep_inherited_terms(dialect);
   label_by_letter(all, "terms", {"e", "M"});
   label_by_letter(all, "values", {"v", "V", "w"});
   const auto terms = std::ranges::find(all, "terms", &Production::label);
@@ -150,9 +195,9 @@ void label_productions(Dialect& dialect) {
         "the language has no terms: call their grammar `e`, or begin its line with `terms`");
 
   for (Production& each : all) {
-    if (each.label.empty()) each.label = label_by_use(each, *terms, all);
+    if (each.label.empty()) each.label = label_by_use(each, *terms, all, dialect.is_typed);
   }
-  if (std::ranges::count(all, "types", &Production::label) == 0) {
+  if (dialect.is_typed && std::ranges::count(all, "types", &Production::label) == 0) {
     dialect.document.place.fail(
         "the language has no types: begin `syntax` with a line such as `a, b ::= nat | a -> b`");
   }
@@ -164,9 +209,22 @@ void declare_metavariables(Dialect& dialect) {
   std::size_t subsets = 1;
   std::size_t contexts = 0;
   bool has_types = false;
+  std::vector<std::string>& term_sorts = dialect.signature->sort_names;
+  auto programs = std::ranges::find_if(dialect.productions,
+                                       [&](const Production& each) { return is_of_programs(dialect, each); });
+  if (programs == dialect.productions.end())
+    programs = std::ranges::find(dialect.productions, "terms", &Production::label);
+  term_sorts.push_back(programs->letters[0]);
   for (Production& each : dialect.productions) {
+    const bool is_open = each.label == "names" && each.alternatives.empty();
+    if ((each.label == "terms" || each.label == "maps" || is_open) && &each != &*programs) {
+      if (term_sorts.size() == sorts::most)
+        each.head.fail(fmt::format("the sorts of terms exceed the limit of {}", sorts::most));
+      each.sort = {is_open ? SortKind::word : SortKind::term, term_sorts.size()};
+      term_sorts.push_back(each.letters[0]);
+    }
     if (each.label == "types") each.sort = {SortKind::type, std::exchange(has_types, true) ? sorts++ : 0};
-    if (each.label == "names") each.sort = {SortKind::names, sorts++};
+    if (each.label == "names" && !is_open) each.sort = {SortKind::names, sorts++};
     if (each.label == "values") each.sort = {SortKind::subset, 0};
     if (each.label == "subset") each.sort = {SortKind::subset, subsets++};
     if (each.label == "contexts") each.sort = {SortKind::context, contexts++};
@@ -192,8 +250,12 @@ void declare_state(Dialect& dialect) {
     const auto* cell = entry.as<tree::Register>();
     StateText state{
         declare(table != nullptr ? table->name : cell->name, SortKind::state), Phrase(entry.span), {}};
-    table != nullptr ? static_cast<void>(state.key = declare(table->key, SortKind::pointer))
-                     : static_cast<void>(state.initial = cell->initial);
+    state.is_keyed = table != nullptr && dialect.is(table->key[0], SortKind::word);
+    state.initial = table != nullptr ? table->fallback : cell->initial;
+    if (table != nullptr)
+      state.key = state.is_keyed ? table->key.text() : declare(table->key, SortKind::pointer);
+    if (table != nullptr && table->fallback && !state.is_keyed)
+      table->fallback->fail("only a table that is keyed by an open set of names has a default");
     dialect.state.push_back(std::move(state));
   }
 }

@@ -64,7 +64,7 @@ void read_helper_case(const Dialect& dialect, const Entry& entry, TypeHelper& he
       return dialect.is(token, Metavariable::Kind::term) || dialect.is(token, Metavariable::Kind::subset);
     };
     if (std::ranges::any_of(argument.tokens(), is_term))
-      argument.fail("`helpers` is for types: a function on terms goes under `reduction`");
+      argument.fail("a named rule of `helpers` is about types: one about terms goes under a `relation`");
     own.head.push_back(schema.type(argument));
   }
   own.body = schema.take_conditions(head.text());
@@ -83,6 +83,37 @@ void read_helper_case(const Dialect& dialect, const Entry& entry, TypeHelper& he
   helper.cases.push_back(std::move(own));
 }
 
+/// A function is on terms if one of its cases has a word that no type can have.
+void find_term_functions(Dialect& dialect) {
+  const auto is_of_terms = [&](const Token& token) {
+    using enum Metavariable::Kind;
+    if (dialect.type_keywords.contains(token.text) || token.kind == Token::Kind::symbol) return false;
+    return !dialect.is_typed || dialect.keywords.contains(token.text) || token.kind == Token::Kind::number ||
+           dialect.term_functions.contains(token.text) ||
+           std::ranges::any_of(std::array{term, subset, context, natural, word},
+                               [&](auto kind) { return dialect.is(token, kind); });
+  };
+  const std::vector<Line> lines = dialect.lines(Section::helpers);
+  for (std::size_t before = SIZE_MAX;
+       std::exchange(before, dialect.term_functions.size()) != dialect.term_functions.size();) {
+    for (const Line& line : lines) {
+      const Phrase whole = dialect.phrase(line.span);
+      const Phrase unguarded = whole.between(1, whole.find("when"));
+      const auto is_of_types = [&](const Token& token) {
+        return dialect.is(token, Metavariable::Kind::type) || dialect.type_keywords.contains(token.text);
+      };
+      const bool is_on_types =
+          !dialect.is_typed && std::ranges::any_of(unguarded.tokens(), is_of_types) &&
+          std::ranges::all_of(unguarded.tokens(), [&](const Token& token) {
+            return token.kind == Token::Kind::symbol || is_of_types(token) || token.text == whole[0].text;
+          });
+      if (line.name().empty() && whole.starts_as_call() && !is_on_types &&
+          (line.header.source || std::ranges::any_of(unguarded.tokens(), is_of_terms)))
+        dialect.term_functions.emplace(whole[0].text);
+    }
+  }
+}
+
 }  // namespace
 
 bool is_helper(const Entry& entry) {
@@ -93,10 +124,13 @@ bool is_helper(const Entry& entry) {
 }
 
 void read_helpers(Dialect& dialect) {
+  find_term_functions(dialect);
   std::vector<TypeHelper*> owners;
   for (const Section section : {Section::typing, Section::helpers}) {
     for (const Line& line : dialect.lines(section)) {
-      const bool is_one = section == Section::helpers || is_helper(Entry(dialect, line));
+      const bool is_on_terms =
+          line.name().empty() && dialect.term_functions.contains(Phrase(line.span)[0].text);
+      const bool is_one = section == Section::helpers ? !is_on_terms : is_helper(Entry(dialect, line));
       owners.push_back(is_one ? &declare_helper(dialect, line) : nullptr);
     }
   }

@@ -31,9 +31,9 @@ class Likeness {
   std::string key(const Form& form) const {
     const Operator& op = *form.op;
     if (op.role() != Role::plain) return op.full_name();
-    std::string key =
-        fmt::format("{} {} {} {} {}", static_cast<int>(op.level()), static_cast<int>(op.payload()),
-                    op.binders(), op.names(), form.annotation_sorts);
+    std::string key = fmt::format("{} {} {} {} {} {} {}", static_cast<int>(op.level()),
+                                  static_cast<int>(op.payload()), form.sorted.sorts, form.sorted.operand_sorts,
+                                  op.binders(), op.names(), form.annotation_sorts);
     for (std::size_t i = 0; i < op.arity(); ++i) key += fmt::format(" {}{}", op.scope(i), op.type_scope(i));
     for (std::size_t i = 0; i < op.notation().size(); ++i) {
       const Operator::Piece& piece = op.notation()[i];
@@ -87,38 +87,58 @@ class Rereading {
   }
 
   void check() {
-    const Operator* variable = dialect_.signature->with_role(Role::variable);
-    const auto constant = std::ranges::find_if(forms_, [](const Form* form) { return form->op->arity() == 0; });
-    const auto binder = std::ranges::find_if(
-        forms_, [](const Form* form) { return form->op->arity() == 1 && form->op->bound_in(0) > 0; });
-    if (constant != forms_.end()) {
-      leaf_ = around(**constant, 0, {});
-    } else if (variable != nullptr && binder != forms_.end()) {
-      leaf_ = around(**binder, 0, Term::variable(*variable, 0));
-    } else {
-      return;
-    }
-
-    for (const Form* form : forms_) require(around(*form, 0, leaf_), *form, *form);
+    find_leaves();
+    std::erase_if(forms_, [&](const Form* form) { return !can_make(*form); });
+    for (const Form* form : forms_) require(around(*form), *form, *form);
     const std::vector<const Form*> tried = representatives();
     for (const Form* outer : tried) {
       for (std::size_t operand = 0; operand < outer->op->arity(); ++operand) {
         for (const Form* inner : tried) {
-          if (inner->op->level() < Level::atom || outer->op->role() == Role::application)
-            require(around(*outer, operand, around(*inner, 0, leaf_)), *outer, *inner);
+          if ((inner->op->level() < Level::atom || outer->op->role() == Role::application) &&
+              inner->sorted.is_of(outer->sorted.operand_sort(operand)))
+            require(around(*outer, operand, around(*inner)), *outer, *inner);
         }
       }
     }
   }
 
  private:
+  bool can_make(const Form& form) const {
+    return std::ranges::all_of(form.sorted.operand_sorts,
+                               [&](TermSort sort) { return leaves_.contains(sort); });
+  }
+
+  /// A small closed term of each sort: a constant, or else the identity, or else a form around other leaves.
+  void find_leaves() {
+    const auto add = [&](const Form& form, const Term& leaf) {
+      for (TermSort sort = 0; sort < sorts::most; ++sort) {
+        if (form.sorted.is_of(sort)) leaves_.try_emplace(sort, leaf);
+      }
+    };
+    for (const Form* form : forms_) {
+      if (form->op->arity() == 0) add(*form, around(*form));
+    }
+    const Operator* variable = dialect_.signature->with_role(Role::variable);
+    for (const Form* form : forms_) {
+      if (variable != nullptr && form->op->arity() == 1 && form->op->bound_in(0) > 0 &&
+          dialect_.signature->row(*variable)->is_of(form->sorted.operand_sort(0)))
+        add(*form, around(*form, 0, Term::variable(*variable, 0)));
+    }
+    for (std::size_t round = 1; round < dialect_.signature->sort_names.size(); ++round) {
+      for (const Form* form : forms_) {
+        if (can_make(*form)) add(*form, around(*form));
+      }
+    }
+  }
+
   std::vector<const Form*> representatives() const {
     const Likeness likeness(grammar_);
     std::map<std::string, std::size_t> seen;
     std::vector<const Form*> chosen;
     for (const Form* form : forms_) {
       // The leaf is in every term that is tried, so no other form is like it.
-      if (leaf_.is(*form->op) || ++seen[likeness.key(*form)] <= 2) chosen.push_back(form);
+      const auto is_leaf = [&](const auto& leaf) { return leaf.second.is(*form->op); };
+      if (std::ranges::any_of(leaves_, is_leaf) || ++seen[likeness.key(*form)] <= 2) chosen.push_back(form);
     }
     return chosen;
   }
@@ -138,9 +158,10 @@ class Rereading {
     return Type::named(Name("X"));
   }
 
-  Term around(const Form& form, std::size_t position, const Term& operand) const {
-    Vector<Term> operands(form.op->arity(), leaf_);
-    if (!operands.empty()) operands[position] = operand;
+  Term around(const Form& form, std::size_t position = SIZE_MAX, const Term& operand = {}) const {
+    Vector<Term> operands;
+    for (std::size_t i = 0; i < form.op->arity(); ++i)
+      operands.push_back(i == position ? operand : leaves_.at(form.sorted.operand_sort(i)));
     Vector<Name> binders;
     for (const Operator::Piece& piece : form.op->notation()) {
       if (piece.kind == Operator::Piece::Kind::binder) binders.emplace_back(piece.text);
@@ -149,7 +170,7 @@ class Rereading {
     Vector<Type> types;
     for (const Sort sort : form.annotation_sorts) types.push_back(some_type(sort, true));
     const Type annotation = Term::annotation_of(types);
-    return {*form.op, operands, binders, 0, annotation};
+    return {*form.op, operands, binders, form.words ? form.sorted.words[0] : 0, annotation};
   }
 
   void require(const Term& term, const Form& outer, const Form& inner) const {
@@ -157,7 +178,7 @@ class Rereading {
     std::string cause;
     const Form* other = &inner;
     try {
-      const Term read = parse(grammar_, source).term;
+      const Term read = parse(grammar_, source, 0, outer.sorted.sorts & -outer.sorted.sorts).term;
       if (read == term) return;
       cause = fmt::format("the notation is ambiguous: `{}` reads two ways", source);
       if (&outer == &inner && dialect_.form_of(read.op()) != nullptr) other = dialect_.form_of(read.op());
@@ -175,7 +196,7 @@ class Rereading {
   const Dialect& dialect_;
   Grammar grammar_;
   std::vector<const Form*> forms_;
-  Term leaf_;
+  std::map<TermSort, Term> leaves_;
   mutable std::size_t visits_ = 0;
 };
 
@@ -216,7 +237,7 @@ void check_notation(const Dialect& dialect) {
     return each.first->arity() == 0 && each.first->sort == 0 && can_arise(dialect, *each.first);
   };
   for (const auto& [former, text] : dialect.formers) {
-    if (former->sort != 0 || text.empty || can_arise(dialect, *former) ||
+    if (!dialect.is_typed || former->sort != 0 || text.empty || can_arise(dialect, *former) ||
         std::ranges::none_of(dialect.formers, is_inhabited_atom))
       continue;
     text.phrase.fail(fmt::format(

@@ -3,6 +3,7 @@
 
 #include "lockstep/definitions/patterns/instance.hpp"
 #include "lockstep/definitions/reading/rewriting.hpp"
+#include "lockstep/definitions/relations/system.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions {
@@ -32,11 +33,16 @@ class ReductionReader {
 
   void read(const tree::Reduction& written) {
     const Pattern left = rewriting_.schema().term(written.left);
+    const Sorts own_sorts = rewriting_.schema().possible();
     read_left(left);
     for (const tree::Item& item : written.items) read_premise(item);
     if (written.fails)
       rule_.error = Error{interned(written.right.size() > 1 ? written.right.from(1).text() : "error")};
-    if (!written.fails) read_right(left, rewriting_.schema().term(written.right, embedded_));
+    // A term steps to one of its own sort.
+    if (!written.fails)
+      read_right(left, embedded_ || !dialect_.signature->has_sorts()
+                           ? rewriting_.schema().term(written.right, embedded_)
+                           : rewriting_.schema().argument(written.right, own_sorts));
     for (const tree::Item& item : written.items) read_action(item);
     if (rule_.split && rule_.split->slot != patterns::no_slot && !rewriting_.is_used(rule_.split->slot))
       rule_.split->slot = patterns::no_slot;
@@ -156,13 +162,6 @@ class ReductionReader {
   std::uint32_t delay_ = 0;  // the ticks before those that were written last
 };
 
-void read_case_head(const tree::Call& head, const std::vector<tree::Premise>& guards, Rewriting& rewriting,
-                    patterns::Clause& clause) {
-  for (const Phrase& parameter : head.arguments)
-    clause.patterns.push_back(rewriting.pattern(rewriting.schema().term(parameter)));
-  for (const tree::Premise& guard : guards) rewriting.condition(guard, false);
-}
-
 void read_showing(const Dialect& dialect, const Placement& placement, const tree::Showing& written) {
   patterns::Showing& showing = placement.system.showings.emplace_back();
   Rewriting rewriting(dialect, placement, showing);
@@ -170,7 +169,8 @@ void read_showing(const Dialect& dialect, const Placement& placement, const tree
     if (call.arguments.size() != 1) call.name.fail("here `show` takes one value");
   };
   require_one(written.head);
-  read_case_head(written.head, written.guards, rewriting, showing);
+  showing.patterns.push_back(rewriting.pattern(rewriting.schema().term(written.head.arguments[0])));
+  for (const tree::Premise& guard : written.guards) rewriting.condition(guard, false);
   for (const auto& piece : written.pieces) {
     match(
         piece, [&](const Phrase& text) { showing.pieces.push_back({*Phrase::unquoted(text[0]), {}}); },
@@ -179,20 +179,6 @@ void read_showing(const Dialect& dialect, const Placement& placement, const tree
           showing.pieces.push_back({"", rewriting.term(rewriting.schema().term(call.arguments[0]))});
         });
   }
-  rewriting.finish();
-}
-
-void read_term_function(const Dialect& dialect, const Placement& placement, const tree::Case& written) {
-  patterns::Function& function = *placement.functions.at(written.head.name.text());
-  patterns::Clause& own = function.cases.emplace_back();
-  Rewriting rewriting(dialect, placement, own);
-  read_case_head(written.head, written.guards, rewriting, own);
-  if (own.patterns.size() != function.arity)
-    written.place.fail(fmt::format("the first case of `{}` has {} arguments", function.name, function.arity));
-  // A case of a relation has no result, and only its being there counts.
-  own.result = written.result ? rewriting.term(rewriting.schema().term(*written.result))
-                              : patterns::Template{.kind = patterns::Template::Kind::node,
-                                                   .shape = Term::literal(abbreviated, 0)};
   rewriting.finish();
 }
 
@@ -208,22 +194,32 @@ void add_state(const Dialect& dialect, patterns::System& system) {
                         state.name));
       part.pointer = form.op.get();
     }
+    part.is_keyed = state.is_keyed;
     if (!state.initial) continue;
-    Schema schema(dialect);
-    const Pattern initial = schema.term(dialect.phrase(state.initial->span()));
-    const Unknowns unknowns = schema.finished();
-    if (!std::ranges::all_of(unknowns.terms, &Unknown::is_binder) ||
-        std::ranges::count(unknowns.type_sorts, type_variable_sort) < std::ssize(unknowns.type_sorts))
-      initial.fail("a register starts with a closed term, which has no metavariables");
-    part.initial = Instance(*dialect.signature, unknowns).build(initial);
+    part.initial = constant_of(dialect, *state.initial);
   }
 }
 
 }  // namespace
 
-void read_reduction(const Dialect& dialect, patterns::System& system) {
-  if (dialect.embedded) read_reduction(*dialect.embedded, system);
-  Placement placement{system, system.subsets.size(), system.state.size()};
+Term constant_of(const Dialect& dialect, const Phrase& phrase, Sorts wanted) {
+  Schema schema(dialect);
+  const Pattern written = schema.argument(dialect.phrase(phrase.span()), wanted);
+  const Unknowns unknowns = schema.finished();
+  const bool is_closed =
+      std::ranges::all_of(unknowns.terms, &Unknown::is_binder) &&
+      std::ranges::count(unknowns.type_sorts, type_variable_sort) == std::ssize(unknowns.type_sorts);
+  const Term term = is_closed ? Instance(*dialect.signature, unknowns).build(written) : Term();
+  if (!term)
+    written.fail("a register starts with a closed term, which has no metavariables; a default is one too");
+  return term;
+}
+
+void read_reduction(const std::shared_ptr<Relations>& relations, patterns::System& system) {
+  const Dialect& dialect = *relations->dialect;
+  if (dialect.embedded) read_reduction(Relations::of({relations->dialect, dialect.embedded.get()}), system);
+  Placement placement{system, system.subsets.size(), system.state.size(), &relations->callables};
+  system.has_sorts = dialect.signature->has_sorts();
   if (dialect.signature->subsets[0].empty()) {
     dialect.document.place.fail(
         "a language with reductions needs values: add a line such as `v ::= n | fun x -> e` to `syntax`");
@@ -238,21 +234,18 @@ void read_reduction(const Dialect& dialect, patterns::System& system) {
   system.frames.insert(system.frames.end(), contexts[0].begin(), contexts[0].end());
   add_state(dialect, system);
 
-  for (const Entry& entry : dialect.entries(Section::reduction)) {
-    const auto* own = entry.as<tree::Case>();
-    if (own == nullptr || placement.functions.contains(own->head.name.text())) continue;
-    const std::string name = own->head.name.text();
-    if (dialect.keywords.contains(name))
-      entry.fail(fmt::format("`{}` is a keyword of the language, so it cannot name a function", name));
-    placement.functions[name] = system.functions
-                                    .emplace_back(std::make_unique<patterns::Function>(
-                                        patterns::Function{name, own->head.arguments.size()}))
-                                    .get();
+  for (const auto& [name, callable] : relations->callables) {
+    const auto call = [relations, function = callable.function, first = placement.first_state](
+                          std::span<const Term> arguments, const patterns::Cells& cells) {
+      return relations->call(*function, arguments,
+                             [&](std::size_t part, const Nat& key) { return cells(first + part, key); });
+    };
+    placement.functions[name] =
+        system.functions.emplace_back(std::make_unique<patterns::Function>(patterns::Function{call})).get();
   }
   for (const Entry& entry : dialect.entries(Section::reduction)) {
     match(
-        entry.node, [&](const tree::Case& own) { read_term_function(dialect, placement, own); },
-        [&](const tree::Showing& own) { read_showing(dialect, placement, own); },
+        entry.node, [&](const tree::Showing& own) { read_showing(dialect, placement, own); },
         [&](const tree::Reduction& own) {
           patterns::Reduction& rule = system.reductions.emplace_back();
           rule.name = entry.name();

@@ -5,27 +5,13 @@
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions {
-namespace {
 
 using patterns::Arithmetic;
 using patterns::Template;
 
-/// To the letter, for what a left side may have.
-bool is_same(const Pattern& one, const Pattern& other) {
-  const auto* form = one.as<Pattern::Form>();
-  const auto* its = other.as<Pattern::Form>();
-  return one.node.index() == other.node.index() && one.op() == other.op() && one.unknown() == other.unknown() &&
-         (form == nullptr || (form->number == its->number && form->types == its->types &&
-                              std::ranges::equal(form->binders, its->binders, {}, &Pattern::Binder::name,
-                                                 &Pattern::Binder::name))) &&
-         std::ranges::equal(one.parts, other.parts, is_same);
-}
-
-}  // namespace
-
 Rewriting::Rewriting(const Dialect& dialect, const Placement& placement, patterns::Clause& clause)
     : dialect_(dialect), placement_(placement), clause_(clause), schema_(dialect) {
-  for (const auto& function : placement.functions) schema_.functions.insert(function.first);
+  schema_.functions = placement.callables;
 }
 
 void Rewriting::finish() { clause_.type_sorts = schema_.unknowns.type_sorts; }
@@ -185,6 +171,9 @@ Template Rewriting::term(const Pattern& term) {
       },
       [&](const Pattern::Call& own) { return call_template(term, own.name); },
       [&](const auto& /*metavariable*/) {
+        if (term.as<Pattern::Lookup>() != nullptr || term.as<Pattern::Update>() != nullptr)
+          term.fail(
+              "a reduction does not work on maps: use a table under `state`, a function, or a `relation`");
         const bool is_register = term.is_metavariable() && schema_[term].is(Metavariable::Kind::state);
         return is_register ? call_template(term, schema_[term].name) : body_template(term);
       });
@@ -232,6 +221,9 @@ Template Rewriting::body_template(const Pattern& written) {
   std::multimap<std::string, const Pattern*> replacements;  // by what they replace, innermost last
   const Pattern* head = &written;
   for (; head->unknown() == Unknowns::none; head = head->parts.data()) {
+    if (head->as<Pattern::Call>() != nullptr)
+      head->fail("a reduction substitutes only in a metavariable: do it in the function");
+
     const auto* of_type = head->as<Pattern::TypeSubstitution>();
     replacements.emplace(
         of_type != nullptr ? of_type->variable.text() : schema_.unknowns.terms[head->bound_in(0)[0]].name,
@@ -293,7 +285,7 @@ Template Rewriting::body_template(const Pattern& written) {
 
 Template Rewriting::call_template(const Pattern& term, const std::string& name) {
   if (const auto sort = dialect_.metavariable(name); sort && sort->kind == Metavariable::Kind::state) {
-    if (term.parts.empty() != dialect_.state[sort->index].initial.has_value())
+    if (term.parts.empty() != dialect_.state[sort->index].key.empty())
       term.fail(fmt::format("`{0}` is a table: name an entry, as in `{0}(l)`", name));
     return {.kind = Template::Kind::cell,
             .table = placement_.first_state + sort->index,
@@ -303,8 +295,7 @@ Template Rewriting::call_template(const Pattern& term, const std::string& name) 
   }
   Template made{.kind = Template::Kind::call, .function = placement_.functions.at(name)};
   for (const Pattern& argument : term.parts) made.parts.push_back(this->term(argument));
-  if (made.parts.size() != made.function->arity)
-    term.fail(fmt::format("`{}` takes {} arguments", name, made.function->arity));
+
   return made;
 }
 
@@ -313,7 +304,8 @@ bool Rewriting::binds_anything(const Phrase& phrase) const {
   return std::ranges::any_of(phrase.tokens(), [&](const Token& token) {
     const std::optional<Metavariable> sort =
         token.kind == Token::Kind::word ? dialect_.metavariable(token.text) : std::nullopt;
-    return sort && (sort->kind <= subset || sort->kind == natural || sort->kind == pointer) &&
+    return sort &&
+           (sort->kind <= subset || sort->kind == natural || sort->kind == word || sort->kind == pointer) &&
            !bindings_.contains(token.text);
   });
 }
@@ -359,7 +351,9 @@ void Rewriting::condition(const tree::Premise& premise, bool embedded) {
   } else if (premise.as<tree::Call>() != nullptr) {
     add_match(term(schema_.term(said, embedded)), {}, holds);
   } else {
-    said.fail("a condition is a comparison, `TERM = PATTERN`, `l in H`, `e is a value`, or a call of a helper");
+    said.fail(
+        "a condition is a comparison, `TERM = PATTERN`, `l in H`, `e is a value`, or a call of a helper; a "
+        "rule with other premises goes under a `relation`");
   }
 }
 

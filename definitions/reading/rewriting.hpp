@@ -1,4 +1,4 @@
-// The two sides of one reduction rule, or of one case of a function on terms: from what is written to what is
+// The two sides of one reduction rule, or of one line of `show`: from what is written to what is
 // run.
 #pragma once
 
@@ -11,6 +11,7 @@ struct Placement {
   patterns::System& system;
   std::size_t first_subset;  // of those after the values
   std::size_t first_state;
+  Callables* callables;
   std::map<std::string, patterns::Function*, std::less<>> functions{};
 
   std::size_t subset(std::size_t own) const {

@@ -57,6 +57,24 @@ void read_subset(Dialect& dialect, std::size_t index, std::vector<Visit>& states
 void read_subsets(Dialect& dialect) {
   std::vector<Visit> states(dialect.signature->subsets.size());
   for (std::size_t index = 0; index < states.size(); ++index) read_subset(dialect, index, states);
+  Signature& signature = *dialect.signature;
+  for (const std::vector<Shape>& shapes : signature.subsets) {
+    Sorts& own = dialect.subset_sorts.emplace_back(shapes.empty() ? sorts::declared : 0);
+    for (const Shape& shape : shapes)
+      own |= signature.row(*shape.op) != nullptr ? signature.row(*shape.op)->sorts & sorts::declared : 1;
+  }
+  // The machine tells a sort from one around it as it tells a value.
+  for (std::size_t sort = 0; sort < signature.sort_names.size(); ++sort) {
+    const bool is_inside = (dialect.places_of({Metavariable::Kind::term, sort}) & ~sorts::only(sort)) != 0 &&
+                           signature.has_sorts();
+    dialect.narrowings.push_back(is_inside ? signature.subsets.size() : Shape::any);
+    if (!is_inside) continue;
+    std::vector<Shape>& shapes = signature.subsets.emplace_back();
+    for (const Row& row : signature.rows()) {
+      if (row.is_of(static_cast<TermSort>(sort)))
+        shapes.push_back({row.op, Shape::any, {}, std::vector<Shape>(row.op->arity())});
+    }
+  }
 }
 
 }  // namespace lockstep::definitions

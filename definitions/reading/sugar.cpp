@@ -44,6 +44,10 @@ bool is_function(const Dialect& dialect, const Form& form) {
       form.parts.scopes[0].empty())
     return false;
   const TypingRule& rule = form.rules[0];
+  const std::string& word = form.parts.notation[0].text;
+  if (!dialect.is_typed)
+    return word == "\\" || word == "fun" || word == "fn" || word == "lambda" ||
+           (word == "rec" && form.parts.scopes[0].size() == 2);
   const auto is_arrow = [&](const Type& type) {
     const Type& own = type.former() == dialect.signature->judgment && !type.is_variable() ? type[0] : type;
     return !own.is_variable() && own.former()->form == TypeFormer::Form::arrow;

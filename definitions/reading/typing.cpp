@@ -41,7 +41,7 @@ class RuleReader {
   }
 
   void read(const Entry& entry) {
-    const auto& [premises, conclusion] = *entry.as<tree::Rule>();
+    const auto& [premises, conclusion, no_items] = *entry.as<tree::Rule>();
     const std::size_t short_arrow = conclusion.place.find("=>");
     if (entry.name().empty() || Phrase(entry.body()).has(0, ":"))
       entry.fail("a typing rule starts with its name");
@@ -133,7 +133,7 @@ class RuleReader {
     const tree::Typing& judged = *premise.as<tree::Typing>();
     const std::vector<Phrase> indices = indices_of(premise);
     auto [type, rest] = schema_.leading_type(judged.type);
-    schema_.require_sort(judged.type, type, 0);
+    if (!dialect_.signature->has_sorts()) schema_.require_sort(judged.type, type, 0);
     const Judgment& shape = dialect_.judgment;
     std::vector<Type> parts{type};
     const bool is_implicit = rest.empty() && indices.empty();
@@ -274,7 +274,7 @@ class RuleReader {
     TypingRule::Premise& premise = rule_.premises[operand];
     const bool generalises = assumption.type.has(0, "gen (") && !dialect_.helpers.contains("gen");
     premise.assumptions.push_back(schema_.type(assumption.type.from(generalises ? 1 : 0)));
-    schema_.require_sort(assumption.type, premise.assumptions.back(), 0);
+    if (!dialect_.signature->has_sorts()) schema_.require_sort(assumption.type, premise.assumptions.back(), 0);
     if (generalises || !premise.generalised.empty()) {
       premise.generalised.resize(premise.assumptions.size());
       premise.generalised.back() = generalises;
@@ -333,23 +333,6 @@ class RuleReader {
   std::vector<Operand> operands_;
 };
 
-/// A run-time form needs no rule. It is then named after its first word.
-void name_untyped_form(Form& form) {
-  const auto& pieces = form.parts.notation;
-  if (form.parts.role != Role::run_time) {
-    form.text.phrase.fail(fmt::format(
-        "`{}` has no typing rule: give it one under `typing`, or mark it `run-time`", form.text.phrase.text()));
-  }
-  if (std::ranges::count(pieces, Operator::Piece::Kind::binder, &Operator::Piece::kind) > 0) {
-    form.text.phrase.fail("this form needs a typing rule, because its binding is read off that");
-  }
-  const bool is_word =
-      pieces[0].kind == Operator::Piece::Kind::literal && is_name_start(first_character(pieces[0].text).code);
-  form.parts.full_name = is_word ? pieces[0].text : "location";
-  form.parts.scopes.resize(form.op->arity());
-  for (std::size_t i = 0; i < form.contexts.size(); ++i) form.parts.scopes[form.contexts[i]] = {i};
-}
-
 }  // namespace
 
 // judgment  a |- e : t ; b
@@ -394,24 +377,30 @@ void read_typing(Dialect& dialect) {
     Operator::Parts parts = form.parts;
     parts.full_name = fmt::format("draft/{}", drafts.rows().size());
     form.op = std::make_shared<Operator>(parts);
-    drafts.add_row({.op = form.op.get(),
-                    .rule = {},
-                    .probe = {},
-                    .boundary = {},
-                    .annotation_sorts = form.annotation_sorts});
+    Row row = form.sorted;
+    row.op = form.op.get();
+    row.annotation_sorts = form.annotation_sorts;
+    drafts.add_row(std::move(row));
   }
   for (const Entry& entry : dialect.entries(Section::typing)) {
     if (!is_helper(entry)) RuleReader(dialect, drafts, entry.name()).read(entry);
   }
-  if (const tree::Program* program = dialect.program(); program != nullptr && program->type) {
+  const tree::Program* program = dialect.program();
+  if (program != nullptr && program->sort && !dialect.is((*program->sort)[0], TypingKind::term))
+    program->sort->expected(0, "the metavariable of a sort of terms");
+  if (program != nullptr && program->type) {
     RuleReader reader(dialect, drafts, "program");
     dialect.signature->program = reader.about_itself(
         program->premises, [&] { return reader.schema().type(*program->type); }, *program->type);
   }
   for (Form& form : dialect.forms) {
-    if (form.rules.empty()) name_untyped_form(form);
+    if (form.rules.empty()) complete_untyped_form(dialect, form);
+    if (!form.text.name.empty()) form.parts.full_name = form.text.name;
+    if (!form.text.binds.empty() && !form.rules.empty())
+      form.text.binds[0].fail("this form has a typing rule, and its binding is read off that");
     form.op = nullptr;
   }
+  if (!dialect.is_typed) type_trivially(dialect);
 }
 
 }  // namespace lockstep::definitions

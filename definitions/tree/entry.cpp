@@ -27,6 +27,30 @@ void refuse_misspelt_level(const Phrase& phrase) {
                    fmt::format("`{}` is no level (quote it, if it is a keyword){}", last.text, hint));
 }
 
+/// Where `binds x in e1, e2` starts, at the end of an alternative that has those.
+std::size_t start_of_binds(const Phrase& phrase) {
+  const std::size_t at = phrase.find_last("binds");
+  const auto is_earlier = [&](const Token& token) {
+    return token.text == "," || token.text == "in" ||
+           std::ranges::count(phrase.until(at).tokens(), token.text, &Token::text) > 0;
+  };
+  return at != absent && phrase.from(at).find("in") > 1 && phrase.from(at).find("in") != absent &&
+                 std::ranges::all_of(phrase.from(at + 1).tokens(), is_earlier)
+             ? at
+             : absent;
+}
+
+/// Likewise `named plus`.
+std::size_t start_of_name(const Phrase& phrase) {
+  const std::size_t at = phrase.find_last("named");
+  if (at == absent || at == 0) return absent;
+  const std::string name = phrase.from(at + 1).text();
+  return count_characters(stem_of(name)) > 1 && name.find(' ') == std::string::npos &&
+                 phrase[at + 1].kind == Token::Kind::word
+             ? at
+             : absent;
+}
+
 /// Takes the marks off the end of an alternative.
 void take_marks(Alternative& alternative, const Document& document) {
   for (Phrase& phrase = alternative.phrase; phrase.size() > 1;) {
@@ -44,6 +68,12 @@ void take_marks(Alternative& alternative, const Document& document) {
     } else if (document.embedded && last > 1 && phrase.ends_with("in " + document.embedded->name)) {
       alternative.inside = word;
       length = 2;
+    } else if (const std::size_t named = start_of_name(phrase); named != absent) {
+      alternative.name = phrase.from(named + 1).text();
+      length = phrase.size() - named;
+    } else if (const std::size_t binds = start_of_binds(phrase); binds != absent) {
+      alternative.binds.insert(alternative.binds.begin(), phrase.from(binds + 1));
+      length = phrase.size() - binds;
     } else if (word == "empty") {
       alternative.empty = true;
     } else if (alternative.level.empty() && (std::ranges::count(level_names, word) > 0 || word == "right" ||
@@ -57,9 +87,11 @@ void take_marks(Alternative& alternative, const Document& document) {
 }
 
 Grammar grammar_of(const Dialect& dialect, const Phrase& whole) {
-  constexpr auto labels = std::to_array<std::string_view>({"types", "terms", "values", "contexts", "names"});
+  constexpr auto labels =
+      std::to_array<std::string_view>({"types", "terms", "values", "contexts", "names", "maps"});
   const std::size_t sign = std::min(whole.find("::="), whole.find("+="));
-  if (sign == absent) whole.fail("a grammar is written `e ::= … | …`, or `e += …` to add to one");
+  if (sign == absent && !whole.has(0, "names"))
+    whole.fail("a grammar is written `e ::= … | …`, or `e += …` to add to one");
   const bool has_label = sign > 1 && !whole.has(1, ",") && std::ranges::count(labels, whole[0].text) > 0;
   Grammar grammar{has_label ? std::string(whole[0].text) : "",
                   whole.between(has_label ? 1 : 0, sign).split(","),
@@ -72,8 +104,16 @@ Grammar grammar_of(const Dialect& dialect, const Phrase& whole) {
     if (stem_of(letter[0].text) != letter[0].text)
       letter.fail("declare a metavariable without digits and primes, and add those where it is used");
   }
+  if (sign == absent) return grammar;
   const Span& span = whole.span();
   const Phrase right = Phrase::glued({span.source, whole[sign].end, span.end});
+  if (grammar.label == "maps") {
+    if (!right.has(1, "->") || (right.size() != 3 && (!right.has(3, "default") || right.size() == 4)))
+      right.fail("a sort of maps is written `maps M ::= X -> n`, perhaps with `default 0`");
+    grammar.alternatives.push_back({right.until(3)});
+    if (right.size() > 3) grammar.alternatives[0].fallback = right.from(4);
+    return grammar;
+  }
   std::size_t since = span.end;
   for (const Phrase& part : right.from(right.has(0, "|") ? 1 : 0).split("|")) {
     if (part.empty()) part.fail("an alternative is missing here");
@@ -106,10 +146,13 @@ Sugar sugar_of(const Dialect& dialect, const Span& span) {
 Node state_of(const Phrase& whole) {
   if (whole[0].kind != Token::Kind::word) whole.expected(0, "a name");
   if (whole.has(1, "=") && whole.size() > 2) return Register{whole.until(1), whole.from(2)};
-  if (!whole.has(1, ":") || whole.size() != 5 || (!whole.has(3, "->") && !whole.has(3, "|->")))
+  const bool has_default = whole.has(5, "default") && whole.size() > 6;
+  if (!whole.has(1, ":") || (whole.size() != 5 && !has_default) ||
+      (!whole.has(3, "->") && !whole.has(3, "|->")))
     whole.fail("a state is a table, as in `H : l -> v`, or a register, as in `C = 0`");
   if (whole[2].kind != Token::Kind::word) whole.expected(2, "a name");
-  return Table{whole.until(1), whole.between(2, 3), whole.from(4)};
+  return Table{whole.until(1), whole.between(2, 3), whole.between(4, 5),
+               has_default ? std::optional(whole.from(6)) : std::nullopt};
 }
 
 Program program_of(const Dialect& dialect, const Phrase& whole) {
@@ -121,7 +164,11 @@ Program program_of(const Dialect& dialect, const Phrase& whole) {
     return last > first ? std::optional(whole.between(first, last)) : std::nullopt;
   };
   Program program{whole.until(std::min(starts[1], starts[2]))};
-  if (const auto premises = part(0)) program.premises = premises_of(dialect, Section::program, *premises);
+  if (const auto premises = part(0); premises && premises->size() == 1) {
+    program.sort = premises;
+  } else if (premises) {
+    program.premises = premises_of(dialect, Section::program, *premises);
+  }
   if (starts[0] != absent) program.type = part(starts[0] + 2);
   if (starts[1] != absent) program.runs_as = part(starts[1] + 2);
   if (starts[2] != absent) program.denotes = part(starts[2] + 1);
@@ -158,10 +205,11 @@ std::pair<Phrase, std::vector<Premise>> guarded(const Dialect& dialect, Section 
 Node case_of(const Dialect& dialect, Section section, const Phrase& whole) {
   const auto [place, guards] = guarded(dialect, section, whole);
   const auto [head, rest] = leading_call(place);
-  const bool is_relation = rest.empty() && section == Section::reduction;
+  const bool is_relation = rest.empty() && section != Section::denotation;
   if (!is_relation && (!rest.has(0, "=") || rest.size() == 1))
     rest.expected(rest.has(0, "=") ? 1 : 0, "`=` and the result");
-  if (!head.name.is("show"))
+  if (!head.name.is("show") || section == Section::relation)
+
     return Case{place, head, is_relation ? std::nullopt : std::optional(rest.from(1)), guards};
 
   Showing showing{head, {}, guards};
@@ -191,6 +239,19 @@ std::size_t arrow_in(const Phrase& whole) {
   return arrows[0];
 }
 
+Node reduction_of(const Dialect& dialect, const Line& line, const Phrase& whole);
+
+/// With a step among its premises it is a congruence rule. Other premises are conditions.
+Node with_premises(const Dialect& dialect, const Line& line, const Phrase& before, const Phrase& after) {
+  const std::vector<Premise> premises = premises_of(dialect, Section::reduction, before);
+  if (std::ranges::any_of(premises, [](const Premise& each) { return step_in(each.place) != absent; }))
+    return Rule{premises, {after, after, Related{after}}};
+  Reduction rule = std::get<Reduction>(reduction_of(dialect, line, after));
+  for (std::size_t i = premises.size(); i-- > 0;)
+    rule.items.insert(rule.items.begin(), {premises[i].place, When{i == 0 ? "when" : "and", premises[i]}});
+  return rule;
+}
+
 Node reduction_of(const Dialect& dialect, const Line& line, const Phrase& whole) {
   if (line.name().empty()) {
     if (!whole.starts_as_call() || whole.find("-->") != absent)
@@ -199,6 +260,8 @@ Node reduction_of(const Dialect& dialect, const Line& line, const Phrase& whole)
   }
   if (whole.empty() || whole.has(0, "-->") || whole.has(0, "+"))
     Phrase(line.span).fail("a reduction is written `NAME  LEFT --> RIGHT`, with its name first");
+  if (const std::size_t implies = whole.find("==>"); implies != absent && !dialect.keywords.contains("==>"))
+    return with_premises(dialect, line, whole.until(implies), whole.from(implies + 1));
   const std::size_t arrow = arrow_in(whole);
   const std::size_t end = next_item(dialect, whole, arrow + 1);
   const Phrase right = whole.between(arrow + 1, end);
@@ -259,6 +322,53 @@ Equation equation_of(const Line& line, const Phrase& whole) {
   return {whole.until(signs[0]), whole.from(signs[0] + 1)};
 }
 
+Declaration declaration_of(const Phrase& whole) {
+  const bool is_as_written = whole.ends_with("as written");
+  Phrase rest = whole.until(whole.size() - (is_as_written ? 2 : 0));
+  if (rest.ends_with(",")) rest = rest.until(rest.size() - 1);
+  const std::size_t gives = rest.find("gives");
+  if (gives == rest.size() - 1) rest.expected(rest.size(), "the metavariables that are its outputs");
+  return {rest.until(gives), rest.from(gives == absent ? absent : gives + 1).split(","), is_as_written};
+}
+
+Rule relation_rule_of(const Dialect& dialect, const Line& line, const Phrase& whole) {
+  if (line.name().empty() || !is_name_part(first_character(line.name()).code) || whole.empty())
+    Phrase(line.span).fail("a rule of a relation starts with its name");
+  const std::size_t arrow = whole.find("==>");
+  const Phrase after = whole.from(arrow + 1);
+  const std::size_t actions = std::min(after.find(", read"), after.find(", event"));
+  const auto [conclusion, guards] = dialect.keywords.contains("when")
+                                        ? std::pair(after.until(actions), std::vector<Premise>())
+                                        : guarded(dialect, Section::relation, after.until(actions));
+  if (conclusion.empty()) conclusion.expected(0, "the conclusion");
+  Rule rule{premises_of(dialect, Section::relation, whole.until(arrow == absent ? 0 : arrow)),
+            {conclusion, conclusion, Related{conclusion}},
+            items_of(dialect, Section::relation, after.from(actions == absent ? absent : actions + 1))};
+  rule.premises.insert(rule.premises.end(), guards.begin(), guards.end());
+  return rule;
+}
+
+Theorem theorem_of(const Dialect& dialect, const Line& line, const Phrase& whole) {
+  const std::size_t arrow = std::min(whole.find("==>"), whole.find("<==>"));
+  if (line.name().empty() || arrow + 1 == whole.size() || whole.empty())
+    Phrase(line.span).fail("a theorem is written `NAME  PREMISE and PREMISE  ==>  CONCLUSION`");
+  return {premises_of(dialect, Section::theorems, whole.until(arrow == absent ? 0 : arrow)),
+          premises_of(dialect, Section::theorems, whole.from(arrow + 1)), whole.has(arrow, "<==>")};
+}
+
+Node semantics_of(const Dialect& dialect, const Line& line, const Phrase& whole) {
+  if (line.header.source) return case_of(dialect, Section::semantics, whole);
+  const auto [head, guards] = guarded(dialect, Section::semantics, whole);
+  const std::size_t verb = std::min(head.find("gives"), head.find("runs as"));
+  const std::size_t result = verb + (head.has(verb, "runs") ? 2 : 1);
+  if (!head.has(0, "for") || verb == absent || verb == 1 || result == head.size())
+    Phrase(line.span).fail(
+        "a semantics is written `NAME  for e  gives v  when e => v`, or `NAME  for e  runs as TERM`");
+  const Phrase takes = head.between(1, verb - (head.has(verb - 1, ",") ? 1 : 0));
+  return Semantics{conclusion_of(dialect, Section::semantics, takes), head.from(result), head.has(verb, "runs"),
+                   guards};
+}
+
 Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
   switch (line.section) {
     case Section::syntax: return grammar_of(dialect, body);
@@ -266,8 +376,15 @@ Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
     case Section::state: return state_of(body);
     case Section::judgment: return Rule{{}, conclusion_of(dialect, line.section, body)};
     case Section::program: return program_of(dialect, body);
-    case Section::typing:
-    case Section::helpers: return rule_of(dialect, line.section, body);
+    case Section::helpers:
+      if (dialect.term_functions.contains(body[0].text) && line.name().empty())
+        return case_of(dialect, Section::relation, body);
+      [[fallthrough]];
+    case Section::typing: return rule_of(dialect, line.section, body);
+    case Section::declaration: return declaration_of(body);
+    case Section::relation: return relation_rule_of(dialect, line, body);
+    case Section::theorems: return theorem_of(dialect, line, body);
+    case Section::semantics: return semantics_of(dialect, line, body);
     case Section::reduction: return reduction_of(dialect, line, body);
     case Section::denotation: return denotation_of(dialect, body);
     case Section::effect: return reifier_of(dialect, body);
@@ -285,7 +402,8 @@ Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
 
 /// The symbols of the language count only where it is written.
 Phrase tokens_of(const Dialect& dialect, const Line& line) {
-  if (line.section == Section::judgment) return Phrase::glued(line.span);
+  if (line.section == Section::judgment || line.section == Section::declaration)
+    return Phrase::glued(line.span);
   const bool has_terms = line.section == Section::program || has_names(line.section);
   return has_terms ? dialect.phrase(line.body()) : Phrase(line.span);
 }
@@ -296,6 +414,6 @@ Phrase tokens_of(const Dialect& dialect, const Line& line) {
 Entry::Entry(const Dialect& dialect, const Line& line) : Entry(dialect, line, tree::tokens_of(dialect, line)) {}
 
 Entry::Entry(const Dialect& dialect, const Line& line, const Phrase& body)
-    : Line(line), node(tree::node_of(dialect, line, body)) {}
+    : Line(line), node(tree::node_of(dialect, line, line.bar.source ? body.over(line.bar) : body)) {}
 
 }  // namespace lockstep::definitions

@@ -93,11 +93,15 @@ struct Alternative {
   bool empty = false;       // a type that is meant to have no closed term
   std::uint32_t ticks = 0;  // to enter a frame
 
+  std::string name{};                // `named plus`
+  std::vector<Phrase> binds{};       // each is `x in e1, e2`
+  std::optional<Phrase> fallback{};  // `default 0`, of a sort of maps
+
   bool is_marked() const { return !level.empty() || run_time || !inside.empty() || empty || ticks > 0; }
   bool operator==(const Alternative&) const = default;
 };
 
-/// `types a, b ::= … | …`, or `e += …`
+/// `types a, b ::= … | …`, or `e += …`, or `names X`
 struct Grammar {
   std::string label;
   std::vector<Phrase> letters;
@@ -106,10 +110,11 @@ struct Grammar {
   bool operator==(const Grammar&) const = default;
 };
 
-/// `PREMISE and PREMISE ==> CONCLUSION`
+/// `PREMISE and PREMISE ==> CONCLUSION`, of `typing`, `helpers` or a relation; or a congruence rule.
 struct Rule {
   std::vector<Premise> premises;
   Premise conclusion;
+  std::vector<Item> items{};  // of a relation
 
   /// Whether that one of its premises, or its conclusion, is made in the context that it writes and no more.
   bool is_closed(const Premise& premise) const;
@@ -160,6 +165,31 @@ struct Reifier {
   bool operator==(const Reifier&) const = default;
 };
 
+/// `relation <c, M> => M'  gives M', as written`
+struct Declaration {
+  Phrase notation;
+  std::vector<Phrase> outputs;
+  bool is_as_written;
+  bool operator==(const Declaration&) const = default;
+};
+
+/// `PREMISE and PREMISE ==> CONCLUSION and CONCLUSION`, or with `<==>`
+struct Theorem {
+  std::vector<Premise> premises;
+  std::vector<Premise> conclusions;
+  bool is_equivalence;
+  bool operator==(const Theorem&) const = default;
+};
+
+/// `for e : nat  gives v  when …`, or with `runs as TERM` in place of `gives`
+struct Semantics {
+  Premise takes;
+  Phrase result;
+  bool runs;
+  std::vector<Premise> guards;
+  bool operator==(const Semantics&) const = default;
+};
+
 /// `program PREMISES has type T, runs as TERM, and denotes FORMULA`. Each part may be absent.
 struct Program {
   Place typing;  // the premises and the type
@@ -167,13 +197,14 @@ struct Program {
   std::optional<Phrase> type{};
   std::optional<Phrase> runs_as{};
   std::optional<Phrase> denotes{};
+  std::optional<Phrase> sort{};  // `program c`, in place of the premises
   bool operator==(const Program&) const = default;
 };
 
 // clang-format off
 struct Sugar    { Phrase notation; Phrase expansion;      bool operator==(const Sugar&) const = default; };
 struct Equation { Phrase left; Phrase right;              bool operator==(const Equation&) const = default; };
-struct Table    { Phrase name; Phrase key; Phrase value;  bool operator==(const Table&) const = default; };     // H : l -> v
+struct Table    { Phrase name; Phrase key; Phrase value; std::optional<Phrase> fallback{};  bool operator==(const Table&) const = default; };     // H : l -> v
 struct Register { Phrase name; Phrase initial;            bool operator==(const Register&) const = default; };  // C = 0
 struct Data     { std::vector<Call> constructors;         bool operator==(const Data&) const = default; };
 struct Claims   { std::vector<Phrase> names;              bool operator==(const Claims&) const = default; };
@@ -184,7 +215,7 @@ struct Denoted  { std::vector<std::pair<Phrase, Phrase>> states;  bool operator=
 
 /// The line of `judgment` is a `Rule` with no premises.
 using Node = std::variant<Grammar, Sugar, Table, Register, Program, Rule, Case, Reduction, Showing, Clause,
-                          Data, Reifier, Denoted, Equation, Claims, Setting>;
+                          Data, Reifier, Denoted, Equation, Claims, Setting, Declaration, Theorem, Semantics>;
 
 /// In the order of `Level`.
 inline constexpr auto level_names = std::to_array<std::string_view>(

@@ -19,7 +19,7 @@ Layout& Layout::add(const Phrase& leaf, Voice voice) {
 Layout& Layout::operator<<(const Call& call) {
   *this << call.name;
   touches_ = !call.is_bare;
- return call.is_bare ? *this : (*this << "(").list(call.arguments, ",") << ")";
+  return call.is_bare ? *this : (*this << "(").list(call.arguments, ",") << ")";
 }
 
 Layout& Layout::operator<<(const std::variant<Phrase, Call>& shown) {
@@ -77,6 +77,9 @@ Layout& Layout::operator<<(const std::vector<Item>& items) {
 
 Layout& Layout::operator<<(const Alternative& alternative) {
   *this << alternative.phrase;
+  if (alternative.fallback) *this << "default" << *alternative.fallback;
+  for (const Phrase& binding : alternative.binds) *this << "" << "binds" << binding;
+  if (!alternative.name.empty()) *this << "" << "named" << alternative.name;
   if (alternative.is_marked()) *this << "";
   if (!alternative.level.empty()) *this << alternative.level;
   if (alternative.run_time) *this << "run-time";
@@ -95,14 +98,19 @@ Layout::Layout(const Entry& entry) : Layout(entry.section) {
   match(
       entry.node,
       [&](const Grammar& own) {
-        (own.label.empty() ? out : out << own.label).list(own.letters, ",") << (own.adds ? "+=" : "::=");
+        (own.label.empty() ? out : out << own.label).list(own.letters, ",");
+        if (!own.alternatives.empty()) out << (own.adds ? "+=" : "::=");
         for (const Alternative& each : own.alternatives)
           (&each == own.alternatives.data() ? out : out << (each.starts_line ? "\n    |" : "|")) << each;
       },
       [&](const Sugar& own) { out << own.notation << "=" << own.expansion; },
-      [&](const Table& own) { out << own.name << ":" << own.key << "->" << own.value; },
+      [&](const Table& own) {
+        out << own.name << ":" << own.key << "->" << own.value;
+        if (own.fallback) out << "default" << *own.fallback;
+      },
       [&](const Register& own) { out << own.name << "=" << own.initial; },
       [&](const Program& own) {
+        if (own.sort) out << *own.sort;
         if (own.type) list(own.premises, "and") << "has type" << *own.type;
         if (own.runs_as) (own.type ? out << "," : out) << "runs as" << *own.runs_as;
         if (own.denotes)
@@ -113,13 +121,14 @@ Layout::Layout(const Entry& entry) : Layout(entry.section) {
         const bool has_arrow = !own.premises.empty() && !entry.name().empty();
         has_arrow ? list(own.premises, "and") << "==>" << own.conclusion
                   : (out << own.conclusion).guards(own.premises);
+        if (!own.items.empty()) out << "," << own.items;
       },
       [&](const Case& own) {
         (own.result ? out << own.head << "=" << *own.result : out << own.head).guards(own.guards);
       },
       [&](const Reduction& own) {
         out << own.left << "-->" << own.right;
-        if (!own.items.empty()) out << "" << own.items;
+        if (!own.items.empty()) out << (own.items[0].as<Store>() != nullptr ? "," : "") << own.items;
       },
       [&](const Showing& own) { (out << own.head << "=").list(own.pieces, "").guards(own.guards); },
       [&](const Clause& own) {
@@ -137,6 +146,18 @@ Layout::Layout(const Entry& entry) : Layout(entry.section) {
       [&](const Equation& own) {
         const bool is_clear = own.left.find("==") == Phrase::npos && own.right.find("==") == Phrase::npos;
         out << own.left << (is_clear ? "==" : "≡") << own.right;
+      },
+      [&](const Declaration& own) {
+        (own.outputs.empty() ? out << own.notation : out << own.notation << "" << "gives")
+            .list(own.outputs, ",");
+        if (own.is_as_written) out << "," << "as written";
+      },
+      [&](const Theorem& own) {
+        (own.premises.empty() ? out : list(own.premises, "and") << (own.is_equivalence ? "<==>" : "==>"))
+            .list(own.conclusions, "and");
+      },
+      [&](const Semantics& own) {
+        (out << "for" << own.takes << "" << (own.runs ? "runs as" : "gives") << own.result).guards(own.guards);
       },
       [&](const Claims& own) { list(own.names, ","); }, [&](const Setting& own) { out << own.words; });
 }

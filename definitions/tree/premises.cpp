@@ -21,12 +21,22 @@ Assumption assumption_of(const Dialect& dialect, const Phrase& phrase) {
   return Index{phrase};
 }
 
+bool is_instance(const Dialect& dialect, const Phrase& phrase) {
+  return std::ranges::any_of(dialect.relations,
+                             [&](const Notation& each) { return !each.readings(phrase).empty(); });
+}
+
+/// Whether its premises may be instances of relations, and whatever else any section has.
+bool has_relations(Section section) {
+  return section == Section::relation || section == Section::theorems || section == Section::semantics;
+}
+
 /// With its context and its `not` taken off, and what it says still to be told.
 Premise opened(const Dialect& dialect, Section section, const Phrase& phrase) {
-  const bool is_negated =
-      section == Section::reduction && phrase.has(0, "not") && !dialect.keywords.contains("not");
+  const bool is_negated = (section == Section::reduction || has_relations(section)) && phrase.has(0, "not") &&
+                          !dialect.keywords.contains("not");
   const Phrase own = phrase.from(is_negated ? 1 : 0);
-  const std::size_t turnstile = own.find("|-");
+  const std::size_t turnstile = has_relations(section) && is_instance(dialect, own) ? nowhere : own.find("|-");
   Premise premise{phrase, own.from(turnstile + 1), Related{own.from(turnstile + 1)}, {}, is_negated};
   if (turnstile != nowhere) premise.context.emplace();
   for (const Phrase& each : own.until(turnstile == nowhere ? 0 : turnstile).split(","))
@@ -35,7 +45,8 @@ Premise opened(const Dialect& dialect, Section section, const Phrase& phrase) {
 }
 
 bool has_typings(Section section) {
-  return section == Section::typing || section == Section::program || section == Section::judgment;
+  return section == Section::typing || section == Section::program || section == Section::judgment ||
+         has_relations(section);
 }
 
 Says judged(Section section, const Phrase& said) {
@@ -54,14 +65,18 @@ OfGrammar of_grammar(const Dialect& dialect, const Phrase& said, std::size_t is)
 }
 
 Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
-  const bool is_step = section == Section::reduction;
+  if (has_relations(section) ? is_instance(dialect, said)
+                             : section == Section::reduction && step_in(said) != nowhere)
+    return Related{said};
+  const bool is_step = section == Section::reduction || has_relations(section);
   const bool looks_up = said.ends_with("in scope") || said.ends_with("in Γ");
   if (has_typings(section) && said.has(1, ":") && (looks_up || said.ends_with("is innermost")))
     return Lookup{said.until(1), said.between(2, said.size() - 2), !looks_up};
   if (said.has(1, "<:") && looks_up) return Bound{said.until(1), said.between(2, said.size() - 2)};
   if (said.has(1, "not in") || said.has(1, "notin"))
     return Among{said.until(1), said.from(said.has(1, "not") ? 3 : 2), false};
-  if (said.size() == 3 && said.has(1, "in") && dialect.is(said[2], Metavariable::Kind::state))
+  if (said.has(1, "in") &&
+      (has_relations(section) || (said.size() == 3 && dialect.is(said[2], Metavariable::Kind::state))))
     return Among{said.until(1), said.from(2), true};
   if (const std::size_t is = said.find("is"); is_step ? is != nowhere : is == 1 && has_typings(section))
     return of_grammar(dialect, said, is);
@@ -147,6 +162,15 @@ bool Rule::is_closed(const Premise& premise) const {
       conclusion.has_ambient() ||
       std::ranges::any_of(premises, [](const Premise& each) { return each.has_ambient(); });
   return premise.has_ambient(true) || (writes_ambient && premise.context && !premise.has_ambient());
+}
+
+std::size_t step_in(const Phrase& phrase) {
+  const std::size_t arrow = std::min(phrase.find("-->"), phrase.find_last("->"));
+  if (phrase.find("-->") != nowhere) return phrase.find("-->");
+  return arrow != nowhere && phrase.between(arrow, arrow + 1).text() == "→" && phrase.size() == 3 &&
+                 stem_of(phrase[0].text) == stem_of(phrase[2].text)
+             ? arrow
+             : nowhere;
 }
 
 std::pair<Call, Phrase> leading_call(const Phrase& phrase) {

@@ -19,4 +19,7 @@ std::vector<Premise> premises_of(const Dialect& dialect, Section section, const 
 std::size_t next_item(const Dialect& dialect, const Phrase& phrase, std::size_t at);
 std::vector<Item> items_of(const Dialect& dialect, Section section, const Phrase& tail);
 
+/// The index of the arrow in `e --> e'`, or `Phrase::npos`.
+std::size_t step_in(const Phrase& phrase);
+
 }  // namespace lockstep::definitions::tree

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "lockstep/definitions/relations/reader.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions::typesetting {
@@ -27,7 +28,9 @@ Clause clause_of(const Dialect& dialect, const Entry& entry) {
   return match(
       entry.node, [&](const tree::Sugar& own) { return row(set(own.notation), "=", set(own.expansion)); },
       [&](const tree::Table& own) {
-        return row(set(own.name), ":", set(own.key) + set("->") + set(own.value));
+        return row(set(own.name), ":",
+                   set(own.key) + set("->") + set(own.value) +
+                       (own.fallback ? atoms_of("default") + set(*own.fallback) : Formula()));
       },
       [&](const tree::Register& own) { return row(set(own.name), "=", set(own.initial)); },
       [&](const tree::Equation& own) { return row(set(own.left), "≡", set(own.right)); },
@@ -52,18 +55,44 @@ Clause clause_of(const Dialect& dialect, const Entry& entry) {
                        formula_of(dialect, Layout(entry.section).list(own.parameters, ",")),
                    "⇒", formula_of(dialect, right), own.guards);
       },
+      [&](const tree::Theorem& own) {
+        return row(formula_of(dialect, Layout(entry.section).list(own.premises, "and")), "⟺",
+                   formula_of(dialect, Layout(entry.section).list(own.conclusions, "and")));
+      },
       [&](const auto& /*other*/) { return row(formula_of(dialect, Layout(entry)), "", {}); });
 }
 
 Figure figure_of(const Dialect& dialect, const std::string& title, Section section) {
   Figure figure{title};
-  for (const Entry& entry : dialect.entries(section)) figure.clauses.push_back(clause_of(dialect, entry));
+  for (const Entry& entry : dialect.entries(section)) {
+    const auto set = [&](const auto& part) { return formula_of(dialect, Layout(section) << part); };
+    const auto over_the_line = [&](const std::vector<tree::Premise>& premises, const Formula& conclusion) {
+      figure.rules.push_back({entry.name(), {}, conclusion});
+      std::ranges::transform(premises, std::back_inserter(figure.rules.back().premises), set);
+    };
+    if (const auto* rule = entry.as<tree::Rule>()) {
+      over_the_line(rule->premises,
+                    rule->items.empty()
+                        ? set(rule->conclusion)
+                        : formula_of(dialect, Layout(section) << rule->conclusion << "," << rule->items));
+    } else if (const auto* theorem = entry.as<tree::Theorem>();
+               theorem != nullptr && !theorem->is_equivalence) {
+      over_the_line(theorem->premises, formula_of(dialect, Layout(section).list(theorem->conclusions, "and")));
+    } else {
+      figure.clauses.push_back(clause_of(dialect, entry));
+    }
+  }
   return figure;
 }
 
 Formula alternative_formula(const Dialect& dialect, const Alternative& alternative) {
   Formula formula = formula_of(dialect, alternative.phrase);
+  if (alternative.fallback)
+    formula = formula + atoms_of("default") + formula_of(dialect, *alternative.fallback);
+  for (const Phrase& binding : alternative.binds)
+    formula = formula + atoms_of("binds") + formula_of(dialect, binding);
   if (alternative.ticks > 0)
+
     formula =
         formula + Formula{{Atom::Kind::word, fmt::format("({} to enter)", plural(alternative.ticks, "tick"))}};
   return formula;
@@ -72,7 +101,10 @@ Formula alternative_formula(const Dialect& dialect, const Alternative& alternati
 Figure syntax_figure(const Dialect& dialect) {
   Figure figure{"Syntax"};
   for (const Production& production : dialect.productions) {
-    Clause clause{production.label == "subset" ? "" : production.label, {}, symbol_formula("::="), {}};
+    Clause clause{production.label == "subset" ? "" : production.label,
+                  {},
+                  production.alternatives.empty() ? Formula() : symbol_formula("::="),
+                  {}};
     for (const std::string& letter : production.letters) {
       clause.left = (clause.left.empty() ? clause.left : clause.left + symbol_formula(",")) +
                     atoms_of(letter, Atom::Kind::metavariable);
@@ -82,6 +114,7 @@ Figure syntax_figure(const Dialect& dialect) {
       clause.right.push_back(atoms_of(dialect.signature->type_variable, Atom::Kind::metavariable));
     for (const Alternative& alternative : production.alternatives)
       clause.right.push_back(alternative_formula(dialect, alternative));
+    if (clause.right.empty()) clause.right.emplace_back();
     figure.clauses.push_back(std::move(clause));
   }
   for (const Entry& entry : dialect.entries(Section::state))
@@ -185,6 +218,23 @@ Figure reifier_figure(const Dialect& dialect) {
   return figure;
 }
 
+/// A figure for each, with its notation above its rules.
+void add_relations(const Dialect& dialect, std::vector<Figure>& figures) {
+  const Figure all = figure_of(dialect, "", Section::relation);
+  const auto system = Relations::of({std::shared_ptr<void>(), &dialect});
+  const std::vector<Entry>& declarations = dialect.entries(Section::declaration);
+  const std::vector<Entry>& entries = dialect.entries(Section::relation);
+  for (std::size_t i = 0; i < declarations.size(); ++i) {
+    Figure& figure =
+        figures.emplace_back(Figure{declarations.size() == 1 ? "Relation" : fmt::format("Relation {}", i + 1)});
+    figure.remarks.push_back(formula_of(dialect, Layout(declarations[i])));
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      if (GoalReader(*system, GoalReader::Use::rule).conclusion(entries[k]).relation == &system->all[i])
+        figure.rules.push_back(all.rules[k]);
+    }
+  }
+}
+
 }  // namespace
 
 Figure reductions_of(const Dialect& dialect) {
@@ -196,12 +246,15 @@ Figure reductions_of(const Dialect& dialect) {
 }
 
 std::vector<Figure> figures_of(const Dialect& dialect) {
-  Figure helpers{"Functions and relations on types"};
+  Figure helpers{dialect.term_functions.empty() ? "Functions and relations on types" : "Functions"};
   add_rules(dialect, Section::helpers, helpers);
   std::vector<Figure> figures{syntax_figure(dialect),  figure_of(dialect, "Abbreviations", Section::sugar),
                               typing_figure(dialect),  helpers,
                               reductions_of(dialect),  denotation_figure(dialect),
                               reifier_figure(dialect), figure_of(dialect, "Equations", Section::equations)};
+  add_relations(dialect, figures);
+  figures.insert(figures.end(), {figure_of(dialect, "Semantics", Section::semantics),
+                                 figure_of(dialect, "Theorems", Section::theorems)});
   std::erase_if(figures, [](const Figure& figure) { return figure.clauses.empty() && figure.rules.empty(); });
   for (Figure figure : dialect.embedded ? figures_of(*dialect.embedded) : std::vector<Figure>()) {
     if (figure.title == "Equations") continue;  // they are claimed only of that language by itself

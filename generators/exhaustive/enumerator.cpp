@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/solver.hpp"
 
 namespace lockstep {
 namespace {
@@ -115,6 +116,8 @@ void Enumerator::add_table(const Signature& signature, const std::vector<Nat>& l
     while (numbers.size() < (op.payload() == Payload::boolean ? 2 : op.names().size()))
       numbers.emplace_back(numbers.size());
 
+    if (op.payload() == Payload::word) numbers.assign(row.words.begin(), row.words.begin() + 2);
+
     std::vector<Type> written;
     if (op.annotations() > 0)
       written = row.boundary ? annotations(row.boundary->convertible)
@@ -150,7 +153,7 @@ Unifier::Node Enumerator::instantiate(const Type& pattern, Unifier::Instance ins
 bool Enumerator::place(const Option& option, const Hole& hole) {
   const Row& row = *option.row;
   const TypingRule& rule = row.rule;
-  if (!fits(row.op->arity())) return false;
+  if (!row.is_of(hole.sort) || !fits(row.op->arity())) return false;
   const bool is_followed = row.alternatives.empty() && !hole.table->signature->subsumption;
   const Unifier::Instance instance = unifier_.open(rule);
   unifier_.slot(instance, TypingRule::answer) = answer_;
@@ -169,6 +172,9 @@ bool Enumerator::place(const Option& option, const Hole& hole) {
     const Unifier::Node node = unifier_.rigid(inner);
     unifier_.slot(instance, TypingRule::inner) = node;
   }
+  if (rule.payload && is_followed &&
+      !unify(instantiate(rule.payload, instance, true), unifier_.rigid(row.names[option.number.low_word()])))
+    return false;
   if (!unify(instantiate(rule.conclusion, instance, is_followed), hole.type)) return false;
 
   for (std::size_t i = row.op->arity(); i-- > 0;) {
@@ -180,6 +186,7 @@ bool Enumerator::place(const Option& option, const Hole& hole) {
           {has_one_type ? instantiate(assumption, instance, true) : Unifier::none, operand.scope, 0});
       operand.scope = binders_.size() - 1;
     }
+    if (!row.boundary) operand.sort = row.operand_sort(i);
     operand.type = instantiate(premise.type, instance, is_followed);
     holes_.push_back(operand);
   }
@@ -188,7 +195,7 @@ bool Enumerator::place(const Option& option, const Hole& hole) {
 
 bool Enumerator::place_variable(std::size_t binder, const Hole& hole) {
   const Row& row = *hole.table->variable;
-  if (hole.table->affine && binders_[binder].uses > 0) return false;
+  if (!row.is_of(hole.sort) || (hole.table->affine && binders_[binder].uses > 0)) return false;
   if (binders_[binder].type == Unifier::none || !row.alternatives.empty() || hole.table->signature->subsumption)
     return true;
   const Unifier::Instance instance = unifier_.open(row.rule);
@@ -248,7 +255,9 @@ bool Enumerator::next() {
                         signature.judgment == nullptr && !signature.program;
   for (; patience_ > 0 && next_candidate(); --patience_) {
     std::size_t position = 0;
+    const std::uint64_t steps = Solver::steps_taken;
     const std::optional<Type> type = is_exact ? Type() : population_.admit(build(position, 0));
+    patience_ -= std::min(patience_ - 1, (Solver::steps_taken - steps) / 100);  // a helper need not end
     checked_ = type.value_or(Type());
     if (type) return true;
   }

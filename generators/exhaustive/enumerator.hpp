@@ -45,6 +45,7 @@ class Enumerator {
     Unifier::Node type;
     std::size_t scope;  // its innermost binder
     const Table* table;
+    TermSort sort = 0;
   };
   struct Binder {
     Unifier::Node type;  // none if each use may have another

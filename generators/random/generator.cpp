@@ -58,6 +58,7 @@ Schedule random_schedule(Random& random, std::size_t size) {
 }  // namespace
 
 std::optional<Type> Population::admit(const Term& term) const {
+  if (signature->has_sorts() && !signature->is_sorted(term)) return {};
   if (domain == Domain::non_affine && !uses_a_variable_twice(*signature, term)) return {};
   const auto result =
       infer_silently(*signature, term, {.affine = domain != Domain::non_affine, .covers = true});
@@ -118,6 +119,22 @@ Term Generator::of_type(const Type& type, Random random) const {
   } catch (const DeadEnd&) {
     return {};
   }
+}
+
+Term Generator::part(const Type& type, TermSort sort, std::span<const Type> scope, Random random,
+                     int size) const {
+  constexpr int most_attempts = 8;
+  for (int attempts = 0; attempts < most_attempts; ++attempts) {
+    try {
+      const Habits habits(random, repertoire_);
+      if (Term made = TermBuilder(repertoire_, habits, random, unifier_).part(type, sort, scope, size))
+        return made;
+    } catch (const DeadEnd&) {  // NOLINT(bugprone-empty-catch): the loop tries again
+    } catch (const LimitExceeded&) {
+      break;
+    }
+  }
+  return {};
 }
 
 std::optional<Program> Generator::draw_with(const Repertoire::Way& way, Random random, int size) const {

@@ -47,6 +47,9 @@ class Generator {
   const Repertoire& repertoire() const { return repertoire_; }
   /// A small closed term of a type without variables. None if it has none.
   Term of_type(const Type& type, Random random) const;
+  /// Internal: a term of about that size and of that sort, which may use variables of the types in `scope`,
+  /// outermost first. It has the `type`, unless that is none. None if a few attempts give none.
+  Term part(const Type& type, TermSort sort, std::span<const Type> scope, Random random, int size) const;
   const Population& population() const { return population_; }
 
  private:

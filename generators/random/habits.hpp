@@ -46,7 +46,11 @@ inline constexpr unsigned by_rule = 4;   // a term of each rule, whatever its ty
 inline constexpr unsigned alias = 3;     // one thing under two names
 inline constexpr unsigned meeting = 1;   // two variables in one operator
 inline constexpr unsigned observation = 2;  // what is computed reaches the output
-inline constexpr unsigned redex = 4;        // the left side of a reduction, so that each one fires
+inline constexpr unsigned sequencing =
+    20;  // `M to x. N`: where operands are values, nothing else nests computations
+inline constexpr unsigned statement = 14;  // a short command, and then the rest
+inline constexpr unsigned counting = 8;    // a loop on a variable that is assigned
+inline constexpr unsigned redex = 4;       // the left side of a reduction, so that each one fires
 }  // namespace weight
 
 namespace chance {
@@ -59,6 +63,7 @@ inline constexpr int finish = 80;     // a variable is taken apart straight to t
 inline constexpr int detour = 6;      // a variable is computed, so that the frame around it is entered
 inline constexpr int self_reference = 30;  // what goes into a thing mentions that thing, which ties knots
 inline constexpr int owed_rule = 25;       // a rule is tried again where its side condition may now hold
+inline constexpr int assigned_name = 90;   // a name that is read has been assigned
 inline constexpr int same_number = 15;     // equal numbers, for comparisons
 }  // namespace chance
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lockstep/generators/random/habits.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep {
 namespace {
@@ -38,7 +39,9 @@ const TypeFormer* former_in(const TypingRule& rule, const Type& type) {
 /// Whether it has the rule of `fix e`, `fix f -> e`, `let rec f = e in e` or `let rec f x = e in e`.
 bool ties_knot(const Repertoire& repertoire, const Repertoire::Way& way) {
   const auto& premises = way.rule->premises;
-  if (premises.empty() || premises.size() > 2 || !premises[0].type || way.row->boundary) return false;
+  if (premises.empty() || premises.size() > 2 || !premises[0].type || way.row->boundary ||
+      repertoire.signature->untyped)
+    return false;
   if (premises.size() == 2 && premises[1].assumptions.size() != 1) return false;
   const Type& own =
       premises.size() == 2 ? premises[1].assumptions[0] : repertoire.type_in(way.rule->conclusion);
@@ -69,7 +72,8 @@ const Repertoire::Traits* Repertoire::traits_of(const Row& row, const TypingRule
     own.is_bare = !row.boundary && assumed == 0 && premise.type_assumptions.empty() && !premise.restriction &&
                   !premise.is_closed;
     for (std::size_t i = 0; i < assumed; ++i) {
-      const bool is_whole = premise.assumptions[i] == type_in(rule.conclusion)
+      const bool is_whole = premise.assumptions[i] == type_in(rule.conclusion) && !signature->untyped
+
                                 ? op.arity() == 1
                                 : op.role() == Role::function && i + 1 < assumed;
       const bool is_bound_later =
@@ -100,13 +104,19 @@ void Repertoire::sort(const Way& way) {
     if (is_compound_constant && own.former != nullptr && result_of(type_in(rule.conclusion)).is(*own.former))
       own.constants.push_back(way);
     if (op.arity() > 0 && (concludes || given == nullptr)) {
-      const unsigned other = given == nullptr ? weight::of_any_type : weight::of_one_type;
+      unsigned other = given == nullptr ? weight::of_any_type : weight::of_one_type;
+      if (signature->has_sorts() && given == nullptr && op.arity() > 1 && op.binders() > 0)
+        other = weight::sequencing;
       const bool writes_out = introduces && own.former != nullptr && own.former->arity() > 0;
-      own.moves.push_back(
-          {Tactic::rule, writes_out ? weight::introduction : other, static_cast<int>(op.arity()), way});
+      own.moves.push_back({Tactic::rule, writes_out ? weight::introduction : other,
+                           static_cast<int>(op.arity()), way, nullptr, way.row->sorts});
     }
   }
   if (!way.row->boundary) add_eliminations(way);
+  for (std::size_t own = 0; own < descents.size() && op.arity() > 0; ++own) {
+    if (way.row->is_of(static_cast<TermSort>(own)) && std::ranges::count(way.row->operand_sorts, own) == 0)
+      descents[own].push_back(way);
+  }
 }
 
 void Repertoire::add_eliminations(const Way& way) {
@@ -115,9 +125,12 @@ void Repertoire::add_eliminations(const Way& way) {
     const Type& type = way.rule->premises[i].type;
     const TypeFormer* taken =
         type && op.bound_in(i) == 0 && op.type_scope(i).empty() ? former_in(*way.rule, type_in(type)) : nullptr;
-    if (taken == nullptr || (op.binders() == 0 && ties_knot(*this, way))) continue;
+    // A variable that is not of the form's sort can be used only in this way, as in `return x`.
+    const bool takes_any =
+        type && taken == nullptr && op.bound_in(i) == 0 && !way.row->is_of(way.row->operand_sort(i));
+    if ((taken == nullptr && !takes_any) || (op.binders() == 0 && ties_knot(*this, way))) continue;
     for (Rules& own : by_former) {
-      if (taken == own.former || own.former == nullptr || own.former == &types::named)
+      if (takes_any || taken == own.former || own.former == nullptr || own.former == &types::named)
         own.eliminations.push_back({way.row, way.rule, way.traits, way.feature, i});
     }
   }
@@ -173,11 +186,12 @@ void Repertoire::find_binders() {
 }
 
 void Repertoire::add_tactics(const std::vector<Idiom>& idioms) {
+  Sorts made = has_let() ? (lets.empty() ? application : lets[0]).row->sorts : 0;
   const auto add = [&](bool is_possible, Tactic tactic, unsigned own_weight, int least_size,
                        const Idiom* idiom = nullptr) {
     if (!is_possible) return;
     for (Rules& own : by_former)
-      own.moves.push_back({tactic, own_weight, least_size, {.feature = features}, idiom});
+      own.moves.push_back({tactic, own_weight, least_size, {.feature = features}, idiom, made});
     ++features;
   };
   const Abilities& abilities = signature->abilities;
@@ -193,20 +207,44 @@ void Repertoire::add_tactics(const std::vector<Idiom>& idioms) {
   add(has_let() && way_of(abilities.show), Tactic::observation, weight::observation, 3);
   add(may_share && recursion && application && literal && way_of(abilities.test) && way_of(abilities.less),
       Tactic::loop, weight::loop, 8);
+  const bool has_loops =
+      !abilities.loops.empty() && std::ranges::all_of(abilities.loops, [&](const Term& loop) {
+        bool is_all_allowed = true;
+        for_each_subterm(loop,
+                         [&](const Term& node) { is_all_allowed = is_all_allowed && way_of(&node.op()); });
+        return is_all_allowed;
+      });
+  if (has_loops) made = signature->row(abilities.loops[0].op())->sorts;
+  add(has_loops, Tactic::statement, weight::statement, 4);
+  add(has_loops, Tactic::counting, weight::counting, 12);
+  made = sorts::any;
   add(signature->redexes.size() > 2, Tactic::redex, weight::redex, 4);
   for (const Idiom& idiom : idioms)
     add(only.empty() && signature->row(*idiom.anchor) != nullptr, Tactic::idiom, idiom.weight, 3, &idiom);
 }
 
+// Terms of another sort may have types of another sort, as computations do in call by push value.
+void Repertoire::find_types() {
+  std::vector<Sort> of_terms{0};
+  for (const Row& row : signature->rows()) {
+    const Type type = row.rule.conclusion ? type_in(row.rule.conclusion) : Type();
+    if (!type || type.is_variable() || (!signature->has_sorts() && !signature->untyped)) continue;
+    of_terms.push_back(type.former()->sort);
+    if (row.is_of(0)) program_types = type.former()->sort;
+  }
+  for (const TypeFormer* former : signature->formers()) {
+    if (std::ranges::count(of_terms, former->sort) > 0) by_former.push_back({former});
+  }
+  by_former.insert(by_former.end(), {{nullptr}, {&types::named}});
+}
+
 Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idioms,
                        std::vector<std::string> allowed)
     : signature(&language), only(std::move(allowed)) {
-  for (const TypeFormer* former : language.formers()) {
-    if (former->sort == 0) by_former.push_back({former});
-  }
-  by_former.insert(by_former.end(), {{nullptr}, {&types::named}});
+  find_types();
+  if (language.has_sorts()) descents.resize(language.sort_names.size());
   for (const Row& row : language.rows()) {
-    if (!is_allowed(*row.op, only)) continue;
+    if (!is_allowed(*row.op, only) || row.is_apart) continue;
     for (std::size_t i = 0; i < row.rules(); ++i) {
       const Way way{&row, &row.rule_at(i), traits_of(row, row.rule_at(i)), features};
       row.op->role() == Role::variable ? variables.push_back(way) : sort(ways.emplace_back(way));
@@ -216,9 +254,10 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
   }
   find_inhabitants();
   for (const Rules& own : by_former) {
-    if (own.former == nullptr || own.former == &types::named) continue;
-    if (own.former->arity() == 0) (own.has_closed_terms() ? ground : parameters).push_back(own.former);
-    if (own.former->arity() > 0 && own.has_closed_terms()) compound.push_back(own.former);
+    if (own.former == nullptr || own.former == &types::named || own.former->sort != 0) continue;
+    const bool is_inhabited = own.has_closed_terms() || language.untyped;
+    if (own.former->arity() == 0) (is_inhabited ? ground : parameters).push_back(own.former);
+    if (own.former->arity() > 0 && is_inhabited) compound.push_back(own.former);
   }
 
   // A rule that needs a term of a type without closed ones, such as a continuation, waits for a variable.

@@ -41,7 +41,9 @@ struct Repertoire {
     alias,
     meeting,
     observation,
-    redex
+    redex,
+    statement,
+    counting
   };
   /// A way to make a term.
   struct Move {
@@ -50,6 +52,7 @@ struct Repertoire {
     int least_size;
     Way way;
     const Idiom* idiom = nullptr;
+    Sorts sorts = sorts::any;  // of what it makes
   };
   /// All for the types of one former.
   struct Rules {
@@ -72,6 +75,11 @@ struct Repertoire {
       if (own.former == former) return own;
     }
     return none;
+  }
+  /// Whether a term of that sort and such a type can be more than a leaf.
+  bool can_grow(const TypeFormer* former, TermSort sort) const {
+    return std::ranges::any_of(of(former).moves,
+                               [&](const Move& move) { return move.way && move.way.row->is_of(sort); });
   }
   /// Its first rule; none if it may not be used.
   Way way_of(const Operator* op) const;
@@ -98,13 +106,17 @@ struct Repertoire {
   std::vector<const TypeFormer*> ground;      // the atoms that have closed terms
   std::vector<const TypeFormer*> compound;    // the other formers that do
   std::vector<const TypeFormer*> parameters;  // atoms with none, which only a variable can have
+  std::vector<std::vector<Way>> descents;     // by sort of terms, the rules whose operands are all of others
+  Sort program_types = 0;                     // the sort of the types of programs
   std::size_t features = 0;
+
   std::map<const Operator*, Repertoire> inner;  // by boundary
 
  private:
   const Traits* traits_of(const Row& row, const TypingRule& rule);
   void sort(const Way& way);
   void add_eliminations(const Way& way);
+  void find_types();
   void find_inhabitants();
   void find_binders();
   void add_tactics(const std::vector<Idiom>& idioms);

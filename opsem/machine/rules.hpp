@@ -123,6 +123,8 @@ class Rules {
   void evaluate_in_turns(const Operator& op, std::vector<Turn> turns);
   /// `op` is no value, and so far has no rule: a term that gets to it is stuck.
   void stuck(const Operator& op) { entry(op).become(Form::Kind::redex); }
+  /// How it reads back inside a value all the same.
+  void show(const Operator& op, Show shown) { entry(op).show = std::move(shown); }
   /// Rules split their context at the frames of `op`, so the denotation of those is no homomorphism.
   void delimiter(const Operator& op) { entry(op).delimits = true; }
   /// A program runs in this context, whose one free variable is its hole. It is entered at no cost.

@@ -82,7 +82,27 @@ bool are_equal(const Term& a, const Term& b) {
   return a == b;
 }
 
+using Piece = Operator::Piece;
+const Operator no_entries{"table/empty", "{}", Level::atom, "", Role::run_time};
+const Operator keyed_entry({.full_name = "table/entry",
+                            .notation = {{Piece::Kind::operand, "_", 0, false},
+                                         {Piece::Kind::literal, "[", 0, false},
+                                         {Piece::Kind::payload, "X", 0, false},
+                                         {Piece::Kind::literal, ":=", 0, true},
+                                         {Piece::Kind::operand, "_", 1, true},
+                                         {Piece::Kind::literal, "]", 0, false}},
+                            .role = Role::run_time,
+                            .payload = Payload::word});
+
 }  // namespace
+
+Term with_entry(const Expr& table, const Nat& name, const Term& value) {
+  const Term rest = table ? table.term() : Term(no_entries);
+  if (rest.is(keyed_entry) && rest.number() > name)
+    return rest.with_operand(0, deep([&] { return with_entry(rest[0], name, value); }));
+  const Term& others = rest.is(keyed_entry) && rest.number() == name ? rest[0] : rest;
+  return value ? Term(keyed_entry, std::array{others, value}, {}, name) : others;
+}
 
 Term with_type(const Term& term, Name name, const Type& replacement) {
   if (term.operands().empty() && !term.annotation()) return term;
@@ -254,40 +274,35 @@ Expr Matching::body_of(const Template& pattern) {
   return {std::move(body), parent.substitution()};
 }
 
-Expr Matching::entry_of(const Template& pattern) const {
-  const std::span<const Expr> entries = state_.read<Tables>().of(pattern.table);
-  const Nat index = compute(*pattern.number).value_or(entries.size());
-  return index < entries.size() ? entries[index.low_word()] : system_.state[pattern.table].initial;
+Expr Matching::entry_of(std::size_t part, const std::optional<Nat>& key) const {
+  const std::span<const Expr> entries = state_.read<Tables>().of(part);
+  if (!system_.state[part].is_keyed)
+    return key && *key < entries.size() ? entries[key->low_word()] : system_.state[part].initial;
+  for (const Term* rest = entries.empty() ? nullptr : &entries[0].term();
+       rest != nullptr && rest->is(keyed_entry); rest = &(*rest)[0]) {
+    if (rest->number() == key) return (*rest)[1];
+  }
+  return system_.state[part].initial;
 }
 
 Expr Matching::call(const Template& pattern) {
-  const std::size_t most_calls = BudgetScope::current().memory / 1024;
-  if (++*calls_ > most_calls) {
-    throw LimitExceeded("the helper `" + pattern.function->name + "` exceeds the limit of " +
-                        std::to_string(most_calls) + " calls in one step");
-  }
-  Vector<Expr> arguments;
+  Vector<Term> arguments;
   for (const Template& part : pattern.parts) {
-    if (!arguments.emplace_back(build(part))) return {};
+    const Expr argument = build(part);
+    if (!argument) return {};
+    arguments.push_back(argument.force());
   }
-  for (const Clause& own : pattern.function->cases) {
-    Matching inner(system_, own, state_, tape_);
-    inner.calls_ = calls_;
-    const auto matches = [&](const Pattern& parameter, const Expr& argument) {
-      const Template& part = pattern.parts[static_cast<std::size_t>(&argument - arguments.data())];
-      return inner.match(parameter, argument, part.kind == Template::Kind::slot && slots_[part.slot].is_value);
-    };
-    if (std::ranges::equal(own.patterns, arguments, matches) && inner.premises_hold())
-      return inner.build(own.result);
-  }
-  return {};
+  return pattern.function->call(arguments, [this](std::size_t part, const Nat& key) {
+    const Expr entry = entry_of(part, key);
+    return entry ? entry.force() : Term();
+  });
 }
 
 Expr Matching::build(const Template& pattern) {
   switch (pattern.kind) {
     case Template::Kind::slot: return slots_[pattern.slot].expr;
     case Template::Kind::node: return build_node(pattern);
-    case Template::Kind::cell: return entry_of(pattern);
+    case Template::Kind::cell: return entry_of(pattern.table, compute(*pattern.number));
     case Template::Kind::call: return deep([&] { return call(pattern); });
     default: break;
   }

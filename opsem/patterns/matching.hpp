@@ -16,6 +16,10 @@ struct Tables {
   }
 };
 
+/// A table that is keyed by names has one entry, a term such as `{}[X := 1][Y := 2]`, with its names in order.
+/// This is that term with another value for the name, or with none.
+Term with_entry(const Expr& table, const Nat& name, const Term& value);
+
 /// e[a / X]. It renames no binder, so `replacement` should be closed.
 Term with_type(const Term& term, Name name, const Type& replacement);
 
@@ -61,7 +65,7 @@ class Matching {
   Term shape_of(const Template& pattern);
   Expr build_node(const Template& pattern);
   Expr body_of(const Template& pattern);
-  Expr entry_of(const Template& pattern) const;
+  Expr entry_of(std::size_t part, const std::optional<Nat>& key) const;
   Expr call(const Template& pattern);
   Term build_open(const Template& pattern);
 
@@ -72,8 +76,6 @@ class Matching {
   Vector<Slot> slots_;
   Vector<Type> types_;
   std::size_t reads_ = 0;
-  std::size_t own_calls_ = 0;
-  std::size_t* calls_ = &own_calls_;  // of functions, in this whole step
 };
 
 }  // namespace lockstep::patterns

@@ -111,7 +111,7 @@ struct Action {
   std::uint32_t delay = 0;  // of an event: how many of the rule's ticks come before its own
 };
 
-/// What rules and the cases of functions have in common.
+/// What rules and the lines of `show` have in common.
 struct Clause {
   std::size_t slots = 0;
   std::vector<Sort> type_sorts{};  // by type slot
@@ -120,11 +120,12 @@ struct Clause {
   Template result{};
 };
 
-/// A function on terms. The first case that fits counts.
+/// The entry of a part of the state at an index or a name, if there is one.
+using Cells = std::function<Term(std::size_t part, const Nat& key)>;
+
+/// A function on terms, which is not the machine's to run. It gives none where it has no case.
 struct Function {
-  std::string name;
-  std::size_t arity = 0;
-  std::vector<Clause> cases{};
+  std::function<Term(std::span<const Term> arguments, const Cells& state)> call{};
 };
 
 /// `show(pattern) = "text" show(term) …`
@@ -166,7 +167,8 @@ struct Reduction : Clause {
 struct StatePart {
   std::string name;
   const Operator* pointer = nullptr;
-  Term initial{};  // of a register
+  Term initial{};  // of a register; or the default of a table that is keyed by names
+  bool is_keyed = false;
 };
 
 /// A whole operational semantics.
@@ -178,6 +180,8 @@ struct System {
   std::vector<Reduction> reductions;
   std::vector<Showing> showings;
   std::vector<std::unique_ptr<Function>> functions;
+  bool has_sorts =
+      false;  // then a value may have parts of another sort, which read back though they are no values
 };
 
 }  // namespace lockstep::patterns

@@ -36,7 +36,7 @@ std::optional<std::size_t> extent(const Reduction& rule, Matching& matching, con
 }
 
 /// Builds all that the actions need, and only then carries them out. False if some of it cannot be built.
-bool act(const Reduction& rule, Matching& matching, Redex& redex) {
+bool act(const System& system, const Reduction& rule, Matching& matching, Redex& redex) {
   Vector<std::pair<Nat, Expr>> operands;
   for (const Action& action : rule.actions) {
     const bool has_term = action.kind == Action::Kind::store || action.kind == Action::Kind::spawn;
@@ -57,8 +57,12 @@ bool act(const Reduction& rule, Matching& matching, Redex& redex) {
     } else {
       auto& tables = redex.state<Tables>().entries;
       tables.resize(std::max(tables.size(), action.table + 1));
-      tables[action.table].resize(std::max<std::size_t>(tables[action.table].size(), number.low_word() + 1));
-      tables[action.table][number.low_word()] = std::move(term);
+      Vector<Expr>& entries = tables[action.table];
+      const bool is_keyed = system.state[action.table].is_keyed;
+      const std::size_t index = is_keyed ? 0 : number.low_word();
+      entries.resize(std::max(entries.size(), index + 1));
+      entries[index] =
+          is_keyed ? with_entry(entries[0], number, term ? term.force() : Term()) : std::move(term);
     }
   }
   return true;
@@ -74,7 +78,7 @@ Expr fire(const System& system, const Reduction& rule, Redex& redex) {
 
   Expr result = rule.error ? Expr() : matching.build(rule.result);
   if (!result && !rule.error) return no_step;
-  if ((!rule.actions.empty() || matching.reads() > 0) && !act(rule, matching, redex)) return no_step;
+  if ((!rule.actions.empty() || matching.reads() > 0) && !act(system, rule, matching, redex)) return no_step;
   BudgetScope::earn_work(rule.ticks);
   if (rule.error) return redex.fail(*rule.error);
   if (rule.split && !rule.split->kept)
@@ -228,6 +232,7 @@ void add_form(const std::shared_ptr<const System>& system, const Operator& op, R
     });
   } else {
     rules.stuck(op);
+    if (system->has_sorts) rules.show(op, shown);
   }
   rules.evaluate_in_turns(op, turns);
 }

@@ -2,6 +2,7 @@
 
 #include "lockstep/generators/random/numbers.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/solver.hpp"
 
 namespace lockstep {
 
@@ -13,6 +14,7 @@ Cases::Cases(const Subject& subject, const Plan& plan)
                   plan.restriction.operators(language_->signature), subject.property->usual_type},
                  language_->idioms),
       own_draw_(subject.property->draws ? subject.property->draws(*language_, population()) : nullptr),
+      has_instances_(subject.property->instances != nullptr),
       names_(language_->signature) {
   constexpr std::size_t most = 100;
   constexpr std::size_t largest = 6;
@@ -54,7 +56,9 @@ std::vector<const Row*> Cases::absent(std::vector<const Row*> forms) const {
       std::erase_if(forms, [&](const Row* row) { return node.is(*row->op); });
     });
   };
-  for (std::uint64_t round = 0; round < rounds && !forms.empty(); ++round) {
+  const std::uint64_t last_step = Solver::steps_taken + 500'000;
+  for (std::uint64_t round = 0;
+       round < rounds && !forms.empty() && (round < 2 || Solver::steps_taken < last_step); ++round) {
     for (std::uint64_t i = 0; i < 5 && !forms.empty(); ++i) strike(generator(Random((5 * round) + i)).term);
     for (const Repertoire::Way& way : generator.repertoire().ways) {
       if (std::ranges::count(forms, way.row->op, &Row::op) == 0) continue;
@@ -72,6 +76,7 @@ Program Cases::draw(Random random, int size, std::uint64_t index) const {
   const auto weights = feedback_ && index >= Feedback::first_case ? feedback_->weights(random) : std::nullopt;
   Program program = own_draw_ ? own_draw_(random, size) : focused(random, size, index).value_or(Program());
   if (!program.term) program = generator_.draw(random, size, weights).program;
+  if (has_instances_) return program;
   random = Random(random.word());
   // Numbers at word boundaries and unusual names matter mostly to an outside engine. Ours know variables by
   // their indices, and each of these passes costs as much as a run, so for ours they are rare.

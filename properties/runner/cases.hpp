@@ -49,6 +49,7 @@ class Cases {
   Plan plan_;
   Generator generator_;
   Property::Draw own_draw_;  // in its place, if the property has one
+  bool has_instances_;
   Names names_;
   std::optional<Feedback> feedback_;
   std::vector<Program> smallest_;

@@ -139,7 +139,9 @@ class Minimiser {
     if (is_safe())
       shrinking.evaluate = [&](const Term& term, const Tape& tape) { return value_of(language_, term, tape); };
     if (shrinking.interrupted()) return;
-    const Program result = shrink(generator_, best().program, shrinking);
+    const auto& instances = subject_.property->instances;
+    const Program result = instances != nullptr ? instances->shrunk(best().program, shrinking)
+                                                : shrink(generator_, best().program, shrinking);
     // Of several programs of that size, the shrinker's choice need not be the last that was tried.
     if (stage != Stage::search) return;
     trail_.push_back({result, best().verdict});
@@ -214,8 +216,9 @@ class Minimiser {
     if (fell_back_) found.shrink_note = "smaller programs did not fail when they were run again";
     if (const char* reason = supervision_.stop(); reason != nullptr && !flaky) found.shrink_note = reason;
     if (is_safe() && subject_.property->endless_tape) program.input = written_out(language_, program);
-    found.sides =
-        is_safe() && verdict.sides.rows.empty() ? Comparison(language_, program).sides() : verdict.sides;
+    found.sides = is_safe() && verdict.sides.rows.empty() && !subject_.property->derives
+                      ? Comparison(language_, program).sides()
+                      : verdict.sides;
     const bool unchecked = subject_.property->domain != Domain::well_typed;
     found.program = Counterexample::Source::of(language_, program, unchecked);
     found.original = Counterexample::Source::of(language_, trail_.front().program, unchecked);

@@ -72,7 +72,7 @@ bool Restriction::admits(const Language& language, const Program& program) const
 void for_each_redex(const Language& language, const Program& program,
                     const std::function<bool(const Operator&)>& wanted,
                     const std::function<void(const Term&)>& visit) {
-  if (!language.has_machine()) return;
+  if (!language.has_machine() || language.is_instance(program.term)) return;
   try {
     within(program.budget, [&] {
       Machine machine(language.machine, program.term, program.input, program.budget.fuel);
@@ -89,6 +89,7 @@ void for_each_redex(const Language& language, const Program& program,
 // Every number that a step makes is an operand of a later redex, or is still there at the end.
 Nat largest_number(const Language& language, const Program& program) {
   Nat largest = largest_written(program);
+  if (language.is_instance(program.term)) return largest;
   if (!language.has_machine()) return std::max(largest, largest_shown(language, program));
   const auto has_operands = [](const Operator& op) { return op.arity() > 0; };
   for_each_redex(language, program, has_operands, [&](const Term& term) {

@@ -34,7 +34,9 @@ const std::vector<std::pair<const char*, std::uint64_t Statistics::*>>& Statisti
       {"total_ticks", &Statistics::total_ticks},
       {"parameters", &Statistics::parameters},
       {"parameters_used", &Statistics::parameters_used},
-      {"dropped", &Statistics::dropped}};
+      {"dropped", &Statistics::dropped},
+      {"premises_met", &Statistics::premises_met},
+      {"premises_met_trivially", &Statistics::premises_met_trivially}};
   return all;
 }
 
@@ -51,6 +53,8 @@ void Statistics::record(const Verdict& verdict, std::size_t size) {
     count(other_errors, verdict.outcome->kind == Outcome::Kind::error &&
                             !verdict.outcome->is(errors::runtime) && !verdict.outcome->is(errors::linearity));
   }
+  count(premises_met, verdict.premises != Verdict::Premises::none);
+  count(premises_met_trivially, verdict.premises == Verdict::Premises::trivial);
   total_size += size;
   total_ticks += verdict.ticks;
   tally(sizes, size);
@@ -62,8 +66,9 @@ bool Statistics::is_hopeless() const {
   // that many vacuous cases say nothing of the rest.
   constexpr std::uint64_t smallest = 100;
   const auto sample = static_cast<double>(tests);
-  return static_cast<double>(2 * inconclusive()) >
-         sample + (4 * std::sqrt(sample)) + static_cast<double>(std::min(vacuous, smallest));
+  return dropped > smallest + (tests / 2) ||
+         static_cast<double>(2 * inconclusive()) >
+             sample + (4 * std::sqrt(sample)) + static_cast<double>(std::min(vacuous, smallest));
 }
 
 Statistics& Statistics::operator+=(const Statistics& more) {
@@ -107,7 +112,11 @@ std::string Result::caveat() const {
   std::vector<std::string> parts;
   if (!absent.empty() && !counterexample)
     parts.push_back(fmt::format("no program with `{}` was found", fmt::join(absent, "` or `")));
+  if (const std::uint64_t met = statistics.premises_met; met > 0 && !counterexample)
+    parts.push_back(fmt::format("{:.0f}% met the premises, {:.0f}% not trivially", 100 * statistics.mean(met),
+                                100 * statistics.mean(met - statistics.premises_met_trivially)));
   if (statistics.dropped > 0)
+
     parts.push_back(plural(statistics.dropped, "more program") + " met the type checker's limit");
   return fmt::to_string(fmt::join(parts, "; "));
 }
@@ -118,7 +127,8 @@ Result::Status Result::status() const {
   const std::uint64_t excused = exhaustive ? statistics.vacuous : 0;
   const bool meaningful =
       statistics.tests > excused && 2 * (statistics.inconclusive() - excused) <= statistics.tests - excused;
-  return meaningful && !cut_short && absent.empty() && statistics.dropped <= statistics.tests
+  return meaningful && !cut_short && absent.empty() && 10 * statistics.dropped <= statistics.tests
+
              ? Status::passed
              : Status::inconclusive;
 }

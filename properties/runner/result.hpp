@@ -27,6 +27,8 @@ struct Statistics {
   std::uint64_t dropped = 0;  // candidates that met a limit before their type was known, and so are no tests
   Histogram sizes{};
   Histogram ticks{};
+  std::uint64_t premises_met = 0;  // of a theorem; see `Verdict::premises`
+  std::uint64_t premises_met_trivially = 0;
 
   /// Every count above, with its name in reports.
   static const std::vector<std::pair<const char*, std::uint64_t Statistics::*>>& counts();

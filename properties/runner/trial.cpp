@@ -48,6 +48,10 @@ class Census {
 bool has_no_way_to_run(const Language& language, const Operator& op) {
   const Rules::Form& form = language.machine.form(op);
   const auto& values = language.signature.subsets;
+  // A form of another sort may be only a part of a value, or of a redex.
+  if (language.signature.has_sorts() &&
+      (language.signature.row(op) == nullptr || !language.signature.row(op)->is_of(0)))
+    return false;
   return !values.empty() && language.signature.row(op) != nullptr && op.role() != Role::variable &&
          form.rules.empty() && std::ranges::count(values[0], &op, &Shape::op) == 0 &&
          std::ranges::none_of(std::span(form.turns).first(form.evaluated), &Rules::Turn::has_frame);
@@ -55,8 +59,9 @@ bool has_no_way_to_run(const Language& language, const Operator& op) {
 
 std::vector<Probe> probes_of(const Language& language, const Property& property,
                              const std::vector<std::string>& only) {
-  std::vector<Probe> probes;
+  std::vector<Probe> probes = property.probes;
   for (const Row* row : language.signature.all_rows()) {
+    if (row->is_apart || property.instances != nullptr) continue;
     const bool is_written = is_allowed(*row->op, only);
     if (!is_written && row->op->role() != Role::run_time) continue;
     if (is_written) probes.push_back(row->probe);
@@ -89,8 +94,7 @@ Verdict judge(const Subject& subject, const Program& program) {
     return property.check(language, {program.term, program.type, program.input.endless(), program.budget});
   });
   // An idiom is written for the usual typing rules, so under changed ones it may leave the property's domain.
-  const bool outside =
-      verdict.failed() && !Population{&language.signature, property.domain}.admit(program.term);
+  const bool outside = verdict.failed() && !property.admits(language, program.term);
   return outside ? Verdict::vacuous() : verdict;
 }
 
@@ -162,7 +166,7 @@ Verdict Trial::run(const Batch& batch, Tally& tally, const std::function<bool()>
       cases_->population().admit(next->program.term);  // for its coverage, as a random case has had
     verdict = test(*next);
     tally.statistics.record(verdict, next->program.term.size());
-    census.visit(subject_.language->signature, next->program.term);
+    if (subject_.property->instances == nullptr) census.visit(subject_.language->signature, next->program.term);
     if (verdict.failed() && known_.explains(*subject_.language, next->program, verdict, tally.current)) {
       ++tally.repeats;
       verdict = {};
@@ -222,8 +226,9 @@ Result Trial::result(const Statistics& statistics, const Probe::Hits& hits, bool
     result.coverage[probe.name()] = hits[probe.index()];
   if (has_failed || subject_.property->draws || subject_.property->domain != Domain::well_typed) return result;
   std::vector<const Row*> unseen = subject_.language->signature.all_rows();
-  std::erase_if(unseen,
-                [&](const Row* row) { return !is_allowed(*row->op, only) || hits[row->probe.index()] > 0; });
+  std::erase_if(unseen, [&](const Row* row) {
+    return !is_allowed(*row->op, only) || row->is_apart || hits[row->probe.index()] > 0;
+  });
   for (const Row* row : unseen.empty() ? unseen : cases_->absent(unseen))
     result.absent.emplace_back(row->op->name());
   return result;

@@ -16,16 +16,18 @@ std::vector<Claim> claims_for(const Language& language) {
   std::string exact = either(both, language.agreement == Language::Agreement::tick_for_tick
                                        ? ""
                                        : "its engines agree only up to ticks");
-  std::string typed = machine;
+  std::string typed = either(machine, signature.untyped ? "it has no types" : "");
   Type number;
   for (const Row* row : signature.all_rows()) {
     const Operator& op = *row->op;
+    if (row->is_apart) continue;
+
     if (!language.denotation.defines(op)) exact = either(exact, fmt::format("`{}` has no clause", op.name()));
     if (!row->rule.conclusion) typed = either(typed, fmt::format("`{}` has no typing rule", op.name()));
     if (number || op.payload() != Payload::natural || op.role() == Role::run_time) continue;
     number = signature.judgment != nullptr ? row->rule.conclusion[0] : row->rule.conclusion;
   }
-  const bool has_number = number && !number.is_variable() && number.arity() == 0;
+  const bool has_number = number && !number.is_variable() && number.arity() == 0 && !signature.has_sorts();
   const bool is_denoted = language.machine.tables().empty() || language.denote_state;
   const bool binds =
       signature.with_role(Role::function) != nullptr || signature.with_role(Role::let) != nullptr;
@@ -39,14 +41,14 @@ std::vector<Claim> claims_for(const Language& language) {
                       ? ""
                       : "its state is not denoted, as by `denotation with store = [[H]]`, or it frees cells")},
           {adequate, either(both, has_number ? "" : "it has no numbers")},
-          {progress(), machine},
+          {progress(), machine, !signature.untyped},
           {preservation(), typed},
           {determinism(), machine},
           {substitution(), either(exact, binds ? "" : "it has no functions and no `let`")},
           {contexts(), exact},
           {branching(), both},
-          {safety(), tree, !language.has_machine()},
-          {untyped(), both, false}};
+          {safety(), tree, !language.has_machine() && !signature.untyped},
+          {untyped(), either(both, signature.untyped ? "it has no types" : ""), false}};
 }
 
 }  // namespace lockstep::theorems

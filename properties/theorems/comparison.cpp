@@ -50,13 +50,20 @@ std::uint64_t seed_of(const Program& program) {
 }
 
 Trace run_reference(const Language& language, const Program& program) {
-  return language.has_tree() ? run_tree(language, program) : run_machine(language, program);
+  if (language.is_instance(program.term)) return {{}, {Outcome::Kind::value, "holds"}};  // all that one can say
+  if (language.has_tree()) return run_tree(language, program);
+  if (language.has_machine()) return run_machine(language, program);
+  if (language.semantics.empty() || !language.semantics[0].takes(language, program))
+    return {{}, {Outcome::Kind::limit, "the language has no semantics for this program"}};
+  return language.semantics[0].run(language, program, nullptr)[0];
 }
 
 Comparison::Comparison(const Language& language, const Program& program)
     : strictness_(strictness_of(language)) {
-  if (!language.has_machine() || !language.has_tree()) {
+  if (!language.has_machine() || !language.has_tree() || language.is_instance(program.term)) {
     only_ = language.has_tree() ? "tree" : "machine";
+    if (!language.has_machine() && !language.has_tree() && !language.semantics.empty())
+      only_ = language.semantics[0].name;
     machine_ = tree_ = run_reference(language, program);
     return;
   }

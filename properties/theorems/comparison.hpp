@@ -37,7 +37,7 @@ std::uint64_t far_more_fuel(std::uint64_t ticks);
 /// A seed for the samples of a case. It depends only on the program, so a saved case gives the same verdict.
 std::uint64_t seed_of(const Program& program);
 
-/// The run that results are taken from: the tree's, or the machine's in a language that has no tree.
+/// The run that results are taken from: the tree's, or else the machine's, or else that of the first semantics.
 Trace run_reference(const Language& language, const Program& program);
 
 /// A program's run on both engines. Where the language has only one, that run stands for both.

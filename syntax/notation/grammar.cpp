@@ -28,7 +28,7 @@ Grammar::Grammar(const Signature& language, const Metasyntax* patterns)
   }
   if (sugar.let && own_let == nullptr) notations.push_back(&sugar::let);
   for (const Row& row : language.rows()) {
-    if (row.op->role() != Role::run_time && patterns == nullptr) notations.push_back(row.op);
+    if (row.op->role() != Role::run_time && !row.is_apart && patterns == nullptr) notations.push_back(row.op);
   }
   if (patterns != nullptr) {
     symbols.emplace_back("\"|\"");  // quoted in a grammar, where a bare `|` parts the alternatives
@@ -52,6 +52,8 @@ void Grammar::add(const Operator* op) {
     prefix.push_back(op);
   } else if (pieces.size() > 1 && pieces[1].kind == Piece::Kind::literal) {
     infix.push_back(op);
+  } else if (application == nullptr && pieces.size() == 2) {
+    application = op;
   }
   if (op->payload() == Payload::boolean) keywords.insert({"true", "false"});
   keywords.insert(op->names().begin(), op->names().end());
@@ -76,6 +78,7 @@ bool Grammar::fits(const Operator& op, const Piece& piece, const Token& token) c
   if (metasyntax != nullptr && metasyntax->stands_for_payload(op, token)) return true;
   switch (op.payload()) {
     case Payload::variable: return is_name(token);
+    case Payload::word: return is_name(token) && (metasyntax == nullptr || metasyntax->is_word(token));
     case Payload::natural: return token.kind == Token::Kind::number;
     case Payload::boolean: return token.text == "true" || token.text == "false";
     default: return std::ranges::count(op.names(), token.text) > 0;

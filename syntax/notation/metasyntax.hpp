@@ -40,6 +40,18 @@ class Metasyntax : public TypeMetasyntax {
   virtual std::vector<const Operator*> notations(const Signature& language) const = 0;
   /// The language of the operands of `op`.
   virtual const Signature& inside(const Signature& language, const Operator& op) const = 0;
+  /// Whether the token is a name of an open set, and stands for itself.
+  virtual bool is_word(const Token& /*token*/) const { return false; }
+
+  /// What `Resolver` needs to know of a node that `read` or `with_payload` has made.
+  struct Sorting {
+    Sorts own = sorts::any;
+    bool is_its_first = false;  // in place of `own`: it has the sort of its first operand
+    std::array<Sorts, 2> operands{sorts::any, sorts::any};
+    bool is_guess = false;  // the sorts only help to choose among overloads
+  };
+  virtual Sorting sorting(const Term& /*node*/, Sorts /*wanted*/) const { return {}; }
+
   /// Throws the `Rejection` for a word that is nothing known.
   [[noreturn]] virtual void unknown(const Token& word) const = 0;
 };

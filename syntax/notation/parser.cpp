@@ -12,6 +12,7 @@
 #include "lockstep/syntax/notation/grammar.hpp"
 #include "lockstep/syntax/notation/metasyntax.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/notation/resolver.hpp"
 #include "lockstep/syntax/notation/type_parser.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 #include "lockstep/syntax/terms/scope.hpp"
@@ -41,9 +42,11 @@ class Parser final : Metasyntax::Reader {
     switch_to(*grammar.signature);
   }
 
-  Parsed program() {
+  Parsed program(Sorts wanted = sorts::any) {
     parsed_.term = expression(Level::binding);
     if (lexer_.peek().kind != Token::Kind::end) lexer_.expected("an operator or the end of the program");
+    if (metasyntax_ == nullptr && language().has_sorts())
+      parsed_.term = Resolver(parsed_).resolved(language(), Term(parsed_.term), wanted);
     return std::move(parsed_);
   }
 
@@ -177,8 +180,11 @@ class Parser final : Metasyntax::Reader {
       if (grammar_->fits(*op, op->notation()[0], lexer_.peek())) found.push_back(op);
     }
     // In a pattern, a name that is bound is a variable; any other is one only if it is no other metavariable.
+    // So it is in a program, beside an open set of names.
     const auto is_variable = [](const Operator* op) { return op->role() == Role::variable; };
-    if (metasyntax_ != nullptr && found.size() > 1 && std::ranges::any_of(found, is_variable)) {
+    const auto is_word = [](const Operator* op) { return op->payload() == Payload::word; };
+    if (found.size() > 1 && (metasyntax_ != nullptr || std::ranges::any_of(found, is_word)) &&
+        std::ranges::any_of(found, is_variable)) {
       const bool is_bound = scope_.index_of(Name(lexer_.peek().text)).has_value();
       std::erase_if(found, [&](const Operator* op) { return is_variable(op) != is_bound; });
     }
@@ -223,7 +229,8 @@ class Parser final : Metasyntax::Reader {
   }
 
   static std::string name_of(const Operator& op, const Piece& piece) {
-    if (piece.kind == Piece::Kind::binder || op.payload() == Payload::variable) return "a name";
+    if (piece.kind == Piece::Kind::binder || op.payload() == Payload::variable || op.payload() == Payload::word)
+      return "a name";
     return op.names().empty() ? "a literal" : fmt::format("`{}`", fmt::join(op.names(), "` or `"));
   }
 
@@ -270,12 +277,14 @@ class Parser final : Metasyntax::Reader {
   Nat payload(const Operator& op, std::string_view text) const {
     if (op.payload() == Payload::variable) return variable_index(text);
     if (op.payload() == Payload::boolean) return text == "true" ? 1 : 0;
-    if (op.payload() == Payload::natural) return number(text);
+    if (op.payload() == Payload::natural || op.payload() == Payload::word) return number(op, text);
     return static_cast<std::uint64_t>(std::ranges::find(op.names(), text) - op.names().begin());
   }
 
-  Nat number(std::string_view digits) const {
+  Nat number(const Operator& op, std::string_view digits) const {
+    if (digits == "_") reject("`_` binds nothing, so it is no expression");
     try {
+      if (op.payload() == Payload::word) return number_of_word(digits);
       if (auto value = Nat::parse(digits)) return *value;
     } catch (const LimitExceeded& exceeded) {
       reject(exceeded.what());
@@ -400,9 +409,9 @@ Parsed parse(const Signature& signature, std::string_view text, std::size_t star
   return parse(Grammar(signature), text, start);
 }
 
-Parsed parse(const Grammar& grammar, std::string_view text, std::size_t start) {
+Parsed parse(const Grammar& grammar, std::string_view text, std::size_t start, Sorts wanted) {
   try {
-    return Parser(grammar, text, start, nullptr).program();
+    return Parser(grammar, text, start, nullptr).program(wanted);
   } catch (const Rejection& rejection) {
     const std::string hint = hint_at(text, rejection.offset());
     if (hint.empty()) throw;

@@ -18,7 +18,8 @@ Parsed parse(const Signature& signature, std::string_view text, std::size_t star
 
 struct Grammar;
 /// Internal: the same for many texts of one language, whose notations are then indexed only once.
-Parsed parse(const Grammar& grammar, std::string_view text, std::size_t start = 0);
+Parsed parse(const Grammar& grammar, std::string_view text, std::size_t start = 0,
+             Sorts wanted = sorts::only(0));
 
 class Metasyntax;
 /// The same for a pattern, in which `metasyntax` reads what is not of the language.

@@ -145,7 +145,7 @@ class Printer {
           piece.is_type() ? write(term.annotation(piece.index)) : write_payload(term);
           break;
       }
-      part_words(joint);
+      if (term.op().role() != Role::run_time || piece.kind != Piece::Kind::payload) part_words(joint);
     }
   }
 
@@ -191,18 +191,33 @@ Level operand_level(const Operator& op, const Piece& piece) {
   const Level tighter = std::min(static_cast<Level>(static_cast<int>(op.level()) + 1), Level::atom);
   const bool to_the_right =
       op.level() == Level::assignment || op.level() == Level::cons || op.level() == Level::power;
-  if (&piece == &pieces.front()) return to_the_right ? tighter : op.level();
+  if (&piece == &pieces.front()) return to_the_right || op.level() == Level::binding ? tighter : op.level();
   if (op.level() == Level::branching && piece.index > 0) return Level::branching;
   if (&piece != &pieces.back() || op.level() == Level::binding) return Level::binding;
   return to_the_right ? op.level() : tighter;
 }
 
+Nat number_of_word(std::string_view word) {
+  constexpr std::size_t longest = 200;
+  if (word.size() > longest)
+    throw LimitExceeded(fmt::format("the name exceeds the limit of {} bytes", longest));
+  Nat number;
+  for (const char byte : word) number = (number * 256) + static_cast<unsigned char>(byte);
+  return number;
+}
+
 std::string payload_text(const Operator& op, const Nat& number) {
+  if (op.payload() == Payload::word) {
+    std::string word;
+    for (Nat rest = number; rest != 0; rest = rest / 256)
+      word.insert(0, 1, static_cast<char>(rest.low_word() % 256));
+    return word;
+  }
   if (op.payload() == Payload::boolean) return number == 0 ? "false" : "true";
   // A location whose notation starts with its number would look like that number.
-  const bool is_bare_location = op.role() == Role::run_time && op.payload() == Payload::natural &&
-                                !op.notation().empty() &&
-                                op.notation()[0].kind == Operator::Piece::Kind::payload;
+  const bool is_bare_location =
+      op.role() == Role::run_time && op.payload() == Payload::natural && !op.notation().empty() &&
+      op.notation()[0].kind == Operator::Piece::Kind::payload && op.notation()[0].text != "<numeral>";
   if (is_bare_location) return "ℓ" + number.to_string();
   return op.payload() == Payload::name ? op.names().at(number.low_word()) : number.to_string();
 }

@@ -34,4 +34,8 @@ Marked sketch_marked(const Term& term, const Term& node, std::size_t most);
 /// How tightly the operand at `piece` of the notation of `op` must bind, to need no parentheses.
 Level operand_level(const Operator& op, const Operator::Piece& piece);
 
+/// The number that a `Payload::word` has for that name: its bytes, as digits. So it is the same in every
+/// process. Throws `LimitExceeded` for a very long name.
+Nat number_of_word(std::string_view word);
+
 }  // namespace lockstep

@@ -145,6 +145,7 @@ class Reader {
       if (const auto index = scope_.index_of(name(wire))) return *index;
       refuse(fmt::format("unbound variable `{}`", abridged(text(wire, "a name"), 40)));
     }
+    if (op.payload() == Payload::word) return number_of_word(name(wire).text());
     if (op.payload() == Payload::name) {
       const auto found = std::ranges::find(op.names(), text(wire, "a name"));
       if (found == op.names().end())
@@ -186,6 +187,11 @@ std::string to_wire(const Term& term) {
   return std::move(writer).text();
 }
 
-Term from_wire(const Signature& signature, const json& wire) { return Reader().term(signature, wire, 0); }
+Term from_wire(const Signature& signature, const json& wire) {
+  const Term term = Reader().term(signature, wire, 0);
+  if (signature.has_sorts() && !signature.is_sorted(term))
+    throw std::invalid_argument("a part of the term is of another sort than its place has");
+  return term;
+}
 
 }  // namespace lockstep

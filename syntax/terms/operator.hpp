@@ -46,7 +46,8 @@ enum class Role : std::uint8_t {
   let,          // the language's own `let x = _ in _`, which `let f x = …` and `;` expand to
 };
 
-enum class Payload : std::uint8_t { none, variable, natural, boolean, type, name };
+/// A `name` is one of a few, and a `word` is any: see `number_of_word`.
+enum class Payload : std::uint8_t { none, variable, natural, boolean, type, name, word };
 
 /// Compared by address: declare each operator once, as an `inline const`.
 class Operator {

@@ -174,6 +174,16 @@ bool Signature::is_in(std::size_t subset, const Term& term) const {
          std::ranges::any_of(subsets[subset], [&](const Shape& shape) { return has_shape(shape, term); });
 }
 
+bool Signature::is_sorted(const Term& term, TermSort sort) const {
+  const Row* own = row(term.op());
+  if (own == nullptr || !own->is_of(sort)) return own == nullptr;
+  for (std::size_t i = 0; i < term.operands().size(); ++i) {
+    const Signature& inner = inside(term.op());
+    if (!deep([&] { return inner.is_sorted(term[i], own->boundary ? 0 : own->operand_sort(i)); })) return false;
+  }
+  return true;
+}
+
 Term Signature::function(Name parameter, Term body) const {
   const Operator& op = *with_role(Role::function);
   Vector<Name> binders(op.binders());

@@ -12,6 +12,21 @@ namespace lockstep {
 
 class Signature;
 
+/// A language may have several grammars of terms, such as commands and expressions. 0 is that of its programs.
+using TermSort = std::uint8_t;
+/// A set of those, with a bit for each.
+using Sorts = std::uint64_t;
+namespace sorts {
+constexpr Sorts only(std::size_t sort) { return Sorts{1} << sort; }
+inline constexpr std::size_t most = 60;
+// What a relation may take besides.
+inline constexpr Sorts types = only(61);
+inline constexpr Sorts variables = only(62);
+inline constexpr Sorts numbers = only(63);
+inline constexpr Sorts declared = only(most) - 1;
+inline constexpr Sorts any = UINT64_MAX;
+}  // namespace sorts
+
 /// Makes the operands of a row closed terms of another language, as those of `embed` are.
 struct Boundary {
   std::shared_ptr<const Signature> inner;
@@ -31,6 +46,16 @@ struct Row {
   std::vector<Type> names{};               // the operator's, as types
   std::vector<Sort> annotation_sorts{};    // those past its end are types of terms
 
+  Sorts sorts = 1;                        // that its terms are of
+  std::vector<TermSort> operand_sorts{};  // those past its end are 0
+  std::size_t overload = 0;               // unless it is 0, the forms that share it have one notation
+  bool is_apart = false;                  // no program, and no state of the machine, can have it
+  std::vector<Nat> words{};               // the few that programs use, for a `Payload::word`
+
+  bool is_of(TermSort sort) const { return (sorts >> sort & 1U) != 0; }
+  TermSort operand_sort(std::size_t index) const {
+    return index < operand_sorts.size() ? operand_sorts[index] : TermSort{0};
+  }
   Sort annotation_sort(std::size_t index) const {
     return index < annotation_sorts.size() ? annotation_sorts[index] : Sort{0};
   }
@@ -70,6 +95,13 @@ struct Abilities {
   const Operator* less = nullptr;     // with n, or with n and 1, it gives n - 1
   const Operator* show = nullptr;     // with a number, it makes an event
   bool spawns = false;                // its programs need schedules
+
+  /// Where there are variables to assign: programs such as `X := 7; while 1 <= X do X := X - 1`, which go round
+  /// about that often. In each, the loop comes second, and its body is that operand of it.
+  static constexpr std::uint64_t rounds = 7;
+  std::vector<Term> loops{};
+  std::size_t loop_body = 0;
+  Type command{};  // the type of those
 };
 
 class Signature {
@@ -109,6 +141,10 @@ class Signature {
   /// Whether the term is of one of the `subsets`. A variable counts as a value.
   bool is_in(std::size_t subset, const Term& term) const;
 
+  bool has_sorts() const { return sort_names.size() > 1; }
+  /// Whether the term is of that sort, and each part of it of the sort that its place has.
+  bool is_sorted(const Term& term, TermSort sort = 0) const;
+
   /// Internal: whether a name that a generator makes up, a letter and perhaps digits, is a keyword.
   bool is_keyword(Name name) const { return std::ranges::count(short_keywords_, name) > 0; }
   /// Internal: whether such names may need `legible`, as some are keywords, or one binder has several scopes.
@@ -137,6 +173,10 @@ class Signature {
   Abilities abilities;
   /// Operators, formers and helpers that are not static live as long as this does.
   std::vector<std::shared_ptr<const void>> owned;
+  /// By sort of terms, its first metavariable.
+  std::vector<std::string> sort_names;
+  /// In a language with no typing rules, the one type that all terms are given.
+  Type untyped;
 
  private:
   bool has_shape(const Shape& shape, const Term& term) const;

@@ -66,7 +66,8 @@ class Inference {
   Type run(const Term& term) try {
     allow(term);
     answer_ = typing_.expected ? unifier_.rigid(typing_.expected) : unifier_.fresh();
-    const Node type = whole_program(term);
+    for (const Type& assumed : typing_.scope) scope_.push_back({{unifier_.rigid(assumed)}, Name("x"), nullptr});
+    const Node type = typing_.is_part ? part(term) : whole_program(term);
     if (type == failed || !equate(type, answer_, term, {})) return {};
     for (const Term& thread : typing_.threads) {
       allow(thread);
@@ -167,6 +168,11 @@ class Inference {
     const Application use{signature, row, rule, term, solver_.mark(), unifier_.open(rule)};
     unifier_.slot(use.instance, TypingRule::answer) = answer_;
     return use;
+  }
+
+  Node part(const Term& term) {
+    const Node judgment = infer(signature_, term, failed);
+    return judgment == failed ? failed : type_in(judgment);
   }
 
   Node whole_program(const Term& term) {

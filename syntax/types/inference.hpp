@@ -25,7 +25,9 @@ struct Typing {
   /// The other threads, each of which must have some type.
   std::span<const Term> threads{};
 
-  bool covers = false;  // Internal: the derivation counts as hits for its rules
+  bool covers = false;            // Internal: the derivation counts as hits for its rules
+  std::span<const Type> scope{};  // for an open term, the types of its variables, outermost first
+  bool is_part = false;           // it need not satisfy the signature's `program`
 };
 
 /// The most general type that the rules give a closed term, or why it has none.

@@ -404,7 +404,7 @@ bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier
        ++i) {
     if (!goals_[i].done && (!informed_only || is_informed(goals_[i]))) next = i;
   }
-  if (next == goals_.size()) return true;
+  if (next == goals_.size()) return !accepts || accepts();
   if (guide_ == nullptr && goals_[next].condition->kind == ConditionKind::substitution)
     next = earliest_substitution(next);
 
@@ -435,8 +435,8 @@ void Solver::collect_variables(std::size_t first, Vector<Node>& variables) {
   }
 }
 
-bool satisfy(const std::vector<Condition>& conditions, const std::vector<Sort>& sorts,
-             std::span<Type> assignment) {
+void for_each_solution(const std::vector<Condition>& conditions, const std::vector<Sort>& sorts,
+                       std::span<const Type> assignment, const std::function<bool(std::vector<Type>)>& found) {
   constexpr std::uint64_t most_steps = 100'000;
   Unifier unifier(Unifier::Occurs::checked);
   unifier.allow_work(100 * most_steps);
@@ -448,15 +448,28 @@ bool satisfy(const std::vector<Condition>& conditions, const std::vector<Sort>& 
     unifier.slot(instance, i) = node;
   }
   const auto posted = [&](const Condition& condition) { return solver.post(condition, instance); };
-  if (!std::ranges::all_of(conditions, posted) || !solver.settle(0)) return false;
-  solver.cover();
+  if (!std::ranges::all_of(conditions, posted)) return;
+  const auto report = [&] {
+    solver.cover();
+    Unifier::Reader read(unifier);
+    std::vector<Type> types(assignment.begin(), assignment.end());
+    for (std::size_t i = 0; i < types.size(); ++i) {
+      if (!types[i] && unifier.slot(instance, i) != Unifier::none) types[i] = read(unifier.slot(instance, i));
+    }
+    return found(std::move(types));
+  };
+  solver.accepts = report;
+  solver.size() == 0 ? report() : solver.settle(0);
+}
 
-  Unifier::Reader read(unifier);
-  for (std::size_t i = 0; i < assignment.size(); ++i) {
-    if (!assignment[i] && unifier.slot(instance, i) != Unifier::none)
-      assignment[i] = read(unifier.slot(instance, i));
-  }
-  return true;
+bool satisfy(const std::vector<Condition>& conditions, const std::vector<Sort>& sorts,
+             std::span<Type> assignment) {
+  bool holds = false;
+  for_each_solution(conditions, sorts, assignment, [&](const std::vector<Type>& types) {
+    std::ranges::copy(types, assignment.begin());
+    return holds = true;
+  });
+  return holds;
 }
 
 Type call(const TypeHelper& helper, std::span<const Type> arguments) {

@@ -5,6 +5,8 @@
 // there are none.
 #pragma once
 
+#include <functional>
+
 #include "lockstep/syntax/types/unifier.hpp"
 
 namespace lockstep {
@@ -47,6 +49,9 @@ class Solver {
   bool settle(std::size_t first) { return first == goals_.size() || search(first, false); }
   /// The same, but only for those that can make a type out of another that is known.
   bool settle_informed(std::size_t first) { return first == goals_.size() || search(first, true); }
+
+  /// If given, the search asks it at each solution, and goes on to the next unless it agrees.
+  std::function<bool()> accepts;
 
   std::size_t size() const { return goals_.size(); }
   /// The posted condition that the latest failure came from.
@@ -134,6 +139,10 @@ class Solver {
 /// variables, and then gets those that they determine. Throws `LimitExceeded` for a helper that does not end.
 bool satisfy(const std::vector<Condition>& conditions, const std::vector<Sort>& sorts,
              std::span<Type> assignment);
+
+/// The same for each solution, until `found` says that it has had enough.
+void for_each_solution(const std::vector<Condition>& conditions, const std::vector<Sort>& sorts,
+                       std::span<const Type> assignment, const std::function<bool(std::vector<Type>)>& found);
 
 /// The result of a function; or, of a relation that holds, its first argument. Otherwise none.
 Type call(const TypeHelper& helper, std::span<const Type> arguments);

@@ -9,9 +9,11 @@
 #include "lockstep/cli/reports/graph.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/signals.hpp"
+#include "lockstep/properties/theorems/semantics.hpp"
 #include "lockstep/support/markup.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/types/inference.hpp"
 
 namespace lockstep::cli {
 namespace {
@@ -53,22 +55,29 @@ Call call_of(const Call& call, const Report& report, const std::string& language
   return as_tested;
 }
 
-/// Both are of the machine, so a language without one has neither.
+/// The stepper and the graph are of the machine, so a language without one has neither.
 std::string steps_and_graph(const Language& language, const Program& program, const html::RuleBook& rules) {
-  if (!language.has_machine()) return {};
+  if (language.is_instance(program.term)) return {};
+  if (!language.has_machine()) return each_semantics(language, program);
   const Exploration graph = explore(language, program, {.states = drawn_states, .labelled = drawn_states});
-  return stepper(language, program, rules) + drawing(graph, Behaviours(graph));
+  return each_semantics(language, program) + stepper(language, program, rules) +
+         drawing(graph, Behaviours(graph));
 }
 
 /// The stepper and the graph. They run the engines again, so they are made in a process that may die.
-std::string behaviour_of(const Call& call, const Report& report, const Counterexample::Source& source) {
+std::string behaviour_of(const Call& call, const Report& report, const Result& result,
+                         const Counterexample::Source& source) {
   const auto draw = [&] {
     silence_errors();
     try {
       const Call tested = call_of(call, report, source.language);
       const Language& language = tested.catalogue.language(source.language);
       const Program program = case_file_of(source).program(language);
-      return steps_and_graph(language, program, html::rules_of(tested, source.language, report.settings.fault));
+      const auto property = std::ranges::find(language.properties,
+                                              result.name.substr(result.name.find('/') + 1), &Property::name);
+      const bool derives = property != language.properties.end() && property->derives;
+      return folding("The premises", derives ? property->derives(language, program) : std::vector<Derived>()) +
+             steps_and_graph(language, program, html::rules_of(tested, source.language, report.settings.fault));
     } catch (const std::exception& exception) {
       return note(fmt::format("There are no steps to show: {}", exception.what()));
     }
@@ -91,7 +100,7 @@ std::string section_of(const Call& call, const Report& report, const Result& res
     if (!program->input.empty()) markup += listing("Tape", fmt::to_string(fmt::join(program->input, ", ")));
     if (program->schedule && !program->schedule->empty())
       markup += listing("Schedule", fmt::to_string(fmt::join(*program->schedule, ", ")));
-    markup += html::side_by_side(found.sides) + behaviour_of(call, report, *program);
+    markup += html::side_by_side(found.sides) + behaviour_of(call, report, result, *program);
   }
   if (found.original && found.program && found.original->text != found.program->text)
     markup += listing("Before shrinking", found.original->text);
@@ -137,10 +146,14 @@ std::string run_page(const std::string& name, const Language& language, const Pr
                      const Comparison& both, const html::RuleBook& rules) {
   Status status = both.reached_limit() ? Status::inconclusive : Status::passed;
   if (both.differs() || both.result().outcome.kind == Outcome::Kind::stalled) status = Status::failed;
-  const std::string verdict = both.differs() ? "The engines disagree: " + first_difference(both.sides())
-                                             : fmt::format("The run ends in {} after {}",
-                                                           abridged(both.result().outcome.to_string(), 300),
-                                                           counted(both.result().ticks, "tick"));
+  std::string verdict = both.differs() ? "The engines disagree: " + first_difference(both.sides())
+                                       : fmt::format("The run ends in {} after {}",
+                                                     abridged(both.result().outcome.to_string(), 300),
+                                                     counted(both.result().ticks, "tick"));
+  for (const Semantics& own : language.semantics) {
+    if (const Verdict beside = Beside(language, own, program).verdict; beside.failed())
+      std::tie(status, verdict) = std::pair(Status::failed, "The engines disagree: " + beside.explanation);
+  }
   const std::string body = program_listing(program) +
                            (both.reached_limit() ? "" : html::side_by_side(both.sides())) +
                            steps_and_graph(language, program, rules);

@@ -19,6 +19,9 @@ constexpr std::string_view style =
 #include "page.css.inc"
     ;
 constexpr std::string_view script =
+#include "lockstep/properties/theorems/comparison.hpp"
+#include "lockstep/properties/theorems/semantics.hpp"
+#include "lockstep/syntax/types/inference.hpp"
 #include "stepper.js.inc"
     ;
 
@@ -149,6 +152,44 @@ std::string drawing(const Exploration& graph, const Behaviours& behaviours) {
                      svg ? "<div class=\"graph\">" + *svg + "</div>"
                          : "<p class=\"note\">There is no drawing, because Graphviz (dot) is not installed, "
                            "failed, or took too long.</p>");
+}
+
+std::string folding(std::string_view label, const std::vector<Derived>& derivation) {
+  constexpr std::size_t most_lines = 2'000;
+  constexpr std::size_t deepest = 200;  // browsers stop nesting at some hundreds
+  if (derivation.empty()) return {};
+  std::string markup = fmt::format("<h3>{}</h3><div class=\"derivation\">", escaped(label));
+  std::size_t open = 0;
+  const std::size_t count = std::min(derivation.size(), most_lines);
+  const auto depth_of = [&](std::size_t i) { return i < count ? std::min(derivation[i].depth, deepest) : 0; };
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::string line = fmt::format("<code>{}</code> <small>{}</small>", escaped(derivation[i].judgment),
+                                         escaped(derivation[i].rule));
+    const bool has_premises = depth_of(i + 1) > depth_of(i);
+    markup += has_premises ? fmt::format("<details{}><summary>{}</summary>\n", open < 3 ? " open" : "", line)
+                           : "<p>" + line + "</p>\n";
+    for (open += has_premises ? 1 : 0; open > depth_of(i + 1); --open) markup += "</details>";
+  }
+  return markup + "</div>\n" + (count < derivation.size() ? note("The rest is left out.") : "");
+}
+
+std::string each_semantics(const Language& language, const Program& program) {
+  std::string markup;
+  for (const Semantics& own : language.semantics) {
+    const Beside beside(language, own, program);
+    if (beside.results.empty()) continue;
+    std::vector<Derived> derivation;
+    if (beside.results[0].outcome.finished()) own.run(language, program, &derivation);
+    const Trace first =
+        language.has_machine() ? run_machine(language, program) : run_reference(language, program);
+    markup += fmt::format("<h3>The {} semantics</h3>", escaped(own.name)) +
+              side_by_side(beside.verdict.failed()
+                               ? beside.verdict.sides
+                               : lockstep::side_by_side(language.has_machine() ? "machine" : "reference", first,
+                                                        own.name, beside.results[0], Strictness::events)) +
+              folding("Its derivation", derivation);
+  }
+  return markup;
 }
 
 }  // namespace lockstep::cli::html

@@ -22,6 +22,10 @@ std::string listing(std::string_view label, std::string_view code);
 std::string side_by_side(const Sides& sides);
 /// The run of a program. A long one is folded.
 std::string stepper(const Language& language, const Program& program, const RuleBook& rules);
+/// As a tree that folds. Nothing for an empty one.
+std::string folding(std::string_view label, const std::vector<Derived>& derivation);
+/// The results of each further semantics, with their derivations.
+std::string each_semantics(const Language& language, const Program& program);
 /// As SVG if Graphviz is installed, and else a note.
 std::string drawing(const Exploration& graph, const Behaviours& behaviours);
 /// The distributions of size and ticks, and the coverage.

@@ -4,6 +4,7 @@
 namespace lockstep {
 
 Term TermBuilder::by_rule(const Way& way, const Aim& aim, const Maker& maker) {
+  if (!way.row->is_of(aim.sort)) return {};
   const std::optional<Opened> opened = open(way);
   return opened && conclude(*opened, aim.judgment) ? complete(*opened, aim, maker) : Term();
 }
@@ -74,6 +75,8 @@ std::size_t TermBuilder::plan_operands(const Opened& opened, std::span<Part> par
     const bool roomy =
         row.op->bound_in(i) > 0 || (former != nullptr && former->form == TypeFormer::Form::arrow);
     parts[i] = {judgment, static_cast<int>(1 + (dice % 6)) * (roomy ? 3 : 1)};
+    if (signature().has_sorts() && !row.boundary && !repertoire_->can_grow(former, row.operand_sort(i)))
+      parts[i].share = 0;
     if (parts[i].share > parts[largest].share) largest = i;
   }
   return largest;
@@ -87,16 +90,22 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
   const std::size_t last = maker.last < arity ? maker.last : largest;
   int total = 0;
   for (const Part& part : parts) total += part.share;
+  // Only leaves can stand there, as in `add(V, V)`, so the size would be lost.
+  if (total == 0 && signature().has_sorts() && !maker && aim.size > 2 * static_cast<int>(arity + 1) &&
+      random_.percent(90))
+    return false;
 
   // A later premise may depend on an earlier one, unless the rule is plain.
-  const bool in_order = maker.last >= arity && !signature().is_plain();
+  const bool in_order =
+      maker.last >= arity && (!signature().is_plain() || !signature().abilities.loops.empty());
   int left = aim.size - 1;
   for (std::size_t turn = 0, i = in_order ? 0 : last + 1; turn < arity; ++turn, ++i) {
     if (i == arity) i = 0;
     if (operands[i]) continue;
     const int size = std::min(
         aim.size - 1, i == last && !in_order ? left : (aim.size - 1) * parts[i].share / std::max(total, 1));
-    const Aim own{parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing};
+    const Aim own{parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing,
+                  opened.way.row->operand_sort(i)};
     if (opened.way.traits->premises[i].is_bare && solver_.size() == opened.start.goals) {
       operands[i] = maker ? maker(i, own) : make(own);
     } else {
@@ -111,8 +120,17 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
 Term TermBuilder::assemble(const Opened& opened, std::span<const Term> operands,
                            std::span<const Name> binders) {
   const Operator& op = *opened.way.row->op;
+  const Row& row = *opened.way.row;
+  for (std::size_t i = 0; i < op.arity() && signature().has_sorts() && !row.boundary; ++i) {
+    if (!is_of(operands[i], row.operand_sort(i))) return {};
+  }
   if (op.payload() == Payload::none) return {op, operands, binders};
   Nat payload = op.payload() == Payload::natural ? number() : opened.name;
+  if (op.payload() == Payload::word) {
+    const std::optional<Nat> name = word(row);
+    if (!name) return {};
+    payload = *name;
+  }
   if (op.payload() == Payload::boolean && !opened.way.rule->payload) payload = random_.below(2);
   if (op.notation().size() == 1 && op.payload() == Payload::natural)
     return Term::literal(op, std::move(payload));
@@ -187,7 +205,7 @@ Term TermBuilder::inside_boundary(const Opened& opened, const Aim& aim) {
   Variables outside = std::exchange(variables_, {});
   remembered_ = 0;
   owed_ = nullptr;
-  Term code = make(aim.part(judgment_of(type), aim.size));
+  Term code = make({judgment_of(type), aim.size, aim.repeats});
   remembered_ = 0;
   owed_ = nullptr;
   variables_ = std::move(outside);

@@ -60,6 +60,8 @@ Term TermBuilder::by_tactic(Repertoire::Tactic tactic, const Aim& aim) {
     case shared: return this->shared(aim);
     case alias: return this->alias(aim);
     case meeting: return this->meeting(aim);
+    case statement: return this->statement(aim);
+    case counting: return counting_loop(aim);
     case observation:
       return bind(aim, 1 + lesser_share(aim), 0, [&](const Aim& part) {
         return this->by_rule(repertoire_->way_of(signature().abilities.show), part);
@@ -164,7 +166,7 @@ Term TermBuilder::countdown(const Aim& aim, unsigned rounds) {
     Variables::Entry& f = variables_.at(1);
     f.must_use = f.may_use = is_base ? 0 : calls;
     return make(is_base ? part.part(part.judgment, base_size)
-                        : Aim{part.judgment, aim.size - base_size - 7, repeats, outside});
+                        : Aim{part.judgment, aim.size - base_size - 7, repeats, outside, part.sort});
   };
   return recursive_function(aim, [&](std::size_t /*operand*/, const Aim& body) {
     const Variables::Entry f = variables_.at(1);
@@ -265,7 +267,8 @@ Term TermBuilder::alias(const Aim& aim) {
     });
   }
   variables_.at(*index).must_use = std::max(variables_.at(*index).must_use, 1) + 1;
-  const Aim both{aim.judgment, aim.size, aim.repeats, std::min(aim.must_use_from, depth() - 1 - *index)};
+  const Aim both{aim.judgment, aim.size, aim.repeats, std::min(aim.must_use_from, depth() - 1 - *index),
+                 aim.sort};
   return bind(both, 1, random_.between(1, 2),
               [&](const Aim& part) { return variable(*index, part.judgment).term; });
 }
@@ -313,7 +316,7 @@ Term TermBuilder::meeting(const Aim& aim) {
 Term TermBuilder::shaped(const Shape& shape, const Aim& aim, bool as_value) {
   if (shape.op == nullptr) return as_value && shape.subset == 0 ? value(aim) : make(aim);
   const Way way = repertoire_->way_of(shape.op);
-  if (!way) return {};
+  if (!way || !way.row->is_of(aim.sort)) return {};
   const auto parts = [&](std::size_t operand, const Aim& part) {
     return shaped(shape.operands[operand], part, as_value);
   };

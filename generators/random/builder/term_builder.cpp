@@ -19,7 +19,7 @@ TermBuilder::TermBuilder(const Repertoire& repertoire, const Habits& habits, Ran
   unifier_.undo({});
   unifier_.allow_work(1'000'000);
   solver_.allow_steps(20'000);
-  answer_ = unifier_.fresh();
+  answer_ = unifier_.fresh(repertoire.program_types);
   constexpr std::array<std::uint8_t, 8> factors{0, 0, 2, 2, 2, 3, 4, 10};
   std::uint64_t bits = habits.features;
   for (std::size_t i = 0;
@@ -29,11 +29,18 @@ TermBuilder::TermBuilder(const Repertoire& repertoire, const Habits& habits, Ran
   }
 }
 
-std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
-  effort_ = habits_.wide ? 6'000 : 200 + (12 * size);
+void TermBuilder::choose_program_type(const Type& usual) {
   const bool is_demanded = signature().program && !signature().program->conclusion.is_variable();
   if (usual && !is_demanded && repertoire_->of(usual.former()).has_closed_terms()) {
     unifier_.unify(answer_, unifier_.rigid(usual));
+  } else if (repertoire_->program_types != 0) {
+    Vector<const TypeFormer*> formers;
+    for (const TypeFormer* former : signature().formers()) {
+      if (former->sort == repertoire_->program_types && former->form != TypeFormer::Form::arrow)
+        formers.push_back(former);
+    }
+    if (!is_demanded && !formers.empty() && (signature().untyped || random_.percent(90)))
+      unifier_.unify(answer_, type_of_former(*random_.pick(formers), 20, 3));
   } else if (!is_demanded && habits_.focus == nullptr && !repertoire_->ground.empty() &&
              !random_.percent(habits_.open_types / 3)) {
     // A function shows nothing of itself, so most programs give something else.
@@ -44,7 +51,19 @@ std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
     for (int again = 0; again < 2 && is_function(type) && random_.percent(70); ++again) type = any_type(30, 3);
     unifier_.unify(answer_, type);
   }
+}
 
+Term TermBuilder::part(const Type& type, TermSort sort, std::span<const Type> scope, int size) {
+  effort_ = 200 + (12 * size);
+  for (const Type& assumed : scope) assume({assumed});
+  Term made = make({judgment_of(type ? unifier_.rigid(type) : unifier_.fresh()), size, 1, 0, sort});
+  for (std::size_t i = 0; i < scope.size(); ++i) discharge();
+  return made;
+}
+
+std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
+  effort_ = habits_.wide ? 6'000 : 200 + (12 * size);
+  choose_program_type(usual);
   Node judgment = judgment_of(answer_);
   if (const std::optional<TypingRule>& rule = signature().program) {
     const Unifier::Instance instance = unifier_.open(*rule);
@@ -81,7 +100,7 @@ Term TermBuilder::make(const Aim& aim) {
   if (habits_.wrong_types > 0 && random_.percent(habits_.wrong_types)) {
     const auto any = variables_.choose(random_, [](const auto& /*entry*/) { return true; });
     if (any && random_.percent(40)) return use_of(*any, Unifier::none).term;
-    return fresh_term({judgment_of(type_near(aim)), aim.size, aim.repeats, aim.must_use_from});
+    return fresh_term({judgment_of(type_near(aim)), aim.size, aim.repeats, aim.must_use_from, aim.sort});
   }
   // By subsumption, the term may have any type that the rule takes to the goal's.
   Aim own = aim;
@@ -100,6 +119,7 @@ Term TermBuilder::make(const Aim& aim) {
   }
 
   Term made = deep([&] { return fresh_term(own); });
+  if (made && !is_of(made, aim.sort)) return {};
   constexpr std::uint32_t worth_copying = 16;
   if (habits_.copies > 0 && made && made.size() > 1 && made.size() <= worth_copying && atoms_.empty()) {
     ++ever_remembered_;
@@ -111,7 +131,9 @@ Term TermBuilder::make(const Aim& aim) {
 Term TermBuilder::fresh_term(const Aim& aim) {
   const Node type = type_in(aim.judgment);
   const Variables::Pending uses = pending(aim);
-  if (uses.uses > 0 && random_.between(1, aim.size) <= 3 * uses.uses) {
+  // With sorts, a use may be a leaf that the rest cannot go around, so it waits until there is little room.
+  if (uses.uses > 0 && random_.between(1, aim.size) <= 3 * uses.uses &&
+      (!signature().has_sorts() || aim.size < 8 || random_.percent(40))) {
     if (Term made = by_pending_use(uses.index, aim)) return made;
   }
   if (aim.size <= 1) return smallest(aim);
@@ -131,7 +153,7 @@ Term TermBuilder::fresh_term(const Aim& aim) {
     if (Term made = by_owed_rule(aim)) return made;
   }
   decide(type, aim);
-  for (int tries = 0; tries < 3; ++tries) {
+  for (int tries = 0; tries < (signature().has_sorts() ? 6 : 3); ++tries) {
     if (Term made = attempt([&] { return by_move(aim); })) return made;
   }
   return smallest(aim);
@@ -178,9 +200,17 @@ Term TermBuilder::smallest(const Aim& aim) {
   if (aim.size < -3 * most_excess) return {};
 
   const Aim least = aim.sized(std::min(aim.size, 1));
+  // The only command that is a leaf does nothing.
+  const std::vector<Term>& loops = signature().abilities.loops;
+  if (!loops.empty() && aim.size > -2 && !is_of(loops[0][0][0], aim.sort) && is_of(loops[0], aim.sort) &&
+      random_.percent(80)) {
+    if (Term made = by_any(repertoire_->descents[aim.sort], least)) return made;
+  }
   if (Term made = by_any(rules.leaves, least)) return made;
   if (Term made = by_any(rules.introductions, least)) return made;
   if (Term made = prefers_variable ? Term() : variable_for(aim)) return made;
+  if (Term made = signature().has_sorts() ? by_any(repertoire_->descents[aim.sort], least) : Term())
+    return made;
   if (Term made = rules.constants.empty() ? Term() : attempt([&] {
         return use_constant(random_.pick(rules.constants), least);
       }))
@@ -199,7 +229,9 @@ Term TermBuilder::smallest(const Aim& aim) {
 
 Term TermBuilder::by_move(const Aim& aim) {
   const auto weight = [&](const Repertoire::Move& move) {
-    return move.least_size > aim.size ? 0U : move.weight * weight_of(move.way.feature);
+    return move.least_size > aim.size || (move.sorts >> aim.sort & 1U) == 0
+               ? 0U
+               : move.weight * weight_of(move.way.feature);
   };
   const auto& moves = repertoire_->of(former_of(aim.judgment)).moves;
   std::size_t total = 0;
@@ -209,6 +241,10 @@ Term TermBuilder::by_move(const Aim& aim) {
   const Repertoire::Move* move = total == 0 ? &random_.pick(moves) : moves.data();
   for (std::size_t drawn = random_.below(total); total != 0 && drawn >= weight(*move); ++move)
     drawn -= weight(*move);
+  const std::vector<Term>& loops = signature().abilities.loops;
+  if (move->way && !loops.empty() && loops[0][1].is(*move->way.row->op) && !habits_.free_recursion)
+    return random_.percent(8) ? by_rule(move->way, aim)
+                              : Term();  // on just any condition, it seldom goes round and ends
   if (move->way) {
     Term made = by_rule(move->way, aim);
     if (!made && !move->way.rule->conditions.empty()) owed_ = &move->way;
@@ -232,7 +268,7 @@ Term TermBuilder::recall(const Aim& aim) {
   for (std::size_t age = 1; age <= std::min(remembered_, memories_.size()); ++age) {
     const Memory& memory = memories_[(remembered_ - age) % memories_.size()];
     const bool in_scope = memory.depth <= depth() && variables_.serial(memory.depth) == memory.scope;
-    if (!same(type_in(memory.judgment), type_in(aim.judgment)) ||
+    if (!same(type_in(memory.judgment), type_in(aim.judgment)) || !is_of(memory.term, aim.sort) ||
         (!memory.term.is_closed() && (!in_scope || signature().is_affine())))
       continue;
     const Term copy = attempt([&] {
@@ -261,7 +297,8 @@ Term TermBuilder::near_copy(const Term& term, const Signature& language) {
     return a.type == b.type && a.assumptions == b.assumptions;
   };
   if (own.op->payload() == Payload::none && other.op->payload() == Payload::none &&
-      other.op->binders() == own.op->binders() && other.rule.conclusion == own.rule.conclusion &&
+      other.op->binders() == own.op->binders() && other.sorts == own.sorts &&
+      other.operand_sorts == own.operand_sorts && other.rule.conclusion == own.rule.conclusion &&
       std::ranges::equal(own.rule.premises, other.rule.premises, is_alike) &&
       is_allowed(*other.op, repertoire_->only)) {
     return {*other.op, term.operands(), term.binders()};

@@ -20,6 +20,8 @@ class TermBuilder final : public Builder, Solver::Guide {
 
   /// A whole program of about that size, and its type: `usual`, if that is given and has terms.
   std::pair<Term, Type> program(int size, const Type& usual);
+  /// See `Generator::part`.
+  Term part(const Type& type, TermSort sort, std::span<const Type> scope, int size);
   /// About how many operators that read the tape it has made.
   std::size_t inputs() const { return inputs_; }
 
@@ -49,9 +51,11 @@ class TermBuilder final : public Builder, Solver::Guide {
     std::uint32_t must_use_from =
         nothing;  // the depth from which it must give the variables their pending uses
 
-    Aim sized(int nodes) const { return {judgment, nodes, repeats, must_use_from}; }
+    TermSort sort = 0;
+
+    Aim sized(int nodes) const { return {judgment, nodes, repeats, must_use_from, sort}; }
     /// Another term, which need use no variable.
-    Aim part(Node other, int nodes) const { return {other, nodes, repeats}; }
+    Aim part(Node other, int nodes) const { return {other, nodes, repeats, nothing, sort}; }
   };
   /// A term that is made already.
   struct Head {
@@ -114,6 +118,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   }
 
   // Choosing what to make, in term_builder.cpp.
+  void choose_program_type(const Type& usual);
   Term around_focus(const Aim& aim);
   Term make(const Aim& aim);
   Term fresh_term(const Aim& aim);
@@ -127,6 +132,9 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term recall(const Aim& aim);
   Term near_copy(const Term& term, const Signature& language);
   Variables::Pending pending(const Aim& aim) const;
+  bool is_of(const Term& term, TermSort sort) const {
+    return !signature().has_sorts() || signature().row(term.op())->is_of(sort);
+  }
   unsigned weight_of(std::size_t feature) const { return weights_[feature % weights_.size()]; }
 
   // Applying one rule, in rules.cpp.
@@ -154,7 +162,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term use(std::uint32_t index, const Aim& aim);
   Term use_constant(const Way& constant, const Aim& aim);
   Term consume(Head head, const Aim& aim, int steps, std::uint32_t origin = nothing);
-  std::optional<Opened> elimination(const Head& head, Node wanted);
+  std::optional<Opened> elimination(const Head& head, Node wanted, TermSort sort);
   Term keep(Head head, const Aim& aim, int must_use);
 
   // Shapes that span several rules, in tactics.cpp.
@@ -181,6 +189,11 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term repeated(const Way& way, std::size_t operand, const Aim& aim, int count);
   int lesser_share(const Aim& aim) { return random_.between(1, aim.size / random_.between(2, 5)); }
   unsigned rounds_within(unsigned repeats);
+
+  // Commands that assign to names, in commands.cpp.
+  std::optional<Nat> word(const Row& row);
+  Term statement(const Aim& aim);
+  Term counting_loop(const Aim& aim);
 
   // Making up types, in types.cpp.
   Node type_in(Node judgment) const {
@@ -226,6 +239,8 @@ class TermBuilder final : public Builder, Solver::Guide {
   std::size_t ever_remembered_ = 0;
   const Way* owed_ = nullptr;
   Nat last_number_;
+  Vector<Nat> assigned_;  // the names that earlier commands have assigned
+  Vector<Nat> counters_;  // those of the loops around
   std::size_t inputs_ = 0;
   int effort_ = INT32_MAX;  // how many more terms it may try to make
   bool grounding_ = false;  // no part of a type that is made up now may stay open

@@ -3,6 +3,11 @@
 #include "lockstep/generators/random/builder/term_builder.hpp"
 
 namespace lockstep {
+namespace {
+
+constexpr TermSort any_sort = UINT8_MAX;
+
+}  // namespace
 
 // By the rule of variables. `wanted` is the judgment that it must have, or none for any.
 TermBuilder::Head TermBuilder::variable(std::uint32_t index, Node wanted) {
@@ -46,6 +51,7 @@ TermBuilder::Head TermBuilder::use_of(std::uint32_t index, Node wanted) {
 }
 
 Term TermBuilder::variable_for(const Aim& aim) {
+  if (!repertoire_->variables.empty() && !repertoire_->variables[0].row->is_of(aim.sort)) return {};
   const Node type = type_in(aim.judgment);
   const bool is_exact = signature().is_plain() && habits_.open_types == 0;
   for (int tries = 0; tries < (is_exact ? 1 : 3); ++tries) {
@@ -59,7 +65,8 @@ Term TermBuilder::variable_for(const Aim& aim) {
 Term TermBuilder::use(std::uint32_t index, const Aim& aim) {
   const Node own = variables_.at(index).type;
   const bool is_last_use = pending(aim).uses <= 1;
-  if (aim.size < 3 && is_last_use && may_be(own, type_in(aim.judgment))) {
+  if (aim.size < 3 && is_last_use && repertoire_->variables[0].row->is_of(aim.sort) &&
+      may_be(own, type_in(aim.judgment))) {
     if (Term made = attempt([&] { return use_of(index, aim.judgment).term; })) return made;
   }
   if (variables_.at(index).scheme.generic.empty()) decide(own, aim);
@@ -96,12 +103,14 @@ Term TermBuilder::use_constant(const Way& constant, const Aim& aim) {
   return head ? consume({std::move(head), judgment}, aim.sized(aim.size - 1), 0) : Term();
 }
 
-// A rule that takes the head apart, and then has the judgment `wanted`, unless that is none.
-std::optional<TermBuilder::Opened> TermBuilder::elimination(const Head& head, Node wanted) {
+// A rule that takes the head apart, and then has the judgment `wanted`, unless that is none, and that sort.
+std::optional<TermBuilder::Opened> TermBuilder::elimination(const Head& head, Node wanted, TermSort sort) {
   const std::vector<Way>& ways = repertoire_->of(former_of(head.judgment)).eliminations;
   const TypeFormer* goal = wanted != Unifier::none ? former_of(wanted) : nullptr;
   const auto weight = [&](const Way& way) -> std::size_t {
     const TypeFormer* given = repertoire_->type_in(way.rule->conclusion).former();
+    if (!is_of(head.term, way.row->operand_sort(way.operand)) || (sort != any_sort && !way.row->is_of(sort)))
+      return 0;
     return goal != nullptr && given != nullptr && given != goal ? 0 : 1 + (8 * weight_of(way.feature));
   };
   std::size_t total = 0;
@@ -150,8 +159,10 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
   const bool has_let = repertoire_->has_let();
   const bool must_use_more = pending(aim).uses > 0;
   const auto fits = [&] {
-    return attempt(
-        [&] { return may_be(type, type_in(aim.judgment)) && unifier_.unify(head.judgment, aim.judgment); });
+    return attempt([&] {
+      return is_of(head.term, aim.sort) && may_be(type, type_in(aim.judgment)) &&
+             unifier_.unify(head.judgment, aim.judgment);
+    });
   };
 
   const bool is_open = unifier_.former(type) == nullptr;
@@ -161,10 +172,12 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
 
   const bool may_finish = !has_let || !is_compound || random_.percent(chance::finish);
   const std::optional<Opened> finishing =
-      may_finish && steps < most_steps ? elimination(head, aim.judgment) : std::nullopt;
+      may_finish && steps < most_steps ? elimination(head, aim.judgment, aim.sort) : std::nullopt;
   const Node result = finishing ? aim.judgment : judgment_of(unifier_.fresh(), aim.judgment);
   const std::optional<Opened> step =
-      finishing || !is_compound || steps >= most_steps ? finishing : elimination(head, result);
+      finishing || (!is_compound && is_of(head.term, aim.sort)) || steps >= most_steps
+          ? finishing
+          : elimination(head, result, any_sort);
   if (!step) {
     if ((!must_use_more || !has_let) && fits()) return head.term;
     return keep(std::move(head), aim, steps > 0 && aim.size > 3 ? -1 : 0);

@@ -1,0 +1,152 @@
+// The one engine for relations, functions on terms, theorems and queries.
+//
+// A goal is solved to a set of answers, by every rule, depth first. The rules of one goal share the answers of
+// their premises. Only a closure gives its answers one by one, since it may have no end.
+#pragma once
+
+#include "lockstep/definitions/patterns/instance.hpp"
+#include "lockstep/definitions/relations/system.hpp"
+#include "lockstep/generators/random/random.hpp"
+#include "lockstep/syntax/types/inference.hpp"
+
+namespace lockstep {
+class Rules;
+}
+
+namespace lockstep::definitions {
+
+/// What a derivation has done so far. A copy goes on by itself, so one that is abandoned leaves no trace.
+struct World {
+  std::uint32_t reads = 0;
+  std::uint32_t events = 0;  // the latest, among the search's; 0 for none
+};
+
+struct Answer {
+  Vector<Term> outputs;
+  World world{};
+  std::uint32_t uses = 0;   // of rules, in its derivation
+  std::uint32_t proof = 0;  // among the search's, if that records them
+};
+using Answers = Vector<Answer>;
+
+/// One use of a rule; or the last step of a closure, after the proof of those before it; or a typing.
+struct Proof {
+  const Relation* relation = nullptr;
+  std::string_view rule{};
+  Vector<Term> inputs{};
+  Vector<Term> outputs{};
+  std::vector<std::uint32_t> premises{};
+  bool is_closure = false;
+};
+
+class Search final : public Evaluator {
+ public:
+  /// A step is one rule whose inputs fit. Once they are spent the search `is_cut`, and everything fails.
+  Search(const Relations& system, const Rules* machine, std::uint64_t most_steps, Tape tape = {});
+
+  /// All of them, or only those with the outputs that `wanted` has. That may be empty, and may have none for
+  /// any.
+  Answers solve(const Relation& relation, Vector<Term> inputs, std::span<const Term> wanted, World world);
+  Term call(const Pattern::Call& call, std::span<const Term> arguments) override;
+  bool spend(std::size_t nodes) override { return step(nodes / 32); }
+  bool step(std::uint64_t count = 1) { return (steps_ += count) <= most_steps_; }
+  void cut() { most_steps_ = 0, steps_ += 1; }
+  bool is_cut() const { return steps_ > most_steps_; }
+  std::uint64_t steps() const { return steps_; }
+
+  World after(World world, const EventKind& kind, Nat value);
+  Vector<Event> events_of(World world) const;
+  bool is_same(const Answer& one, const Answer& other) const;
+  /// What is left of it.
+  Tape tape_of(World world) const;
+
+  /// 0 unless it `explains`.
+  std::uint32_t record(Proof proof);
+  /// At most so many lines.
+  std::vector<Derived> derivation(std::span<const std::uint32_t> proofs, std::size_t most) const;
+  /// Keeps the reason for a failure, if none so far was deeper.
+  void blame(const std::function<std::string()>& reason);
+
+  const Rules* machine;
+  const patterns::Cells* cells = nullptr;
+  /// Then a goal stops at so many answers, and tries its rules in an order that `random` gives: a sample.
+  std::size_t width = SIZE_MAX;
+  Random random{0};
+  /// Then it keeps the proofs, and where it got furthest.
+  bool explains = false;
+  struct Furthest {
+    std::size_t depth = 0;
+    std::string reason{};
+  } furthest;
+
+ private:
+  struct Happening {
+    Event event;
+    std::uint32_t earlier;
+  };
+  struct Question;
+  friend class Solutions;
+
+  void try_rules(Question& question, std::span<const Term> wanted, Answers& answers, Vector<Question>& later);
+  void conclude(const Question& question, const Inference& rule, Instance& instance,
+                const class Solutions& premises, std::span<const Term> wanted, Answers& answers);
+  bool act(const Inference& rule, Instance& instance, World& world);
+
+  std::uint64_t most_steps_;
+  std::uint64_t steps_ = 0;
+  std::size_t depth_ = 0;
+  Tape tape_;
+  Vector<Happening> happenings_;
+  Vector<Proof> proofs_;
+};
+
+/// The judgment in its notation, with its metavariables where no outputs are given.
+std::string text_of(const Relation& relation, std::span<const Term> inputs, std::span<const Term> outputs,
+                    bool is_closure = false);
+
+class Closure;
+
+/// The answers that the rules of one goal have found for their premises.
+struct Shared {
+  const Relation* relation;
+  Vector<Term> question;  // the inputs, and then the outputs that were wanted
+  World world;
+  Answers answers;
+};
+
+/// The ways in which some premises hold, one after the other. Each extends the instance.
+class Solutions {
+ public:
+  Solutions(Search& search, std::span<const Goal> goals, Instance& instance, World world = {},
+            Vector<Shared>* shared = nullptr);
+  ~Solutions();
+  Solutions(const Solutions&) = delete;
+  Solutions& operator=(const Solutions&) = delete;
+
+  bool next();
+  World world() const;
+  std::uint32_t uses() const;
+  std::vector<std::uint32_t> proofs() const;
+
+  Instance::Mark wanted = 0;  // the metavariables that are known from the outputs, and so may narrow a premise
+  std::string_view rule{};    // to blame
+  bool is_serial = true;      // else each premise reads the tape from its start, as those of a theorem do
+
+ private:
+  struct Cursor;
+  void open();
+  bool advance(Cursor& cursor, const Goal& goal);
+  bool fits(Cursor& cursor, const Goal& goal);
+  void ask(Cursor& cursor, const Goal& goal, Vector<Term> inputs, World before);
+  void blame(const Cursor& cursor, const Goal& goal);
+
+  Search& search_;
+  std::span<const Goal> goals_;
+  Instance& instance_;
+  World start_;
+  Vector<Shared>* shared_;
+  Vector<Cursor> cursors_;
+  bool has_begun_ = false;
+};
+
+}  // namespace lockstep::definitions
