@@ -155,9 +155,43 @@ def scale() -> None:
     show("check iolang/agreement, 10,000,000 cases", lambda: cost("check", "iolang/agreement", "--seed", 1, "--tests", 10**7), 1)
 
 
+def relations() -> None:
+    """Each of our times is that of a whole `run`, on the clock."""
+    textbook = ROOT / "examples/textbook"
+    with tempfile.TemporaryDirectory() as folder:
+        def run(definition: Path, engine: str, source: str) -> tuple[float, float]:
+            path = Path(folder, "program")
+            path.write_text(source)
+            runs = [cost("run", path, "--lang", definition, "--engine", engine, "--fuel", 10**9) for _ in range(3)]
+            return median(each[0] for each in runs), median(each[1] for each in runs)
+
+        print(f"{'work':36}{'peer':>16}{'lockstep':>16}{'ratio':>10}{'target':>8}")
+        few, many = 2_000, 1_000_000
+        peer = [measure(["racket", str(ROOT / "bench/peers/imp.rkt")], few) for _ in range(3)]
+        if peer[0]["sum"] != few * (few + 1) // 2:
+            sys.exit("Redex gives another sum")
+        theirs = few / middle(peer, "seconds")
+        ours = many / run(textbook / "imp.lang", "big", f"I := {many}; while 1 <= I do (S := S + I; I := I - 1)")[0]
+        row("IMP, rounds/s, judgment-holds", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, 100)
+        fib = "(rec f n = if n then (if n - 1 then f (n - 1) + f (n - 2) else 1) else 0) 27"
+        machine, cek = (run(textbook / "cek.lang", engine, fib)[0] for engine in ("machine", "cek"))
+        row("fib 27, cek beside the machine", f"{machine:.2f} s", f"{cek:.2f} s", machine / cek, 0.1)
+
+        print()
+        deep = Path(folder, "deep.lang")
+        deep.write_text("language deep\ne ::= n\nrelation  n => m  gives m\n  zero  0 => 0\n"
+                        "  more  n > 0 and {n - 1} => m ==> n => {m + n}\nsemantics sum  for n  gives m  when n => m\n")
+        for depth in (100_000, 1_000_000):
+            print("{:48}{:>9.3f} s{:>7.0f} MB".format(f"a derivation {depth:,} deep", *run(deep, "sum", str(depth))), flush=True)
+        for steps in (1_000_000, 10_000_000):
+            loop = f"(rec f n = if n then f (n - 1) else 0) {steps // 12}"  # a round takes 12 steps
+            print("{:48}{:>9.3f} s{:>7.0f} MB".format(f"a closure of {steps:,} steps", *run(textbook / "cek.lang", "cek", loop)), flush=True)
+
+
 if __name__ == "__main__":
-    parts = {"": [throughput, theorems_and_definitions, evaluation, jobs], "scale": [scale], "depth": [depth], "redex": [redex]}
+    parts = {"": [throughput, theorems_and_definitions, evaluation, jobs], "scale": [scale], "depth": [depth], "redex": [redex],
+             "relations": [relations]}
     if " ".join(sys.argv[1:]) not in parts:
-        sys.exit("usage: bench/run [scale | depth | redex]")
+        sys.exit("usage: bench/run [scale | depth | redex | relations]")
     for part in parts[" ".join(sys.argv[1:])]:
         part()

@@ -163,6 +163,10 @@ bool declares(const Span& head, const Block& block) {
   const Phrase first(head);
   const std::vector<Block> below = blocks_of(block.rest());
   if (first.find("gives") != Phrase::npos || first.ends_with("as written")) return true;
+  // A rule starts with its name, and a notation mostly with a metavariable.
+  if (!first.empty() && first.find("==>") == Phrase::npos &&
+      (count_characters(stem_of(first_word(head).first)) == 1 || first.starts_as_call()))
+    return true;
   return !first.empty() && !below.empty() && first.find("==>") == Phrase::npos &&
          !reads_as_continuing(head.text(), below[0].whole.text());
 }

@@ -298,7 +298,8 @@ class Review {
         warn(phrase.span(),
              "`n` is a keyword here, and no number, since another grammar has it as one; if that is meant, "
              "quote it");
-      if (form.op->payload() != Payload::natural || form.state || phrase.size() == 1 ||
+      if (form.op->payload() != Payload::natural || form.state || form.sorted.is_apart ||
+          dialect_.relations.size() > 1 || phrase.size() == 1 ||
           std::ranges::count(dialect_.signature->subsets[0], form.op.get(), &Shape::op) > 0)
         continue;
       if (const auto letter = std::ranges::find_if(

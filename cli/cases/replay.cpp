@@ -11,7 +11,6 @@
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
-#include "lockstep/properties/theorems/semantics.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
@@ -155,7 +154,8 @@ Expectation right_result(const Call& call, const Counterexample::Source& source)
     const Replay result = isolated(run, call.options.timeout.value_or(default_patience));
     return result.status == Replay::Status::passed ? result.actual : Expectation();
   } catch (const Rejection& rejection) {
-    return Expectation::of(rejection);
+    // Only an instance of a theorem takes several lines. That it cannot be read is never what is right.
+    return source.text.find('\n') == std::string::npos ? Expectation::of(rejection) : Expectation();
   }
 }
 

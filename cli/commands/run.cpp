@@ -13,7 +13,6 @@
 #include "lockstep/definitions/theorems/theorems.hpp"
 #include "lockstep/generators/random/generator.hpp"
 #include "lockstep/properties/exploration/timeline.hpp"
-#include "lockstep/properties/theorems/semantics.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/types/inference.hpp"
 
@@ -101,6 +100,7 @@ struct Others {
   std::string json;  // fields, each after a comma
   std::string text;
   bool differ = false;
+  bool reached_limit = false;
 };
 
 Others others_of(const Options& options, const Language& language, const Program& program) {
@@ -115,15 +115,20 @@ Others others_of(const Options& options, const Language& language, const Program
     fields.push_back(fmt::format(R"({}:{{"results":[{}],"agree":{}}})", json_text(own.name),
                                  fmt::join(results, ","),
                                  json_text(is_compared ? Json(!verdict.failed()) : Json())));
+    others.reached_limit = others.reached_limit || verdict.status == Verdict::Status::limit;
     others.differ = others.differ || verdict.failed();
     if (verdict.failed()) {
       others.text += fmt::format("\n{}\n\n{}\n{}",
                                  painted(Colour::red, fmt::format("the {} semantics disagrees", own.name)),
                                  describe(verdict.sides), indented(verdict.explanation, "  "));
     } else if (&own != language.semantics.data() || language.has_machine() || language.has_tree()) {
-      const std::string said = beside.results.empty()
-                                   ? "does not take this program"
-                                   : "was not compared: " + beside.results.back().outcome.to_string();
+      const std::string said =
+          beside.results.empty()
+              ? "does not take this program"
+              : "was not compared: " + (beside.verdict.status == Verdict::Status::limit &&
+                                                beside.results.back().outcome.kind == Outcome::Kind::timeout
+                                            ? "its search met a limit"
+                                            : beside.results.back().outcome.to_string());
       others.text +=
           painted(Colour::faint, fmt::format("the {} semantics {}", own.name, is_compared ? "agrees" : said)) +
           "\n";
@@ -232,7 +237,8 @@ Exit commands::run(const Call& call) {
                                       html::rules_of(call, language.name(), options.fault)));
   const auto with_others = [&](Exit status) {
     if (!options.json) print(others.text);
-    return others.differ ? Exit::counterexample : status;
+    if (others.differ) return Exit::counterexample;
+    return status == Exit::held && others.reached_limit ? Exit::inconclusive : status;
   };
   if (is_further) return with_others(report_semantics(options, language, *chosen, program, others));
   std::optional<Trace> alone;

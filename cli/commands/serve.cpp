@@ -8,6 +8,7 @@
 #include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/lines.hpp"
+#include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
@@ -32,6 +33,11 @@ Served served(const Call& call, const std::string& name) {
                                 : Trace{{}, {Outcome::Kind::limit, "this semantics does not take the program"}};
               if (own.is_search && trace.outcome.kind == Outcome::Kind::timeout)
                 trace.outcome = {Outcome::Kind::limit, "the search exceeds the limit on its steps"};
+              // Where the first engine is stuck too, that is right, but the events before it are not known.
+              if (own.is_search && trace.outcome.is(errors::runtime) &&
+                  run_reference(with, program).outcome.is(errors::runtime) &&
+                  (with.has_machine() || with.has_tree()))
+                trace.outcome = {Outcome::Kind::limit, "there is no derivation, and so no events"};
               return trace;
             }};
   }

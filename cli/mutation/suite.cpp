@@ -64,8 +64,7 @@ Notice SuiteCase::notice(const Language& mutated) const try {
   const Behaviour run = Behaviour::of_run(mutated, file.program(mutated));
   if (run.kind == Behaviour::Kind::unknown) return {};
   const auto property = std::ranges::find(mutated.properties, claim, &Property::name);
-  if (property != mutated.properties.end() &&
-      Population{&mutated.signature, property->domain}.admit(run.program.term)) {
+  if (property != mutated.properties.end() && property->admits(mutated, run.program.term)) {
     if (const Verdict verdict = definitions::judge_claim(mutated, *property, run.program); verdict.failed())
       return noticing(*this, {Notice::Status::caught, claim}, verdict);
   }

@@ -30,6 +30,8 @@ void require_writable(const Dialect& dialect, const Unknowns& unknowns, const Pa
   const Unknown* own = part.unknown() == Unknowns::none ? nullptr : &unknowns.terms[part.unknown()];
   if (part.as<Pattern::Hole>() != nullptr)
     part.fail("`[]` is no term: for a context, write a metavariable as in `K[e]`");
+  if (own != nullptr && own->computed != nullptr)
+    part.fail("in an equation, arithmetic stands only where a term does");
   if (part.as<Pattern::Call>() != nullptr || (own != nullptr && own->is(state)))
     part.fail("an equation is between programs, which cannot name the state");
   if (own != nullptr && own->is(pointer))

@@ -3,6 +3,7 @@
 #include "lockstep/definitions/patterns/maps.hpp"
 #include "lockstep/generators/shrinking/annotations.hpp"
 #include "lockstep/opsem/patterns/matching.hpp"
+#include "lockstep/support/deep.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep::definitions {
@@ -27,9 +28,28 @@ std::shared_ptr<const Opened> Evaluator::opened(const Term& form) {
   return known;
 }
 
+bool Instance::is_context(const Unknown& context, const Term& term) const {
+  return term.is(hole().op()) || std::ranges::any_of(context.frames, [&](const patterns::Frame& frame) {
+           const auto is_value = [&](std::size_t operand) { return language_->is_in(0, term[operand]); };
+           const auto has_hole = [](const Term& operand) { return mentions(operand, hole()); };
+           return term.is(*frame.op) && std::ranges::all_of(frame.values, is_value) &&
+                  std::ranges::count_if(term.operands(), has_hole) == 1 &&
+                  deep([&] { return is_context(context, term[frame.hole]); });
+         });
+}
+
+Term Instance::number(std::size_t unknown) {
+  const std::shared_ptr<const Pattern>& computed = unknowns_->terms[unknown].computed;
+  if (computed == nullptr) return terms[unknown];
+  const Term made = build(*computed);
+  return made && made.op().payload() == Payload::natural && made.operands().empty() && !is_atom(made) ? made
+                                                                                                      : Term();
+}
+
 bool Instance::admits(std::size_t unknown, const Term& term) const {
   const Unknown& own = unknowns_->terms[unknown];
   if (own.is(Metavariable::Kind::variable)) return term.op().role() == Role::variable;
+  if (own.is(Metavariable::Kind::context) && evaluator_ != nullptr) return is_context(own, term);
   if (own.sorts == sorts::any) return own.subset() == Shape::any || language_->is_in(own.subset(), term);
   const Row* row = language_->row(term.op());
   if (row == nullptr && is_atom(term) && language_->with_role(Role::variable) != nullptr)
@@ -67,7 +87,9 @@ bool Instance::match(const Pattern& pattern, const Term& term, Branches& branche
 
 bool Instance::match_form(const Pattern::Form& form, const Pattern& pattern, const Term& term,
                           Branches& branches) {
-  if (form.payload != Unknowns::none && !terms[form.payload]) {
+  if (form.payload != Unknowns::none && unknowns_->terms[form.payload].computed != nullptr) {
+    if (const Term wanted = number(form.payload); !wanted || wanted.number() != term.number()) return false;
+  } else if (form.payload != Unknowns::none && !terms[form.payload]) {
     set(form.payload, term.operands().empty() ? term : Term::literal(abbreviated, term.number()));
   } else if (form.op->carries_number() &&
              (form.payload == Unknowns::none ? form.number : terms[form.payload].number()) != term.number()) {
@@ -172,9 +194,13 @@ Type Instance::build(const Type& pattern) {
 }
 
 // The machine has its own, so that a slip in either shows.
-std::optional<Nat> Instance::compute(const patterns::Arithmetic& own) const {
+std::optional<Nat> Instance::compute(const patterns::Arithmetic& own) {
   using enum patterns::Arithmetic::Kind;
-  if (own.operands.empty()) return own.kind == constant ? own.constant : terms[own.slot].number();
+  if (own.kind == constant) return own.constant;
+  if (own.kind == slot) {
+    const Term known = number(own.slot);
+    return known ? std::optional(known.number()) : std::nullopt;
+  }
   const std::optional<Nat> m = compute(own.operands[0]);
   const std::optional<Nat> n = compute(own.operands[1]);
   if (!m || !n || (*n == 0 && (own.kind == quotient || own.kind == remainder))) return {};
@@ -186,9 +212,10 @@ std::optional<Nat> Instance::compute(const patterns::Arithmetic& own) const {
 }
 
 Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
-  if (form.payload != Unknowns::none && pattern.parts.empty() && form.types.empty() &&
-      terms[form.payload].is(*form.op))
-    return terms[form.payload];
+  Term payload = form.payload == Unknowns::none ? Term() : number(form.payload);
+  if (form.payload != Unknowns::none &&
+      (!payload || (pattern.parts.empty() && form.types.empty() && payload.is(*form.op))))
+    return payload;
   Vector<Term> atoms;
   Vector<Name> names;
   for (const auto& [name, unknown] : form.binders) {
@@ -215,8 +242,7 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
   }
   Vector<Type> annotations;
   for (const Type& type : form.types) annotations.push_back(build(type));
-  return {*form.op, operands, names,
-          form.payload == Unknowns::none ? form.number : terms[form.payload].number(),
+  return {*form.op, operands, names, payload ? payload.number() : form.number,
           Term::annotation_of(annotations)};
 }
 

@@ -64,7 +64,7 @@ class Instance {
   /// The atom of a variable, which is fresh if it has none yet.
   const Term& atom(std::size_t unknown);
 
-  std::optional<Nat> compute(const patterns::Arithmetic& own) const;
+  std::optional<Nat> compute(const patterns::Arithmetic& own);
 
   /// Which of the first `most_undone` metavariables for terms `match` has found, to `undo` the later ones.
   using Mark = std::uint64_t;
@@ -95,6 +95,9 @@ class Instance {
   bool match_plugged(const Pattern& pattern, const Term& term, Branches& branches);
   bool match_substitution(const Pattern& pattern, const Term& term, Branches& branches);
   Term build_form(const Pattern::Form& form, const Pattern& pattern);
+  /// That a metavariable stands for, or that is `computed`.
+  Term number(std::size_t unknown);
+  bool is_context(const Unknown& context, const Term& term) const;
   Term build_computed(const Pattern& pattern);
   Type build(const Type& pattern);
   bool may_walk(const Term& term) const { return evaluator_ == nullptr || evaluator_->spend(term.size()); }

@@ -6,6 +6,7 @@
 
 namespace lockstep::definitions {
 
+struct Pattern;
 struct Relation;
 
 /// A metavariable of one rule, other than one for a type.
@@ -18,6 +19,9 @@ struct Unknown {
   std::vector<patterns::Frame> frames{};  // of a context
   std::size_t narrowing = Shape::any;     // see `Dialect::narrowings`
   Sorts sorts = sorts::any;               // of what it matches
+  /// If given, it is no metavariable, but a number that is worked out: the `f(e)` of `{f(e) + 1}`, or the sum
+  /// in `lit {n + 1}`.
+  std::shared_ptr<const Pattern> computed{};
 
   bool is(Metavariable::Kind kind) const { return sort.kind == kind; }
   std::size_t subset() const { return is(Metavariable::Kind::subset) ? sort.index : narrowing; }

@@ -82,12 +82,13 @@ Pattern Schema::read_whole(const Phrase& phrase, const Signature& language, Sort
   if (phrase.empty()) phrase.expected(0, "a term");
   current_ = phrase;
   const Span& span = phrase.span();
-  parsed_ = span.reading([&] { return parse(language, span.so_far(), span.begin, *this); });
-  Resolver resolver(parsed_, this);
-  possible_ = resolver.possible(language, parsed_.term);
+  Parsed parsed = span.reading([&] { return parse(language, span.so_far(), span.begin, *this); });
+  Resolver resolver(parsed, this);
+  possible_ = resolver.possible(language, parsed.term);
   if (language.has_sorts() || wanted != sorts::any)
-    parsed_.term = span.reading([&] { return resolver.resolved(language, Term(parsed_.term), wanted); });
-  return pattern_of(renames_captured ? rename_captured(parsed_.term) : parsed_.term);
+    parsed.term = span.reading([&] { return resolver.resolved(language, Term(parsed.term), wanted); });
+  offsets_ = {parsed.offsets.begin(), parsed.offsets.end()};
+  return pattern_of(renames_captured ? rename_captured(parsed.term) : parsed.term);
 }
 
 bool Schema::is_type(const Phrase& phrase) const {
@@ -139,7 +140,8 @@ Metasyntax::Sorting Schema::sorting(const Term& node, Sorts wanted) const {
   if (node.is(schema::substitution))
     return {.is_its_first = true, .operands = {sorts::any, of_role(sorts::variables) & ~sorts::variables}};
   if (Callable* function = node.is(schema::call) || node.is(schema::list) ? callable(name) : nullptr) {
-    if (node.is(schema::call)) return {.own = guess(function->result &= wanted), .is_guess = true};
+    if (node.is(schema::call))
+      return {.own = guess(function->result &= is_trial ? sorts::any : wanted), .is_guess = true};
     const std::size_t index = node.number().low_word();
     return {
         .operands = {guess(index < function->parameters.size() ? function->parameters[index] : 0), sorts::any},
@@ -247,7 +249,7 @@ Pattern Schema::pattern_of_call(const Term& term, const Span& place) {
 
 Pattern Schema::pattern_of(const Term& term) {
   Span place = current_->span();
-  place.begin = std::max(place.begin, parsed_.offset_of(term));
+  place.begin = std::max(place.begin, offsets_[term.identity()]);
   if (term.is_variable())
     return {Pattern::Variable{scope_[scope_.size() - term.reach()], term.index()}, {}, place};
   if (term.is(schema::arithmetic)) return {sums_[term.number().low_word()], {}, place};
@@ -275,9 +277,25 @@ Pattern Schema::pattern_of(const Term& term) {
   if (term.is(schema::call)) return pattern_of_call(term, place);
   if (term[0].is(schema::hole)) return {Pattern::Variable{variable(name, place, false)}, {}, place};
   Pattern made = pattern_of_form(term[0], place);
-  const std::size_t payload = std::get<Pattern::Form>(made.node).payload = unknown(name, place);
+  const auto sum =
+      term.number() == 0
+          ? nullptr
+          : std::make_shared<const Pattern>(Pattern{sums_[term.number().low_word() - 1], {}, place});
+  const std::size_t payload = std::get<Pattern::Form>(made.node).payload =
+      sum == nullptr
+          ? unknown(name, place)
+          : unknowns.add({.name = "_", .sort = {MetaKind::natural}, .place = place, .computed = sum});
   unknowns.terms[payload].op = made.op();
   return made;
+}
+
+Arithmetic Schema::called(const Phrase& phrase) {
+  const std::optional<Phrase> outer = current_;
+  const auto call = std::make_shared<const Pattern>(read_whole(phrase, *language_, sorts::any));
+  current_ = outer;
+  return {.kind = Arithmetic::Kind::slot,
+          .slot = unknowns.add(
+              {.name = "_", .sort = {MetaKind::natural}, .place = phrase.span(), .computed = call})};
 }
 
 Arithmetic Schema::arithmetic(const Phrase& phrase) {
@@ -294,6 +312,7 @@ Arithmetic Schema::arithmetic(const Phrase& phrase) {
     if (loosest->swapped) std::swap(made.operands[0], made.operands[1]);
     return made;
   }
+  if (phrase.starts_as_call() && phrase.after(1) == phrase.size() && is_relational) return called(phrase);
   if (phrase.after(0) < phrase.size()) phrase.expected(phrase.after(0), "one of + - * / % < <= = != >= >");
   if (phrase.has(0, "(") || phrase.has(0, "{")) return arithmetic(phrase.between(1, phrase.size() - 1));
   if (const auto number = phrase[0].kind == Token::Kind::number ? Nat::parse(phrase[0].text) : std::nullopt)
@@ -304,19 +323,29 @@ Arithmetic Schema::arithmetic(const Phrase& phrase) {
   return {.kind = Arithmetic::Kind::slot, .slot = unknown(phrase[0].text, phrase.span())};
 }
 
-Phrase Schema::bracketed(const Lexer& lexer) const {
+Phrase Schema::bracketed(const Token& opener) const {
   const auto& tokens = current_->tokens();
   const auto first = static_cast<std::size_t>(
-      std::ranges::count_if(tokens, [&](const Token& token) { return token.offset < lexer.peek().offset; }));
+      std::ranges::count_if(tokens, [&](const Token& token) { return token.offset < opener.offset; }));
   return current_->between(first + 1, current_->closing(first));
 }
 
 bool Schema::starts(const Lexer& lexer) const {
   const Token& token = lexer.peek();
   if (lexer.at("["))
-    return lexer.following().text == "]" && (!dialect_.keywords.contains("[") || current_->is("[ ]"));
+    return lexer.following().text == "]" &&
+           (!dialect_.keywords.contains("[") || (current_->is("[ ]") && !is_relational));
   if (lexer.at("{")) {
     const Phrase inside = bracketed(lexer);
+    // It may be the number of a form such as `n :: s`.
+    const auto after = std::ranges::find_if(current_->tokens(),
+                                            [&](const Token& each) { return each.offset > inside.span().end; });
+    const auto goes_on = [&](const Form& form) {
+      const auto& pieces = form.parts.notation;
+      return form.parts.payload == Payload::natural && pieces.size() > 1 &&
+             pieces[0].kind == Operator::Piece::Kind::payload && pieces[1].text == after->text;
+    };
+    if (after != current_->tokens().end() && std::ranges::any_of(dialect_.forms, goes_on)) return false;
     return !dialect_.keywords.contains("{") || (inside.empty() && !dialect_.maps.empty()) ||
            (inside.size() > 2 && std::ranges::all_of(inside.tokens(), [&](const Token& part) {
               return part.kind == Token::Kind::symbol
@@ -458,6 +487,9 @@ Term Schema::read_substitutions(Reader& reader, Term body) {
 }
 
 bool Schema::stands_for_payload(const Operator& op, const Token& token) const {
+  if (token.text == "{")
+    return op.payload() == Payload::natural && op.notation().size() > 1 && dialect_.form_of(op) != nullptr &&
+           !dialect_.form_of(op)->state;
   const std::optional<Metavariable> sort =
       token.kind == Token::Kind::word ? dialect_.metavariable(token.text) : std::nullopt;
   if (dialect_.keywords.contains(token.text)) return false;
@@ -474,6 +506,10 @@ bool Schema::stands_for_payload(const Operator& op, const Token& token) const {
 }
 
 Term Schema::with_payload(const Term& term, const Token& metavariable) {
+  if (metavariable.text == "{") {
+    sums_.push_back({&abbreviated, arithmetic(bracketed(metavariable))});
+    return named_node(schema::payload, "_", {term}, {}, sums_.size());
+  }
   // A variable that is only named has no index, and so must not count as a free one.
   return named_node(schema::payload, metavariable.text,
                     {term.is_variable() ? named_node(schema::hole, "]") : term});
@@ -485,7 +521,7 @@ std::vector<const Operator*> Schema::notations(const Signature& language) const 
   for (const bool is_run_time : {false, true}) {
     for (const Row& row : language.rows()) {
       if ((row.op->role() == Role::run_time) == is_run_time &&
-          (dialect_.form_of(*row.op) == nullptr || !dialect_.form_of(*row.op)->map))
+          (!row.is_apart || dialect_.form_of(*row.op) == nullptr || !dialect_.form_of(*row.op)->map))
         all.push_back(row.op);
     }
   }

@@ -1,6 +1,8 @@
 // Reads patterns for types and for terms, as they are written: in the language's notation, with metavariables.
 #pragma once
 
+#include <unordered_map>
+
 #include "lockstep/definitions/patterns/pattern.hpp"
 #include "lockstep/syntax/notation/metasyntax.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
@@ -55,6 +57,7 @@ class Schema final : public Metasyntax {
   std::vector<Condition> conditions;
   Callables* functions = nullptr;
   bool is_relational = false;       // then it has `_`, and types among its terms
+  bool is_trial = false;            // then the sorts of the functions learn nothing from it
   bool is_concrete = false;         // then any other word is a name or a free variable, as in a query
   bool any_word_is_a_type = false;  // as in the patterns of a denotation
   bool renames_captured = false;    // the binders that sugar brings, where names are all that counts
@@ -77,8 +80,10 @@ class Schema final : public Metasyntax {
   Callable* callable(std::string_view name) const;
 
   void relation(const tree::Premise& premise);
-  /// From the bracket at the lexer to its partner.
-  Phrase bracketed(const Lexer& lexer) const;
+  /// What is between a bracket and its partner.
+  Phrase bracketed(const Lexer& lexer) const { return bracketed(lexer.peek()); }
+  Phrase bracketed(const Token& opener) const;
+  patterns::Arithmetic called(const Phrase& phrase);
   Term read_substitutions(Reader& reader, Term body);
   Term read_call(Reader& reader, const Token& name);
   Term read_sum(Reader& reader);
@@ -95,7 +100,7 @@ class Schema final : public Metasyntax {
   const Dialect& dialect_;
   const Signature* language_;
   std::optional<Phrase> current_;
-  Parsed parsed_;
+  std::unordered_map<const void*, std::size_t> offsets_;  // of the nodes that were parsed
   Sorts possible_ = sorts::any;
   std::vector<Pattern::Computed> sums_;
   std::vector<std::size_t> scope_;  // the unknowns that forms bind around what is being read

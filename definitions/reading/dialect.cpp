@@ -228,10 +228,10 @@ const tree::Program* Dialect::program() const {
 
 bool Dialect::is_arithmetic(const Phrase& phrase) const {
   using enum Metavariable::Kind;
-  return std::ranges::all_of(phrase.tokens(), [&](const Token& token) {
-    return token.kind != Token::Kind::word || is(token, natural) || is(token, pointer) || is(token, names) ||
-           is(token, word);
-  });
+  return phrase.find("{ }") == Phrase::npos && std::ranges::all_of(phrase.tokens(), [&](const Token& token) {
+           return token.kind != Token::Kind::word || is(token, natural) || is(token, pointer) ||
+                  is(token, names) || is(token, word);
+         });
 }
 
 std::shared_ptr<const Operator> shared_operator(const Operator::Parts& parts) {

@@ -123,6 +123,11 @@ std::string label_by_use(const Production& each, const Production& terms, const 
     const auto is_value = [&](const Production& other) {
       return other.label == "values" && refers_to(each, other);
     };
+    const auto has_arrow = [](const Alternative& own) {
+      return own.phrase.size() == 3 && own.phrase.has(1, "->");
+    };
+    if (std::ranges::any_of(each.alternatives, has_arrow) && !std::ranges::any_of(all, has_terms))
+      return "types";
     if (!is_mentioned_as("types")) return std::ranges::any_of(all, is_value) ? "subset" : "terms";
   }
   if (std::ranges::any_of(all, has_terms))
@@ -146,25 +151,25 @@ void label_by_letter(std::vector<Production>& productions, const std::string& la
   }
 }
 
-/// A child's `terms` line adds a sort to its parent's `e`. But one that has all the forms of `e`, in a file
+/// A `terms` line adds a sort to a bare `e`. But a child's that has all the forms of `e`, in a file
 /// that has no use for a second sort, takes its place, and `e` is then a subset.
 void keep_inherited_terms(Dialect& dialect) {
   std::vector<Production>& all = dialect.productions;
   const auto labelled = std::ranges::find(all, "terms", &Production::label);
-  std::vector<Production> older;
-  std::copy_if(all.begin(), labelled, std::back_inserter(older), [&](const Production& each) {
-    return labelled != all.end() &&
-           (!dialect.is_typed || each.head.span().source != labelled->head.span().source);
-  });
-  label_by_letter(older, "terms", {"e", "M"});
-  const auto inherited = std::ranges::find(older, "terms", &Production::label);
-  if (inherited == older.end()) return;
-  const auto has_use = [](const Line& line) {
+  if (labelled == all.end()) return;
+  const auto is_new = [](const Line& line) {
     return line.section >= Section::relation && line.section <= Section::semantics;
   };
-  if (dialect.is_typed && narrows(*inherited, *labelled) &&
-      std::ranges::count(all, "terms", &Production::label) == 1 &&
-      std::ranges::none_of(dialect.document.lines, has_use))
+  const bool has_use = !dialect.is_typed || std::ranges::any_of(dialect.document.lines, is_new);
+  std::vector<Production> older;
+  std::copy_if(
+      all.begin(), has_use ? all.end() : labelled, std::back_inserter(older), [&](const Production& each) {
+        return each.label.empty() && (has_use || each.head.span().source != labelled->head.span().source);
+      });
+  label_by_letter(older, "terms", {"e", "M"});
+  const auto inherited = std::ranges::find(older, "terms", &Production::label);
+  if (inherited == older.end() ||
+      (!has_use && narrows(*inherited, *labelled) && std::ranges::count(all, "terms", &Production::label) == 1))
     return;
   std::ranges::find(all, inherited->letters, &Production::letters)->label = "terms";
 }
@@ -184,7 +189,7 @@ void label_productions(Dialect& dialect) {
     const auto is_context = [](const Alternative& own) {
       return own.phrase.is("[ ]") || own.phrase.has(1, "without");
     };
-    if (std::ranges::any_of(each.alternatives, is_context)) each.label = "contexts";
+    if (each.label != "terms" && std::ranges::any_of(each.alternatives, is_context)) each.label = "contexts";
   }
   keep_inherited_terms(dialect);
   label_by_letter(all, "terms", {"e", "M"});

@@ -36,7 +36,7 @@ patterns::Pattern Rewriting::pattern(const Pattern& term, std::size_t hole) {
         schema_[term].name));
   if (term.as<Pattern::Plugged>() != nullptr)
     term.fail("a left side has one context: `K[…]`, or one frame around that, as in `reset F[…]`");
-  if (term.op() == nullptr)
+  if (term.op() == nullptr || (term.unknown() != Unknowns::none && schema_[term].computed != nullptr))
     term.fail("a pattern has only the forms of the language and metavariables for terms: put this in a `when`");
   patterns::Pattern node = node_pattern(term, hole);
   if (term.unknown() == Unknowns::none) return node;
@@ -188,7 +188,9 @@ Template Rewriting::node_template(const Pattern& term) {
   const Pattern::Form& form = *term.as<Pattern::Form>();
   const Operator& op = *form.op;
   Template made{.kind = Template::Kind::node, .annotations = form.types};
-  if (form.payload != Unknowns::none)
+  if (form.payload != Unknowns::none && schema_[term].computed != nullptr)
+    made.number = with_slots(schema_[term].computed->as<Pattern::Computed>()->sum);
+  else if (form.payload != Unknowns::none)
     made.number = Arithmetic{.kind = Arithmetic::Kind::slot, .slot = bound(form.payload, term.place).slot};
   std::vector<Name> names;
   for (const auto& [name, unknown] : form.binders) {

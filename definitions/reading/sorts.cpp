@@ -36,7 +36,9 @@ void set_apart(Dialect& dialect) {
   for (Form& form : dialect.forms) {
     form.sorted.is_apart = (form.sorted.sorts & reached) == 0 || form.map;
     if (form.sorted.is_apart && form.parts.role != Role::variable) form.parts.role = Role::run_time;
-    if (form.sorted.is_apart && (form.sorted.sorts & sorts::numbers) != 0)
+    if (form.parts.role == Role::run_time && form.parts.payload == Payload::natural && !form.state &&
+        form.parts.notation[0].kind == Operator::Piece::Kind::payload &&
+        (form.sorted.is_apart || form.parts.notation.size() > 1))
       form.parts.notation[0].text = "<numeral>";
     const auto is_map = [&](TermSort sort) {
       return std::ranges::count(dialect.maps, sort, &MapSort::sort) > 0;

@@ -50,6 +50,7 @@ std::vector<Pattern> GoalReader::arguments(const Relation& relation, const Notat
 
 Pattern GoalReader::guessed(const Phrase& phrase, Sorts& common) {
   Schema trial = schema_;
+  trial.is_trial = true;
   trial.argument(phrase);
   common &= trial.possible();
   return schema_.argument(phrase, common == 0 ? sorts::any : common);
@@ -67,6 +68,7 @@ std::optional<GoalReader::Instantiated> GoalReader::instance(const Phrase& phras
       continue;
     for (const Notation::Reading& reading : relation.notation->readings(phrase)) {
       GoalReader trial = *this;
+      trial.schema_.is_trial = true;
       int progress = 0;
       try {
         for (; progress < 2; ++progress) trial.arguments(relation, reading, progress == 1);
@@ -86,8 +88,17 @@ std::optional<GoalReader::Instantiated> GoalReader::instance(const Phrase& phras
       found = {&relation, reading};
     }
   }
+  if (const std::size_t comma = phrase.find(",");
+      !found && mistake && comma != Phrase::npos && instance(phrase.until(comma), nullptr, true))
+    phrase.fail_at(comma, "premises are joined by `and`");
   if (!found && mistake && !may_be_other) throw *mistake;
   return found;
+}
+
+bool GoalReader::is_instance(const Phrase& line, const tree::Rule& rule) const {
+  const Phrase& first = rule.premises.empty() ? rule.conclusion.place : rule.premises[0].place;
+  return !instance(first, nullptr, true) &&
+         instance(line.until(std::min(line.find("and"), line.find("==>"))), nullptr, true);
 }
 
 GoalReader::Instantiated GoalReader::conclusion(const Entry& rule) const {
@@ -111,6 +122,7 @@ GoalReader::Instantiated GoalReader::conclusion(const Entry& rule) const {
 
 void GoalReader::need(std::size_t unknown, const Span& place) {
   const Unknown& own = schema_.unknowns.terms[unknown];
+  if (own.computed != nullptr) return require(*own.computed);
   if (known_.terms.contains(unknown)) return;
   if (own.name == "_") place.fail("`_` matches anything, so it cannot stand where a term is made");
   if (use_ != Use::theorem) {
@@ -153,7 +165,8 @@ void GoalReader::require(const Pattern& pattern) {
   const auto* call = pattern.as<Pattern::Call>();
   if (call != nullptr && call->function == nullptr && use_ != Use::step)
     pattern.fail("the state is the machine's: a relation takes a map, as in `maps M ::= X -> n`");
-  if (pattern.as<Pattern::Hole>() != nullptr) pattern.fail("`[]` stands only in the grammar of contexts");
+  if (pattern.as<Pattern::Hole>() != nullptr && !schema_.is_concrete)
+    pattern.fail("`[]` stands only in the grammar of contexts");
   // A binder is fresh; but a theorem means any name, where what is under it is new too.
   for (const Pattern::Binder& binder : form != nullptr ? form->binders : std::vector<Pattern::Binder>()) {
     if (binder.unknown == Unknowns::none) continue;
@@ -177,8 +190,9 @@ void GoalReader::bind(const Pattern& pattern) {
     for (const Pattern::Binder& binder : form->binders) known_.terms.insert(binder.unknown);
     for (const Type& type : form->types) visit_types(type, nullptr);
   }
-  known_.terms.insert(pattern.unknown());
-  known_.terms.erase(Unknowns::none);
+  if (pattern.unknown() != Unknowns::none)
+    schema_[pattern].computed != nullptr ? need(pattern.unknown(), pattern.place)
+                                         : void(known_.terms.insert(pattern.unknown()));
   for (const Pattern& part : pattern.parts) bind(part);
 }
 
@@ -253,10 +267,19 @@ Goal GoalReader::equal(const tree::Equality& equality) {
   Pattern second = guessed(is_swapped ? equality.left : equality.right, common);
   if (common == 0 && !first.is_computed() && !second.is_computed())
     equality.sign.fail("the two sides are of different sorts, so they are never equal");
-  if (!is_known(first) && !first.is_computed() && (is_known(second) || second.is_computed()))
+  const auto blanks_of = [&](const Pattern& side) {
+    std::set<std::size_t> blanks;
+    side.for_each([&](const Pattern& part) {
+      if (part.as<Pattern::Any>() != nullptr && schema_[part].name == "_") blanks.insert(part.unknown());
+    });
+    return blanks;
+  };
+  if (!blanks_of(first).empty() || (blanks_of(second).empty() && !is_known(first) && !first.is_computed() &&
+                                    (is_known(second) || second.is_computed())))
     std::swap(first, second);
   if (is_concluding) {
     require(first);
+    known_.terms.merge(blanks_of(second));
     require(second);
   }
   return {Goal::Equal{}, {std::move(first)}, {std::move(second)}, !equality.sign.is("=")};
@@ -298,12 +321,28 @@ Goal GoalReader::condition(const tree::Premise& premise) {
     return side.size() == 1 && side[0].kind == Token::Kind::word &&
            !known_.terms.contains(schema_.unknown(side[0].text, side.span()));
   };
-  if (dialect_.is_arithmetic(premise.said) &&
+
+  const bool has_calls = premise.as<tree::Related>() != nullptr && premise.said.starts_as_call() &&
+                         std::ranges::any_of(std::array{"<", "<=", ">", ">="}, [&](const char* sign) {
+                           return premise.said.find(sign) != Phrase::npos;
+                         });
+  if ((dialect_.is_arithmetic(premise.said) || has_calls) &&
       (equality == nullptr || !equality->sign.is("=") || is_concluding ||
        (!is_new(equality->left) && !is_new(equality->right)))) {
     const patterns::Arithmetic number = schema_.arithmetic(premise.said);
     require(number, premise.said.span());
     return {Goal::Test{number}};
+  }
+  // n = n1 + n2
+  if (dialect_.is_arithmetic(premise.said) && use_ != Use::step &&
+      std::max(equality->left.size(), equality->right.size()) > 1) {
+    const bool is_left = equality->left.size() == 1;
+    const Pattern name = schema_.argument(is_left ? equality->left : equality->right, sorts::numbers);
+    return {Goal::Equal{},
+            {{Pattern::Computed{name.op(), schema_.arithmetic(is_left ? equality->right : equality->left)},
+              {},
+              premise.said.span()}},
+            {name}};
   }
   return match(
       premise.says, [&](const tree::Typing& own) { return typed(premise, own); },

@@ -23,6 +23,8 @@ class GoalReader {
   };
   /// That of a rule of a relation.
   Instantiated conclusion(const Entry& rule) const;
+  /// Whether the line, with what was taken for its name, starts with an instance of a relation.
+  bool is_instance(const Phrase& line, const tree::Rule& rule) const;
   std::vector<Pattern> arguments(const Relation& relation, const Notation::Reading& reading, bool outputs);
   /// Of a function, whose `common` sorts so far help to read it, and then are narrowed by it.
   Pattern guessed(const Phrase& phrase, Sorts& common);

@@ -25,22 +25,24 @@ bool match_all(Instance& instance, const std::vector<Pattern>& patterns, std::sp
   return true;
 }
 
-bool can_be_matched(const Pattern& pattern) {
+bool can_be_matched(const Pattern& pattern, const Unknowns& unknowns) {
   return !pattern.is_computed() && pattern.as<Pattern::Plugged>() == nullptr &&
-         std::ranges::all_of(pattern.parts, can_be_matched);
+         (pattern.unknown() == Unknowns::none || unknowns.terms[pattern.unknown()].computed == nullptr) &&
+         std::ranges::all_of(pattern.parts,
+                             [&](const Pattern& part) { return can_be_matched(part, unknowns); });
 }
 
-/// Outputs that are known tell the premises what to look for.
-bool match_wanted(Instance& instance, const Inference& rule, std::span<const Term> wanted) {
+}  // namespace
+
+bool match_known(Instance& instance, const std::vector<Pattern>& patterns, std::span<const Term> known) {
   Branches none;
-  for (std::size_t i = 0; i < wanted.size(); ++i) {
-    if (wanted[i] && can_be_matched(rule.outputs[i]) && !instance.match(rule.outputs[i], wanted[i], none))
+  for (std::size_t i = 0; i < known.size(); ++i) {
+    if (known[i] && can_be_matched(patterns[i], instance.unknowns()) &&
+        !instance.match(patterns[i], known[i], none))
       return false;
   }
   return true;
 }
-
-}  // namespace
 
 struct Search::Question {
   const Relation* relation;
@@ -140,7 +142,8 @@ void Search::try_rules(Question& question, std::span<const Term> wanted, Answers
       if (!match_all(instance, rule.inputs, question.inputs, branches)) continue;
       const Instance::Mark given = instance.mark();
       BudgetScope::earn_work(1);
-      if (!step() || (!wanted.empty() && !relation.is_as_written && !match_wanted(instance, rule, wanted)))
+      if (!step() ||
+          (!wanted.empty() && !relation.is_as_written && !match_known(instance, rule.outputs, wanted)))
         continue;
       const bool passes_on = rule.is_tail && !explains;
       Solutions premises(*this, std::span(rule.premises).first(rule.premises.size() - (passes_on ? 1 : 0)),
@@ -164,6 +167,8 @@ void Search::try_rules(Question& question, std::span<const Term> wanted, Answers
 
 Answers Search::solve(const Relation& relation, Vector<Term> inputs, std::span<const Term> wanted,
                       World world) {
+  constexpr std::size_t bytes_for_each_level = 200;  // of `depth_`, which counts two for a goal
+  if (depth_ > BudgetScope::current().memory / bytes_for_each_level) cut();
   Answers answers;
   Vector<Question> later;
   Question question{&relation, std::move(inputs), world};

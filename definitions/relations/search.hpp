@@ -104,6 +104,10 @@ class Search final : public Evaluator {
 std::string text_of(const Relation& relation, std::span<const Term> inputs, std::span<const Term> outputs,
                     bool is_closure = false);
 
+/// Matches those patterns whose terms are known, unless they compute something. So outputs that are known tell
+/// the premises what to look for.
+bool match_known(Instance& instance, const std::vector<Pattern>& patterns, std::span<const Term> known);
+
 class Closure;
 
 /// The answers that the rules of one goal have found for their premises.

@@ -10,7 +10,7 @@ namespace lockstep::definitions {
 namespace {
 
 /// For a goal that has no outputs.
-bool holds(const Search& search, const Goal& goal, const Instance& instance, std::span<const Term> inputs) {
+bool holds(const Search& search, const Goal& goal, Instance& instance, std::span<const Term> inputs) {
   if (const auto* test = goal.as<Goal::Test>()) return instance.compute(test->number).value_or(0) != 0;
   if (const auto* subset = goal.as<Goal::Subset>())
     return search.dialect.signature->is_in(subset->index, inputs[0]);

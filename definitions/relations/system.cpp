@@ -24,6 +24,11 @@ void finish(Inference& rule, GoalReader& reader) {
 void read_rule(Relations& system, const Entry& entry) {
   const tree::Rule& written = *entry.as<tree::Rule>();
   GoalReader reader(system, GoalReader::Use::rule);
+  const std::string name = entry.name();
+  const bool is_a_term = system.dialect->metavariable(name) || system.dialect->keywords.contains(name);
+  if (is_a_term && !entry.bar.source && !entry.body().text().starts_with("  ") &&
+      reader.is_instance(system.dialect->phrase(entry.span), written))
+    entry.fail("a rule of a relation starts with its name");
   const auto [found, reading] = reader.conclusion(entry);
   Relation& relation = *std::ranges::find(system.all, found, [](const Relation& each) { return &each; });
   Inference rule{entry.name()};
@@ -88,6 +93,32 @@ std::vector<const Entry*> declare_functions(Relations& system) {
   return cases;
 }
 
+/// Where notations are overloaded, a first reading of their uses, and then of their cases, learns the sorts of
+/// the functions.
+void learn_sorts(Relations& system, const std::vector<const Entry*>& cases) {
+  const auto attempt = [](const auto& read) {
+    try {
+      read();
+    } catch (const Mistake&) {  // NOLINT(bugprone-empty-catch): the second reading reports it
+    }
+  };
+  const auto read_premises = [&](const std::vector<tree::Premise>& premises) {
+    std::vector<Goal> goals;
+    for (const tree::Premise& premise : premises)
+      attempt([&] { GoalReader(system, GoalReader::Use::theorem).add(premise, goals); });
+  };
+  for (const Entry& entry : system.dialect->entries(Section::relation))
+    attempt([&] { read_rule(system, entry); });
+  for (const Section section : {Section::theorems, Section::semantics}) {
+    for (const Entry& entry : system.dialect->entries(section)) {
+      if (const auto* own = entry.as<tree::Theorem>())
+        std::ranges::for_each(std::array{own->premises, own->conclusions}, read_premises);
+      if (const auto* own = entry.as<tree::Semantics>()) read_premises(own->guards);
+    }
+  }
+  for (const Entry* entry : cases) attempt([&] { read_case(system, *entry); });
+}
+
 /// A relation that asks itself the question that it was asked would never come back.
 void refuse_left_recursion(const Relation& start, const Relation& relation,
                            std::set<const Relation*>& visited) {
@@ -101,7 +132,7 @@ void refuse_left_recursion(const Relation& start, const Relation& relation,
       if (!is_direct && &relation != &start && !std::ranges::all_of(rule.inputs, is_bare)) continue;
       if (related->relation == &start)
         premise.place.fail(
-            fmt::format("this is left recursion: it asks `{}` for the very inputs that that was given, so the "
+            fmt::format("this is left recursion: it asks `{}` for the very inputs that it was given, so the "
                         "search would not end; for a transitive relation, take one step and use `*`",
                         start.name));
       if (visited.insert(related->relation).second) refuse_left_recursion(start, *related->relation, visited);
@@ -191,15 +222,8 @@ std::shared_ptr<Relations> Relations::of(std::shared_ptr<const Dialect> dialect)
     }
   }
   const std::vector<const Entry*> cases = declare_functions(*system);
-  // Where notations are overloaded, a first reading learns the sorts of the functions.
-  const bool has_overloads =
-      std::ranges::any_of(own.forms, [](const Form& form) { return form.sorted.overload != 0; });
-  for (const Entry* entry : has_overloads ? cases : std::vector<const Entry*>()) {
-    try {
-      read_case(*system, *entry);
-    } catch (const Mistake&) {  // NOLINT(bugprone-empty-catch): the second reading reports it
-    }
-  }
+  if (std::ranges::any_of(own.forms, [](const Form& form) { return form.sorted.overload != 0; }))
+    learn_sorts(*system, cases);
   for (Relation& relation : system->all) relation.rules.clear();
   for (const Entry* entry : cases) read_case(*system, *entry);
   for (const Entry& entry : own.entries(Section::relation)) read_rule(*system, entry);

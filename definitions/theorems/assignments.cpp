@@ -25,7 +25,9 @@ class Simplifier {
   bool any_of(const Term& term, Sorts sorts, const Visit& visit) const {
     if (term.is(type_operator()))
       return simpler_types(term.annotation(), [&](const Type& type) { return visit(wrapped(type)); });
-    if (std::ranges::any_of(leaves(sorts), visit) || parts_of(term, sorts, visit)) return true;
+    if ((term.size() > 1 && mentions(term, hole()) && visit(hole())) ||
+        std::ranges::any_of(leaves(sorts), visit) || parts_of(term, sorts, visit))
+      return true;
     const auto with = [&](const Nat& number, const Type& type) {
       return visit(Term(term.op(), term.operands(), term.binders(), number, type));
     };
@@ -181,9 +183,8 @@ Term Assignments::read(std::string_view text, std::size_t start) const {
       GoalReader reader(*system_, GoalReader::Use::theorem);
       reader.schema().is_concrete = true;
       const Phrase phrase = system_->dialect->phrase({whole.source, lexer.position(), at});
-      const Pattern pattern =
-          phrase.is("[ ]") ? Pattern{Pattern::Hole{}} : reader.schema().argument(phrase, sorts);
-      if (!phrase.is("[ ]")) reader.require(pattern);
+      const Pattern pattern = reader.schema().argument(phrase, sorts);
+      reader.require(pattern);
       const Unknowns unknowns = reader.finished();
       Search search(*system_, nullptr, 1'000'000);
       Instance instance(*system_->dialect->signature, unknowns, &search);

@@ -13,7 +13,7 @@ Query::Ending Query::solve(const Document& document, const std::function<bool(co
   const Language language = language_of_patched(document);
   const auto system = Relations::of(std::make_shared<const Dialect>(document));
   const Phrase phrase = system->dialect->phrase(Span::of("<query>", text));
-  if (phrase.empty()) phrase.expected(0, "a judgment, such as `1 + 2 : a`");
+  if (phrase.empty()) throw std::invalid_argument("a judgment is needed, such as `1 + 2 : a`");
   GoalReader reader(*system, GoalReader::Use::theorem);
   reader.schema().is_concrete = true;
   std::vector<Goal> goals;

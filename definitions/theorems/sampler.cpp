@@ -32,6 +32,16 @@ Metavariables open_in(std::span<const Pattern> patterns, const Metavariables& dr
   return open;
 }
 
+bool is_known(const Pattern& pattern, const Instance& instance) {
+  bool known = true;
+  pattern.for_each([&](const Pattern& part) {
+    const bool has_binders = part.op() != nullptr && part.op()->binders() > 0;
+    known = known && !has_binders && part.as<Pattern::Computed>() == nullptr &&
+            (part.unknown() == Unknowns::none || instance.terms[part.unknown()]);
+  });
+  return known;
+}
+
 template <class Range, class F>
 auto weighted(Random& random, const Range& range, const F& weight) -> decltype(&range[0]) {
   std::size_t total = 0;
@@ -176,7 +186,7 @@ Term Sampler::of(const Metavariable& sort, int size) {
   const Sorts sorts = grammars_.dialect.sorts_of(sort);
   if (sort.kind == Letter::variable) return variable();
   if (sort.kind == Letter::subset) return of_shape({nullptr, sort.index}, sorts, size);
-  if (sort.kind == Letter::context) return hole();
+
   if (sorts == sorts::types) {
     const Type own =
         type(sort.kind == Letter::type_variable ? type_variable_sort : static_cast<Sort>(sort.index),
@@ -209,35 +219,92 @@ bool Sampler::fill(const Metavariables& drawn, Instance& instance, int size) {
       return false;
   }
   return std::ranges::all_of(drawn.terms, [&](std::size_t each) {
+    if (!instance.terms[each] && unknowns[each].is(Letter::context))
+      instance.terms[each] = context(unknowns[each], random_.between(1, 8));
     return instance.terms[each] ||
            (instance.terms[each] = of(unknowns[each].sort, random_.between((share + 1) / 2, share * 3 / 2)));
   });
 }
 
-Vector<Term> Sampler::backwards(const Relation& relation, int size) {
-  const auto fitting = [&](const Inference& rule) {
-    const auto premises = static_cast<int>(std::ranges::count_if(
-        rule.premises, [](const Goal& goal) { return goal.as<Goal::Related>() != nullptr; }));
-    const bool has_room = std::ranges::any_of(
-        rule.given.terms, [&](std::size_t each) { return rule.unknowns.terms[each].is(Letter::term); });
-    if (premises >= std::max(size, 1)) return 0U;
-    return (premises > 0 || has_room || size <= 2 ? 12U : 1U) *
-           weight(1'000 + static_cast<std::size_t>(&rule - relation.rules.data()));
+Term Sampler::context(const Unknown& unknown, int size) {
+  if (size <= 1 || unknown.frames.empty()) return hole();
+  const patterns::Frame& frame = random_.pick(unknown.frames);
+  const Row* row = language_.row(*frame.op);
+  if (row == nullptr || std::ranges::count(grammars_.rows_of(row->sorts), row) == 0) return hole();
+  Shape shape{frame.op, Shape::any, {}, std::vector<Shape>(frame.op->arity())};
+  for (const std::size_t value : frame.values) shape.operands[value].subset = 0;
+  const Term made = of_row(*row, size / 2, &shape);
+  return made ? made.with_operand(frame.hole, context(unknown, size / 2)) : hole();
+}
+
+Vector<Term> Sampler::by_rule(const Inference& rule, Instance& instance, std::span<const Term> wanted,
+                              int size) {
+  const std::size_t outside = scope_.size();
+  const bool holds = deep([&] { return satisfy(rule.premises, rule.given, instance, size - 1); }) &&
+                     fill(rule.given, instance, size - 1);
+  scope_.resize(outside);
+  for (std::size_t i = 0; holds && rule.actions.empty() && i < wanted.size(); ++i) {
+    if (const Term own = wanted[i] ? instance.build(rule.outputs[i]) : Term();
+        wanted[i] && (!own || !(own == wanted[i])))
+      return {};
+  }
+  Vector<Term> inputs;
+  for (std::size_t i = 0; holds && i < rule.inputs.size(); ++i)
+    inputs.push_back(instance.build(rule.inputs[i]));
+  return std::ranges::count(inputs, nullptr, &Term::identity) == 0 ? inputs : Vector<Term>();
+}
+
+Vector<Term> Sampler::backwards(const Relation& relation, std::span<const Term> known,
+                                std::span<const Term> wanted, int size) {
+  struct Candidate {
+    const Inference* rule;
+    Instance instance;
+    int premises;
   };
-  for (int attempts = 0; (attempts == 0 || (attempts < 3 && retries_-- > 0)) && search_.step(); ++attempts) {
-    const Inference* rule = weighted(random_, relation.rules, fitting);
-    if (rule == nullptr) break;
-    Instance instance(language_, rule->unknowns, &search_, relation.is_as_written);
-    const std::size_t outside = scope_.size();
-    const bool holds = deep([&] { return satisfy(rule->premises, rule->given, instance, size - 1); }) &&
-                       fill(rule->given, instance, size - 1);
-    scope_.resize(outside);
-    Vector<Term> inputs;
-    for (std::size_t i = 0; holds && i < rule->inputs.size(); ++i)
-      inputs.push_back(instance.build(rule->inputs[i]));
-    if (holds && std::ranges::count(inputs, nullptr, &Term::identity) == 0) return inputs;
+  std::vector<Candidate> candidates;
+  for (const Inference& rule : relation.rules) {
+    Instance instance(language_, rule.unknowns, &search_, relation.is_as_written);
+    const auto premises = static_cast<int>(std::ranges::count_if(rule.premises, &Goal::as<Goal::Related>));
+    if (match_known(instance, rule.inputs, known) && match_known(instance, rule.outputs, wanted))
+      candidates.push_back({&rule, instance, premises});
+  }
+  const auto fitting = [&](const Candidate& each) {
+    const auto is_open = [&](std::size_t unknown) {
+      return each.rule->unknowns.terms[unknown].is(Letter::term) && !each.instance.terms[unknown];
+    };
+    if (each.premises >= std::max(size, 1))
+      return each.premises == 1 && size > -3 ? 1U : 0U;  // there may be no other way
+    const bool has_room =
+        each.premises > 0 || size <= 2 || std::ranges::any_of(each.rule->given.terms, is_open);
+    return (has_room ? 24U : 1U) * weight(1'000 + static_cast<std::size_t>(each.rule - relation.rules.data()));
+  };
+  for (int attempts = 0; attempts < 6 && search_.step(); ++attempts) {
+    const Candidate* chosen = weighted(random_, candidates, fitting);
+    if (chosen == nullptr) break;
+    Instance instance = chosen->instance;
+    if (Vector<Term> inputs = by_rule(*chosen->rule, instance, wanted, size); !inputs.empty()) return inputs;
+    if (chosen->premises > 0 && retries_-- <= 0) size = std::min(size, 1);
+    if (retries_ < -40) break;
   }
   return {};
+}
+
+// A type is chosen first, as the typed generator does. Anything else is wanted only if it is known.
+Vector<Term> Sampler::wanted_of(const Goal& premise, Instance& instance) {
+  Vector<Term> wanted;
+  for (const Pattern& output : premise.outputs) {
+    if (output.op() == &type_operator()) {
+      const Type& written = output.as<Pattern::Form>()->types[0];
+      Vector<Type> types = instance.types;
+      const auto any = [&](std::uint32_t number) {
+        return type(instance.unknowns().type_sorts[number], random_.percent(70) ? 1 : 3);
+      };
+      wanted.push_back(wrapped(filled(written, types, any)));
+    } else {
+      wanted.push_back(is_known(output, instance) ? instance.build(output) : Term());
+    }
+  }
+  return wanted;
 }
 
 void Sampler::draw_typed(const Goal& premise, const Metavariables& drawn, Instance& instance, int size) {
@@ -264,7 +331,7 @@ void Sampler::draw_typed(const Goal& premise, const Metavariables& drawn, Instan
     });
   const Unknown& own = instance.unknowns().terms[subject->unknown];
   const auto sort = static_cast<TermSort>(std::countr_zero(grammars_.dialect.sorts_of(own.sort)));
-  for (int attempts = 0; attempts < 12; ++attempts, size = (size / 2) + 1) {
+  for (int attempts = 0; attempts < 12; ++attempts, size = std::max(size / 2, 1)) {
     Term made = typed_->part(wanted, sort, scope, Random(random_.word()), size);
     if (made) made = unbind(made, atoms);
     if (made && instance.admits(subject->unknown, made))
@@ -274,17 +341,23 @@ void Sampler::draw_typed(const Goal& premise, const Metavariables& drawn, Instan
 
 bool Sampler::draw_inputs(const Goal& premise, const Metavariables& drawn, Instance& instance, int size) {
   const auto* related = premise.as<Goal::Related>();
-  const auto is_open = [&] { return !open_in(premise.inputs, drawn, instance).terms.empty(); };
-  const Vector<Term> inputs = related != nullptr && !premise.is_negated && is_open() && random_.percent(92)
-                                  ? backwards(*related->relation, size)
-                                  : Vector<Term>();
-  for (std::size_t i = 0; i < inputs.size(); ++i) {
-    bool can_be_matched = true;
-    premise.inputs[i].for_each(
-        [&](const Pattern& part) { can_be_matched = can_be_matched && !part.is_computed(); });
+  if (related != nullptr && !premise.is_negated && !open_in(premise.inputs, drawn, instance).terms.empty() &&
+      random_.percent(92)) {
+    Vector<Term> known;
+    for (const Pattern& input : premise.inputs) {
+      const bool is_map =
+          input.as<Pattern::Update>() != nullptr ||
+          (input.as<Pattern::Any>() != nullptr &&
+           grammars_.dialect.map_of(instance.unknowns().terms[input.unknown()].sort) != nullptr);
+      if (is_map && !fill(open_in(std::span(&input, 1), drawn, instance), instance, 3)) return false;
+      known.push_back(is_known(input, instance) && open_in(std::span(&input, 1), drawn, instance).types.empty()
+                          ? instance.build(input)
+                          : Term());
+    }
+    const Vector<Term> inputs = backwards(
+        *related->relation, known, related->is_closure ? Vector<Term>() : wanted_of(premise, instance), size);
     const Instance::Mark before = instance.mark();
-    if (Branches none; can_be_matched && !instance.match(premise.inputs[i], inputs[i], none))
-      instance.undo(before);
+    if (!match_known(instance, premise.inputs, inputs)) instance.undo(before);
   }
   if (premise.as<Goal::Related>() == nullptr && premise.as<Goal::Typed>() == nullptr)
     return fill(drawn, instance, size);

@@ -46,7 +46,13 @@ class Sampler {
  private:
   void draw_typed(const Goal& premise, const Metavariables& drawn, Instance& instance, int size);
   bool draw_inputs(const Goal& premise, const Metavariables& drawn, Instance& instance, int size);
-  Vector<Term> backwards(const Relation& relation, int size);
+  /// Inputs for which the relation holds. They are those that are `known`, and give the outputs that are
+  /// `wanted`.
+  Vector<Term> backwards(const Relation& relation, std::span<const Term> known, std::span<const Term> wanted,
+                         int size);
+  Vector<Term> by_rule(const Inference& rule, Instance& instance, std::span<const Term> wanted, int size);
+  Vector<Term> wanted_of(const Goal& premise, Instance& instance);
+  Term context(const Unknown& unknown, int size);
   Term of(const Metavariable& sort, int size);
   Term of_sorts(Sorts sorts, int size);
   Term of_shape(const Shape& shape, Sorts sorts, int size);
@@ -64,7 +70,7 @@ class Sampler {
   Random& random_;
   std::uint64_t features_;
   Vector<Term> scope_;
-  int retries_ = 12;  // of rules whose premises did not hold; at every depth, they would multiply
+  int retries_ = 20;  // of rules whose premises did not hold; at every depth, they would multiply
 };
 
 }  // namespace lockstep::definitions

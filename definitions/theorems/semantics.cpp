@@ -1,5 +1,4 @@
 // The section `semantics`.
-#include "lockstep/properties/theorems/semantics.hpp"
 
 #include <fmt/format.h>
 
@@ -204,7 +203,7 @@ std::vector<Property> read_semantics(const std::shared_ptr<Relations>& system, L
            return own->run(with, program, derivation);
          },
          own->is_search()});
-    Property& property = all.emplace_back(theorems::agreement_with(name));
+    Property& property = all.emplace_back(agreement_with(name));
     property.usual_type = own->usual_type();
     property.uses_tree = !language.has_machine();
     property.probes = own->probes();

@@ -107,7 +107,9 @@ class Theorem {
       search.random = Random(random.word());
       Instance instance(*system_->dialect->signature, unknowns_, &search);
       Sampler sampler(grammars_, &generator, search, random);
-      const int nodes = random.between(size / 6, size * 2 / 3) + 1;
+      const auto is_term = [&](std::size_t each) { return unknowns_.terms[each].is(Metavariable::Kind::term); };
+      const int terms = std::max(static_cast<int>(std::ranges::count_if(drawn_.terms, is_term)), 1);
+      const int nodes = (random.between(size / 6, size * 2 / 3) * (terms + 1) / 2) + 1;
       bool is_drawn = false;
       within(case_budget(fuel), [&] {
         const bool holds = sampler.satisfy(random.pick(ways_).premises, drawn_, instance, nodes);

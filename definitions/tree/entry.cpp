@@ -86,10 +86,21 @@ void take_marks(Alternative& alternative, const Document& document) {
   }
 }
 
+void refuse_dots(const Phrase& alternatives) {
+  const auto is_dots = [](const Token& token) { return token.text == "..." || token.text == "…"; };
+  const auto dots = std::ranges::find_if(alternatives.tokens(), is_dots);
+  if (dots != alternatives.tokens().end())
+    alternatives.span().fail_at(dots->offset,
+                                "the format has no lists of any length: write one as nested pairs, or quote "
+                                "the dots if they are a keyword");
+}
+
 Grammar grammar_of(const Dialect& dialect, const Phrase& whole) {
   constexpr auto labels =
       std::to_array<std::string_view>({"types", "terms", "values", "contexts", "names", "maps"});
   const std::size_t sign = std::min(whole.find("::="), whole.find("+="));
+  if (sign == absent && (whole.has(0, "labels") || whole.has(0, "integers") || whole.has(0, "strings")))
+    whole.fail("the format has no labels, integers or strings: it has `names`, and the natural numbers `n`");
   if (sign == absent && !whole.has(0, "names"))
     whole.fail("a grammar is written `e ::= … | …`, or `e += …` to add to one");
   const bool has_label = sign > 1 && !whole.has(1, ",") && std::ranges::count(labels, whole[0].text) > 0;
@@ -114,6 +125,7 @@ Grammar grammar_of(const Dialect& dialect, const Phrase& whole) {
     if (right.size() > 3) grammar.alternatives[0].fallback = right.from(4);
     return grammar;
   }
+  refuse_dots(right);
   std::size_t since = span.end;
   for (const Phrase& part : right.from(right.has(0, "|") ? 1 : 0).split("|")) {
     if (part.empty()) part.fail("an alternative is missing here");

@@ -81,7 +81,13 @@ Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
   if (const std::size_t is = said.find("is"); is_step ? is != nowhere : is == 1 && has_typings(section))
     return of_grammar(dialect, said, is);
   const Says other = judged(section, said);
-  const std::size_t sign = std::min(said.find_last("="), said.find_last("!="));
+  // A form may have a `=` of its own, as in `v = rec f x = e`.
+  const std::size_t first = said.starts_as_call() ? said.after(1) : 1;
+  const std::size_t sign = has_relations(section) && said.has(first, "=")
+                               ? first
+                               : std::min(said.find_last("="), said.find_last("!="));
+  if (has_relations(section) && sign == first && !said.has(1, ":"))
+    return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
   if (sign == nowhere || std::holds_alternative<Typing>(other)) return other;
   return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
 }

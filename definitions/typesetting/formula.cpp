@@ -8,9 +8,10 @@ namespace lockstep::definitions::typesetting {
 namespace {
 
 constexpr auto printed_signs = std::to_array<std::pair<std::string_view, std::string_view>>(
-    {{"->", "→"},     {"-->", "⟶"}, {"==>", "⟹"}, {"=>", "⇒"},     {"|->", "↦"},    {"<-", "←"}, {"-o", "⊸"},
-     {"|-", "⊢"},     {"*", "×"},   {"-", "−"},   {"!=", "≠"},     {"<=", "≤"},     {">=", "≥"}, {"in", "∈"},
-     {"not in", "∉"}, {"[[", "⟦"},  {"]]", "⟧"},  {"forall", "∀"}, {"exists", "∃"}, {"mu", "μ"}});
+    {{"->", "→"},     {"-->", "⟶"}, {"==>", "⟹"},    {"=>", "⇒"}, {"|->", "↦"},  {"<-", "←"},
+     {"-o", "⊸"},     {"|-", "⊢"},  {"*", "×"},      {"-", "−"},  {"!=", "≠"},   {"<=", "≤"},
+     {">=", "≥"},     {"in", "∈"},  {"not in", "∉"}, {"[[", "⟦"}, {"]]", "⟧"},   {"forall", "∀"},
+     {"exists", "∃"}, {"mu", "μ"},  {"~>", "⇝"},     {">>", "≫"}, {"<==>", "⟺"}, {"->>", "↠"}});
 
 std::string printed_sign(std::string_view text) {
   const auto* found = std::ranges::find(printed_signs, text, [](const auto& entry) { return entry.first; });
@@ -96,6 +97,9 @@ class Transcriber {
     if (written != token.text && written.size() == first_character(written).bytes && token.text != "[" &&
         token.text != "]")
       return sign(written);
+    if (token.text == "*" && phrase_.touches(at) && phrase_[at - 1].kind == Token::Kind::symbol &&
+        phrase_[at - 1].text.size() > 1)
+      return sign("∗");
     const bool is_lambda =
         token.text == "\\" && (!is_in_language() || (phrase_.touches(at + 1) && phrase_.has(at + 2, ".")));
     return sign(is_lambda ? "λ" : printed_sign(token.text));

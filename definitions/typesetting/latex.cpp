@@ -53,6 +53,7 @@ constexpr std::string_view latex_preamble = R"tex(\documentclass{article}
 
 // In these tables each character is followed by its command. The first has the relations and the operations.
 constexpr std::string_view latex_operators =
+    R"(≫ \gg ⟺ \Longleftrightarrow ↠ \twoheadrightarrow )"
     R"(→ \to ⟶ \longrightarrow ⟹ \Longrightarrow ⇒ \Rightarrow ↦ \mapsto ← \leftarrow ↔ \leftrightarrow ⇐ \Leftarrow )"
     R"(⊸ \multimap ⊢ \vdash ⊣ \dashv ⊨ \models × \times ⊗ \otimes ⊕ \oplus − - + + = = < < > > : : ≠ \neq ≤ \leq ≥ \geq )"
     R"(≡ \equiv ≈ \approx ∼ \sim ≃ \simeq ∈ \in ∉ \notin ⊂ \subset ⊆ \subseteq ⊑ \sqsubseteq ∪ \cup ∩ \cap ⊔ \sqcup )"
@@ -65,7 +66,7 @@ constexpr std::string_view latex_letters =
     R"(Ξ \Xi Ο O Π \Pi Ρ P Σ \Sigma Τ T Υ \Upsilon Φ \Phi Χ X Ψ \Psi Ω \Omega ∀ \forall ∃ \exists ⊤ \top ⊥ \bot ¬ \neg )"
     R"(∅ \emptyset ∞ \infty □ \square ◇ \lozenge ℓ \ell ℕ \mathbb{N} ℤ \mathbb{Z} 𝔹 \mathbb{B} … \ldots † \dagger ′ ' )"
     R"(⟨ \langle ⟩ \rangle ⌊ \lfloor ⌋ \rfloor ⌈ \lceil ⌉ \rceil ‖ \| { \{ } \} | | \ \backslash # \# $ \$ % \% & \& _ \_ )"
-    R"(^ \hat{\;} ~ \sim " \texttt{"} ` \texttt{`} ₀ {}_0 ₁ {}_1 ₂ {}_2 ₃ {}_3 ₄ {}_4 ₅ {}_5 ₆ {}_6 ₇ {}_7 ₈ {}_8 ₉ {}_9 )";
+    R"(∗ {}^{*} ^ \hat{\;} ~ \sim " \texttt{"} ` \texttt{`} ₀ {}_0 ₁ {}_1 ₂ {}_2 ₃ {}_3 ₄ {}_4 ₅ {}_5 ₆ {}_6 ₇ {}_7 ₈ {}_8 ₉ {}_9 )";
 
 /// Empty if the table lacks the character.
 std::string_view command_in(std::string_view table, std::string_view character) {

@@ -111,6 +111,8 @@ std::vector<Subject> Catalogue::select(const std::vector<std::string>& selectors
   for (const std::string& selector : selectors) {
     if (selector.ends_with("/against")) throw std::invalid_argument(selector + " needs --against COMMAND");
     if (std::ranges::count(names, selector) > 0) continue;
+    if (find(selector) != nullptr)
+      throw std::invalid_argument(selector + " claims nothing: give it `theorems`, a `semantics` or a `claim`");
     names.insert(names.end(), mentioned_.begin(), mentioned_.end());
     unknown("property or group", selector, names, std::identity(), "list");
   }

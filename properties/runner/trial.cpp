@@ -229,8 +229,8 @@ Result Trial::result(const Statistics& statistics, const Probe::Hits& hits, bool
   std::erase_if(unseen, [&](const Row* row) {
     return !is_allowed(*row->op, only) || row->is_apart || hits[row->probe.index()] > 0;
   });
-  for (const Row* row : unseen.empty() ? unseen : cases_->absent(unseen))
-    result.absent.emplace_back(row->op->name());
+  if (unseen.empty()) return result;
+  for (const Row* row : cases_->absent(std::move(unseen))) result.absent.emplace_back(row->op->name());
   return result;
 }
 

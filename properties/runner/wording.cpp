@@ -26,6 +26,12 @@ std::string describe(const Sides& sides) {
   return text;
 }
 
+static std::string on_one_line(std::string text) {
+  for (std::size_t at = text.find("\n "); at != std::string::npos; at = text.find("\n "))
+    text.replace(at, 2, " ");
+  return text;
+}
+
 std::string describe(const Counterexample& counterexample) {
   std::string text;
   if (const auto& program = counterexample.program) {
@@ -51,7 +57,7 @@ std::string describe(const Counterexample& counterexample) {
   if (!counterexample.shrink_note.empty()) text += "  not fully shrunk: " + counterexample.shrink_note + "\n";
   if (const auto& original = counterexample.original;
       original && counterexample.program && original->text != counterexample.program->text)
-    text += "  original: " + printable(abridged(original->text, 100)) + "\n";
+    text += "  original: " + printable(abridged(on_one_line(original->text), 100)) + "\n";
   if (!counterexample.saved.empty()) text += "  saved: " + counterexample.saved + "\n";
   if (!counterexample.replay.empty()) text += "  replay: " + counterexample.replay + "\n";
   return text;

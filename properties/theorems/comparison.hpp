@@ -67,4 +67,16 @@ class Comparison {
   std::optional<Trace> reported_;  // in place of `tree_`, when that was given more fuel or cannot be read
 };
 
+/// A program's results in one of a language's `semantics`, beside its run on the machine; or else on the tree;
+/// or else in the first semantics. Events are compared, and ticks are not.
+struct Beside {
+  Beside(const Language& language, const Semantics& semantics, Program program);
+
+  std::vector<Trace> results;  // none if it does not take the program
+  Verdict verdict;
+};
+
+/// The property `agreement-NAME`.
+Property agreement_with(const std::string& semantics);
+
 }  // namespace lockstep

@@ -267,6 +267,8 @@ class Parser final : Metasyntax::Reader {
       if (metasyntax_ != nullptr && !scope_.index_of(Name(token.text)) &&
           metasyntax_->stands_for_payload(op, token)) {
         parts.metavariable = token;
+        while (token.text == "{" && !lexer_.at("}") && lexer_.peek().kind != Token::Kind::end) lexer_.take();
+
       } else {
         parts.number = payload(op, token.text);
       }

@@ -49,6 +49,13 @@ class Mistakes(Case):
                 message, _, caret = answer.split("\n")[:3]
                 self.assertTrue(message.startswith(f"mine.lang:{line}:{column}: error: ") and words in message, message)
                 self.assertEqual(caret.strip(), "^")
+        # These are said of a patch, a query or a case file.
+        self.write("two.lang", "language two extends iolang\nrelation  e ok\n  num  n ok\nrelation  e odd\n  num  1 odd\n")
+        said += self.refusal("list", self.write("mine.lang", "language mine extends two\nrelation  num  0 ok\n").name)
+        said += self.refusal("query", "iolang", "e + 1 : a") + self.refusal("query", "iolang", "x : a |- x : nat")
+        for rest in ("e = dev(x)[x / y]\n  more", "e = {1 / 0}"):
+            self.write("q.lang", "language q\ne ::= x | n\nhelpers  dev(e) = e\ntheorems\n  same  e = e\n")
+            said += self.refusal("run", self.write("case.q", f"same where\n  {rest}\n").name)
         known = list(messages())
         self.assertGreater(len(known), 150)
         self.assertEqual([parts for parts in known if not re.search(".*".join(map(re.escape, parts)), said)], [])

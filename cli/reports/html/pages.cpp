@@ -9,7 +9,6 @@
 #include "lockstep/cli/reports/graph.hpp"
 #include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/signals.hpp"
-#include "lockstep/properties/theorems/semantics.hpp"
 #include "lockstep/support/markup.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"

@@ -20,7 +20,6 @@ constexpr std::string_view style =
     ;
 constexpr std::string_view script =
 #include "lockstep/properties/theorems/comparison.hpp"
-#include "lockstep/properties/theorems/semantics.hpp"
 #include "lockstep/syntax/types/inference.hpp"
 #include "stepper.js.inc"
     ;
