@@ -42,7 +42,7 @@ endif()
 lockstep_layer(properties USES opsem semantics generators PRIVATE $<BUILD_INTERFACE:Boost::headers>
                COLD_FILES "laws/|logic/|exploration/|_text|faults|/.*/language|abilities|validation|runner/(bugs|catalogue|minimise|result|wording)")
 set(cold_parts "assignments|definition|document|files|phrase|query|reader|schema|system|type_schema")
-lockstep_layer(definitions USES properties COLD_FILES "equations/|mutants/|reading/|tree/|/(${cold_parts})[.]"
+lockstep_layer(definitions USES properties COLD_FILES "equations/|grammar/|mutants/|reading/|tree/|/(${cold_parts})[.]"
                IDLE_FILES "typesetting/|warnings")
 lockstep_ship(languages)
 set(idle_commands "check|equal|explore|faults|list|merge|mutate|regress|run|shrink|typeset")

@@ -91,7 +91,7 @@ def depth() -> None:
 
 def redex_time(model: str, fault: str) -> float | None:
     """The mean CPU seconds of the best of Redex's three generators. None if none of them finds the bug."""
-    folder = {"stlc": "stlc+lists"}.get(model, model)
+    folder = {"stlc": "stlc+lists", "stlc-sub": "stlc-subst"}.get(model, model)
     lines = subprocess.check_output(["racket", str(ROOT / "bench/peers/redex-benchmark.rkt"), f"{folder}/{fault}", "5",
                                      "typed", "adhoc", "ordered"], text=True)
     return min((float(ms) / 1000 for ms in re.findall(r"mean_ms=([\d.]+)", lines)), default=None)
@@ -185,7 +185,8 @@ def relations() -> None:
             print("{:48}{:>9.3f} s{:>7.0f} MB".format(f"a derivation {depth:,} deep", *run(deep, "sum", str(depth))), flush=True)
         for steps in (1_000_000, 10_000_000):
             loop = f"(rec f n = if n then f (n - 1) else 0) {steps // 12}"  # a round takes 12 steps
-            print("{:48}{:>9.3f} s{:>7.0f} MB".format(f"a closure of {steps:,} steps", *run(textbook / "cek.lang", "cek", loop)), flush=True)
+            print("{:48}{:>9.3f} s{:>7.0f} MB".format(f"a closure of {steps:,} steps", *run(textbook / "cek.lang", "cek", loop)),
+                  flush=True)
 
 
 if __name__ == "__main__":

@@ -227,7 +227,7 @@ std::optional<std::string> definition_near(const std::string& case_path, const s
     if (!fs::is_regular_file(file, ignored)) file = copies_for(folder, language) / own_copy;
     if (!fs::is_regular_file(file, ignored)) {
       if (fs::exists(copies_for(folder, language) / built_in_mark, ignored)) break;
-      if (const fs::path link = folder / (language + ".lang"); fs::is_symlink(link, ignored))
+      if (fs::path link = folder / (language + ".lang"); fs::is_symlink(link, ignored))
         return link;  // which will be refused
       continue;
     }

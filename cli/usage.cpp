@@ -1,6 +1,6 @@
 #include "lockstep/cli/usage.hpp"
 
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {

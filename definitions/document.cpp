@@ -219,8 +219,7 @@ void read_section(Section section, const Block& block, Patch& patch) {
 std::string notation_key(const Span& declaration) {
   std::string key;
   const Phrase whole = declaration.source ? Phrase(declaration) : Phrase(Span::of("", ""));
-  const std::size_t end =
-      std::min(whole.find("gives"), std::min(whole.find(", as written"), whole.find("as written")));
+  const std::size_t end = std::min({whole.find("gives"), whole.find(", as written"), whole.find("as written")});
   for (const Phrase notation = whole.until(end); const Token& token : notation.tokens())
     key += fmt::format("{} ", stem_of(token.text));
   return key;

@@ -56,7 +56,8 @@ class BudgetScope {
   /// Internal: counts the work of interpreting a definition, in units of about one attempt to match a pattern.
   /// A run has an allowance, in proportion to its memory. Outside every scope there is no such limit.
   static void spend_work(std::int64_t units) {
-    if ((work.left -= units) < 0) [[unlikely]]
+    work.left -= units;
+    if (work.left < 0) [[unlikely]]
       refuse_work();
   }
   /// Internal: ticks fill the allowance up again, but no further, so that a long run saves nothing up.

@@ -1,7 +1,7 @@
 // lockstep equal: an equation, tested in generated contexts.
 #include <fmt/format.h>
 
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/reports/report.hpp"

@@ -5,7 +5,7 @@
 #include <list>
 
 #include "lockstep/cli/cases/case_file.hpp"
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/json.hpp"
 #include "lockstep/cli/system/child.hpp"

@@ -1,7 +1,7 @@
 // lockstep generate: programs, at random or all of them.
 #include <fmt/format.h>
 
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/engines/protocol.hpp"
 #include "lockstep/syntax/notation/printer.hpp"

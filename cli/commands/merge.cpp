@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/reports/report.hpp"
 #include "lockstep/cli/system/files.hpp"

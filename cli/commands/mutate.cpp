@@ -1,7 +1,7 @@
 // lockstep mutate: the mutants of a definition, and which of them its claims or a suite notice.
 #include <fmt/format.h>
 
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/loading.hpp"
 #include "lockstep/cli/mutation/isolation.hpp"

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/json.hpp"
 #include "lockstep/cli/loading.hpp"
@@ -26,8 +26,12 @@ Json json_of(const Query::Result& result) {
 
 std::string line_of(const Query::Result& result) {
   std::vector<std::string> outputs;
+  outputs.reserve(result.outputs.size());
+
   for (const auto& [name, term] : result.outputs) outputs.push_back(fmt::format("{} = {}", name, term));
   std::vector<std::string> events;
+  events.reserve(result.events.size());
+
   for (const Event& event : result.events) events.push_back(event.to_string());
   return (outputs.empty() ? "holds" : fmt::to_string(fmt::join(outputs, ", "))) +
          (events.empty() ? "" : fmt::format("    # {}", fmt::join(events, ", "))) + "\n";

@@ -6,7 +6,7 @@
 
 #include "lockstep/cli/cases/finding.hpp"
 #include "lockstep/cli/cases/replay.hpp"
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/json.hpp"
 #include "lockstep/cli/loading.hpp"

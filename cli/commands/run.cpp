@@ -4,7 +4,7 @@
 
 #include "lockstep/cli/cases/case_file.hpp"
 #include "lockstep/cli/cases/finding.hpp"
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/engines/protocol.hpp"
 #include "lockstep/cli/json.hpp"
@@ -110,6 +110,8 @@ Others others_of(const Options& options, const Language& language, const Program
     const Beside beside(language, own, program);
     const Verdict& verdict = beside.verdict;
     std::vector<std::string> results;
+    results.reserve(beside.results.size());
+
     for (const Trace& each : beside.results) results.push_back("{" + reply_fields(each) + "}");
     const bool is_compared = verdict.failed() || verdict.status == Verdict::Status::held;
     fields.push_back(fmt::format(R"({}:{{"results":[{}],"agree":{}}})", json_text(own.name),
@@ -149,6 +151,12 @@ void print_derivation(const Options& options, const Language& language, const Se
   if (shown > 0)
     print(painted(Colour::faint, fmt::format("the {} semantics", own.name)) + "\n" +
           definitions::text_of(derivation) + rest + "\n");
+}
+
+void print_derivations(const Options& options, const Language& language, const Program& program) {
+  for (const Semantics& own : language.semantics) {
+    if (options.engine.empty() || options.engine == own.name) print_derivation(options, language, own, program);
+  }
 }
 
 Exit report_semantics(const Options& options, const Language& language, const Semantics& own,
@@ -196,15 +204,7 @@ Exit report_both(const Options& options, const Comparison& both, const Others& o
   return both.differs() ? Exit::counterexample : status_of(both.result().outcome);
 }
 
-}  // namespace
-
-Exit commands::run(const Call& call) {
-  const Options& options = call.options;
-  if (options.json && options.trace) throw Abort("--trace prints text, so it does not go with --json");
-  require_writable({options.html}, options.operands);
-  const CaseFile file = CaseFile::load(options.operands[0], options);
-  const Language& language = language_of(call.catalogue, options.operands[0], options);
-  require_engine(language, options.engine);
+Program program_to_run(const Options& options, const CaseFile& file, const Language& language) {
   Program program;
   try {
     program = file.program(language);
@@ -215,15 +215,26 @@ Exit commands::run(const Call& call) {
   if (language.is_instance(program.term))
     throw Abort(
         fmt::format("{} is an instance of a theorem, and no program: replay it with `regress`", file.name));
+  return program;
+}
+
+}  // namespace
+
+Exit commands::run(const Call& call) {
+  const Options& options = call.options;
+  if (options.json && options.trace) throw Abort("--trace prints text, so it does not go with --json");
+  require_writable({options.html}, options.operands);
+  const CaseFile file = CaseFile::load(options.operands[0], options);
+  const Language& language = language_of(call.catalogue, options.operands[0], options);
+  require_engine(language, options.engine);
+  const Program program = program_to_run(options, file, language);
   auto chosen = std::ranges::find(language.semantics, options.engine, &Semantics::name);
   if (options.engine.empty() && !language.has_machine() && !language.has_tree())
     chosen = language.semantics.begin();
   const bool is_further = chosen != language.semantics.end();
   if (options.trace && !is_further) print(trace_text(language, program, options.trace_steps));
-  for (const Semantics& own : language.semantics) {
-    if (options.trace && (options.engine.empty() || options.engine == own.name))
-      print_derivation(options, language, own, program);
-  }
+  if (options.trace) print_derivations(options, language, program);
+
   const Others others = options.engine.empty() ? others_of(options, language, program) : Others();
 
   std::string engine = options.engine.empty() ? "both" : options.engine;

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/engines/protocol.hpp"
 #include "lockstep/cli/loading.hpp"

@@ -3,7 +3,7 @@
 
 #include "lockstep/cli/cases/finding.hpp"
 #include "lockstep/cli/cases/replay.hpp"
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/support/text.hpp"

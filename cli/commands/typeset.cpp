@@ -1,5 +1,5 @@
 // lockstep typeset: a definition as the figures of a paper.
-#include "lockstep/cli/commands/commands.hpp"
+#include "lockstep/cli/commands.hpp"
 #include "lockstep/cli/console.hpp"
 #include "lockstep/cli/loading.hpp"
 #include "lockstep/definitions/typesetting/figures.hpp"

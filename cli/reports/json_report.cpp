@@ -112,7 +112,12 @@ Counterexample counterexample_of(const ParsedJson& json) {
 Json json_of(const Result& result) {
   const Statistics& statistics = result.statistics;
   Json counts = Json::object();
-  for (const auto& [name, count] : Statistics::counts()) counts[name] = statistics.*count;
+  for (const auto& [name, count] : Statistics::counts()) {
+    const bool is_optional = count == &Statistics::dropped || count == &Statistics::premises_met ||
+                             count == &Statistics::premises_met_trivially;
+    if (!is_optional || statistics.*count > 0) counts[name] = statistics.*count;
+  }
+
   counts["sizes"] = statistics.sizes;
   counts["ticks"] = statistics.ticks;
   Json json = {{"name", result.name},
@@ -222,13 +227,14 @@ std::string to_json(const Report& report) {
                {"version", report.version},
                {"options", json_of(report.settings)},
                {"shard", {{"index", report.shard.index}, {"count", report.shard.count}}},
-               {"properties", properties},
-               {"warnings", report.warnings()}};
-  for (const auto& [name, path, digest, warnings] : report.definitions)
-    json["definitions"].push_back({{"name", name},
-                                   {"path", path.empty() ? Json() : Json(path)},
-                                   {"digest", digest},
-                                   {"warnings", warnings}});
+               {"properties", properties}};
+  if (report.lists_warnings) json["warnings"] = report.warnings();
+  for (const auto& [name, path, digest, warnings] : report.definitions) {
+    json["definitions"].push_back(
+        {{"name", name}, {"path", path.empty() ? Json() : Json(path)}, {"digest", digest}});
+    if (!warnings.empty()) json["definitions"].back()["warnings"] = warnings;
+  }
+
   return json_text(json);
 }
 
@@ -247,6 +253,7 @@ Report report_from(std::string_view json) {
                   parse_shard(shard.at("index").dump() + "/" + shard.at("count").dump()),
                   whole.at("interrupted"),
                   {}};
+    report.lists_warnings = whole.contains("warnings");
     for (const ParsedJson& result : whole.at("properties")) report.properties.push_back(result_of(result));
     for (const ParsedJson& each : whole.value("definitions", ParsedJson::array()))
       report.definitions.push_back({each.at("name"), unless_null<std::string>(each.at("path")).value_or(""),

@@ -37,6 +37,8 @@ struct Report {
   bool interrupted = false;
   std::vector<Result> properties;
   std::vector<Defined> definitions{};
+  /// A stored report may lack the list, and is then written back as it was.
+  bool lists_warnings = true;
 
   /// Records the definitions that the call has loaded.
   void add_definitions(const Call& call);

@@ -110,8 +110,8 @@ class Composer {
   }
 
   const Assumed& assumed(std::size_t variable) const {
-    return *std::find_if(scope_.rbegin(), scope_.rend(),
-                         [&](const Assumed& each) { return each.binder.unknown == variable; });
+    return *std::ranges::find_if(scope_.rbegin(), scope_.rend(),
+                                 [&](const Assumed& each) { return each.binder.unknown == variable; });
   }
 
   Type judgment(const Pattern& side) {

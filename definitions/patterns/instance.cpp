@@ -71,10 +71,14 @@ bool Instance::assign(std::size_t unknown, const Term& term) {
 }
 
 bool Instance::match(const Pattern& pattern, const Term& term, Branches& branches) {
-  if (const auto* form = pattern.as<Pattern::Form>())
-    return term.is(*form->op) && match_form(*form, pattern, term, branches);
+  if (const auto* form = pattern.as<Pattern::Form>()) {
+    if (term.is(*form->op)) return match_form(*form, pattern, term, branches);
+    return evaluator_ != nullptr && is_default_map(evaluator_->dialect, form->op) &&
+           are_equal(evaluator_->dialect, Term(*form->op), term);
+  }
+
   if (const auto* any = pattern.as<Pattern::Any>())
-    return admits(any->unknown, term) && assign(any->unknown, term);
+    return (any->takes_all || admits(any->unknown, term)) && assign(any->unknown, term);
   if (evaluator_ != nullptr && pattern.is_computed()) {
     const Term built = build(pattern);
     return built && are_equal(evaluator_->dialect, built, term);
@@ -101,6 +105,12 @@ bool Instance::match_form(const Pattern::Form& form, const Pattern& pattern, con
   }
   if (is_as_written_ && !form.binders.empty()) return match_as_written(form, pattern, term, branches);
   for (std::size_t i = 0; i < pattern.parts.size(); ++i) {
+    // Most operands are a metavariable that is new.
+    const auto* any = pattern.parts[i].as<Pattern::Any>();
+    if (any != nullptr && any->takes_all && form.binders.empty() && !terms[any->unknown] && unnamed_.empty()) {
+      set(any->unknown, term[i]);
+      continue;
+    }
     if (!(form.op->bound_in(i) == 0 ? match(pattern.parts[i], term[i], branches)
                                     : match_body(pattern, term, i, branches)))
       return false;
@@ -211,11 +221,24 @@ std::optional<Nat> Instance::compute(const patterns::Arithmetic& own) {
   return own.kind == difference ? *m - *n : *m + *n;
 }
 
+// Most forms have only a few operands, and need no allocation but their own.
+Term Instance::build_plain(const Pattern::Form& form, const Pattern& pattern) {
+  Operands operands;
+  for (std::size_t i = 0; i < pattern.parts.size(); ++i) {
+    const auto* any = pattern.parts[i].as<Pattern::Any>();
+    operands[i] = any != nullptr ? terms[any->unknown] : build(pattern.parts[i]);
+    if (!operands[i]) return {};
+  }
+  return {*form.op, operands, {}, form.number};
+}
+
 Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
   Term payload = form.payload == Unknowns::none ? Term() : number(form.payload);
   if (form.payload != Unknowns::none &&
       (!payload || (pattern.parts.empty() && form.types.empty() && payload.is(*form.op))))
     return payload;
+  if (!payload && form.binders.empty() && form.types.empty() && pattern.parts.size() <= Operator::most_operands)
+    return build_plain(form, pattern);
   Vector<Term> atoms;
   Vector<Name> names;
   for (const auto& [name, unknown] : form.binders) {
@@ -223,18 +246,18 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
     names.push_back(atoms.back() ? atoms.back().binders()[0] : name);
     if (form.op->binds_type(names.size() - 1)) names.back() = build(unknowns_->type_named(name)).name();
   }
-  Operands few;
-  Vector<Term> many(pattern.parts.size() > few.size() ? pattern.parts.size() : 0);
-  const std::span<Term> operands = many.empty() ? std::span<Term>(few).first(pattern.parts.size()) : many;
-  for (std::size_t i = 0; i < operands.size(); ++i) {
-    if (!(operands[i] = build(pattern.parts[i]))) return {};
+  Vector<Term> operands;
+  operands.reserve(pattern.parts.size());
+  for (const Pattern& part : pattern.parts) {
+    if (!operands.emplace_back(build(part))) return {};
   }
   if (opened_ != nullptr && opened_->form.is(*form.op) && form.types.empty() && !form.op->carries_number() &&
       std::ranges::equal(atoms, opened_->atoms, {}, &Term::identity, &Term::identity) &&
       std::ranges::equal(operands, opened_->operands, {}, &Term::identity, &Term::identity))
     return opened_->form;
-  const Operator* variable = form.binders.empty() ? nullptr : language_->with_role(Role::variable);
   for (std::size_t i = 0; i < operands.size() && !form.binders.empty(); ++i) {
+    const Operator* variable = language_->with_role(Role::variable);
+
     Vector<Term> bound;
     for (const std::size_t binder : form.op->scope(i)) bound.push_back(atoms[binder]);
     if (!bound.empty() && !may_walk(operands[i])) return {};
@@ -249,6 +272,7 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
 // A call, or what is done with a map.
 Term Instance::build_computed(const Pattern& pattern) {
   Vector<Term> parts;
+  parts.reserve(pattern.parts.size());
   for (const Pattern& part : pattern.parts) {
     if (!parts.emplace_back(build(part))) return {};
   }
@@ -262,6 +286,7 @@ Term Instance::build_computed(const Pattern& pattern) {
 
 Term Instance::build(const Pattern& pattern) {
   if (const auto* any = pattern.as<Pattern::Any>()) return terms[any->unknown];
+
   const auto replaced = [&](const Term& term, const Term& part, const Term& replacement) {
     return term && replacement && may_walk(term) ? replace(term, part, replacement) : Term();
   };

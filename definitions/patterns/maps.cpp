@@ -17,6 +17,11 @@ Term with_entry(const MapSort& sort, const Term& map, const Term& key, const Ter
   return map.with_operand(0, deep([&] { return with_entry(sort, map[0], key, value); }));
 }
 
+bool is_default_map(const Dialect& dialect, const Operator* op) {
+  return std::ranges::any_of(dialect.maps,
+                             [&](const MapSort& sort) { return sort.empty == op && sort.fallback; });
+}
+
 bool are_equal(const Dialect& dialect, const Term& one, const Term& other) {
   if (one == other) return true;
   const auto has = [](const MapSort& sort, const Term& term) {

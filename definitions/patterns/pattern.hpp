@@ -57,7 +57,7 @@ struct Pattern {
   };
   // clang-format off
   struct Variable         { std::size_t unknown; std::optional<std::uint32_t> index{}; };  // x; its index, if a form binds it
-  struct Any              { std::size_t unknown; };                           // e, v, a bare K, a register
+  struct Any              { std::size_t unknown; bool takes_all = false; };   // e, v, a bare K, a register; all that its place has
   struct Plugged          { std::size_t unknown; };                           // K[e]
   struct Substitution     { std::size_t unknown; };                           // e[v / x], with the parts e and v
   struct TypeSubstitution { Name variable; Type type; };                      // e[a / X], with the part e

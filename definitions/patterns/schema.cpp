@@ -198,7 +198,7 @@ std::optional<Pattern> Schema::own_hole() const {
   const auto is_hole = [&](std::size_t each) {
     return each != Unknowns::none && unknowns.terms[each].name == hole_name;
   };
-  const auto found = std::find_if(scope_.rbegin(), scope_.rend(), is_hole);
+  const auto found = std::ranges::find_if(scope_.rbegin(), scope_.rend(), is_hole);
   if (found == scope_.rend()) return {};
   return Pattern{Pattern::Variable{*found, static_cast<std::uint32_t>(found - scope_.rbegin())}};
 }
@@ -220,6 +220,10 @@ Pattern Schema::pattern_of_form(const Term& term, const Span& place) {
     std::ranges::copy(made.bound_in(i), std::back_inserter(scope_));
     made.parts.push_back(deep([&] { return pattern_of(term[i]); }));
     scope_.resize(scope_.size() - op.bound_in(i));
+    auto* any = std::get_if<Pattern::Any>(&made.parts.back().node);
+    const Row* row = language_->row(op);
+    if (any != nullptr && row != nullptr && !row->boundary)
+      any->takes_all = unknowns.terms[any->unknown].sorts == sorts::only(row->operand_sort(i));
   }
   return made;
 }

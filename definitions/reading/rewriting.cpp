@@ -9,6 +9,17 @@ namespace lockstep::definitions {
 using patterns::Arithmetic;
 using patterns::Template;
 
+namespace {
+
+/// The name of the variable, of a term or of a type, that a substitution replaces.
+std::string replaced_by(const Pattern& substitution, const Schema& schema) {
+  if (const auto* of_type = substitution.as<Pattern::TypeSubstitution>())
+    return std::string(of_type->variable.text());
+  return schema.unknowns.terms[substitution.bound_in(0)[0]].name;
+}
+
+}  // namespace
+
 Rewriting::Rewriting(const Dialect& dialect, const Placement& placement, patterns::Clause& clause)
     : dialect_(dialect), placement_(placement), clause_(clause), schema_(dialect) {
   schema_.functions = placement.callables;
@@ -226,10 +237,7 @@ Template Rewriting::body_template(const Pattern& written) {
     if (head->as<Pattern::Call>() != nullptr)
       head->fail("a reduction substitutes only in a metavariable: do it in the function");
 
-    const auto* of_type = head->as<Pattern::TypeSubstitution>();
-    replacements.emplace(
-        of_type != nullptr ? of_type->variable.text() : schema_.unknowns.terms[head->bound_in(0)[0]].name,
-        head);
+    replacements.emplace(replaced_by(*head, schema_), head);
   }
   const std::string name = schema_[*head].name;
   const bool is_context = schema_[*head].is(Metavariable::Kind::context);

@@ -56,8 +56,9 @@ const Answer* Closure::next() {
   if (after.size() == 1 && seen_.empty()) {
     // Terms share their parts, and so may be too large to compare. And the machine may have a state besides.
     constexpr std::uint32_t comparable = 100'000;
-    const bool may_repeat =
-        after[0].outputs[0].size() < comparable && (!machine_ || search_.machine->tables().empty());
+    const bool may_repeat = after[0].outputs[0].size() < comparable &&
+                            after[0].outputs[0].size() == landmark_.outputs[0].size() &&
+                            (!machine_ || search_.machine->tables().empty());
     if (may_repeat && search_.is_same(after[0], landmark_)) return nullptr;
     current_ = std::move(after[0]);
     if (std::has_single_bit(++length_)) landmark_ = current_;

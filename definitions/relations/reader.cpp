@@ -91,7 +91,7 @@ std::optional<GoalReader::Instantiated> GoalReader::instance(const Phrase& phras
   if (const std::size_t comma = phrase.find(",");
       !found && mistake && comma != Phrase::npos && instance(phrase.until(comma), nullptr, true))
     phrase.fail_at(comma, "premises are joined by `and`");
-  if (!found && mistake && !may_be_other) throw *mistake;
+  if (!found && mistake && !may_be_other) throw Mistake(*mistake);
   return found;
 }
 
@@ -127,8 +127,10 @@ void GoalReader::need(std::size_t unknown, const Span& place) {
   if (own.name == "_") place.fail("`_` matches anything, so it cannot stand where a term is made");
   if (use_ != Use::theorem) {
     std::vector<std::string> others;
-    for (const std::size_t each : known_.terms) others.push_back(schema_.unknowns.terms[each].name);
-    std::erase_if(others, [&](const std::string& name) { return stem_of(name) != stem_of(own.name); });
+    for (const std::size_t each : known_.terms) {
+      if (stem_of(schema_.unknowns.terms[each].name) == stem_of(own.name))
+        others.push_back(schema_.unknowns.terms[each].name);
+    }
     place.fail(
         fmt::format("nothing determines `{}`: it is in no input of the conclusion, and in no output of an "
                     "earlier premise{}",
@@ -295,12 +297,14 @@ Goal GoalReader::among(const tree::Among& among) {
         among.whole.span()};
     return {Goal::Equal{}, {entry}, {}, !among.holds};
   }
-  const MapSort* map = dialect_.map_of(dialect_.metavariable(among.whole[0].text));
-  return {Goal::Among{},
-          {schema_.argument(among.part, map != nullptr ? dialect_.sorts_of(map->key) : sorts::variables),
-           schema_.argument(among.whole)},
-          {},
-          !among.holds};
+  Pattern whole = schema_.argument(among.whole);
+  const auto is_it = [&](const MapSort& sort) {
+    return schema_.possible() != sorts::any && (schema_.possible() & sorts::only(sort.sort)) != 0;
+  };
+  Sorts part = schema_.possible() == sorts::any ? sorts::any : sorts::variables;
+  if (const auto map = std::ranges::find_if(dialect_.maps, is_it); map != dialect_.maps.end())
+    part = dialect_.sorts_of(map->key);
+  return {Goal::Among{}, {schema_.argument(among.part, part), std::move(whole)}, {}, !among.holds};
 }
 
 bool GoalReader::is_on_types(const tree::Premise& premise) const {

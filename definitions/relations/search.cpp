@@ -10,11 +10,16 @@
 namespace lockstep::definitions {
 namespace {
 
-bool may_apply(const Inference& rule, std::span<const Term> inputs) {
-  for (const auto& [input, operand, op] : rule.guards) {  // NOLINT(*-use-anyofallof): this is the inner loop
-    if (!(operand == Unknowns::none ? inputs[input] : inputs[input][operand]).is(*op)) return false;
+/// A bit for each of the first rules that may fit.
+std::uint64_t candidates(const Relation& relation, std::span<const Term> inputs) {
+  std::uint64_t rules = UINT64_MAX;
+  for (const auto& [input, operand, by_form, otherwise] : relation.indices) {
+    const Term& whole = inputs[input];
+    std::size_t form = whole.op_id();
+    if (operand != Unknowns::none) form = operand < whole.operands().size() ? whole[operand].op_id() : SIZE_MAX;
+    rules &= otherwise | (form < by_form.size() ? by_form[form] : 0);
   }
-  return true;
+  return rules;
 }
 
 bool match_all(Instance& instance, const std::vector<Pattern>& patterns, std::span<const Term> terms,
@@ -49,6 +54,16 @@ struct Search::Question {
   Vector<Term> inputs;
   World world;
   std::uint32_t uses = 0;  // of the rules that have passed it on
+};
+
+/// The solving of one goal.
+struct Search::Attempt {
+  Question question;
+  std::span<const Term> wanted;
+  std::size_t enough;
+  Answers answers{};
+  Vector<Question> later{};  // what tail rules have passed on, whose answers are this goal's
+  Vector<Shared> shared{};
 };
 
 Search::Search(const Relations& system, const Rules* rules, std::uint64_t most_steps, Tape tape)
@@ -96,9 +111,11 @@ bool Search::act(const Inference& rule, Instance& instance, World& world) {
   return true;
 }
 
-[[gnu::noinline]] void Search::conclude(const Question& question, const Inference& rule, Instance& instance,
-                                        const Solutions& premises, std::span<const Term> wanted,
-                                        Answers& answers) {
+[[gnu::noinline]] void Search::conclude(Attempt& attempt, const Inference& rule, Instance& instance,
+                                        const Solutions& premises) {
+  const Question& question = attempt.question;
+  const std::span<const Term> wanted = attempt.wanted;
+  Answers& answers = attempt.answers;
   Answer answer{{}, premises.world(), question.uses + premises.uses() + 1};
   if (!act(rule, instance, answer.world)) return;
   answer.outputs.reserve(rule.outputs.size());
@@ -123,70 +140,89 @@ bool Search::act(const Inference& rule, Instance& instance, World& world) {
   answers.push_back(std::move(answer));
 }
 
-void Search::try_rules(Question& question, std::span<const Term> wanted, Answers& answers,
-                       Vector<Question>& later) {
-  const Relation& relation = *question.relation;
-  const bool is_function = relation.notation == nullptr;
-  const bool is_decided = !relation.has_effects && wanted.size() == relation.outputs.size() &&
-                          std::ranges::all_of(wanted, [](const Term& each) { return static_cast<bool>(each); });
-  const std::size_t enough = is_decided ? 1 : width;
+[[gnu::noinline]] void Search::pass_on(Attempt& attempt, const Inference& rule, Instance& instance,
+                                       const Solutions& premises) {
+  const Goal& last = rule.premises.back();
+  Question next{
+      last.as<Goal::Related>()->relation, {}, premises.world(), attempt.question.uses + premises.uses() + 1};
+  next.inputs.reserve(last.inputs.size());
+  for (const Pattern& input : last.inputs) {
+    if (!next.inputs.emplace_back(instance.build(input))) return;
+  }
+  rule.probe.hit();
+  attempt.later.push_back(std::move(next));
+}
+
+bool Search::try_rule(Attempt& attempt, const Inference& rule, Branches& branches) {
+  const Relation& relation = *attempt.question.relation;
+  Instance instance(*dialect.signature, rule.unknowns, this, relation.is_as_written);
+  if (!match_all(instance, rule.inputs, attempt.question.inputs, branches) || !step()) return false;
+  // A search has its steps for a bound. One that the machine calls is part of a step, which must not earn work.
+  if (cells == nullptr) BudgetScope::earn_work(1);
+
+  const Instance::Mark given = instance.mark();
+  if (!attempt.wanted.empty() && !relation.is_as_written &&
+      !match_known(instance, rule.outputs, attempt.wanted))
+    return false;
+  const bool passes_on = rule.is_tail && !explains;
+  Solutions premises(*this, std::span(rule.premises).first(rule.premises.size() - (passes_on ? 1 : 0)),
+                     instance, attempt.question.world, &attempt.shared);
+  premises.wanted = instance.mark() & ~given;
+  premises.rule = rule.name;
+  while (attempt.answers.size() < attempt.enough && premises.next()) {
+    passes_on ? pass_on(attempt, rule, instance, premises) : conclude(attempt, rule, instance, premises);
+    if (relation.notation == nullptr || rule.premises.empty()) return true;
+  }
+  return false;
+}
+
+void Search::try_rules(Attempt& attempt) {
+  const Relation& relation = *attempt.question.relation;
   const std::size_t count = relation.rules.size();
-  Vector<Shared> shared;
-  for (std::size_t turn = 0, i = width == SIZE_MAX || count == 0 ? 0 : random.below(count);
-       turn < count && answers.size() < enough; ++turn, i = i + 1 == count ? 0 : i + 1) {
-    const Inference& rule = relation.rules[i];
-    if (!may_apply(rule, question.inputs)) continue;
-    Branches branches;
-    do {
-      Instance instance(*dialect.signature, rule.unknowns, this, relation.is_as_written);
-      if (!match_all(instance, rule.inputs, question.inputs, branches)) continue;
-      const Instance::Mark given = instance.mark();
-      BudgetScope::earn_work(1);
-      if (!step() ||
-          (!wanted.empty() && !relation.is_as_written && !match_known(instance, rule.outputs, wanted)))
-        continue;
-      const bool passes_on = rule.is_tail && !explains;
-      Solutions premises(*this, std::span(rule.premises).first(rule.premises.size() - (passes_on ? 1 : 0)),
-                         instance, question.world, &shared);
-      premises.wanted = instance.mark() & ~given;
-      premises.rule = rule.name;
-      while (answers.size() < enough && premises.next()) {
-        if (!passes_on) conclude(question, rule, instance, premises, wanted, answers);
-        if (is_function) return;
-        if (!passes_on) continue;
-        const Goal& last = rule.premises.back();
-        later.push_back(
-            {last.as<Goal::Related>()->relation, {}, premises.world(), question.uses + premises.uses() + 1});
-        for (const Pattern& input : last.inputs) later.back().inputs.push_back(instance.build(input));
-        std::ranges::count(later.back().inputs, nullptr, &Term::identity) > 0 ? later.pop_back()
-                                                                              : rule.probe.hit();
-      }
-    } while (!is_cut() && branches.next());
+  const std::uint64_t fitting = candidates(relation, attempt.question.inputs);
+  const std::size_t first = width == SIZE_MAX || count == 0 ? 0 : random.below(count);
+  for (const auto& [begin, end] : {std::pair(first, count), std::pair(std::size_t{0}, first)}) {
+    for (std::size_t i = begin; i < end; ++i) {
+      if (i < Relation::Index::most)
+        i += std::min<std::size_t>(static_cast<std::size_t>(std::countr_zero(fitting >> i)),
+                                   Relation::Index::most - i);
+      if (i >= end || attempt.answers.size() >= attempt.enough) break;
+      Branches branches;
+      do {
+        if (try_rule(attempt, relation.rules[i], branches) && relation.notation == nullptr) return;
+      } while (!is_cut() && branches.next());
+    }
   }
 }
 
 Answers Search::solve(const Relation& relation, Vector<Term> inputs, std::span<const Term> wanted,
                       World world) {
   constexpr std::size_t bytes_for_each_level = 200;  // of `depth_`, which counts two for a goal
-  if (depth_ > BudgetScope::current().memory / bytes_for_each_level) cut();
-  Answers answers;
-  Vector<Question> later;
-  Question question{&relation, std::move(inputs), world};
+  if (depth_ > 1'000 && depth_ > BudgetScope::current().memory / bytes_for_each_level) cut();
+  const bool is_decided = !relation.has_effects && wanted.size() == relation.outputs.size() &&
+                          std::ranges::count(wanted, nullptr, &Term::identity) == 0 &&
+                          relation.notation != nullptr;
+  Attempt attempt{{&relation, std::move(inputs), world}, wanted, is_decided ? 1 : width};
   const auto before = explains ? std::make_unique<Furthest>(furthest) : nullptr;
   ++depth_;
-  if (explains)
-    blame([&] {
-      return fmt::format("no {} gives `{}`", relation.notation != nullptr ? "rule" : "case",
-                         text_of(relation, question.inputs, wanted));
-    });
-  for (++depth_; !is_cut(); later.pop_back()) {
-    deep([&] { try_rules(question, wanted, answers, later); });
-    if (later.empty()) break;
-    question = std::move(later.back());
+  if (explains) blame_goal(relation, attempt.question.inputs, wanted);
+  for (++depth_; !is_cut(); attempt.later.pop_back()) {
+    deep([&] { try_rules(attempt); });
+    if (attempt.later.empty()) break;
+    attempt.question = std::move(attempt.later.back());
+    attempt.shared.clear();
   }
   depth_ -= 2;
-  if (explains && !answers.empty()) furthest = *before;
-  return is_cut() ? Answers() : std::move(answers);
+  if (explains && !attempt.answers.empty()) furthest = *before;
+  return is_cut() ? Answers() : std::move(attempt.answers);
+}
+
+[[gnu::noinline]] void Search::blame_goal(const Relation& relation, std::span<const Term> inputs,
+                                          std::span<const Term> wanted) {
+  blame([&] {
+    return fmt::format("no {} gives `{}`", relation.notation != nullptr ? "rule" : "case",
+                       text_of(relation, inputs, wanted));
+  });
 }
 
 Term Search::call(const Pattern::Call& call, std::span<const Term> arguments) {

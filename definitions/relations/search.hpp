@@ -39,10 +39,18 @@ struct Proof {
   bool is_closure = false;
 };
 
+/// The answers that the rules of one goal have found for their premises.
+struct Shared {
+  const Relation* relation;
+  Vector<Term> question;  // the inputs, and then the outputs that were wanted
+  World world;
+  Answers answers;
+};
+
 class Search final : public Evaluator {
  public:
   /// A step is one rule whose inputs fit. Once they are spent the search `is_cut`, and everything fails.
-  Search(const Relations& system, const Rules* machine, std::uint64_t most_steps, Tape tape = {});
+  Search(const Relations& system, const Rules* rules, std::uint64_t most_steps, Tape tape = {});
 
   /// All of them, or only those with the outputs that `wanted` has. That may be empty, and may have none for
   /// any.
@@ -85,11 +93,16 @@ class Search final : public Evaluator {
     std::uint32_t earlier;
   };
   struct Question;
+  struct Attempt;
+
   friend class Solutions;
 
-  void try_rules(Question& question, std::span<const Term> wanted, Answers& answers, Vector<Question>& later);
-  void conclude(const Question& question, const Inference& rule, Instance& instance,
-                const class Solutions& premises, std::span<const Term> wanted, Answers& answers);
+  void try_rules(Attempt& attempt);
+  /// Whether the rule fits, and its premises hold.
+  bool try_rule(Attempt& attempt, const Inference& rule, Branches& branches);
+  void pass_on(Attempt& attempt, const Inference& rule, Instance& instance, const class Solutions& premises);
+  void conclude(Attempt& attempt, const Inference& rule, Instance& instance, const Solutions& premises);
+  void blame_goal(const Relation& relation, std::span<const Term> inputs, std::span<const Term> wanted);
   bool act(const Inference& rule, Instance& instance, World& world);
 
   std::uint64_t most_steps_;
@@ -109,14 +122,6 @@ std::string text_of(const Relation& relation, std::span<const Term> inputs, std:
 bool match_known(Instance& instance, const std::vector<Pattern>& patterns, std::span<const Term> known);
 
 class Closure;
-
-/// The answers that the rules of one goal have found for their premises.
-struct Shared {
-  const Relation* relation;
-  Vector<Term> question;  // the inputs, and then the outputs that were wanted
-  World world;
-  Answers answers;
-};
 
 /// The ways in which some premises hold, one after the other. Each extends the instance.
 class Solutions {

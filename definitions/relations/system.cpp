@@ -3,20 +3,25 @@
 
 #include <fmt/format.h>
 
+#include "lockstep/definitions/patterns/maps.hpp"
 #include "lockstep/definitions/relations/reader.hpp"
 #include "lockstep/definitions/relations/search.hpp"
 
 namespace lockstep::definitions {
 namespace {
 
-void finish(Inference& rule, GoalReader& reader) {
+void finish(Inference& rule, GoalReader& reader, const Dialect& dialect) {
   rule.unknowns = reader.finished();
+  const auto has_one_form = [&](const Pattern& pattern) {
+    return pattern.op() != nullptr && !is_default_map(dialect, pattern.op());
+  };
+
   for (std::size_t i = 0; i < rule.inputs.size(); ++i) {
     const Pattern& input = rule.inputs[i];
-    if (input.op() == nullptr) continue;
+    if (!has_one_form(input)) continue;
     rule.guards.push_back({i, Unknowns::none, input.op()});
     for (std::size_t k = 0; k < input.parts.size(); ++k) {
-      if (input.parts[k].op() != nullptr) rule.guards.push_back({i, k, input.parts[k].op()});
+      if (has_one_form(input.parts[k])) rule.guards.push_back({i, k, input.parts[k].op()});
     }
   }
 }
@@ -42,7 +47,7 @@ void read_rule(Relations& system, const Entry& entry) {
   reader.add_conditions(written.conclusion.place, rule.premises);
   for (const Pattern& output : rule.outputs) reader.require(output);
   rule.probe = Probe("relation " + rule.name);
-  finish(rule, reader);
+  finish(rule, reader, *system.dialect);
   relation.rules.push_back(std::move(rule));
 }
 
@@ -66,7 +71,7 @@ void read_case(Relations& system, const Entry& entry) {
   reader.add_conditions(written.place, rule.premises);
   for (const Pattern& output : rule.outputs) reader.require(output);
   rule.probe = Probe("helper " + rule.name);
-  finish(rule, reader);
+  finish(rule, reader, *system.dialect);
   function.rules.push_back(std::move(rule));
 }
 
@@ -189,6 +194,21 @@ void for_each_use(std::span<const Goal> goals, std::span<const Pattern> patterns
   }
 }
 
+void add_index(Relation& relation, const Inference::Guard& place) {
+  const auto is_there = [&](const auto& other) {
+    return other.input == place.input && other.operand == place.operand;
+  };
+  if (std::ranges::any_of(relation.indices, is_there)) return;
+  Relation::Index& index = relation.indices.emplace_back(Relation::Index{place.input, place.operand});
+  for (std::size_t i = 0; i < std::min(relation.rules.size(), Relation::Index::most); ++i) {
+    const auto guard = std::ranges::find_if(relation.rules[i].guards, is_there);
+    if (guard != relation.rules[i].guards.end())
+      index.by_form.resize(std::max(index.by_form.size(), guard->op->id() + 1));
+    (guard == relation.rules[i].guards.end() ? index.otherwise : index.by_form[guard->op->id()]) |=
+        std::uint64_t{1} << i;
+  }
+}
+
 void analyse(Relations& system) {
   for (std::size_t round = 0; round < system.all.size(); ++round) {
     for (Relation& relation : system.all) {
@@ -205,7 +225,10 @@ void analyse(Relations& system) {
   for (Relation& relation : system.all) {
     std::set<const Relation*> visited;
     refuse_left_recursion(relation, relation, visited);
-    for (Inference& rule : relation.rules) rule.is_tail = is_tail(relation, rule);
+    for (Inference& rule : relation.rules) {
+      rule.is_tail = is_tail(relation, rule);
+      for (const Inference::Guard& guard : rule.guards) add_index(relation, guard);
+    }
   }
 }
 
@@ -244,7 +267,7 @@ Term Relations::call(const Relation& function, std::span<const Term> arguments,
   return result;
 }
 
-std::vector<Probe> Relations::probes_of(std::span<const Goal> goals, std::span<const Pattern> patterns) const {
+std::vector<Probe> probes_of(std::span<const Goal> goals, std::span<const Pattern> patterns) {
   std::vector<Probe> probes;
   std::set<const Relation*> visited;
   const std::function<void(const Relation&)> visit = [&](const Relation& relation) {

@@ -75,6 +75,16 @@ struct Relation {
   std::vector<Metavariable> outputs{};
   std::vector<Inference> rules{};
 
+  /// By the form that stands at one place of the inputs, a bit for each of the first `most` rules that may fit.
+  struct Index {
+    static constexpr std::size_t most = 64;
+    std::size_t input;
+    std::size_t operand;                   // or none
+    std::vector<std::uint64_t> by_form{};  // by the operator's id
+    std::uint64_t otherwise = 0;
+  };
+  std::vector<Index> indices{};
+
   bool is_the_machine() const { return notation != nullptr && notation->place.source == nullptr; }
 };
 
@@ -85,12 +95,13 @@ struct Relations {
 
   /// For the machine. None if the function has no case. Throws `LimitExceeded`.
   Term call(const Relation& function, std::span<const Term> arguments, const patterns::Cells& cells) const;
-  /// The rules that those premises and patterns may come to use.
-  std::vector<Probe> probes_of(std::span<const Goal> goals, std::span<const Pattern> patterns = {}) const;
 
   std::shared_ptr<const Dialect> dialect;
   std::deque<Relation> all;  // first those of the dialect's notations, in their order
   Callables callables;
 };
+
+/// The rules that those premises and patterns may come to use.
+std::vector<Probe> probes_of(std::span<const Goal> goals, std::span<const Pattern> patterns = {});
 
 }  // namespace lockstep::definitions

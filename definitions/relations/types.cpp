@@ -76,6 +76,7 @@ Answers typings(Search& search, const Goal& goal, const Instance& instance, std:
       return {};
     type = assignment.back();
   }
+  if (!search.spend(type.size())) return {};
   const Sort sort = wanted && wanted.is_variable() ? instance.unknowns().type_sorts[wanted.number()] : Sort{0};
   Answer answer{{wrapped(grounded(language, type, sort))}, {}, inputs[0].size()};
   if (search.explains) answer.proof = search.record({nullptr, "typing", {inputs[0]}, answer.outputs});
@@ -105,6 +106,7 @@ Answers solutions_on_types(Search& search, const Goal& goal, const Instance& ins
           Answer answer;
           for (const Pattern& output : goal.outputs) {
             const Type& own = types[number_of(output)];
+            if (own && !search.spend(8 * std::size_t{own.size()})) return true;
             answer.outputs.push_back(wrapped(
                 grounded(*search.dialect.signature, own ? own : Type::variable(0), sorts[number_of(output)])));
           }

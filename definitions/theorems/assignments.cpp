@@ -55,6 +55,19 @@ class Simplifier {
     }
     return all;
   }
+  /// The operand or the argument at that place, if it can stand for the whole; or else the whole.
+  Term part_at(const Term& term, std::size_t index, Sorts sorts) const {
+    if (term.is(type_operator())) {
+      const Type& type = term.annotation();
+      const bool fits =
+          index < type.arity() && !type.former()->binds() && type[index].former()->sort == type.former()->sort;
+      return fits ? wrapped(type[index]) : term;
+    }
+    const Opened opened(term);
+    return index < opened.operands.size() && (sorts_of(opened.operands[index]) & sorts) != 0
+               ? opened.operands[index]
+               : term;
+  }
   Sorts sorts_of(const Term& term) const {
     const Row* row = language_.row(is_atom(term) && variable_ != nullptr ? *variable_ : term.op());
     return row != nullptr ? row->sorts : 0;
@@ -115,6 +128,22 @@ std::tuple<std::size_t, std::size_t, std::string> measure_of(const Term& term) {
 
 }  // namespace
 
+std::vector<std::pair<std::string, std::string>> outputs_of(const Instance& instance,
+                                                            const Metavariables& given, std::size_t most) {
+  const Unknowns& unknowns = instance.unknowns();
+  std::vector<std::pair<std::string, std::string>> outputs;
+  for (std::size_t i = 0; i < instance.terms.size(); ++i) {
+    if (instance.terms[i] && !given.terms.contains(i) && unknowns.terms[i].name != "_")
+      outputs.emplace_back(unknowns.terms[i].name, shown(instance.terms[i], most));
+  }
+  for (std::uint32_t i = 0; i < instance.types.size(); ++i) {
+    if (instance.types[i] && !given.types.contains(i) && !unknowns.type_names[i].empty() &&
+        unknowns.type_sorts[i] != type_variable_sort)
+      outputs.emplace_back(unknowns.type_names[i], shown(wrapped(instance.types[i]), most));
+  }
+  return outputs;
+}
+
 void take_literally(const Metavariables& drawn, Instance& instance) {
   for (const std::size_t each : drawn.terms) {
     const Unknown& own = instance.unknowns().terms[each];
@@ -156,7 +185,8 @@ bool Assignments::assign(const Term& term, Instance& instance) const {
   if (!has(term)) return false;
   const Term* operand = term.operands().data();
   for (const std::size_t each : drawn_.terms) {
-    if (!instance.admits(each, instance.terms[each] = *operand++)) return false;
+    instance.terms[each] = *operand++;
+    if (!instance.admits(each, instance.terms[each])) return false;
   }
   for (const std::uint32_t each : drawn_.types) instance.types[each] = operand++->annotation();
   return true;
@@ -220,6 +250,13 @@ Program Assignments::shrunk(Program failing, const Shrinking& shrinking) const {
     for (std::size_t i = 0; i < parts_.size() && !again; ++i)
       again = simplifier.any_of(whole[i], parts_[i].second,
                                 [&](const Term& simpler) { return attempt(whole.with_operand(i, simpler)); });
+    // Where a rule takes them apart side by side, only their parts together still meet the premises.
+    for (std::size_t index = 0; index < Operator::most_operands && !again; ++index) {
+      Vector<Term> operands;
+      for (std::size_t i = 0; i < parts_.size(); ++i)
+        operands.push_back(simplifier.part_at(whole[i], index, parts_[i].second));
+      again = attempt(Term(*op_, operands, {}));
+    }
     // What two metavariables have in common may have to change in both.
     for_each_subterm(whole, [&](const Term& part) {
       const Sorts sorts = simplifier.sorts_of(part);

@@ -34,6 +34,10 @@ class Assignments final : public Instances {
   std::shared_ptr<const Operator> op_;
 };
 
+/// The metavariables that were not given but found, each with its text, which is cut at so many bytes.
+std::vector<std::pair<std::string, std::string>> outputs_of(const Instance& instance,
+                                                            const Metavariables& given, std::size_t most);
+
 /// Each of those metavariables, which were read from a concrete term, stands for itself: `x` for the variable
 /// x, and `X` for the name X. Throws `Mistake` for one that cannot.
 void take_literally(const Metavariables& drawn, Instance& instance);

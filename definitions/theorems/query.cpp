@@ -34,17 +34,9 @@ Query::Ending Query::solve(const Document& document, const std::function<bool(co
     Solutions solutions(search, goals, instance);
     while (solutions.next()) {
       const Vector<Event> events = search.events_of(solutions.world());
-      Result result{{}, {events.begin(), events.end()}, search.derivation(solutions.proofs(), 100'000)};
-      for (std::size_t i = 0; i < instance.terms.size(); ++i) {
-        if (instance.terms[i] && !reader.drawn.terms.contains(i) && unknowns.terms[i].name != "_")
-          result.outputs.emplace_back(unknowns.terms[i].name, shown(instance.terms[i], limits::mebibyte));
-      }
-      for (std::size_t i = 0; i < instance.types.size(); ++i) {
-        if (instance.types[i] && !unknowns.type_names[i].empty() &&
-            unknowns.type_sorts[i] != type_variable_sort)
-          result.outputs.emplace_back(unknowns.type_names[i],
-                                      shown(wrapped(instance.types[i]), limits::mebibyte));
-      }
+      const Result result{outputs_of(instance, reader.drawn, limits::mebibyte),
+                          {events.begin(), events.end()},
+                          search.derivation(solutions.proofs(), 100'000)};
       auto key = result.outputs;
       for (const Event& event : events) key.emplace_back(event.to_string(), "");
       const bool is_whole = result.outputs.empty() && events.empty();

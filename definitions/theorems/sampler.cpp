@@ -32,6 +32,8 @@ Metavariables open_in(std::span<const Pattern> patterns, const Metavariables& dr
   return open;
 }
 
+bool is_empty(const Metavariables& some) { return some.terms.empty() && some.types.empty(); }
+
 bool is_known(const Pattern& pattern, const Instance& instance) {
   bool known = true;
   pattern.for_each([&](const Pattern& part) {
@@ -40,6 +42,12 @@ bool is_known(const Pattern& pattern, const Instance& instance) {
             (part.unknown() == Unknowns::none || instance.terms[part.unknown()]);
   });
   return known;
+}
+
+/// False if they have different forms at one place.
+bool may_agree(const Pattern& one, const Pattern& other) {
+  return one.op() == nullptr || other.op() == nullptr ||
+         (one.op() == other.op() && std::ranges::equal(one.parts, other.parts, may_agree));
 }
 
 template <class Range, class F>
@@ -107,19 +115,22 @@ Type Sampler::type(Sort sort, int size) {
   return {**former, arguments};
 }
 
+Term Sampler::of_map(const MapSort& map, int size) {
+  Term made(*map.empty);
+  for (int entries = size < 1 ? 0 : random_.between(0, 3); entries > 0; --entries) {
+    const Term key = of(map.key, 1);
+    if (const Term value = of(map.value, (size - 1) / 2); key && value)
+      made = with_entry(map, made, key, value);
+  }
+  return made;
+}
+
 Term Sampler::of_row(const Row& row, int size, const Shape* shape) {
   const Operator& op = *row.op;
   if (op.role() == Role::variable) return variable();
   if (const auto map = std::ranges::find(grammars_.dialect.maps, &op, &MapSort::empty);
-      map != grammars_.dialect.maps.end()) {
-    Term made(op);
-    for (int entries = size < 1 ? 0 : random_.between(0, 3); entries > 0; --entries) {
-      const Term key = of(map->key, 1);
-      if (const Term value = of(map->value, (size - 1) / 2); key && value)
-        made = with_entry(*map, made, key, value);
-    }
-    return made;
-  }
+      map != grammars_.dialect.maps.end())
+    return of_map(*map, size);
   Vector<Name> names;
   for (std::size_t i = 0; i < op.binders(); ++i)
     names.push_back(op.binds_type(i) ? Name(language_.type_variable) : random_.pick(grammars_.variables));
@@ -214,9 +225,9 @@ bool Sampler::fill(const Metavariables& drawn, Instance& instance, int size) {
   const int share =
       std::max(size, 1) / std::max(static_cast<int>(std::ranges::count_if(drawn.terms, is_large)), 1);
   for (const std::uint32_t each : drawn.types) {
-    if (!instance.types[each] &&
-        !(instance.types[each] = type(instance.unknowns().type_sorts[each], random_.between(1, 4))))
-      return false;
+    if (!instance.types[each])
+      instance.types[each] = type(instance.unknowns().type_sorts[each], random_.between(1, 4));
+    if (!instance.types[each]) return false;
   }
   return std::ranges::all_of(drawn.terms, [&](std::size_t each) {
     if (!instance.terms[each] && unknowns[each].is(Letter::context))
@@ -254,15 +265,18 @@ Vector<Term> Sampler::by_rule(const Inference& rule, Instance& instance, std::sp
   return std::ranges::count(inputs, nullptr, &Term::identity) == 0 ? inputs : Vector<Term>();
 }
 
-Vector<Term> Sampler::backwards(const Relation& relation, std::span<const Term> known,
-                                std::span<const Term> wanted, int size) {
+Vector<Term> Sampler::backwards(const Goal& premise, std::span<const Term> known, std::span<const Term> wanted,
+                                int size) {
   struct Candidate {
     const Inference* rule;
     Instance instance;
     int premises;
   };
+  const Relation& relation = *premise.as<Goal::Related>()->relation;
   std::vector<Candidate> candidates;
   for (const Inference& rule : relation.rules) {
+    if (!std::ranges::equal(rule.inputs, premise.inputs, may_agree)) continue;
+
     Instance instance(language_, rule.unknowns, &search_, relation.is_as_written);
     const auto premises = static_cast<int>(std::ranges::count_if(rule.premises, &Goal::as<Goal::Related>));
     if (match_known(instance, rule.inputs, known) && match_known(instance, rule.outputs, wanted))
@@ -341,7 +355,7 @@ void Sampler::draw_typed(const Goal& premise, const Metavariables& drawn, Instan
 
 bool Sampler::draw_inputs(const Goal& premise, const Metavariables& drawn, Instance& instance, int size) {
   const auto* related = premise.as<Goal::Related>();
-  if (related != nullptr && !premise.is_negated && !open_in(premise.inputs, drawn, instance).terms.empty() &&
+  if (related != nullptr && !premise.is_negated && !is_empty(open_in(premise.inputs, drawn, instance)) &&
       random_.percent(92)) {
     Vector<Term> known;
     for (const Pattern& input : premise.inputs) {
@@ -354,8 +368,8 @@ bool Sampler::draw_inputs(const Goal& premise, const Metavariables& drawn, Insta
                           ? instance.build(input)
                           : Term());
     }
-    const Vector<Term> inputs = backwards(
-        *related->relation, known, related->is_closure ? Vector<Term>() : wanted_of(premise, instance), size);
+    const Vector<Term> inputs =
+        backwards(premise, known, related->is_closure ? Vector<Term>() : wanted_of(premise, instance), size);
     const Instance::Mark before = instance.mark();
     if (!match_known(instance, premise.inputs, inputs)) instance.undo(before);
   }
@@ -382,7 +396,7 @@ bool Sampler::satisfy(std::span<const Goal> premises, const Metavariables& drawn
       return &other < &premise &&
              !open_in(other.inputs, open_in(premise.inputs, drawn, instance), instance).terms.empty();
     };
-    return !open_in(premise.inputs, drawn, instance).terms.empty() && std::ranges::none_of(premises, is_first);
+    return !is_empty(open_in(premise.inputs, drawn, instance)) && std::ranges::none_of(premises, is_first);
   };
   const auto is_in_none = [&](std::size_t each) {
     return instance.unknowns().terms[each].is(Letter::term) &&

@@ -46,9 +46,9 @@ class Sampler {
  private:
   void draw_typed(const Goal& premise, const Metavariables& drawn, Instance& instance, int size);
   bool draw_inputs(const Goal& premise, const Metavariables& drawn, Instance& instance, int size);
-  /// Inputs for which the relation holds. They are those that are `known`, and give the outputs that are
-  /// `wanted`.
-  Vector<Term> backwards(const Relation& relation, std::span<const Term> known, std::span<const Term> wanted,
+  /// Inputs for which the premise's relation holds. They are those that are `known`, and give the outputs that
+  /// are `wanted`.
+  Vector<Term> backwards(const Goal& premise, std::span<const Term> known, std::span<const Term> wanted,
                          int size);
   Vector<Term> by_rule(const Inference& rule, Instance& instance, std::span<const Term> wanted, int size);
   Vector<Term> wanted_of(const Goal& premise, Instance& instance);
@@ -57,6 +57,7 @@ class Sampler {
   Term of_sorts(Sorts sorts, int size);
   Term of_shape(const Shape& shape, Sorts sorts, int size);
   Term of_row(const Row& row, int size, const Shape* shape = nullptr);
+  Term of_map(const MapSort& map, int size);
   Term variable();
   Type type(Sort sort, int size);
   unsigned weight(std::size_t feature) const {

@@ -59,7 +59,7 @@ class Defined {
   }
 
   bool is_search() const { return is_search_; }
-  std::vector<Probe> probes() const { return system_->probes_of(goals_, std::span(&result_, 1)); }
+  std::vector<Probe> probes() const { return probes_of(goals_, std::span(&result_, 1)); }
   Type usual_type() const {
     const auto* type = conditions_ == 1 ? goals_[0].outputs[0].as<Pattern::Form>() : nullptr;
     const auto is_closed = [](const auto& self, const Type& own) -> bool {
@@ -80,9 +80,7 @@ class Defined {
   std::vector<Trace> run(const Language& language, const Program& program,
                          std::vector<Derived>* derivation) const {
     constexpr std::size_t most_results = 16;
-    constexpr std::size_t most_lines = 100'000;
     std::vector<Trace> results;
-    std::vector<Program> translations;
     const Outcome ending = within(program.budget, [&] {
       Search search(*system_, &language.machine,
                     steps_for(program.budget.fuel) + (20 * std::uint64_t{program.term.size()}), program.input);
@@ -91,33 +89,40 @@ class Defined {
       Branches none;
       Solutions premises(search, goals_, instance);
       for (const bool fits = instance.match(subject_, program.term, none);
-           fits && results.size() + translations.size() < most_results && premises.next();) {
+           fits && results.size() < most_results && premises.next();) {
         const Term result = instance.build(result_);
-        if (!result) continue;
-        if (derivation != nullptr && is_search_)
-          std::ranges::move(search.derivation(premises.proofs(), most_lines), std::back_inserter(*derivation));
-        if (derivation != nullptr && !is_search_) derivation->push_back({0, "runs as", shown(result, 10'000)});
-        if (!is_search_) translations.push_back({result, {}, program.input, program.budget});
-        ValueText text;
-        if (is_search_) show(search, result, text);
-        if (is_search_)
-          results.push_back(Trace::of({search.events_of(premises.world()), premises.uses()},
-                                      {Outcome::Kind::value, std::move(text).take()}));
+        if (result)
+          results.push_back(is_search_ ? read_back(search, premises, result)
+                                       : run_translation(language, {result, {}, program.input, program.budget},
+                                                         program.type));
+        if (result && derivation != nullptr) explain(search, premises, result, *derivation);
       }
       if (search.is_cut())
         return is_search_ ? Outcome()
                           : Outcome{Outcome::Kind::limit, "the translation exceeds the limit on its steps"};
-      if (derivation != nullptr && results.empty() && translations.empty())
+      if (derivation != nullptr && results.empty())
         derivation->push_back({0, "", "no derivation: " + search.furthest.reason});
       return Outcome::of(errors::runtime);
     });
-    for (Program& translation : translations)
-      results.push_back(run_translation(language, std::move(translation), program.type));
     if (results.empty() || !ending.finished()) results.push_back({{}, ending});
     return results;
   }
 
  private:
+  Trace read_back(Search& search, const Solutions& premises, const Term& result) const {
+    ValueText text;
+    show(search, result, text);
+    return Trace::of({search.events_of(premises.world()), premises.uses()},
+                     {Outcome::Kind::value, std::move(text).take()});
+  }
+
+  void explain(const Search& search, const Solutions& premises, const Term& result,
+               std::vector<Derived>& derivation) const {
+    constexpr std::size_t most_lines = 100'000;
+    std::ranges::move(search.derivation(premises.proofs(), most_lines), std::back_inserter(derivation));
+    if (!is_search_) derivation.push_back({0, "runs as", shown(result, 10'000)});
+  }
+
   void add_show_line(const tree::Showing& written) {
     GoalReader reader(*system_, GoalReader::Use::function);
     const auto only = [&](const tree::Call& call) {

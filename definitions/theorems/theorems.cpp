@@ -59,7 +59,7 @@ class Theorem {
     };
     for (const Implication& way : self->ways_) {
       for (const auto* goals : {&way.premises, &way.conclusions})
-        std::ranges::copy(self->system_->probes_of(*goals), std::back_inserter(made.probes));
+        std::ranges::copy(probes_of(*goals), std::back_inserter(made.probes));
     }
     if (self->assignments_ == nullptr) {
       const auto* type = self->ways_[0].premises[0].outputs[0].as<Pattern::Form>();
@@ -197,14 +197,8 @@ class Theorem {
                   std::vector<Derived>* derivation) const {
     if (derivation == nullptr) return Verdict::failure("");
     std::string text = "the conclusion does not hold: " + search.furthest.reason;
-    for (std::size_t i = 0; i < instance.terms.size(); ++i) {
-      if (instance.terms[i] && !drawn_.terms.contains(i) && unknowns_.terms[i].name != "_")
-        text += fmt::format("\nwith {} = {}", unknowns_.terms[i].name, shown(instance.terms[i]));
-    }
-    for (std::uint32_t i = 0; i < instance.types.size(); ++i) {
-      if (instance.types[i] && !drawn_.types.contains(i) && !unknowns_.type_names[i].empty())
-        text += fmt::format("\nwith {} = {}", unknowns_.type_names[i], shown(wrapped(instance.types[i])));
-    }
+    for (const auto& [name, term] : outputs_of(instance, drawn_, 400))
+      text += fmt::format("\nwith {} = {}", name, term);
     *derivation = search.derivation(premises.proofs(), 40);
     if (!derivation->empty()) text += "\nthe premises hold by\n" + indented(text_of(*derivation), "  ");
     return Verdict::failure(std::string(trim(text)));

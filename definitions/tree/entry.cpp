@@ -207,10 +207,17 @@ Node rule_of(const Dialect& dialect, Section section, const Phrase& whole) {
   return Rule{premises_of(dialect, section, premises), std::move(conclusion)};
 }
 
+/// The word that opens the guards. Right after `=` it is a keyword of the language, which starts the result.
+std::size_t guard_in(const Phrase& phrase, std::string_view word) {
+  const std::size_t at = phrase.find(word);
+  return at != absent && at > 0 && phrase.has(at - 1, "=") ? phrase.find(word, at + 1) : at;
+}
+
 /// What stands before a `when`, and the guards after it.
 std::pair<Phrase, std::vector<Premise>> guarded(const Dialect& dialect, Section section, const Phrase& phrase) {
   const std::size_t when =
-      std::min(phrase.find("when"), section == Section::reduction ? absent : phrase.find("where"));
+      std::min(guard_in(phrase, "when"), section == Section::reduction ? absent : guard_in(phrase, "where"));
+
   return {phrase.until(when), premises_of(dialect, section, phrase.from(when == absent ? absent : when + 1))};
 }
 
@@ -221,7 +228,6 @@ Node case_of(const Dialect& dialect, Section section, const Phrase& whole) {
   if (!is_relation && (!rest.has(0, "=") || rest.size() == 1))
     rest.expected(rest.has(0, "=") ? 1 : 0, "`=` and the result");
   if (!head.name.is("show") || section == Section::relation)
-
     return Case{place, head, is_relation ? std::nullopt : std::optional(rest.from(1)), guards};
 
   Showing showing{head, {}, guards};

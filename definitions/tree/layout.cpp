@@ -92,74 +92,108 @@ Layout& Layout::guards(const std::vector<Premise>& premises) {
   return premises.empty() ? *this : (*this << "when").list(premises, "and");
 }
 
-// The empty word widens a gap.
+namespace {
+
+// One for each kind of entry. The empty word widens a gap.
+
+void lay_out(Layout& out, const Grammar& own) {
+  (own.label.empty() ? out : out << own.label).list(own.letters, ",");
+  if (!own.alternatives.empty()) out << (own.adds ? "+=" : "::=");
+  for (const Alternative& each : own.alternatives) {
+    if (&each != own.alternatives.data()) out << (each.starts_line ? "\n    |" : "|");
+    out << each;
+  }
+}
+
+void lay_out(Layout& out, const Sugar& own) { out << own.notation << "=" << own.expansion; }
+void lay_out(Layout& out, const Register& own) { out << own.name << "=" << own.initial; }
+
+void lay_out(Layout& out, const Table& own) {
+  out << own.name << ":" << own.key << "->" << own.value;
+  if (own.fallback) out << "default" << *own.fallback;
+}
+
+void lay_out(Layout& out, const Program& own) {
+  if (own.sort) out << *own.sort;
+  if (own.type) out.list(own.premises, "and") << "has type" << *own.type;
+  if (own.runs_as) (own.type ? out << "," : out) << "runs as" << *own.runs_as;
+  if (own.denotes)
+    ((out.pieces().empty() ? out : out << "," << "and") << "denotes").add(*own.denotes, Voice::formula);
+}
+
+/// A language may have `==>` in its own notation, and the first one ends the premises.
+bool needs_arrow(std::span<const Premise> premises, std::span<const Premise> conclusions) {
+  return !premises.empty() || std::ranges::any_of(conclusions, [](const Premise& each) {
+    return std::min(each.place.find("==>"), each.place.find("<==>")) != Phrase::npos;
+  });
+}
+
+void lay_out(Layout& out, const Rule& own) {
+  (needs_arrow(own.premises, {&own.conclusion, 1}) ? out.list(own.premises, "and") << "==>" : out)
+      << own.conclusion;
+
+  if (!own.items.empty()) out << "," << own.items;
+}
+
+void lay_out(Layout& out, const Case& own) {
+  (own.result ? out << own.head << "=" << *own.result : out << own.head).guards(own.guards);
+}
+
+void lay_out(Layout& out, const Reduction& own) {
+  out << own.left << "-->" << own.right;
+  if (!own.items.empty()) out << (own.items[0].as<Store>() != nullptr ? "," : "") << own.items;
+}
+
+void lay_out(Layout& out, const Showing& own) {
+  (out << own.head << "=").list(own.pieces, "").guards(own.guards);
+}
+void lay_out(Layout& out, const Clause& own) {
+  ((out << "[[").add(own.form, Voice::language) << "]]" << "=" << own.result).guards(own.guards);
+}
+void lay_out(Layout& out, const Data& own) { (out << "data").list(own.constructors, "|"); }
+
+void lay_out(Layout& out, const Reifier& own) {
+  ((out << own.operation).list(own.parameters, ",") << "=>").list(own.results, ",");
+  (own.items.empty() ? out : out << "," << own.items).guards(own.guards);
+}
+
+void lay_out(Layout& out, const Denoted& own) {
+  for (const auto& [name, table] : own.states)
+    ((out.pieces().empty() ? out : out << ",") << name << "=" << "[[").add(table, Voice::language) << "]]";
+}
+
+void lay_out(Layout& out, const Equation& own) {
+  const bool is_clear = own.left.find("==") == Phrase::npos && own.right.find("==") == Phrase::npos;
+  out << own.left << (is_clear ? "==" : "≡") << own.right;
+}
+
+void lay_out(Layout& out, const Declaration& own) {
+  out << own.notation;
+  if (!own.outputs.empty()) (out << "" << "gives").list(own.outputs, ",");
+  if (own.is_as_written) out << "," << "as written";
+}
+
+void lay_out(Layout& out, const Theorem& own) {
+  if (own.is_equivalence || needs_arrow(own.premises, own.conclusions))
+    out.list(own.premises, "and") << (own.is_equivalence ? "<==>" : "==>");
+  out.list(own.conclusions, "and");
+}
+
+void lay_out(Layout& out, const Semantics& own) {
+  (out << "for" << own.takes << "" << (own.runs ? "runs as" : "gives") << own.result).guards(own.guards);
+}
+void lay_out(Layout& out, const Claims& own) { out.list(own.names, ","); }
+void lay_out(Layout& out, const Setting& own) { out << own.words; }
+
+}  // namespace
+
 Layout::Layout(const Entry& entry) : Layout(entry.section) {
-  Layout& out = *this;
-  match(
-      entry.node,
-      [&](const Grammar& own) {
-        (own.label.empty() ? out : out << own.label).list(own.letters, ",");
-        if (!own.alternatives.empty()) out << (own.adds ? "+=" : "::=");
-        for (const Alternative& each : own.alternatives)
-          (&each == own.alternatives.data() ? out : out << (each.starts_line ? "\n    |" : "|")) << each;
-      },
-      [&](const Sugar& own) { out << own.notation << "=" << own.expansion; },
-      [&](const Table& own) {
-        out << own.name << ":" << own.key << "->" << own.value;
-        if (own.fallback) out << "default" << *own.fallback;
-      },
-      [&](const Register& own) { out << own.name << "=" << own.initial; },
-      [&](const Program& own) {
-        if (own.sort) out << *own.sort;
-        if (own.type) list(own.premises, "and") << "has type" << *own.type;
-        if (own.runs_as) (own.type ? out << "," : out) << "runs as" << *own.runs_as;
-        if (own.denotes)
-          ((pieces_.empty() ? out : out << "," << "and") << "denotes").add(*own.denotes, Voice::formula);
-      },
-      [&](const Rule& own) {
-        // Without a name, only its conclusion is sure to start as a call does.
-        const bool has_arrow = !own.premises.empty() && !entry.name().empty();
-        has_arrow ? list(own.premises, "and") << "==>" << own.conclusion
-                  : (out << own.conclusion).guards(own.premises);
-        if (!own.items.empty()) out << "," << own.items;
-      },
-      [&](const Case& own) {
-        (own.result ? out << own.head << "=" << *own.result : out << own.head).guards(own.guards);
-      },
-      [&](const Reduction& own) {
-        out << own.left << "-->" << own.right;
-        if (!own.items.empty()) out << (own.items[0].as<Store>() != nullptr ? "," : "") << own.items;
-      },
-      [&](const Showing& own) { (out << own.head << "=").list(own.pieces, "").guards(own.guards); },
-      [&](const Clause& own) {
-        ((out << "[[").add(own.form, Voice::language) << "]]" << "=" << own.result).guards(own.guards);
-      },
-      [&](const Data& own) { (out << "data").list(own.constructors, "|"); },
-      [&](const Reifier& own) {
-        ((out << own.operation).list(own.parameters, ",") << "=>").list(own.results, ",");
-        (own.items.empty() ? out : out << "," << own.items).guards(own.guards);
-      },
-      [&](const Denoted& own) {
-        for (const auto& [name, table] : own.states)
-          ((pieces_.empty() ? out : out << ",") << name << "=" << "[[").add(table, Voice::language) << "]]";
-      },
-      [&](const Equation& own) {
-        const bool is_clear = own.left.find("==") == Phrase::npos && own.right.find("==") == Phrase::npos;
-        out << own.left << (is_clear ? "==" : "≡") << own.right;
-      },
-      [&](const Declaration& own) {
-        (own.outputs.empty() ? out << own.notation : out << own.notation << "" << "gives")
-            .list(own.outputs, ",");
-        if (own.is_as_written) out << "," << "as written";
-      },
-      [&](const Theorem& own) {
-        (own.premises.empty() ? out : list(own.premises, "and") << (own.is_equivalence ? "<==>" : "==>"))
-            .list(own.conclusions, "and");
-      },
-      [&](const Semantics& own) {
-        (out << "for" << own.takes << "" << (own.runs ? "runs as" : "gives") << own.result).guards(own.guards);
-      },
-      [&](const Claims& own) { list(own.names, ","); }, [&](const Setting& own) { out << own.words; });
+  // Without a name, only its conclusion is sure to start as a call does.
+  if (const auto* rule = entry.as<Rule>(); rule != nullptr && entry.name().empty()) {
+    (*this << rule->conclusion).guards(rule->premises);
+  } else {
+    std::visit([&](const auto& own) { lay_out(*this, own); }, entry.node);
+  }
 }
 
 std::string Layout::text(const std::function<std::string(const Phrase&)>& leaf) const {

@@ -26,6 +26,21 @@ bool is_instance(const Dialect& dialect, const Phrase& phrase) {
                              [&](const Notation& each) { return !each.readings(phrase).empty(); });
 }
 
+/// Whether the keyword only starts forms that end in an operand. Such a form is no argument without
+/// parentheses.
+bool follows_no_term(const Dialect& dialect, std::string_view keyword) {
+  bool starts_one = false;
+  for (const Form& form : dialect.forms) {
+    const auto& pieces = form.parts.notation;
+    const auto count = std::ranges::count(pieces, keyword, &Operator::Piece::text);
+    if (count == 0) continue;
+    if (count > 1 || pieces[0].text != keyword || pieces.back().kind != Operator::Piece::Kind::operand)
+      return false;
+    starts_one = true;
+  }
+  return starts_one;
+}
+
 /// Whether its premises may be instances of relations, and whatever else any section has.
 bool has_relations(Section section) {
   return section == Section::relation || section == Section::theorems || section == Section::semantics;
@@ -80,7 +95,7 @@ Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
     return Among{said.until(1), said.from(2), true};
   if (const std::size_t is = said.find("is"); is_step ? is != nowhere : is == 1 && has_typings(section))
     return of_grammar(dialect, said, is);
-  const Says other = judged(section, said);
+  Says other = judged(section, said);
   // A form may have a `=` of its own, as in `v = rec f x = e`.
   const std::size_t first = said.starts_as_call() ? said.after(1) : 1;
   const std::size_t sign = has_relations(section) && said.has(first, "=")
@@ -220,6 +235,7 @@ std::size_t next_item(const Dialect& dialect, const Phrase& phrase, std::size_t 
     const Token last = phrase[at - 1];
     const bool term_has_ended = last.kind == Token::Kind::number || dialect.metavariable(last.text) ||
                                 last.text == ")" || last.text == "]" || last.text == "}";
+    if (is_opener(word) && term_has_ended && follows_no_term(dialect, word)) break;
     if (changes_state(dialect, phrase, at) && (term_has_ended || !dialect.keywords.contains(":="))) break;
   }
   return at;

@@ -145,7 +145,7 @@ std::optional<Program> Generator::draw_with(const Repertoire::Way& way, Random r
       habits.focus = &way;
       habits.wide = false;
       habits.free_recursion = habits.free_recursion || attempts % 2 == 1;
-      const Program program = attempt(random, habits, size);
+      Program program = attempt(random, habits, size);
       bool has_it = false;
       if (program.term)
         for_each_subterm(program.term, [&](const Term& node) { has_it = has_it || node.is(*way.row->op); });

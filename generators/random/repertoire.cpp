@@ -97,6 +97,9 @@ void Repertoire::sort(const Way& way) {
   const bool is_compound_constant = op.arity() == 0 && is_arrow(type_in(rule.conclusion));
   if (is_compound_constant) compound_constants.push_back(way);
 
+  const unsigned of_any_type =
+      signature->has_sorts() && op.arity() > 1 && op.binders() > 0 ? weight::sequencing : weight::of_any_type;
+  const unsigned other = given == nullptr ? of_any_type : weight::of_one_type;
   for (Rules& own : by_former) {
     const bool concludes = given == own.former || own.former == nullptr;
     if ((concludes || given == nullptr) && op.arity() == 0) own.leaves.push_back(way);
@@ -104,19 +107,12 @@ void Repertoire::sort(const Way& way) {
     if (is_compound_constant && own.former != nullptr && result_of(type_in(rule.conclusion)).is(*own.former))
       own.constants.push_back(way);
     if (op.arity() > 0 && (concludes || given == nullptr)) {
-      unsigned other = given == nullptr ? weight::of_any_type : weight::of_one_type;
-      if (signature->has_sorts() && given == nullptr && op.arity() > 1 && op.binders() > 0)
-        other = weight::sequencing;
       const bool writes_out = introduces && own.former != nullptr && own.former->arity() > 0;
       own.moves.push_back({Tactic::rule, writes_out ? weight::introduction : other,
                            static_cast<int>(op.arity()), way, nullptr, way.row->sorts});
     }
   }
   if (!way.row->boundary) add_eliminations(way);
-  for (std::size_t own = 0; own < descents.size() && op.arity() > 0; ++own) {
-    if (way.row->is_of(static_cast<TermSort>(own)) && std::ranges::count(way.row->operand_sorts, own) == 0)
-      descents[own].push_back(way);
-  }
 }
 
 void Repertoire::add_eliminations(const Way& way) {
@@ -156,6 +152,15 @@ void Repertoire::find_inhabitants() {
     }
     for (const auto& [own, way] : found) own->introductions.push_back(way);
     again = !found.empty();
+  }
+}
+
+void Repertoire::find_descents() {
+  for (std::size_t sort = 0; sort < signature->sort_names.size(); ++sort) {
+    std::ranges::copy_if(ways, std::back_inserter(descents.emplace_back()), [&](const Way& way) {
+      return way.row->op->arity() > 0 && way.row->is_of(static_cast<TermSort>(sort)) &&
+             std::ranges::count(way.row->operand_sorts, sort) == 0;
+    });
   }
 }
 
@@ -242,7 +247,7 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
                        std::vector<std::string> allowed)
     : signature(&language), only(std::move(allowed)) {
   find_types();
-  if (language.has_sorts()) descents.resize(language.sort_names.size());
+
   for (const Row& row : language.rows()) {
     if (!is_allowed(*row.op, only) || row.is_apart) continue;
     for (std::size_t i = 0; i < row.rules(); ++i) {
@@ -253,6 +258,7 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
     if (row.boundary) inner.try_emplace(row.op, *row.boundary->inner, idioms, only);
   }
   find_inhabitants();
+  find_descents();
   for (const Rules& own : by_former) {
     if (own.former == nullptr || own.former == &types::named || own.former->sort != 0) continue;
     const bool is_inhabited = own.has_closed_terms() || language.untyped;

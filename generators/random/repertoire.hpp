@@ -118,6 +118,7 @@ struct Repertoire {
   void add_eliminations(const Way& way);
   void find_types();
   void find_inhabitants();
+  void find_descents();
   void find_binders();
   void add_tactics(const std::vector<Idiom>& idioms);
 

@@ -61,7 +61,7 @@ std::vector<Type> simpler_types(const Type& type, const Type& atom) {
 bool are_alike(const Type& a, const Type& b, std::vector<std::pair<Name, Name>>& bound) {
   if (a.is_variable() || b.is_variable() || a.former() != b.former() || a.arity() != b.arity()) return a == b;
   if (a.is(types::named)) {
-    const auto binder = std::find_if(bound.rbegin(), bound.rend(), [&](const auto& names) {
+    const auto binder = std::ranges::find_if(bound.rbegin(), bound.rend(), [&](const auto& names) {
       return names.first == a.name() || names.second == b.name();
     });
     return binder == bound.rend() ? a == b : binder->first == a.name() && binder->second == b.name();

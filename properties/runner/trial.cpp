@@ -57,6 +57,16 @@ bool has_no_way_to_run(const Language& language, const Operator& op) {
          std::ranges::none_of(std::span(form.turns).first(form.evaluated), &Rules::Turn::has_frame);
 }
 
+void add_machine_probes(const Language& language, const Operator& op, bool is_written,
+                        std::vector<Probe>& probes) {
+  const Rules::Form& form = language.machine.form(op);
+  for (std::size_t turn = 0; turn < form.evaluated; ++turn) {
+    if (form.turns[turn].has_frame) probes.push_back(form.frames[turn]);
+  }
+  for (const Rule& rule : form.rules) probes.push_back(rule.probe);
+  if (is_written && has_no_way_to_run(language, op)) probes.emplace_back("run " + op.full_name());
+}
+
 std::vector<Probe> probes_of(const Language& language, const Property& property,
                              const std::vector<std::string>& only) {
   std::vector<Probe> probes = property.probes;
@@ -70,13 +80,8 @@ std::vector<Probe> probes_of(const Language& language, const Property& property,
     }
     if (is_written && language.has_tree() && property.uses_tree)
       probes.push_back(language.denotation.probe(*row->op));
-    if (!language.has_machine() || !property.uses_machine) continue;
-    const Rules::Form& form = language.machine.form(*row->op);
-    for (std::size_t turn = 0; turn < form.evaluated; ++turn) {
-      if (form.turns[turn].has_frame) probes.push_back(form.frames[turn]);
-    }
-    for (const Rule& rule : form.rules) probes.push_back(rule.probe);
-    if (is_written && has_no_way_to_run(language, *row->op)) probes.emplace_back("run " + row->op->full_name());
+    if (language.has_machine() && property.uses_machine)
+      add_machine_probes(language, *row->op, is_written, probes);
   }
   for (const TypeHelper* helper : language.signature.helpers) {
     for (const TypeHelper::Case& own : helper->cases) probes.push_back(own.probe);

@@ -26,11 +26,15 @@ std::string describe(const Sides& sides) {
   return text;
 }
 
-static std::string on_one_line(std::string text) {
+namespace {
+
+std::string on_one_line(std::string text) {
   for (std::size_t at = text.find("\n "); at != std::string::npos; at = text.find("\n "))
     text.replace(at, 2, " ");
   return text;
 }
+
+}  // namespace
 
 std::string describe(const Counterexample& counterexample) {
   std::string text;

@@ -65,49 +65,66 @@ Property untyped() {
 
 namespace lockstep {
 
+namespace {
+
+/// What a further semantics is compared with.
+struct First {
+  explicit First(const Language& of) : language(of) {}
+
+  bool is_further() const { return !language.has_machine() && !language.has_tree(); }
+  bool is_search() const { return is_further() && language.semantics[0].is_search; }
+  std::string title() const {
+    if (is_further()) return language.semantics[0].name + " semantics";
+    return language.has_machine() ? "machine" : "tree";
+  }
+  void run(const Program& program) {
+    trace = language.has_machine() ? run_machine(language, program) : run_reference(language, program);
+  }
+
+  const Language& language;
+  Trace trace{};
+};
+
+Verdict compared(const First& first, const Semantics& semantics, const Trace& own) {
+  Verdict verdict = Verdict::after(first.trace.outcome, first.trace.ticks);
+  // A program that diverges has no derivation either.
+  const bool is_underived = semantics.is_search && own.outcome.is(errors::runtime);
+  if (verdict.status == Verdict::Status::limit ||
+      (!first.trace.outcome.finished() && (is_underived || !own.outcome.finished() || first.is_search())))
+    return verdict;
+  if (own.outcome.kind == Outcome::Kind::limit ||
+      (semantics.is_search && own.outcome.kind == Outcome::Kind::timeout))
+    return {Verdict::Status::limit};
+  const bool has_no_events = is_underived || (first.is_search() && first.trace.outcome.is(errors::runtime));
+  if (has_no_events ? first.trace.outcome == own.outcome : agree(first.trace, own, Strictness::events))
+    return verdict;
+  verdict = mismatch(side_by_side(first.title(), is_underived ? Trace{{}, first.trace.outcome} : first.trace,
+                                  semantics.name + " semantics", own, Strictness::events));
+  if (is_underived) verdict.explanation += ", since it has no derivation";
+  verdict.ticks = first.trace.ticks;
+  return verdict;
+}
+
+}  // namespace
+
 Beside::Beside(const Language& language, const Semantics& semantics, Program program)
     : verdict(Verdict::vacuous()) {
   if (language.is_instance(program.term) || !semantics.takes(language, program)) return;
-  const auto run_first = [&] {
-    return language.has_machine() ? run_machine(language, program) : run_reference(language, program);
-  };
-  Trace first = run_first();
+  First first(language);
+  first.run(program);
+  // After a timeout, all that is left to see is whether this one ends at once.
   const std::uint64_t fuel = program.budget.fuel;
-  if (first.outcome.finished()) program.budget.fuel = std::max(fuel, far_more_fuel(first.ticks));
+  program.budget.fuel =
+      first.trace.outcome.finished() ? std::max(fuel, far_more_fuel(first.trace.ticks)) : (fuel / 8) + 1;
   results = semantics.run(language, program, nullptr);
-  verdict = Verdict::after(first.outcome, first.ticks);
-
-  const std::string title = language.has_machine()
-                                ? "machine"
-                                : (language.has_tree() ? "tree"
-                                                       : language.semantics[0].name +
-                                                             " semantics");  // NOLINT(*-nested-conditional-*)
   for (const Trace& own : results) {
-    // A program that diverges has no derivation either.
-    const bool is_underived = semantics.is_search && own.outcome.is(errors::runtime);
-    if (first.outcome.kind == Outcome::Kind::timeout && own.outcome.finished() && !is_underived) {
+    if (first.trace.outcome.kind == Outcome::Kind::timeout && own.outcome.finished() &&
+        !(semantics.is_search && own.outcome.is(errors::runtime))) {
       program.budget.fuel = std::max(fuel, far_more_fuel(own.ticks));
-      first = run_first();
-      verdict = Verdict::after(first.outcome, first.ticks);
+      first.run(program);
     }
-    const bool first_is_search =
-        !language.has_machine() && !language.has_tree() && language.semantics[0].is_search;
-    const bool is_unknown = own.outcome.kind == Outcome::Kind::limit ||
-                            (semantics.is_search && own.outcome.kind == Outcome::Kind::timeout);
-    if (first.outcome.kind == Outcome::Kind::limit ||
-        (!first.outcome.finished() && (is_underived || !own.outcome.finished() || first_is_search)))
-      continue;
-    if (is_unknown) verdict.status = Verdict::Status::limit;
-    const bool is_outcome_enough = is_underived || (first_is_search && first.outcome.is(errors::runtime));
-    if (is_unknown ||
-        (is_outcome_enough ? first.outcome == own.outcome : agree(first, own, Strictness::events)))
-      continue;
-    const Trace bare{{}, first.outcome};
-    verdict = mismatch(side_by_side(title, is_underived ? bare : first, semantics.name + " semantics", own,
-                                    Strictness::events));
-    if (is_underived) verdict.explanation += ", since it has no derivation";
-    verdict.ticks = first.ticks;
-    return;
+    verdict = compared(first, semantics, own);
+    if (verdict.failed()) return;
   }
 }
 

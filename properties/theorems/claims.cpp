@@ -24,10 +24,10 @@ std::vector<Claim> claims_for(const Language& language) {
 
     if (!language.denotation.defines(op)) exact = either(exact, fmt::format("`{}` has no clause", op.name()));
     if (!row->rule.conclusion) typed = either(typed, fmt::format("`{}` has no typing rule", op.name()));
-    if (number || op.payload() != Payload::natural || op.role() == Role::run_time) continue;
+    if (number || op.payload() != Payload::natural || op.role() == Role::run_time || !row->is_of(0)) continue;
     number = signature.judgment != nullptr ? row->rule.conclusion[0] : row->rule.conclusion;
   }
-  const bool has_number = number && !number.is_variable() && number.arity() == 0 && !signature.has_sorts();
+  const bool has_number = number && !number.is_variable() && number.arity() == 0;
   const bool is_denoted = language.machine.tables().empty() || language.denote_state;
   const bool binds =
       signature.with_role(Role::function) != nullptr || signature.with_role(Role::let) != nullptr;

@@ -48,14 +48,14 @@ Sorts Resolver::possible(const Signature& language, const Term& term) {
 }
 
 // If none takes the operands, then one of the right sort, so that the blame falls on an operand.
-const Row& Resolver::chosen(const Signature& language, const Row& parsed, const Term& term, Sorts wanted) {
-  if (parsed.overload == 0) return parsed;
+const Row* Resolver::chosen(const Signature& language, const Row* parsed, const Term& term, Sorts wanted) {
+  if (parsed->overload == 0) return parsed;
   const auto merit = [&](const Row& row) {
-    if (row.overload != parsed.overload || (row.sorts & wanted) == 0) return 0;
+    if (row.overload != parsed->overload || (row.sorts & wanted) == 0) return 0;
     return takes(language, row, term) ? 2 : 1;
   };
   const Row& best = *std::ranges::max_element(language.rows(), {}, merit);
-  return merit(best) > merit(parsed) ? best : parsed;
+  return merit(best) > merit(*parsed) ? &best : parsed;
 }
 
 void Resolver::require(const Signature& language, const Term& term, Sorts own, Sorts wanted) const {
@@ -67,7 +67,7 @@ void Resolver::require(const Signature& language, const Term& term, Sorts own, S
 Term Resolver::resolved(const Signature& language, const Term& term, Sorts wanted) {
   const Row* row = language.row(term.op());
   Metasyntax::Sorting sorting;
-  if (row != nullptr) row = &chosen(language, *row, term, wanted);
+  if (row != nullptr) row = chosen(language, row, term, wanted);
   if (row == nullptr && metasyntax_ != nullptr) sorting = metasyntax_->sorting(term, wanted);
   if (sorting.is_its_first) sorting.operands[0] = wanted;
   if (!sorting.is_guess) require(language, term, row != nullptr ? row->sorts : sorting.own, wanted);

@@ -22,7 +22,7 @@ class Resolver {
 
  private:
   bool takes(const Signature& language, const Row& row, const Term& term);
-  const Row& chosen(const Signature& language, const Row& parsed, const Term& term, Sorts wanted);
+  const Row* chosen(const Signature& language, const Row* parsed, const Term& term, Sorts wanted);
   void require(const Signature& language, const Term& term, Sorts own, Sorts wanted) const;
 
   Parsed& parsed_;

@@ -84,7 +84,9 @@ class Workers(Case):
         self.assertEqual(reports[0], reports[2])
 
     def test_a_hopeless_property_is_given_up_at_the_same_case_for_any_number_of_jobs(self):
-        words = ["check", "iolang/progress", "--fault", "context-step-keeps-redex", "--seed", 1, "--json"]
+        path = self.write("mine.lang", "language mine extends iolang\ntheorems  it  n > 10 and n < 5 ==> 0 = 1\n")
+        words = ["check", f"{path}/it", "--seed", 1, "--json"]
+
         reports = [timeless(json.loads(self.lockstep(*words, "--jobs", jobs, status=3).stdout)) for jobs in (1, 3)]
         self.assertEqual(reports[0], reports[1])
         self.assertLess(reports[0]["properties"][0]["tests"], 2000)

@@ -26,7 +26,6 @@ class Hunt(Case):
         self.hunt("examples")
         self.hunt("examples/textbook")
 
-
     def test_the_bugs_of_redex_shrink_to_the_size_of_their_witnesses(self):
         self.assertEqual([each["name"] for each in self.hunt("bench/redex") if each["minimal"] != 1], [])
 

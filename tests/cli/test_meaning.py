@@ -137,7 +137,8 @@ class Readings(Slips):
         self.type_of(path, "fun y -> pure x -> x")
 
     def test_a_slip_is_a_warning_in_the_report_and_on_the_last_line(self):
-        for name, words in (("choice", ("`right`", "`left`")), ("misnamed", ("did you mean `output`?",)), ("whentypo", ("`n3`",))):
+        for name, words in (("choice", ("`right`", "`left`")), ("misnamed", ("did you mean `output`?",)),
+                            ("whentypo", ("`n3`",))):
             path = SLIPS / f"{name}.lang"
             warning = self.progress(path, status=0)["warnings"][0]
             last = self.lockstep("check", f"{path}/progress", *FEW).stdout.splitlines()[-1]
@@ -146,8 +147,10 @@ class Readings(Slips):
 
     def test_shards_keep_the_warnings(self):
         for index in (1, 2):
-            self.write(f"{index}.json", self.lockstep("check", SLIPS / "whentypo.lang", *FEW, "--shard", f"{index}/2", "--json").stdout)
-        self.assertEqual(self.json("merge", "1.json", "2.json")["warnings"], self.json("check", SLIPS / "whentypo.lang", *FEW)["warnings"])
+            self.write(f"{index}.json",
+                       self.lockstep("check", SLIPS / "whentypo.lang", *FEW, "--shard", f"{index}/2", "--json").stdout)
+        self.assertEqual(self.json("merge", "1.json", "2.json")["warnings"],
+                         self.json("check", SLIPS / "whentypo.lang", *FEW)["warnings"])
 
     def test_no_shipped_definition_has_a_warning(self):
         paths = [path for folder in ("languages", "examples", "bench") for path in (ROOT / folder).rglob("*.lang")]

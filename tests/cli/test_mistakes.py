@@ -55,7 +55,7 @@ class Mistakes(Case):
         said += self.refusal("query", "iolang", "e + 1 : a") + self.refusal("query", "iolang", "x : a |- x : nat")
         for rest in ("e = dev(x)[x / y]\n  more", "e = {1 / 0}"):
             self.write("q.lang", "language q\ne ::= x | n\nhelpers  dev(e) = e\ntheorems\n  same  e = e\n")
-            said += self.refusal("run", self.write("case.q", f"same where\n  {rest}\n").name)
+            said += self.refusal("regress", self.write("case.q", f"same where\n  {rest}\n").name)
         known = list(messages())
         self.assertGreater(len(known), 150)
         self.assertEqual([parts for parts in known if not re.search(".*".join(map(re.escape, parts)), said)], [])

@@ -36,21 +36,24 @@ class Languages(Relations):
                 self.assertEqual([each for each in report["warnings"] if "never used: rule" in each], [])
                 for each in report["properties"]:
                     counts = each["statistics"]
-                    if counts["premises_met"]:
-                        self.assertGreater(counts["premises_met"] - counts["premises_met_trivially"], counts["tests"] / 2, each["name"])
+                    if "premises_met" in counts:
+                        self.assertGreater(counts["premises_met"] - counts.get("premises_met_trivially", 0), counts["tests"] / 2,
+                                           each["name"])
 
     def test_the_faults_of_those_that_do_not_ship_are_found(self):
         for path in OTHERS.glob("*.lang"):
             self.lockstep("faults", path, "--hunt", "--seeds", 1, "--tests", 10_000)
 
     def test_each_is_typeset_with_its_rules(self):
-        for path, words in ((ARITH, "B-PredSucc"), (LAMBDA, "triangle"), (IMP, "b-while-t"), (CEK, "c-call"), (CPS, "keeps-types")):
+        for path, words in ((ARITH, "B-PredSucc"), (LAMBDA, "triangle"), (IMP, "b-while-t"), (CEK, "c-call"),
+                            (CPS, "keeps-types")):
             self.assertIn(words, self.lockstep("typeset", path, "--html").stdout)
             self.assertNotIn("[U+", self.lockstep("typeset", path, "--latex").stdout)
 
     def test_an_outside_engine_reads_each_sort(self):
         for path, engine in ((IMP, "big"), (CBPV, "machine"), (CEK, "cek"), (OTHERS / "twhile.lang", "sos")):
-            self.lockstep("check", path, *FEW, "--against", shlex.join([LOCKSTEP, "serve", "--define", str(path), "--engine", engine]))
+            self.lockstep("check", path, *FEW, "--against",
+                          shlex.join([LOCKSTEP, "serve", "--define", str(path), "--engine", engine]))
         faulty = shlex.join([LOCKSTEP, "serve", "--define", str(IMP), "--engine", "big", "--fault", "loop-runs-once"])
         self.lockstep("check", IMP, *FEW, "--against", faulty, status=1)
 
@@ -65,10 +68,12 @@ class Languages(Relations):
 class Sorts(Relations):
     def test_a_term_of_the_wrong_sort_is_a_syntax_error(self):
         for source, column in (("print true", 7), ("1 + 2", 1), ("while X do skip", 7)):
-            self.assertRegex(self.refusal("run", "-", "--lang", IMP, stdin=source), f":1:{column}: error: this is a term of the sort")
+            self.assertRegex(self.refusal("run", "-", "--lang", IMP, stdin=source),
+                             f":1:{column}: error: this is a term of the sort")
 
     def test_a_keyword_reaches_over_the_signs_of_other_sorts(self):
-        self.assertEqual(self.run_of(IMP, "if not 1 <= X + 0 then print Long + 2 else skip; print 3")["events"], [["output", "2"], ["output", "3"]])
+        self.assertEqual(self.run_of(IMP, "if not 1 <= X + 0 then print Long + 2 else skip; print 3")["events"],
+                         [["output", "2"], ["output", "3"]])
 
     def test_the_place_decides_between_two_sorts(self):
         path = OTHERS / "twhile.lang"
@@ -92,14 +97,17 @@ class Sorts(Relations):
 
     def test_most_loops_go_round_and_end_and_most_names_are_written_before_they_are_read(self):
         programs = self.programs(IMP, 150)
-        runs = [self.run_of(IMP, each.replace("do (", "do (print 77777; "), "--fuel", 20_000) for each in programs if "while" in each]
+        runs = [self.run_of(IMP, each.replace("do (", "do (print 77777; "), "--fuel", 20_000) for each in programs
+                if "while" in each]
         self.assertGreater(len(runs), 20)
-        self.assertGreater(sum(run["outcome"] == "value" and ["output", "77777"] in run["events"] for run in runs), 0.6 * len(runs))
+        self.assertGreater(sum(run["outcome"] == "value" and ["output", "77777"] in run["events"] for run in runs),
+                           0.6 * len(runs))
         reads = [f"{read[0]} :=" in each[:read.start()] for each in programs for read in re.finditer(r"\b[XYZW]\b(?! :=)", each)]
         self.assertGreater(sum(reads), 0.8 * len(reads))
 
     def test_marks_name_a_form_and_scope_its_binders(self):
-        path = self.child("syntax\n  e ::= x | n | e + e  named plus\n      | both x = e in e1 also e2   binds x in e1, e2\n      | let x = e in e\n"
+        path = self.child("syntax\n  e ::= x | n | e + e  named plus\n      | both x = e in e1 also e2   binds x in e1, e2\n"
+                          "      | let x = e in e\n"
                           "  v ::= n\n  K ::= [] | K + e | v + K\nreduction\n  add  n1 + n2 --> {n1 + n2}\n"
                           "  both  both x = e in e1 also e2 --> e1[e / x] + e2[e / x]\n", None)
         self.assertIn("operators: var nat plus both let", self.lockstep("list", path).stdout)
@@ -112,7 +120,8 @@ class Sorts(Relations):
 
     def test_any_rule_may_be_over_the_line(self):
         path = self.child("syntax\n  e += twice e\ntyping\n      e : nat\n  ------------- (twice)\n  twice e : nat\n"
-                          "reduction\n  e --> e'\n  ---- inside\n  twice e --> twice e'\n\n  n > 0\n  n < 9\n  ---- small\n  twice n --> {2 * n}\n"
+                          "reduction\n  e --> e'\n  ---- inside\n  twice e --> twice e'\n\n  n > 0\n  n < 9\n  ---- small\n"
+                          "  twice n --> {2 * n}\n"
                           "denotation  [[twice e]] = [[e]]\n")
         self.assertEqual(self.run_of(path, "twice (1 + 2)", "--engine", "machine")["value"], "6")
         self.assertEqual(self.run_of(path, "twice 9", "--engine", "machine")["outcome"], "error")
@@ -120,7 +129,8 @@ class Sorts(Relations):
 
 class Queries(Relations):
     def test_a_relation_has_a_set_of_results(self):
-        self.assertCountEqual(self.results(LAMBDA, "(λx. x x) ((λy. y) z) ~> e"), [{"e": r"(\y. y) z ((\y. y) z)"}, {"e": r"(\x. x x) z"}])
+        self.assertCountEqual(self.results(LAMBDA, "(λx. x x) ((λy. y) z) ~> e"),
+                              [{"e": r"(\y. y) z ((\y. y) z)"}, {"e": r"(\x. x x) z"}])
 
     def test_a_closure_is_fair_and_visits_no_term_twice(self):
         omega = "((λx. x x) (λx. x x))"
@@ -165,13 +175,16 @@ class Queries(Relations):
         self.assertEqual(self.results(path, "part((nat -> nat) -> nat, a)"), [{"a": "nat -> nat"}, {"a": "nat"}])
 
     def test_arithmetic_has_calls_and_a_reduction_calls_a_function(self):
-        path = self.child("helpers\n  size(e1 + e2) = {size(e1) + size(e2) + 1}\n  size(_) = 1\nreduction  mul  n * v --> size(v + v + v)\n")
+        path = self.child("helpers\n  size(e1 + e2) = {size(e1) + size(e2) + 1}\n  size(_) = 1\n"
+                          "reduction  mul  n * v --> size(v + v + v)\n")
         self.assertEqual(self.results(path, "size(1 + 2) > 2 and m = 2 + 3"), [{"m": "5"}])
         self.assertEqual(self.run_of(path, "0 * 0", "--engine", "machine")["value"], "5")
 
     def test_a_long_closure_and_a_long_loop_keep_no_memory(self):
-        self.assertEqual(self.run_of(CEK, "(rec f n = if n then f (n - 1) else 7) 30000", "--engine", "cek", "--max-memory", 1)["value"], "7")
-        self.assertEqual(self.run_of(IMP, "X := 100000; while 1 <= X do X := X - 1", "--engine", "big", "--max-memory", 1)["value"], "skip")
+        self.assertEqual(self.run_of(CEK, "(rec f n = if n then f (n - 1) else 7) 30000", "--engine", "cek", "--max-memory",
+                                     1)["value"], "7")
+        self.assertEqual(self.run_of(IMP, "X := 100000; while 1 <= X do X := X - 1", "--engine", "big", "--max-memory",
+                                     1)["value"], "skip")
 
 
 class Theorems(Relations):
@@ -191,6 +204,12 @@ class Theorems(Relations):
         self.write("saved/large.lambda", "triangle where\n  e = λz. z ((λx. x y) ((λy. y y) z))\n")
         shrunk = self.lockstep("shrink", "saved/large.lambda", "--fault", "argument-stays", status=1).stdout
         self.assertRegex(shrunk, r"e = \(\\\w\. \w\) \(\(\\\w\. \w\) \w\)\n$")
+
+    def test_metavariables_that_a_rule_takes_apart_together_shrink_together(self):
+        text = (OTHERS / "subtypes.lang").read_text().replace("theorems\n", "theorems\n  symmetric  a <: b ==> b <: a\n")
+        self.write("subtypes.lang", text)
+        self.write("large.subtypes", "symmetric where\n  a = (nat * bot) * nat\n  b = (nat * nat) * nat\n")
+        self.assertRegex(self.lockstep("shrink", "large.subtypes", status=1).stdout, r"a = \w+\n  b = \w+\n$")
 
     def test_false_ones_fail(self):
         for theorem in ("e -->* n ==> K[e] -->* n", "x : a |- e : b ==> e[0 / x] : b", "e : nat and e -->* n ==> n < 5",
@@ -212,7 +231,8 @@ class Theorems(Relations):
     def test_shards_and_jobs_give_the_same_report(self):
         whole = self.result(f"{LAMBDA}/diamond", "--jobs", 1)["statistics"]
         for index in (1, 2):
-            self.write(f"{index}.json", self.lockstep("check", f"{LAMBDA}/diamond", *FEW, "--shard", f"{index}/2", "--json").stdout)
+            self.write(f"{index}.json",
+                       self.lockstep("check", f"{LAMBDA}/diamond", *FEW, "--shard", f"{index}/2", "--json").stdout)
         self.assertEqual(self.json("merge", "1.json", "2.json")["properties"][0]["statistics"], whole)
 
     def test_a_child_inherits_relations_and_no_theorems_and_may_name_one_like_ours(self):
@@ -226,10 +246,12 @@ class Theorems(Relations):
 class Semantics(Relations):
     def test_run_shows_each_beside_the_others(self):
         words = ("run", "-", "--lang", IMP, "--trace", "--html", "page.html")
-        self.assertRegex(self.lockstep(*words, stdin="print 1").stdout, r"(?s)«print 1».*b-print +<print 1, \{\}> => \{\}.*big semantics agrees")
+        self.assertRegex(self.lockstep(*words, stdin="print 1").stdout,
+                         r"(?s)«print 1».*b-print +<print 1, \{\}> => \{\}.*big semantics agrees")
         self.assertIn("<summary><code>&lt;print 1", (self.folder / "page.html").read_text())
         reply = self.run_of(ARITH, "pred (succ 0)", "--fault", "pred-keeps-succ", status=1)
-        self.assertEqual((reply["value"], reply["agree"], reply["semantics"]["big"]["results"][0]["value"]), ("0", False, "succ 0"))
+        self.assertEqual((reply["value"], reply["agree"], reply["semantics"]["big"]["results"][0]["value"]),
+                         ("0", False, "succ 0"))
 
     def test_for_says_which_programs_it_takes(self):
         self.assertEqual(self.run_of(CPS, "fun x -> x")["semantics"]["cps"], {"results": [], "agree": None})
@@ -243,13 +265,16 @@ class Semantics(Relations):
         self.assertEqual(self.run_of(path, "0 + 0", "--engine", "big")["error"], "runtime")
 
     def test_with_no_machine_the_first_semantics_is_the_reference(self):
-        path = self.child("e ::= n | e + e\nrelation  e => n  gives n\n  num  n => n\n  add  e1 => n1 and e2 => n2 ==> e1 + e2 => {n1 + n2}\n"
+        path = self.child("e ::= n | e + e\nrelation  e => n  gives n\n  num  n => n\n"
+                          "  add  e1 => n1 and e2 => n2 ==> e1 + e2 => {n1 + n2}\n"
                           "helpers\n  flip(e1 + e2) = flip(e2) + flip(e1)\n  flip(n) = n\n"
                           "semantics big  for e  gives n  when e => n\nsemantics flipped  for e  runs as  flip(e)\n"
-                          'fault lossy  "One operand is lost."\n  helpers  flip(e1 + e2) = flip(e2)\n  caught by agreement-flipped\n', None)
+                          'fault lossy  "One operand is lost."\n  helpers  flip(e1 + e2) = flip(e2)\n'
+                          '  caught by agreement-flipped\n', None)
         self.assertEqual(self.run_of(path, "1 + 2")["value"], "3")
         self.lockstep("check", path, *FEW)
-        self.assertEqual(self.result(f"{path}/agreement-flipped", "--fault", "lossy", status=1)["counterexample"]["source"], "1 + 0")
+        self.assertEqual(self.result(f"{path}/agreement-flipped", "--fault", "lossy", status=1)["counterexample"]["source"],
+                         "1 + 0")
 
 
 if __name__ == "__main__":

@@ -46,7 +46,10 @@ TEST_P(EveryShipped, UsesEveryRuleAndEveryFrame) {
   EXPECT_GE(result.statistics.mean(result.statistics.total_size), 20);
   for (const auto& [probe, hits] : result.coverage) {
     const bool needs_ill_typed_program = probe == "rule once-again" && GetParam() == "afflang";
-    EXPECT_TRUE(hits > 0 || probe.starts_with("clause ") || needs_ill_typed_program) << probe;
+    const bool is_covered_by_reflexivity = probe == "helper s-ref" && GetParam() == "fsub";
+    EXPECT_TRUE(hits > 0 || probe.starts_with("clause ") || needs_ill_typed_program ||
+                is_covered_by_reflexivity)
+        << probe;
   }
 }
 

@@ -128,12 +128,16 @@ Term TermBuilder::make(const Aim& aim) {
   return made;
 }
 
+// With sorts, a use may be a leaf that the rest cannot go around, so it waits until there is little room.
+bool TermBuilder::is_due(const Variables::Pending& uses, const Aim& aim) {
+  return uses.uses > 0 && random_.between(1, aim.size) <= 3 * uses.uses &&
+         (!signature().has_sorts() || aim.size < 8 || random_.percent(40));
+}
+
 Term TermBuilder::fresh_term(const Aim& aim) {
   const Node type = type_in(aim.judgment);
   const Variables::Pending uses = pending(aim);
-  // With sorts, a use may be a leaf that the rest cannot go around, so it waits until there is little room.
-  if (uses.uses > 0 && random_.between(1, aim.size) <= 3 * uses.uses &&
-      (!signature().has_sorts() || aim.size < 8 || random_.percent(40))) {
+  if (is_due(uses, aim)) {
     if (Term made = by_pending_use(uses.index, aim)) return made;
   }
   if (aim.size <= 1) return smallest(aim);

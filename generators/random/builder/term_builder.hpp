@@ -121,6 +121,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   void choose_program_type(const Type& usual);
   Term around_focus(const Aim& aim);
   Term make(const Aim& aim);
+  bool is_due(const Variables::Pending& uses, const Aim& aim);
   Term fresh_term(const Aim& aim);
   Term by_pending_use(std::uint32_t index, const Aim& aim);
   Term from_variable(const Aim& aim);

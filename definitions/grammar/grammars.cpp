@@ -99,6 +99,8 @@ bool narrows(const Production& production, const Production& terms) {
   });
 }
 
+bool is_arrow(const Alternative& own) { return own.phrase.size() == 3 && own.phrase.has(1, "->"); }
+
 /// For a grammar that neither its letter nor a hole gives away.
 std::string label_by_use(const Production& each, const Production& terms, const std::vector<Production>& all,
                          bool is_typed) {
@@ -123,10 +125,8 @@ std::string label_by_use(const Production& each, const Production& terms, const 
     const auto is_value = [&](const Production& other) {
       return other.label == "values" && refers_to(each, other);
     };
-    const auto has_arrow = [](const Alternative& own) {
-      return own.phrase.size() == 3 && own.phrase.has(1, "->");
-    };
-    if (std::ranges::any_of(each.alternatives, has_arrow) && !std::ranges::any_of(all, has_terms))
+
+    if (std::ranges::any_of(each.alternatives, is_arrow) && !std::ranges::any_of(all, has_terms))
       return "types";
     if (!is_mentioned_as("types")) return std::ranges::any_of(all, is_value) ? "subset" : "terms";
   }
@@ -208,6 +208,11 @@ void label_productions(Dialect& dialect) {
   }
 }
 
+void declare_letters(Dialect& dialect, const Production& grammar) {
+  for (const std::string& letter : grammar.letters)
+    dialect.metavariables.insert_or_assign(letter, grammar.sort);
+}
+
 void declare_metavariables(Dialect& dialect) {
   constexpr std::size_t most_grammars = 100;
   std::size_t sorts = 1;
@@ -235,8 +240,9 @@ void declare_metavariables(Dialect& dialect) {
     if (each.label == "contexts") each.sort = {SortKind::context, contexts++};
     if (sorts > most_grammars)
       each.head.fail(fmt::format("the grammars exceed the limit of {}", most_grammars));
-    for (const std::string& letter : each.letters) dialect.metavariables.insert_or_assign(letter, each.sort);
+    declare_letters(dialect, each);
   }
+
   dialect.signature->subsets.resize(subsets);
 }
 

@@ -79,6 +79,8 @@ std::vector<Nat> few_words(const Dialect& dialect, const std::string& letter) {
       letter == "X" && std::ranges::none_of(usual, is_taken))
     words = usual;
   std::vector<Nat> numbers;
+  numbers.reserve(words.size());
+
   for (const std::string& word : words) numbers.push_back(number_of_word(word));
   return numbers;
 }

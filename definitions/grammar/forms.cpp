@@ -245,10 +245,15 @@ Form form_of(const Dialect& dialect, const Alternative& alternative, TermSort ow
     phrase.fail(fmt::format("the notation exceeds the limit of {} tokens", Operator::most_parts));
   const bool is_juxtaposition =
       pieces.size() == 2 && pieces[0].kind == Kind::operand && pieces[1].kind == Kind::operand;
-  if (pieces[0].kind == Kind::binder)
-    phrase.fail("a variable can only be bound here; to use one, write a metavariable for a term");
-  if (pieces[0].is_type() || (pieces[0].kind == Kind::operand && !is_juxtaposition &&
-                              (pieces.size() == 1 || pieces[1].kind != Kind::literal))) {
+  if (pieces[0].kind == Kind::binder) {
+    phrase.fail(
+        fmt::format("a variable can only be bound here; to use one, write a metavariable for a term, and if "
+                    "`{}` is a keyword, quote it",
+                    phrase[0].text));
+  }
+  if (pieces[0].is_type()) phrase.fail("a form cannot start with a type: put a keyword or a term before it");
+  if (pieces[0].kind == Kind::operand && !is_juxtaposition &&
+      (pieces.size() == 1 || pieces[1].kind != Kind::literal)) {
     phrase.fail(
         "a form needs a keyword or a symbol of its own, as its first or second token; only `e e` has none");
   }
