@@ -20,8 +20,10 @@ namespace lockstep::detail {
 namespace {
 
 constexpr std::size_t segment_bytes = 4 * limits::mebibyte;
-constexpr std::size_t most_segments = 256;
+
 constexpr std::size_t headroom = limits::mebibyte / 2;  // for the callees that never ask, GMP above all
+constexpr std::size_t most_bytes = 1024 * limits::mebibyte;
+constexpr std::size_t most_segments = most_bytes / (segment_bytes - headroom);
 
 constexpr std::size_t most_spare_segments = 4;
 

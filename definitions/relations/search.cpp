@@ -153,7 +153,10 @@ bool Search::act(const Inference& rule, Instance& instance, World& world) {
   attempt.later.push_back(std::move(next));
 }
 
-bool Search::try_rule(Attempt& attempt, const Inference& rule, Branches& branches) {
+// A derivation 1,000,000 deep must fit in the stack. So the functions that recur share few frames, and those
+// that do not are kept out of them.
+[[gnu::always_inline]] inline bool Search::try_rule(Attempt& attempt, const Inference& rule,
+                                                    Branches& branches) {
   const Relation& relation = *attempt.question.relation;
   Instance instance(*dialect.signature, rule.unknowns, this, relation.is_as_written);
   if (!match_all(instance, rule.inputs, attempt.question.inputs, branches) || !step()) return false;
@@ -176,7 +179,7 @@ bool Search::try_rule(Attempt& attempt, const Inference& rule, Branches& branche
   return false;
 }
 
-void Search::try_rules(Attempt& attempt) {
+[[gnu::always_inline]] inline void Search::try_rules(Attempt& attempt) {
   const Relation& relation = *attempt.question.relation;
   const std::size_t count = relation.rules.size();
   const std::uint64_t fitting = candidates(relation, attempt.question.inputs);
@@ -195,8 +198,8 @@ void Search::try_rules(Attempt& attempt) {
   }
 }
 
-Answers Search::solve(const Relation& relation, Vector<Term> inputs, std::span<const Term> wanted,
-                      World world) {
+Answers Search::solve_here(const Relation& relation, Vector<Term>& inputs, std::span<const Term> wanted,
+                           World world) {
   constexpr std::size_t bytes_for_each_level = 200;  // of `depth_`, which counts two for a goal
   if (depth_ > 1'000 && depth_ > BudgetScope::current().memory / bytes_for_each_level) cut();
   const bool is_decided = !relation.has_effects && wanted.size() == relation.outputs.size() &&
@@ -207,7 +210,8 @@ Answers Search::solve(const Relation& relation, Vector<Term> inputs, std::span<c
   ++depth_;
   if (explains) blame_goal(relation, attempt.question.inputs, wanted);
   for (++depth_; !is_cut(); attempt.later.pop_back()) {
-    deep([&] { try_rules(attempt); });
+    try_rules(attempt);
+
     if (attempt.later.empty()) break;
     attempt.question = std::move(attempt.later.back());
     attempt.shared.clear();

@@ -7,6 +7,7 @@
 #include "lockstep/definitions/patterns/instance.hpp"
 #include "lockstep/definitions/relations/system.hpp"
 #include "lockstep/generators/random/random.hpp"
+#include "lockstep/support/deep.hpp"
 #include "lockstep/syntax/types/inference.hpp"
 
 namespace lockstep {
@@ -54,7 +55,9 @@ class Search final : public Evaluator {
 
   /// All of them, or only those with the outputs that `wanted` has. That may be empty, and may have none for
   /// any.
-  Answers solve(const Relation& relation, Vector<Term> inputs, std::span<const Term> wanted, World world);
+  Answers solve(const Relation& relation, Vector<Term> inputs, std::span<const Term> wanted, World world) {
+    return deep([&] { return solve_here(relation, inputs, wanted, world); });
+  }
   Term call(const Pattern::Call& call, std::span<const Term> arguments) override;
   bool spend(std::size_t nodes) override { return step(nodes / 32); }
   bool step(std::uint64_t count = 1) { return (steps_ += count) <= most_steps_; }
@@ -97,6 +100,7 @@ class Search final : public Evaluator {
 
   friend class Solutions;
 
+  Answers solve_here(const Relation& relation, Vector<Term>& inputs, std::span<const Term> wanted, World world);
   void try_rules(Attempt& attempt);
   /// Whether the rule fits, and its premises hold.
   bool try_rule(Attempt& attempt, const Inference& rule, Branches& branches);
@@ -146,7 +150,13 @@ class Solutions {
   void open();
   bool advance(Cursor& cursor, const Goal& goal);
   bool fits(Cursor& cursor, const Goal& goal);
-  void ask(Cursor& cursor, const Goal& goal, Vector<Term> inputs, World before);
+  /// Adds a cursor. Gives it its answers and returns true, unless rules must be searched for those.
+  bool begin(const Goal& goal);
+  /// Whether another rule has asked the same. If not, the cursor has the question.
+  bool recall(Cursor& cursor, const Goal& goal);
+  void decide(Cursor& cursor, const Goal& goal);
+  void share(Cursor& cursor);
+  void negate(Cursor& cursor, const Goal& goal);
   void blame(const Cursor& cursor, const Goal& goal);
 
   Search& search_;

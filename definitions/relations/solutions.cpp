@@ -26,7 +26,8 @@ bool holds(const Search& search, const Goal& goal, Instance& instance, std::span
 struct Solutions::Cursor {
   Instance::Mark mark = 0;
   Vector<Type> types;  // as they were before
-  Answers own;
+  Shared asked{};      // its answers are the cursor's own, unless they are shared
+
   std::span<const Answer> left;
   std::unique_ptr<Closure> closure;
   const Answer* current = nullptr;
@@ -58,75 +59,98 @@ std::vector<std::uint32_t> Solutions::proofs() const {
   return all;
 }
 
-void Solutions::ask(Cursor& cursor, const Goal& goal, Vector<Term> inputs, World before) {
-  const auto& [relation, is_closure] = *goal.as<Goal::Related>();
-  if (is_closure || relation->is_the_machine()) {
-    cursor.closure = std::make_unique<Closure>(search_, *relation, std::move(inputs), before);
-    if (!is_closure) cursor.left = cursor.own = std::exchange(cursor.closure, nullptr)->successors();
-    return;
-  }
+bool Solutions::recall(Cursor& cursor, const Goal& goal) {
+  Shared& asked = cursor.asked;
+  asked.relation = goal.as<Goal::Related>()->relation;
+
   // Only what is known from outside narrows the question. The rules of `if` must ask the same one.
-  Shared asked{relation, inputs, before, {}};
-  bool is_narrowed = false;
   for (const Pattern& output : goal.outputs) {
     const auto* any = output.as<Pattern::Any>();
     const bool is_wanted =
         any != nullptr && any->unknown < Instance::most_undone && (wanted >> any->unknown & 1U) != 0;
     Term known = is_wanted || (shared_ == nullptr && any != nullptr) ? instance_.terms[any->unknown] : Term();
     if (shared_ == nullptr && output.is_computed()) known = instance_.build(output);
-    is_narrowed = is_narrowed || known;
     asked.question.push_back(std::move(known));
   }
   const auto is_same = [](const Term& one, const Term& other) {
     return one.identity() == other.identity() || (one && other && one.size() < 64 && one == other);
   };
-  constexpr std::size_t looked_at = 8;
-  for (std::size_t i = 0; shared_ != nullptr && i < std::min(shared_->size(), looked_at); ++i) {
-    const Shared& known = (*shared_)[i];
-    if (known.relation != relation || known.world.events != before.events ||
+  for (const Shared& known : shared_ != nullptr ? *shared_ : std::span<const Shared>()) {
+    if (known.relation != asked.relation || known.world.events != asked.world.events ||
         !std::ranges::equal(known.question, asked.question, is_same))
       continue;
     cursor.left = known.answers;
-    return;
+    return true;
   }
-  const std::span<const Term> outputs = std::span(asked.question).last(is_narrowed ? goal.outputs.size() : 0);
-  asked.answers = search_.solve(*relation, std::move(inputs), outputs, before);
-  const bool is_kept = shared_ != nullptr && shared_->size() < looked_at;
-  cursor.left =
-      is_kept ? shared_->emplace_back(std::move(asked)).answers : cursor.own = std::move(asked.answers);
+  return false;
 }
 
-void Solutions::open() {
+[[gnu::noinline]] void Solutions::share(Cursor& cursor) {
+  constexpr std::size_t most_shared = 8;
+  const bool is_kept = shared_ != nullptr && shared_->size() < most_shared;
+  cursor.left = is_kept ? shared_->emplace_back(std::move(cursor.asked)).answers : cursor.asked.answers;
+}
+
+void Solutions::decide(Cursor& cursor, const Goal& goal) {
+  Answers& own = cursor.asked.answers;
+  Vector<Term> inputs = std::move(cursor.asked.question);
+
+  if (const auto* related = goal.as<Goal::Related>()) {
+    cursor.closure =
+        std::make_unique<Closure>(search_, *related->relation, std::move(inputs), cursor.asked.world);
+    if (!related->is_closure) cursor.left = own = std::exchange(cursor.closure, nullptr)->successors();
+    return;
+  }
+  if (goal.as<Goal::Typed>() != nullptr)
+    own = typings(search_, goal, instance_, inputs);
+  else if (goal.as<Goal::OnTypes>() != nullptr)
+    own = solutions_on_types(search_, goal, instance_);
+  else if (goal.as<Goal::Equal>() != nullptr || holds(search_, goal, instance_, inputs))
+    own.push_back({std::move(inputs)});
+  for (Answer& answer : own) answer.world = cursor.asked.world;
+  cursor.left = own;
+}
+
+[[gnu::noinline]] void Solutions::negate(Cursor& cursor, const Goal& goal) {
+  const bool is_refuted = fits(cursor, goal);
+  cursor.closure = nullptr;
+  cursor.current = nullptr;
+  cursor.left = cursor.asked.answers = Answers(is_refuted ? 0 : 1, Answer{{}, cursor.asked.world});
+}
+
+[[gnu::noinline]] bool Solutions::begin(const Goal& goal) {
   const World before = is_serial ? world() : start_;
-  const Goal& goal = goals_[cursors_.size()];
-  Vector<Term> inputs;
-  inputs.reserve(goal.inputs.size());
-  for (const Pattern& input : goal.inputs) inputs.push_back(instance_.build(input));
   Cursor& cursor = cursors_.emplace_back();
+  cursor.asked.world = before;
+  Vector<Term>& inputs = cursor.asked.question;
+  inputs.reserve(goal.inputs.size() + goal.outputs.size());
+
+  for (const Pattern& input : goal.inputs) inputs.push_back(instance_.build(input));
   cursor.mark = instance_.mark();
   cursor.types = instance_.types;
+  // Where a function has no case, the premise does not hold.
+  if (std::ranges::count(inputs, nullptr, &Term::identity) > 0) return true;
+  const auto* related = goal.as<Goal::Related>();
+  if (related != nullptr && !related->is_closure && !related->relation->is_the_machine())
+    return recall(cursor, goal);
+  decide(cursor, goal);
+  return true;
+}
+
+[[gnu::always_inline]] inline void Solutions::open() {
+  const Goal& goal = goals_[cursors_.size()];
   const std::size_t sampled = search_.width;
   if (goal.is_negated) search_.width = SIZE_MAX;
-  if (std::ranges::count(inputs, nullptr, &Term::identity) > 0) {
-    // A function has no case there, so the premise does not hold.
-  } else if (goal.as<Goal::Related>() != nullptr) {
-    ask(cursor, goal, std::move(inputs), before);
-  } else {
-    if (goal.as<Goal::Typed>() != nullptr)
-      cursor.own = typings(search_, goal, instance_, inputs);
-    else if (goal.as<Goal::OnTypes>() != nullptr)
-      cursor.own = solutions_on_types(search_, goal, instance_);
-    else if (goal.as<Goal::Equal>() != nullptr || holds(search_, goal, instance_, inputs))
-      cursor.own.push_back({std::move(inputs)});
-    for (Answer& answer : cursor.own) answer.world = before;
-    cursor.left = cursor.own;
+  if (!begin(goal)) {
+    Shared& asked = cursors_.back().asked;
+    std::span<const Term> outputs = std::span(asked.question).last(goal.outputs.size());
+    if (std::ranges::all_of(outputs, std::logical_not())) outputs = {};
+    asked.answers = search_.solve(*asked.relation,
+                                  {asked.question.begin(), asked.question.end() - std::ssize(goal.outputs)},
+                                  outputs, asked.world);
+    share(cursors_.back());
   }
-  if (goal.is_negated) {
-    const bool is_refuted = fits(cursor, goal);
-    cursor.closure = nullptr;
-    cursor.current = nullptr;
-    cursor.left = cursor.own = Answers(is_refuted ? 0 : 1, Answer{{}, before});
-  }
+  if (goal.is_negated) negate(cursors_.back(), goal);
   search_.width = sampled;
 }
 
@@ -152,7 +176,7 @@ bool Solutions::fits(Cursor& cursor, const Goal& goal) {
   return false;
 }
 
-bool Solutions::advance(Cursor& cursor, const Goal& goal) {
+[[gnu::noinline]] bool Solutions::advance(Cursor& cursor, const Goal& goal) {
   if (fits(cursor, goal)) return cursor.has_fitted = true;
   instance_.undo(cursor.mark);
   if (!cursor.types.empty()) instance_.types = cursor.types;
@@ -189,7 +213,8 @@ bool Solutions::next() {
     goes_on = advance(cursors_.back(), goals_[cursors_.size() - 1]);
     if (!goes_on) cursors_.pop_back();
     // Answers multiply from one premise to the next, and that is work too.
-    if (goes_on && cursors_.back().current != cursors_.back().own.data() && !cursors_.back().left.empty())
+    if (goes_on && cursors_.back().current != cursors_.back().asked.answers.data() &&
+        !cursors_.back().left.empty())
       search_.step();
   }
   return false;

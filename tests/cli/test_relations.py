@@ -180,6 +180,11 @@ class Queries(Relations):
         self.assertEqual(self.results(path, "size(1 + 2) > 2 and m = 2 + 3"), [{"m": "5"}])
         self.assertEqual(self.run_of(path, "0 * 0", "--engine", "machine")["value"], "5")
 
+    def test_a_derivation_may_be_a_million_deep(self):
+        path = self.child("e ::= n\nrelation  n => m  gives m\n  zero  0 => 0\n  more  n > 0 and {n - 1} => m ==> n => {m + n}\n"
+                          "semantics sum  for n  gives m  when n => m\n", None)
+        self.assertEqual(self.run_of(path, "1000000")["value"], "500000500000")
+
     def test_a_long_closure_and_a_long_loop_keep_no_memory(self):
         self.assertEqual(self.run_of(CEK, "(rec f n = if n then f (n - 1) else 7) 30000", "--engine", "cek", "--max-memory",
                                      1)["value"], "7")
