@@ -155,6 +155,14 @@ def scale() -> None:
     show("check iolang/agreement, 10,000,000 cases", lambda: cost("check", "iolang/agreement", "--seed", 1, "--tests", 10**7), 1)
 
 
+def redex_rounds(rounds: int) -> float:
+    """Of a loop in IMP, each second."""
+    runs = [measure(["racket", str(ROOT / "bench/peers/imp.rkt")], rounds) for _ in range(3)]
+    if runs[0]["sum"] != rounds * (rounds + 1) // 2:
+        sys.exit("Redex gives another sum")
+    return rounds / middle(runs, "seconds")
+
+
 def relations() -> None:
     """Each of our times is that of a whole `run`, on the clock."""
     textbook = ROOT / "examples/textbook"
@@ -166,11 +174,8 @@ def relations() -> None:
             return median(each[0] for each in runs), median(each[1] for each in runs)
 
         print(f"{'work':36}{'peer':>16}{'lockstep':>16}{'ratio':>10}{'target':>8}")
-        few, many = 2_000, 1_000_000
-        peer = [measure(["racket", str(ROOT / "bench/peers/imp.rkt")], few) for _ in range(3)]
-        if peer[0]["sum"] != few * (few + 1) // 2:
-            sys.exit("Redex gives another sum")
-        theirs = few / middle(peer, "seconds")
+        many = 1_000_000
+        theirs = max(redex_rounds(few) for few in (20, 50, 200))  # it slows down as a loop gets longer
         ours = many / run(textbook / "imp.lang", "big", f"I := {many}; while 1 <= I do (S := S + I; I := I - 1)")[0]
         row("IMP, rounds/s, judgment-holds", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, 100)
         fib = "(rec f n = if n then (if n - 1 then f (n - 1) + f (n - 2) else 1) else 0) 27"

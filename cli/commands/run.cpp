@@ -204,6 +204,12 @@ Exit report_both(const Options& options, const Comparison& both, const Others& o
   return both.differs() ? Exit::counterexample : status_of(both.result().outcome);
 }
 
+std::string engine_of(const Options& options, const Language& language) {
+  if (!language.has_tree()) return "machine";
+  if (!language.has_machine()) return "tree";
+  return options.engine.empty() ? "both" : options.engine;
+}
+
 Program program_to_run(const Options& options, const CaseFile& file, const Language& language) {
   Program program;
   try {
@@ -237,9 +243,8 @@ Exit commands::run(const Call& call) {
 
   const Others others = options.engine.empty() ? others_of(options, language, program) : Others();
 
-  std::string engine = options.engine.empty() ? "both" : options.engine;
-  if (!language.has_machine()) engine = "tree";
-  if (!language.has_tree()) engine = "machine";
+  const std::string engine = engine_of(options, language);
+
   const bool on_both = engine == "both" && !is_further;
   std::optional<Comparison> both;
   if (on_both || !options.html.empty()) both.emplace(language, program);

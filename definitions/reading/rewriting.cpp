@@ -13,8 +13,7 @@ namespace {
 
 /// The name of the variable, of a term or of a type, that a substitution replaces.
 std::string replaced_by(const Pattern& substitution, const Schema& schema) {
-  if (const auto* of_type = substitution.as<Pattern::TypeSubstitution>())
-    return std::string(of_type->variable.text());
+  if (const auto* of_type = substitution.as<Pattern::TypeSubstitution>()) return of_type->variable.text();
   return schema.unknowns.terms[substitution.bound_in(0)[0]].name;
 }
 

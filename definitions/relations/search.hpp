@@ -104,7 +104,8 @@ class Search final : public Evaluator {
   void try_rules(Attempt& attempt);
   /// Whether the rule fits, and its premises hold.
   bool try_rule(Attempt& attempt, const Inference& rule, Branches& branches);
-  void pass_on(Attempt& attempt, const Inference& rule, Instance& instance, const class Solutions& premises);
+  static void pass_on(Attempt& attempt, const Inference& rule, Instance& instance,
+                      const class Solutions& premises);
   void conclude(Attempt& attempt, const Inference& rule, Instance& instance, const Solutions& premises);
   void blame_goal(const Relation& relation, std::span<const Term> inputs, std::span<const Term> wanted);
   bool act(const Inference& rule, Instance& instance, World& world);

@@ -1,6 +1,7 @@
 #include "lockstep/definitions/typesetting/formula.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "lockstep/support/text.hpp"
 
@@ -66,6 +67,15 @@ class Transcriber {
            (dialect_.is(phrase_[at + 1], Metavariable::Kind::variable) ||
             dialect_.is(phrase_[at + 1], Metavariable::Kind::type_variable));
   }
+  /// As in `<c, M>`, and not as in `n < m` or `n<m`.
+  bool opens_angle(std::size_t at) const {
+    const bool follows_term = at > 0 && phrase_.touches(at) && phrase_[at - 1].kind != Token::Kind::symbol;
+    const auto later = std::views::iota(at + 1, phrase_.size());
+    return phrase_.has(at, "<") && !follows_term &&
+           std::ranges::any_of(later, [&](std::size_t each) { return closes_angle(each); }) &&
+           phrase_.touches(at + 1);
+  }
+  bool closes_angle(std::size_t at) const { return phrase_.has(at, ">") && phrase_.touches(at); }
   bool is_in_language() const { return voice_ != Voice::formula || meaning_end_.has_value(); }
 
   std::size_t read(std::size_t at) {
@@ -93,7 +103,10 @@ class Transcriber {
 
   std::size_t symbol(std::size_t at) {
     const Token token = phrase_[at];
+    if (opens_angle(at)) return ++open_angles_, sign("⟨");
+    if (open_angles_ > 0 && closes_angle(at)) return --open_angles_, sign("⟩");
     const std::string written(phrase_.between(at, at + 1).span().text());
+
     if (written != token.text && written.size() == first_character(written).bytes && token.text != "[" &&
         token.text != "]")
       return sign(written);
@@ -126,6 +139,7 @@ class Transcriber {
   Voice voice_;
   Formula formula_;
   std::optional<std::size_t> meaning_end_;  // of the ⟦ ⟧ that is open
+  std::size_t open_angles_ = 0;
 };
 
 /// One or more words of the format itself, or one of its signs.

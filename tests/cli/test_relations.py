@@ -49,6 +49,7 @@ class Languages(Relations):
                             (CPS, "keeps-types")):
             self.assertIn(words, self.lockstep("typeset", path, "--html").stdout)
             self.assertNotIn("[U+", self.lockstep("typeset", path, "--latex").stdout)
+        self.assertIn(r"\langle", self.lockstep("typeset", IMP, "--latex").stdout)
 
     def test_an_outside_engine_reads_each_sort(self):
         for path, engine in ((IMP, "big"), (CBPV, "machine"), (CEK, "cek"), (OTHERS / "twhile.lang", "sos")):

@@ -32,5 +32,13 @@ class Released(Case):
                 self.assertEqual([each["name"] for each in report["properties"]], properties)
 
 
+
+    def test_what_it_saved_opens_whole(self):
+        saved = ROOT / "tests/released/saved"
+        self.assertEqual(self.json("merge", saved / "report.json", status=1), json.loads((saved / "report.json").read_text()))
+        self.assertIn("3 passed", self.lockstep("regress", saved).stdout)
+        self.assertIn("2 failed", self.lockstep("regress", saved, "--fault", "no-value-restriction", status=1).stdout)
+
+
 if __name__ == "__main__":
     main()

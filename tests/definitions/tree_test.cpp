@@ -63,7 +63,8 @@ RC_GTEST_PROP(Tree, WhateverIsParsedIsParsedBackFromItsPrinting, ()) {
       continue;
     }
     ++parsed;
-    if (entry_like(dialect, line, tree::print(*entry)).node != entry->node) RC_FAIL(text + "\n" + tree::print(*entry));
+    if (entry_like(dialect, line, tree::print(*entry)).node != entry->node)
+      RC_FAIL(text + "\n" + tree::print(*entry));
   }
   RC_PRE(parsed > 0);
 }

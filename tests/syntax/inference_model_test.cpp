@@ -56,14 +56,7 @@ class SlowChecker {
     Types all;
     if (form == "var") return {scope_[scope_.size() - term.reach()]};
     if (form == "nat") return {"N"};
-    for (std::size_t level = 0; form == "nil" && level < atoms_.size(); ++level)
-      all.insert({'L', static_cast<char>('a' + level)});
-    for (const std::string& element : form == "nil" ? elements : Types()) {
-      if (std::ranges::all_of(
-              element, [&](char c) { return c < 'a' || static_cast<std::size_t>(c - 'a') < atoms_.size(); }))
-        all.insert("L" + element);
-    }
-    if (form == "nil") return all;
+    if (form == "nil") return list_types();
     const std::string written = term.annotation() ? encoded(term.annotation(), atoms_) : "";
     const char own = static_cast<char>('a' + atoms_.size());
     if (form == "lam") scope_.push_back(written);
@@ -94,6 +87,19 @@ class SlowChecker {
   Types elements{"N"};
 
  private:
+  Types list_types() const {
+    Types all;
+    for (std::size_t level = 0; level < atoms_.size(); ++level)
+      all.insert({'L', static_cast<char>('a' + level)});
+    const auto is_in_scope = [&](char c) {
+      return c < 'a' || static_cast<std::size_t>(c - 'a') < atoms_.size();
+    };
+    for (const std::string& element : elements) {
+      if (std::ranges::all_of(element, is_in_scope)) all.insert("L" + element);
+    }
+    return all;
+  }
+
   static std::string changed(const std::string& type, const std::function<std::string(char, int)>& leaf,
                              int depth = 0) {
     if (type.size() == 1) return leaf(type[0], depth);
