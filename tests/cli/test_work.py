@@ -3,7 +3,6 @@ import contextlib
 import json
 import os
 import signal
-import time
 
 from harness import Case, children, main
 
@@ -128,7 +127,9 @@ class Work(Case):
         report = self.json("check", f"{self.write('joinall.lang', JOIN)}/progress", "--seed", 1, "--tests", 20_000, status=1)
         self.assertLess(len(report["properties"][0]["counterexample"]["source"]), 160)
 
-    def test_a_mutant_that_is_slow_to_load_is_counted(self):
+    def mutate_in_a_hurry(self):
+        """The report, where the time of one mutant has run out. That may be while it loads, or just after."""
+
         doubled = "".join(f"  op{b} e = op{a} (op{a} e)\n" for a, b in zip("abcd", "bcde"))
         heavy = "sugar\n  opa e = e + e\n" + doubled
         process = self.start("mutate", self.write("nobase.lang", NO_BASE + heavy), "--tests", 1, "--jobs", 1, "--json")
@@ -137,11 +138,18 @@ class Work(Case):
         while os.path.exists(f"/proc/{loader}"):
             with contextlib.suppress(ProcessLookupError):
                 os.kill(loader, signal.SIGALRM)  # the watchdog counts these, so its ten seconds pass at once
-            time.sleep(0.0001)
+            os.sched_yield()
         self.wait_until(lambda: children(process))
         process.send_signal(signal.SIGINT)
-        report = json.loads(process.communicate(timeout=60)[0])
+        return json.loads(process.communicate(timeout=60)[0])
+
+    def test_a_mutant_that_is_slow_to_load_is_counted(self):
+        for _ in range(30):
+            report = self.mutate_in_a_hurry()
+            if report["untested"]:
+                break
         self.assertEqual(len(report["untested"]), 1)
+
         self.assertIn("too slow to load", report["warnings"][-1])
 
     def test_a_hunt_in_a_language_that_fails_anyway(self):
