@@ -31,8 +31,6 @@ class Released(Case):
                 report = self.json("check", FOLDER / name, "--tests", 100, "--seed", 1)
                 self.assertEqual([each["name"] for each in report["properties"]], properties)
 
-
-
     def test_what_it_saved_opens_whole(self):
         saved = ROOT / "tests/released/saved"
         self.assertEqual(self.json("merge", saved / "report.json", status=1), json.loads((saved / "report.json").read_text()))

@@ -3,6 +3,7 @@ import contextlib
 import json
 import os
 import signal
+import time
 
 from harness import Case, children, main
 
@@ -127,29 +128,22 @@ class Work(Case):
         report = self.json("check", f"{self.write('joinall.lang', JOIN)}/progress", "--seed", 1, "--tests", 20_000, status=1)
         self.assertLess(len(report["properties"][0]["counterexample"]["source"]), 160)
 
-    def mutate_in_a_hurry(self):
-        """The report, where the time of one mutant has run out. That may be while it loads, or just after."""
-
+    def test_a_mutant_that_is_slow_to_load_is_counted(self):
         doubled = "".join(f"  op{b} e = op{a} (op{a} e)\n" for a, b in zip("abcd", "bcde"))
-        heavy = "sugar\n  opa e = e + e\n" + doubled
+        copies = "".join(f"  op{letter} e = opd (opd e)\n" for letter in "fghij")  # so the signals below come in time
+        heavy = "sugar\n  opa e = e + e\n" + doubled + copies
+
         process = self.start("mutate", self.write("nobase.lang", NO_BASE + heavy), "--tests", 1, "--jobs", 1, "--json")
         self.wait_until(lambda: children(process))
         loader = children(process)[0]
         while os.path.exists(f"/proc/{loader}"):
             with contextlib.suppress(ProcessLookupError):
                 os.kill(loader, signal.SIGALRM)  # the watchdog counts these, so its ten seconds pass at once
-            os.sched_yield()
+            time.sleep(0.0001)
         self.wait_until(lambda: children(process))
         process.send_signal(signal.SIGINT)
-        return json.loads(process.communicate(timeout=60)[0])
-
-    def test_a_mutant_that_is_slow_to_load_is_counted(self):
-        for _ in range(30):
-            report = self.mutate_in_a_hurry()
-            if report["untested"]:
-                break
+        report = json.loads(process.communicate(timeout=60)[0])
         self.assertEqual(len(report["untested"]), 1)
-
         self.assertIn("too slow to load", report["warnings"][-1])
 
     def test_a_hunt_in_a_language_that_fails_anyway(self):
