@@ -78,6 +78,19 @@ def theorems_and_definitions() -> None:
         row(f"loading {name}.lang, within 20 ms", "", f"{1000 * loads[name]:.1f} ms", 0.02 / loads[name], 1)
 
 
+def generation() -> None:
+    """Programs a second of `progress`, which is mostly their generation. The peer is iolang.lang."""
+    for path in [*SHIPPED, *sorted((ROOT / "examples/textbook").glob("*.lang"))]:
+        listed = subprocess.check_output([LOCKSTEP, "list", "--define", path], text=True)
+        name = re.findall(r"^language (\S+)", path.read_text(), re.M)[0]
+        if path.stem == "iolang" or not re.search(rf"\b{name}/progress\b", listed):
+            continue
+        runs = [[measure(OURS, "throughput", 1, seed, "progress", each) for each in (ROOT / "languages/iolang.lang", path)]
+                for seed in (1, 2, 3)]
+        theirs, ours = (middle([run[side] for run in runs], "programs_per_s") for side in (0, 1))
+        row(f"{path.stem}.lang, programs/s", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, 0.2)
+
+
 def depth() -> None:
     """The share of generated programs that do each thing, as bench/depth.cpp defines them."""
     wanted = {"refs": {"aliasing": 0.05, "knot": 0.002}, "delim": {"resumed twice": 0.05, "resumed late": 0.01}}
@@ -195,8 +208,8 @@ def relations() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"": [throughput, theorems_and_definitions, evaluation, jobs], "scale": [scale], "depth": [depth], "redex": [redex],
-             "relations": [relations]}
+    parts = {"": [throughput, theorems_and_definitions, generation, evaluation, jobs], "scale": [scale], "depth": [depth],
+             "redex": [redex], "relations": [relations], "generation": [generation]}
     if " ".join(sys.argv[1:]) not in parts:
         sys.exit("usage: bench/run [scale | depth | redex | relations]")
     for part in parts[" ".join(sys.argv[1:])]:

@@ -154,6 +154,7 @@ void add_claims(const std::shared_ptr<Relations>& relations, Language& language)
 Language assembled(const std::shared_ptr<const Dialect>& dialect) {
   const std::shared_ptr<Relations> relations = Relations::of(dialect);
   Language language{*dialect->signature};
+  language.signature.owned.push_back(dialect);  // sugar with dots is read when it is used
   add_engines(relations, language);
   add_claims(relations, language);
   discover_abilities(language);
@@ -202,9 +203,11 @@ Fault fault_of(const std::shared_ptr<const Document>& document, const FaultText&
         fmt::format("this is to be caught by `{}`, which the language does not claim", fault.property));
   if (language.properties.empty() && fault.property.empty())
     text.place.fail("the language claims nothing that could catch this");
-  const std::string beside = text.patch[0].section == Section::relation && !language.semantics.empty()
-                                 ? "agreement-" + language.semantics[0].name
-                                 : "";
+  const std::string beside =
+      !language.semantics.empty() && (text.patch[0].section == Section::relation ||
+                                      (fault.part == Fault::Part::machine && !language.has_tree()))
+          ? "agreement-" + language.semantics[0].name
+          : "";
   for (const std::string_view usual :
        {beside.c_str(), fault.part == Fault::Part::typing ? "preservation" : "agreement", "progress",
         language.properties.empty() ? "" : language.properties[0].name.c_str()}) {

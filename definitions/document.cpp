@@ -271,6 +271,11 @@ void read_fault_note(const Phrase& note, FaultText& fault) {
   }
 }
 
+Patch indexed(Patch patch) {
+  for (const Line& line : patch) index_entry(line.span, line.section == Section::syntax);
+  return patch;
+}
+
 FaultText read_fault(const Block& block) {
   const Phrase head(Span{block.whole.source, first_word(block.whole).second.begin, block.first_line_end});
   const std::optional<std::string> description = Phrase::unquoted(head[head.size() - 1]);
@@ -289,6 +294,7 @@ FaultText read_fault(const Block& block) {
   if (fault.patch.empty())
     head.fail(fmt::format("the fault {} changes nothing: indent a line such as `reduction beta …` under it",
                           fault.name));
+  fault.patch = indexed(std::move(fault.patch));
   return fault;
 }
 
@@ -405,7 +411,7 @@ Document Document::read(const std::shared_ptr<const Source>& source, const Finde
       unknown_section(block, {"fault", "embeds", "remove"});
     }
   }
-  document = document.patched(own);
+  document = document.patched(indexed(own));
   document.faults = std::move(faults);
   return document;
 }
@@ -415,7 +421,7 @@ Patch Document::read_patch(const std::shared_ptr<const Source>& source) {
   for (const Block& block : blocks_of({source, 0, source->text.size()})) {
     if (!read_block(block, patch)) unknown_section(block, {"remove"});
   }
-  return patch;
+  return indexed(patch);
 }
 
 Document Document::patched(const Patch& patch) const {

@@ -17,6 +17,39 @@ bool is_among(std::string_view brackets, const Token& token) {
   return token.text.size() == 1 && brackets.find(token.text[0]) != std::string_view::npos;
 }
 
+bool opens(const Token& token) { return token.is_bracket ? token.text == "<" : is_among(openers, token); }
+bool closes(const Token& token) { return token.is_bracket ? token.text == ">" : is_among(closers, token); }
+
+void pair_angles(std::vector<Token>& tokens) {
+  std::vector<Token*> open;
+  for (std::size_t i = 0; i < tokens.size(); ++i) {
+    Token& token = tokens[i];
+    const auto is_in_angles = [&] { return !open.empty() && open.back()->text == "<"; };
+    if (opens(token) || (token.text == "<" && i + 1 < tokens.size() && tokens[i + 1].offset == token.end)) {
+      open.push_back(&token);
+    } else if (token.text == ">" && is_in_angles() && tokens[i - 1].end == token.offset) {
+      token.is_bracket = open.back()->is_bracket = true;
+      open.pop_back();
+    } else if (closes(token) || token.text == "and" || token.text == "==>" || token.text == "-->") {
+      while (is_in_angles()) open.pop_back();
+      if (closes(token)) open.pop_back();
+    }
+  }
+}
+
+/// Where the quotation that ends with `closer` does so. A backslash is a character like any other, as in `"\"`,
+/// unless the quotes of the line would then not pair up.
+std::size_t end_of_quotation(std::string_view text, std::size_t after_quote, std::string_view closer) {
+  const std::string_view line = text.substr(0, text.find('\n', after_quote));
+  const bool escapes = closer == "\"" && std::ranges::count(line.substr(after_quote), '"') % 2 == 0;
+  std::size_t close = line.find(closer, after_quote);
+  while (escapes && close != std::string_view::npos && line[close - 1] == '\\' && line[close - 2] != '\\' &&
+         line.find(closer, close + 1) != std::string_view::npos &&
+         line.find('#', close) == std::string_view::npos)
+    close = line.find(closer, close + 1);
+  return close;
+}
+
 void require_matching_brackets(const Span& span, const std::vector<Token>& tokens) {
   constexpr std::size_t deepest = 100;
   std::vector<const Token*> open;
@@ -55,7 +88,7 @@ Span Span::of(std::string name, std::string text) {
 }
 
 void Span::fail_at(std::size_t offset, const std::string& cause) const {
-  std::string text = cause;
+  std::string text = indexing() != nullptr ? with_written_members(cause) : cause;
   // The parser of programs reads the patterns too.
   constexpr std::string_view end_of_program = "the end of the program";
   if (const std::size_t at = text.find(end_of_program); at != std::string::npos)
@@ -70,7 +103,19 @@ void Span::fail(const std::string& cause, const Span& other, const std::string& 
                 Rejection(other.begin, note).diagnostic(other.source->name, other.source->text, "note"));
 }
 
-Phrase::Phrase(const Span& span, const Lexer::Symbols& more) : span_(span) {
+const Indexing* Span::indexing() const {
+  const auto after = source ? source->indexings.upper_bound(begin) : decltype(Source::indexings)::iterator();
+  return !source || after == source->indexings.begin() || std::prev(after)->second.end < begin
+             ? nullptr
+             : &std::prev(after)->second;
+}
+
+Phrase Phrase::as_written(const Span& span, Lexer::Symbols more) {
+  more.emplace_back("...");
+  return {span, more, false};
+}
+
+Phrase::Phrase(const Span& span, const Lexer::Symbols& more, bool is_respelled) : span_(span) {
   constexpr std::size_t most_tokens = 2'000;
   Lexer::Symbols symbols{"::=", "+=", "<==>", "==>", "-->", "|->", "|-", "->",
                          "=>",  ":=", "::",   "<:",  "<=",  ">=",  "!=", "=="};
@@ -78,7 +123,7 @@ Phrase::Phrase(const Span& span, const Lexer::Symbols& more) : span_(span) {
   const std::string_view text = span.so_far();
   span.reading([&] {
     for (std::size_t at = span.begin;; at = tokens_.back().end) {
-      Lexer lexer(text, at);
+      Lexer lexer(text, at, is_respelled ? &span.source->respellings : nullptr);
       lexer.use(symbols);
       Token token = lexer.peek();
       if (token.kind == Token::Kind::end) break;
@@ -86,7 +131,7 @@ Phrase::Phrase(const Span& span, const Lexer::Symbols& more) : span_(span) {
         span.fail(fmt::format("the line exceeds the limit of {} tokens", most_tokens));
       if (token.text == "\"" || token.text == "“") {
         const std::string_view closer = token.text == "\"" ? "\"" : "”";
-        const std::size_t close = text.substr(0, text.find('\n', token.end)).find(closer, token.end);
+        const std::size_t close = end_of_quotation(text, token.end, closer);
         if (close == std::string_view::npos)
           span.fail_at(token.offset, "this quotation is not closed on its line");
         token.end = close + closer.size();
@@ -99,6 +144,7 @@ Phrase::Phrase(const Span& span, const Lexer::Symbols& more) : span_(span) {
     }
   });
   require_matching_brackets(span, tokens_);
+  if (std::ranges::count(more, angles) > 0) pair_angles(tokens_);
   *this = from(0);
 }
 
@@ -182,14 +228,14 @@ Phrase Phrase::between(std::size_t first, std::size_t last) const {
 
 std::size_t Phrase::closing(std::size_t index) const {
   for (std::size_t depth = 0; index < size(); ++index) {
-    if (is_among(openers, tokens_[index])) ++depth;
-    if (is_among(closers, tokens_[index]) && --depth == 0) break;
+    if (opens(tokens_[index])) ++depth;
+    if (closes(tokens_[index]) && --depth == 0) break;
   }
   return index;
 }
 
 std::size_t Phrase::after(std::size_t index) const {
-  return (is_among(openers, (*this)[index]) ? closing(index) : index) + 1;
+  return (opens((*this)[index]) ? closing(index) : index) + 1;
 }
 
 std::size_t Phrase::find(std::string_view words, std::size_t first) const {
@@ -225,7 +271,8 @@ std::string Phrase::text() const {
   for (std::size_t i = 0; i < size(); ++i) {
     if (i > 0 && tokens_[i].offset == tokens_[i - 1].offset) continue;  // the second half of a ⟦
     if (i > 0 && !touches(i)) line += ' ';
-    line += span_.source->text.substr(tokens_[i].offset, tokens_[i].end - tokens_[i].offset);
+    const Span own{span_.source, tokens_[i].offset, tokens_[i].end};
+    line += own.text().find('\n') == std::string_view::npos ? std::string(own.text()) : as_written(own).text();
   }
   return line;
 }
@@ -241,7 +288,7 @@ std::string_view stem_of(std::string_view word) {
   for (std::size_t at = 0; at < word.size();) {
     const Character character = first_character(word.substr(at));
     at += character.bytes;
-    if (is_name_start(character.code) || !is_name_part(character.code)) length = at;
+    if ((is_name_start(character.code) && character.code != U'ᵢ') || !is_name_part(character.code)) length = at;
   }
   return length == 0 ? word : word.substr(0, length);
 }

@@ -1,8 +1,10 @@
 // Parts of a definition's text, as tokens that know where they stand.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
+#include "lockstep/definitions/dots.hpp"
 #include "lockstep/syntax/notation/lexer.hpp"
 
 namespace lockstep::definitions {
@@ -10,12 +12,22 @@ namespace lockstep::definitions {
 struct Source {
   std::string name;  // the file's
   std::string text;  // in UTF-8
+  // What `index_entry` has found.
+  mutable Lexer::Respellings respellings{};
+  mutable std::map<std::size_t, Indexing> indexings{};  // by the offset of the entry
 };
 
 /// A mistake in a definition. Its text is complete: FILE:LINE:COLUMN, the cause, the line and a caret.
 class Mistake : public std::invalid_argument {
  public:
   using std::invalid_argument::invalid_argument;
+
+  /// Without the place.
+  std::string cause() const {
+    const std::string_view said = what();
+    const std::size_t start = said.find("error: ") + std::string_view("error: ").size();
+    return std::string(said.substr(start, said.find('\n') - start));
+  }
 };
 
 /// A stretch of a source.
@@ -30,6 +42,8 @@ struct Span {
   std::string_view text() const { return std::string_view(source->text).substr(begin, end - begin); }
   /// The source as far as the end of this, so that a lexer stops there and its offsets are those of the file.
   std::string_view so_far() const { return std::string_view(source->text).substr(0, end); }
+  /// That of the entry which it is in; null if that has no dots.
+  const Indexing* indexing() const;
   [[noreturn]] void fail(const std::string& cause) const { fail_at(begin, cause); }
   [[noreturn]] void fail_at(std::size_t offset, const std::string& cause) const;
   /// The same with a second place that matters.
@@ -52,7 +66,11 @@ class Phrase {
   static constexpr std::size_t npos = SIZE_MAX;
 
   /// With the symbols of the format, and these too. Throws `Mistake` for brackets that do not match.
-  explicit Phrase(const Span& span, const Lexer::Symbols& more = {});
+  explicit Phrase(const Span& span, const Lexer::Symbols& more = {}) : Phrase(span, more, true) {}
+  /// Among those, it says that `<` and `>` are brackets where they touch what is between them.
+  static constexpr std::string_view angles = "<…>";
+  /// With its dots and indices as they stand.
+  static Phrase as_written(const Span& span, Lexer::Symbols more = {});
   /// Symbols that touch are one token, as in a notation that is being declared.
   static Phrase glued(const Span& span);
 
@@ -74,6 +92,13 @@ class Phrase {
   }
   /// Whether it starts as `name(…)` does.
   bool starts_as_call() const { return (*this)[0].kind == Token::Kind::word && has(1, "(") && touches(1); }
+  /// Those of a token of the kind `dots`.
+  const Dots& dots(std::size_t index) const { return span_.indexing()->dots.at(tokens_[index].offset); }
+  /// Whether it is one item, and then its dots.
+  bool is_repeated() const {
+    return size() > 1 && tokens_.back().kind == Token::Kind::dots && dots(size() - 1).item == tokens_[0].offset;
+  }
+  bool has_dots() const { return std::ranges::count(tokens_, Token::Kind::dots, &Token::kind) > 0; }
   /// The text of a quoted token, or nothing for any other.
   static std::optional<std::string> unquoted(const Token& token);
 
@@ -109,6 +134,7 @@ class Phrase {
 
  private:
   Phrase() = default;
+  Phrase(const Span& span, const Lexer::Symbols& more, bool is_respelled);
 
   Span span_;
   std::vector<Token> tokens_;

@@ -34,7 +34,9 @@ struct LeftSide {
                                                 other.schema[its].sort.index == schema[own].sort.index);
       if (own.as<Pattern::Any>() != nullptr && its.op() != nullptr)
         return takes_every(schema[own].subset(), its);
-      if (own.node.index() != its.node.index() || own.op() != its.op()) return false;
+      if (own.node.index() != its.node.index() || own.op() != its.op() || own.is_repeated() ||
+          its.is_repeated())
+        return false;
       if (const auto* form = own.as<Pattern::Form>()) {
         const Pattern::Form& given = *its.as<Pattern::Form>();
         if (form->payload == Unknowns::none &&
@@ -159,7 +161,8 @@ class Review {
 
   void unused_binders(const Entry& entry) {
     const auto require_use = [&](const Phrase& word, const std::string& consequence) {
-      if (word.size() == 1 && dialect_.metavariable(word[0].text) &&
+      if (word.size() == 1 && dialect_.metavariable(word[0].text) && !word[0].text.starts_with('#') &&
+          (entry.span.indexing() == nullptr || !entry.span.indexing()->member(word[0].text)) &&
           !dialect_.is(word[0], Metavariable::Kind::state) && uses_of(dialect_, entry, word[0].text) == 1)
         warn(word.span(), fmt::format("`{}` is bound here and used nowhere{}", word.text(), consequence));
     };
@@ -201,7 +204,8 @@ class Review {
              (right.from(index).starts_as_call() && !dialect_.keywords.contains(token.text));
     };
     const auto* rule = entry.as<tree::Reduction>();
-    return conditions_of(entry).empty() && std::ranges::none_of(right.tokens(), may_fail) &&
+    return conditions_of(entry).empty() && entry.span.indexing() == nullptr &&
+           std::ranges::none_of(right.tokens(), may_fail) &&
            (rule == nullptr || std::ranges::all_of(rule->items, [](const tree::Item& item) {
               return item.as<tree::Ticks>() != nullptr || item.as<tree::Emit>() != nullptr ||
                      item.as<tree::Fresh>() != nullptr;
@@ -268,7 +272,9 @@ class Review {
   void idle_sugar() {
     for (const Entry& entry : dialect_.entries(Section::sugar)) {
       const auto& [notation, expansion] = *entry.as<tree::Sugar>();
-      if (entry.home != dialect_.document.name || entry.layer + 1 != dialect_.document.layers) continue;
+      if (entry.home != dialect_.document.name || entry.layer + 1 != dialect_.document.layers ||
+          notation.has_dots())
+        continue;
       for (const Token& token : notation.tokens()) {
         if (dialect_.is(token, Metavariable::Kind::variable) && uses_of(dialect_, entry, token.text) == 1)
           warn({entry.span.source, token.offset, token.end},
@@ -326,8 +332,9 @@ class Review {
                           [](const auto& /*other*/) { return std::vector<Phrase>(); }));
         for (const Pattern& pattern : left.patterns) {
           pattern.for_each([&](const Pattern& part) {
-            found = found || (part.op() == &op && (part.unknown() == Unknowns::none ||
-                                                   uses_of(dialect_, entry, left.schema[part].name) > 1));
+            found = found || (part.op() == &op &&
+                              (part.unknown() == Unknowns::none || left.schema[part].name.starts_with('#') ||
+                               uses_of(dialect_, entry, left.schema[part].name) > 1));
           });
         }
       }

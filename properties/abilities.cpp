@@ -20,7 +20,7 @@ class Experiments {
   /// None if the operator has another shape.
   static Term applied(const Operator& op, std::initializer_list<Term> operands) {
     const bool fits = op.arity() == operands.size() && op.binders() == 0 && op.payload() == Payload::none &&
-                      op.role() == Role::plain &&
+                      op.role() == Role::plain && !op.has_lists() &&
                       std::ranges::all_of(operands, [](const Term& each) { return static_cast<bool>(each); });
     return fits ? Term(op, std::span(operands), {}) : Term();
   }

@@ -25,6 +25,8 @@ inline constexpr std::size_t input_bytes = 64 * mebibyte;    // a file, or a lin
 inline constexpr std::size_t printed_bytes = 16 * mebibyte;  // a type, a term or a value
 inline constexpr std::size_t nesting = 400'000;
 inline constexpr std::size_t term_nodes = 4'000'000;
+inline constexpr std::size_t list_items = 100'000;
+inline constexpr std::size_t list_binders = 200;  // that share a scope
 inline constexpr std::size_t json_values = 5'000'000;
 inline constexpr std::size_t number_bits = std::size_t{1} << 22U;
 /// Word operations on large numbers, in one run.

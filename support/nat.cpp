@@ -153,6 +153,18 @@ Nat Nat::power_of_two(std::size_t exponent) {
   return Big::from(scratch());
 }
 
+Nat Nat::of_bytes(std::string_view bytes) {
+  const GmpAllocation allocation;
+  mpz_import(scratch(), bytes.size(), -1, 1, 0, 0, bytes.data());
+  return Big::from(scratch());
+}
+
+std::string Nat::bytes() const {
+  std::string digits((bits() + 7) / 8, '\0');
+  mpz_export(digits.data(), nullptr, -1, 1, 0, 0, Big::View(*this).get());
+  return digits;
+}
+
 std::optional<Nat> Nat::parse(std::string_view digits) {
   if (digits.empty() || !std::ranges::all_of(digits, [](char c) { return c >= '0' && c <= '9'; })) return {};
   std::uint64_t word = 0;

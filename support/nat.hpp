@@ -31,6 +31,9 @@ class Nat {
   /// Nothing unless `digits` is one or more decimal digits.
   static std::optional<Nat> parse(std::string_view digits);
   static Nat power_of_two(std::size_t exponent);
+  /// Internal: the number whose digits in base 256 those are, the least first; and the inverse.
+  static Nat of_bytes(std::string_view bytes);
+  std::string bytes() const;
 
   bool is_small() const { return (word_ & 1U) != 0; }
   /// The number modulo 2^64.

@@ -68,7 +68,8 @@ bool is_name_start(char32_t code) {
 }
 
 bool is_name_part(char32_t code) {
-  return is_name_start(code) || (code >= '0' && code <= '9') || code == '\'' || (code >= U'₀' && code <= U'₉');
+  const bool is_subscript = (code >= U'₀' && code <= U'₉') || (code >= U'ₐ' && code <= U'ₜ') || code == U'ⱼ';
+  return is_name_start(code) || (code >= '0' && code <= '9') || code == '\'' || is_subscript;
 }
 
 std::string_view trim(std::string_view text) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lockstep/definitions/patterns/schema.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep::definitions::equations {
@@ -47,6 +48,8 @@ void require_writable(const Dialect& dialect, const Unknowns& unknowns, const Pa
     if (sort && sort->kind != variable && sort->kind != natural && replaced.place.begin == part.place.begin)
       part.fail(dialect.misplaced(replaced.name, "a variable"));
   }
+  if (part.op() != nullptr && (part.op()->has_lists() || part.op()->is_label()))
+    part.fail("an equation has no forms with lists or labels; its metavariables may stand for terms that do");
   const Form* form = part.op() != nullptr ? dialect.form_of(*part.op()) : nullptr;
   if (form != nullptr && form->op->role() == Role::run_time && (form->rules.empty() || form->state))
     part.fail("this form is made only by a run, so no program has it");

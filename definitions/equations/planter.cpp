@@ -39,7 +39,8 @@ class Specialiser {
                              (unknown.subset() == 0 && equation_.scopes[i].empty() && random_.percent(60));
       if (unknown.is(Metavariable::Kind::context)) {
         replace(i, context(unknown));
-      } else if (unknown.op != nullptr && unknown.op->payload() != Payload::natural) {
+      } else if (unknown.op != nullptr && unknown.op->payload() != Payload::natural &&
+                 unknown.op->payload() < Payload::integer) {
         replace(i,
                 {Pattern::Form{unknown.op,
                                random_.below(unknown.op->names().empty() ? 2 : unknown.op->names().size())}});
@@ -125,8 +126,8 @@ class Specialiser {
         const Type& type = premise.type && language_.judgment != nullptr ? premise.type[0] : premise.type;
         return type && !type.is_variable() && type.arity() > 0;
       };
-      if (row.op->arity() > 0 && row.op->binders() == 0 && !row.boundary &&
-          is_allowed(*row.op, population_.only) && takes_apart(row.rule.premises[0]))
+      if (row.op->arity() > 0 && row.op->binders() == 0 && !row.boundary && !row.op->has_lists() &&
+          !row.op->is_label() && is_allowed(*row.op, population_.only) && takes_apart(row.rule.premises[0]))
         forms.push_back(row.op);
     }
     const auto applied = [&](const Operator& op, const Pattern& first) {
@@ -144,8 +145,8 @@ class Specialiser {
     std::vector<patterns::Frame> frames = unknown.frames;
     std::erase_if(frames, [&](const patterns::Frame& frame) {
       const Row* row = language_.row(*frame.op);
-      return row == nullptr || row->boundary || frame.op->binds_types() ||
-             !is_allowed(*frame.op, population_.only);
+      return row == nullptr || row->boundary || frame.op->binds_types() || frame.op->has_lists() ||
+             frame.op->is_label() || !is_allowed(*frame.op, population_.only);
     });
     Pattern made{Pattern::Hole{}};
     for (int depth = frames.empty() ? 0 : random_.pick(std::array{0, 1, 1, 1, 2, 2, 3}); depth > 0; --depth) {
@@ -185,7 +186,8 @@ std::vector<const Operator*> forks_of(const Language& language, const Population
   if (!language.signature.abilities.spawns || !language.has_machine()) return forks;
   for (const Row& row : language.signature.rows()) {
     const Operator& op = *row.op;
-    if (op.arity() == 0 || op.binders() > 0 || op.annotations() > 0 || !is_allowed(op, population.only))
+    if (op.arity() == 0 || op.binders() > 0 || op.annotations() > 0 || op.has_lists() ||
+        !is_allowed(op, population.only))
       continue;
     Schedule schedule;
     schedule.waits_for_all = true;

@@ -3,6 +3,7 @@
 
 #include "lockstep/definitions/reading/dialect.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -55,6 +56,10 @@ TypeFormer::Form form_of_type(const Alternative& alternative, const std::vector<
     return piece.kind == TypeNotation::Piece::Kind::argument;
   };
   if (TypeNotation(pieces).binds) return binding;
+  if (pieces[0].list != nullptr && pieces.size() == 1)
+    return form_of_type(alternative, {pieces[0].list->item[0],
+                                      {TypeNotation::Piece::Kind::literal, pieces[0].list->separator, true},
+                                      pieces[0].list->item[0]});
   if (!is_argument(pieces.front()) || !is_argument(pieces.back()))
     return is_argument(pieces.front()) || is_argument(pieces.back()) ? prefix : atom;
   const std::string& word =
@@ -66,6 +71,14 @@ TypeFormer::Form form_of_type(const Alternative& alternative, const std::vector<
   return word == "sum" || word == "+" || word == "⊕" ? sum : arrow;
 }
 
+std::string key_of(const TypeNotation::Piece& piece) {
+  std::string key =
+      fmt::format("\n{}{}{}{}", static_cast<int>(piece.kind), piece.spaced, piece.sort, piece.text);
+  if (piece.list == nullptr) return key;
+  for (const TypeNotation::Piece& part : piece.list->item) key += key_of(part);
+  return key + fmt::format("\n{} {}", piece.list->spaced, piece.list->least);
+}
+
 /// The same notation gives the same former, in every language.
 const TypeFormer* shared_former(std::vector<TypeNotation::Piece> pieces, TypeFormer::Form form, Sort sort,
                                 const Signature& signature) {
@@ -74,7 +87,8 @@ const TypeFormer* shared_former(std::vector<TypeNotation::Piece> pieces, TypeFor
   std::string key = fmt::format("{} {}", static_cast<int>(form), sort);
   std::string symbol;
   for (const TypeNotation::Piece& piece : pieces) {
-    key += fmt::format("\n{}{}{}{}", static_cast<int>(piece.kind), piece.spaced, piece.sort, piece.text);
+    key += key_of(piece);
+    if (pieces[0].list != nullptr && symbol.empty()) symbol = pieces[0].list->separator;
     if (piece.kind == TypeNotation::Piece::Kind::literal && (symbol.empty() || piece.text == "->"))
       symbol = piece.text;
   }
@@ -102,12 +116,47 @@ const TypeFormer* shared_former(std::vector<TypeNotation::Piece> pieces, TypeFor
   return &former;
 }
 
+/// Makes the last of the pieces the item of a list.
+void end_list(Dialect& dialect, const Alternative& alternative, const Token& token,
+              std::vector<TypeNotation::Piece>& pieces, std::size_t first) {
+  const Span& span = alternative.phrase.span();
+  const Dots& dots = span.indexing()->dots.at(token.offset);
+  TypeNotation::List list{{pieces.begin() + static_cast<std::ptrdiff_t>(first), pieces.end()},
+                          dots.separator,
+                          spaced_separator(span, token),
+                          alternative.least};
+  const bool is_nested =
+      std::ranges::any_of(list.item, [](const auto& piece) { return piece.list != nullptr; });
+  if (dots.pick != 0 || is_nested || TypeNotation(list.item).binds ||
+      std::ranges::count(list.sorts(), label_sort) > 1)
+    span.fail_at(
+        token.offset,
+        "an item of a type's list has types, and perhaps one label; it has no binder, and no list of its own");
+  if (first == 0 && (list.item.size() > 1 || list.least < 2 || dots.separator.empty()))
+    alternative.phrase.fail("a type that starts with a list is infix, as in `a1 * ... * an  at least 2`");
+  const bool spaced = std::exchange(list.item[0].spaced, false);
+  pieces.resize(first);
+  pieces.push_back({TypeNotation::Piece::Kind::argument, "_", spaced, list_sort,
+                    std::make_shared<TypeNotation::List>(list)});
+  if (dots.separator.empty()) return;
+  dialect.type_keywords.insert(dots.separator);
+  dialect.symbols.push_back(interned(dots.separator));
+}
+
 const TypeFormer* read_former(Dialect& dialect, const Alternative& alternative, Sort sort) {
   using Kind = TypeNotation::Piece::Kind;
   const Phrase& phrase = alternative.phrase;
   std::vector<TypeNotation::Piece> pieces;
   std::size_t end = phrase[0].offset;
+  std::map<std::size_t, std::size_t> pieces_before;  // by offset
   for (const Token& token : tokens_of_type(phrase)) {
+    pieces_before[token.offset] = pieces.size();
+    if (token.kind == Token::Kind::dots) {
+      end_list(dialect, alternative, token, pieces,
+               pieces_before.lower_bound(phrase.span().indexing()->dots.at(token.offset).item)->second);
+      end = token.end;
+      continue;
+    }
     const auto declared = dialect.metavariables.find(stem_of(token.text));
     TypeNotation::Piece piece{Kind::literal, Phrase::unquoted(token).value_or(std::string(token.text)),
                               token.offset > std::exchange(end, token.end)};
@@ -119,6 +168,8 @@ const TypeFormer* read_former(Dialect& dialect, const Alternative& alternative, 
       piece = {Kind::binder, "<name>", piece.spaced || (!pieces.empty() && pieces.back().text.size() > 2)};
     } else if (declared->second.kind == SortKind::type || declared->second.kind == SortKind::names) {
       piece = {Kind::argument, "_", piece.spaced, static_cast<Sort>(declared->second.index)};
+    } else if (dialect.is_label(declared->second)) {
+      piece = {Kind::argument, "_", piece.spaced, label_sort};
     } else {
       phrase.span().fail_at(token.offset, declared->second.kind == SortKind::type_variable
                                               ? "a type binds one variable, before its arguments"
@@ -127,8 +178,11 @@ const TypeFormer* read_former(Dialect& dialect, const Alternative& alternative, 
     if (piece.text.empty()) phrase.span().fail_at(token.offset, "a keyword cannot be empty");
     pieces.push_back(piece);
   }
-  if (pieces[0].kind != Kind::literal &&
-      (pieces.size() == 1 || pieces[1].kind != Kind::literal || pieces[0].kind == Kind::binder)) {
+  if (phrase.has_dots() && phrase.find("<") != Phrase::npos) dialect.symbols.push_back(Phrase::angles);
+  if (pieces[0].kind != Kind::literal && pieces[0].list == nullptr &&
+
+      (pieces.size() == 1 || pieces[1].kind != Kind::literal || pieces[0].kind == Kind::binder ||
+       pieces[0].sort == label_sort)) {
     phrase.fail("a type needs a keyword or a symbol of its own, as its first or second token");
   }
   if (pieces.size() > 3 && pieces[1].kind == Kind::argument && pieces[2].text == "." &&

@@ -3,11 +3,40 @@
 
 #include "lockstep/definitions/reading/dialect.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/cursor.hpp"
 
 namespace lockstep::definitions {
 namespace {
 
 using SortKind = Metavariable::Kind;
+
+bool binds(const Form& form) {
+  return std::ranges::count(form.parts.notation, Operator::Piece::Kind::binder, &Operator::Piece::kind) > 0;
+}
+
+/// The token after the first operand of a form that starts with one; empty for `e e`.
+std::string sign_of(const Form& form) {
+  const auto& pieces = form.parts.notation;
+  if (!form.items.empty() && form.items[0].operand == 0 && pieces[0].kind == Operator::Piece::Kind::operand)
+    return form.items[0].dots.separator;
+  return pieces.size() > 1 && pieces[1].kind == Operator::Piece::Kind::literal ? pieces[1].text : "";
+}
+
+Level tighter(Level level) { return std::min(static_cast<Level>(static_cast<int>(level) + 1), Level::atom); }
+
+/// The operand that ends an item stops at the separator.
+Level level_of_item(const Dialect& dialect, const Form& form, const Form& item) {
+  const std::string& separator = item.dots.separator;
+  if (separator.empty()) return Level::atom;
+  Level level = separator == ";" ? Level::branching : Level::binding;
+  if (item.operand == 0 && form.parts.notation[0].kind == Operator::Piece::Kind::operand)
+    level = tighter(form.parts.level);
+  for (const Form& infix : dialect.forms) {
+    if (infix.parts.notation[0].kind == Operator::Piece::Kind::operand && sign_of(infix) == separator)
+      level = std::max(level, tighter(infix.parts.level));
+  }
+  return level;
+}
 
 Level level_of(const Form& form) {
   using Kind = Operator::Piece::Kind;
@@ -20,27 +49,28 @@ Level level_of(const Form& form) {
     return static_cast<Level>(named - tree::level_names.begin());
   if (form.text.level == "right" && opens) return Level::cons;
   if (!opens) {
-    if (std::ranges::count(pieces, Kind::binder, &Operator::Piece::kind) > 0) return Level::binding;
+    if (binds(form) || std::ranges::any_of(form.items, binds)) return Level::binding;
     return pieces.size() > 3 && pieces[pieces.size() - 2].kind == Kind::literal &&
                    pieces[1].kind == Kind::operand
                ? Level::branching
                : Level::application;
   }
-  if (!trails || pieces[1].kind == Kind::operand) return Level::application;
+  if (!trails || sign_of(form).empty()) return Level::application;
   static const std::map<std::string, Level, std::less<>> usual{
       {";", Level::sequence},     {":=", Level::assignment},  {"||", Level::disjunction},
       {"or", Level::disjunction}, {"&&", Level::conjunction}, {"and", Level::conjunction},
       {"=", Level::comparison},   {"==", Level::comparison},  {"<", Level::comparison},
       {"<=", Level::comparison},  {"::", Level::cons},        {"*", Level::product},
       {"/", Level::product},      {"%", Level::product},      {"^", Level::power}};
-  return usual.contains(pieces[1].text) ? usual.at(pieces[1].text) : Level::sum;
+  return usual.contains(sign_of(form)) ? usual.at(sign_of(form)) : Level::sum;
 }
 
 void add_payload(const Dialect& dialect, Form& form, const Metavariable& sort, Operator::Piece& piece) {
   if (form.parts.payload != Payload::none)
     form.text.phrase.fail("a form has at most one number, location or name from a set");
   piece.kind = Operator::Piece::Kind::payload;
-  form.parts.payload = sort.kind == SortKind::variable ? Payload::variable : Payload::natural;
+  form.parts.payload = sort.kind == SortKind::variable ? Payload::variable : sort.payload();
+  form.parts.is_label = dialect.is_label(sort);
   if (sort.kind == SortKind::variable) form.parts.role = Role::variable;
   if (sort.kind == SortKind::pointer) form.state = sort.index;
   if (sort.kind == SortKind::word)
@@ -63,6 +93,7 @@ std::string key_of(const Form& form) {
                                    form.state.value_or(SIZE_MAX), form.names.value_or(0))
                      : " ";
   }
+  for (const Form& item : form.items) key += fmt::format("{}({})", item.operand, key_of(item));
   return key;
 }
 
@@ -99,7 +130,9 @@ void add_forms(Dialect& dialect, const Production& production, TermSort sort, bo
       continue;
     const auto same = std::find_if(first, last, [&](const auto& known) {
       const Form& other = dialect.forms[known.second];
-      return other.sorted.operand_sorts == form.sorted.operand_sorts && other.words == form.words;
+      const auto sorts_of = [](const Form& own) { return own.sorted.operand_sorts; };
+      return sorts_of(other) == sorts_of(form) && other.words == form.words &&
+             std::ranges::equal(other.items, form.items, {}, sorts_of, sorts_of);
     });
     if (same != last && dialect.forms[same->second].sorted.is_of(sort)) {
       alternative.phrase.fail(
@@ -130,6 +163,12 @@ void add_implied_forms(Dialect& dialect) {
   for (const Production& production : dialect.productions) {
     const auto sort = static_cast<TermSort>(production.sort.index);
     if (production.sort.kind == SortKind::word) add_forms(dialect, written(production.letters[0]), sort, false);
+    const auto is_it = [&](const Form& form) {
+      return form.parts.payload == production.sort.payload() && form.parts.notation.size() == 1;
+    };
+    if (production.sort.kind == SortKind::natural && std::ranges::none_of(dialect.forms, is_it))
+      dialect.forms.emplace_back(form_of(dialect, written(production.letters[0]).alternatives[0]))
+          .sorted.sorts = 0;
     if (production.label != "maps") continue;
     const Phrase& arrow = production.alternatives[0].phrase;
     const std::optional<Metavariable> key = dialect.metavariable(arrow[0].text);
@@ -164,6 +203,8 @@ void add_implied_forms(Dialect& dialect) {
     dialect.forms.emplace_back(form_of(dialect, written("n").alternatives[0])).sorted.sorts = 0;
   for (Form& form : dialect.forms) {
     if (is_literal(form)) form.sorted.sorts |= sorts::numbers;
+    if (form.parts.payload >= Payload::integer && form.parts.notation.size() == 1)
+      form.sorted.sorts |= form.parts.payload == Payload::integer ? sorts::integers : sorts::strings;
     if (form.parts.role == Role::variable) form.sorted.sorts |= sorts::variables;
   }
 }
@@ -191,12 +232,24 @@ void classify(const Dialect& dialect, Form& form, const Metavariable& sort, Oper
       break;
     case SortKind::type_variable: form.type_binders.push_back(count(Kind::binder)); [[fallthrough]];
     case SortKind::variable:
-      if (form.text.phrase.size() == 1) return add_payload(dialect, form, sort, piece);
+      if (form.text.phrase.size() == 1 && !form.parts.item) return add_payload(dialect, form, sort, piece);
       piece = {Kind::binder, piece.text, count(Kind::binder), piece.spaced};
       break;
     case SortKind::state: form.text.phrase.fail(dialect.misplaced(piece.text, "a part of a term"));
     default: add_payload(dialect, form, sort, piece);
   }
+}
+
+void add_keywords(Dialect& dialect, const Form& form) {
+  dialect.keywords.insert(form.parts.names.begin(), form.parts.names.end());
+  for (const Operator::Piece& piece : form.parts.notation) {
+    if (piece.kind != Operator::Piece::Kind::literal) continue;
+    dialect.keywords.insert(piece.text);
+    dialect.symbols.push_back(interned(piece.text));
+    if (piece.text == "<" && (form.parts.is_label || form.parts.item || !form.items.empty()))
+      dialect.symbols.push_back(Phrase::angles);
+  }
+  for (const Form& item : form.items) add_keywords(dialect, item);
 }
 
 /// A type reaches as far right as it can, so in `fun x : a -> e` it would take the arrow.
@@ -219,13 +272,56 @@ void refuse_open_type(const Dialect& dialect, const Form& form) {
 
 }  // namespace
 
-Form form_of(const Dialect& dialect, const Alternative& alternative, TermSort own) {
+namespace {
+
+void read_notation(const Dialect& dialect, Form& form, const Phrase& phrase, TermSort own);
+
+/// The phrase is an item, and then its dots.
+void add_list(const Dialect& dialect, Form& form, const Phrase& phrase, bool spaced, TermSort own) {
   using Kind = Operator::Piece::Kind;
-  const Phrase& phrase = alternative.phrase;
-  Form form{alternative, {}};
-  form.sorted.sorts = sorts::only(own);
+  const std::size_t dots = phrase.size() - 1;
+  if (form.parts.item)
+    phrase.fail("an item has no list of its own: give the inner list a form, in a sort of its own");
+  if (phrase.dots(dots).pick != 0)
+    phrase.fail_at(dots, "a form's list is written `e1, ..., en`; only a rule or a frame picks out an item");
+  if (form.items.size() == NotationCursor::most_lists)
+    phrase.fail(fmt::format("the lists of one form exceed the limit of {}", NotationCursor::most_lists));
+  Form item{form.text,
+            {.full_name = "", .role = Role::run_time, .item = Operator::Item{.least = form.text.least}}};
+  read_notation(dialect, item, phrase.until(dots), own);
+  if (!item.type_binders.empty() || !item.contexts.empty() || item.state || item.names || item.is_boundary)
+    phrase.fail("an item has terms, types, variables, and one label or literal; it has nothing else");
+  item.dots = phrase.dots(dots);
+  item.operand = form.sorted.operand_sorts.size();
+  item.parts.item->pieces = item.parts.notation.size();
+  const std::string separator = spaced_separator(phrase.span(), phrase[dots]);
+  if (!item.dots.separator.empty())
+    item.parts.notation.push_back({Kind::literal, item.dots.separator, 0, separator.starts_with(' ')});
+  item.parts.notation.push_back(
+      {Kind::operand, "_", item.sorted.operand_sorts.size(), separator.ends_with(' ')});
+  item.sorted.operand_sorts.push_back(sorts::of_lists);
+
+  form.parts.notation.push_back({Kind::operand, "…", item.operand, spaced});
+  form.sorted.operand_sorts.push_back(sorts::of_lists);
+  if (form.parts.notation.size() == 1 &&
+      (item.parts.notation.size() != 3 || item.parts.notation[0].kind != Kind::operand || form.text.least < 2))
+    phrase.fail("a form that starts with a list is infix, as in `e1 + ... + en  at least 2`");
+  form.items.push_back(std::move(item));
+}
+
+void read_notation(const Dialect& dialect, Form& form, const Phrase& phrase, TermSort own) {
+  using Kind = Operator::Piece::Kind;
   for (std::size_t i = 0; i < phrase.size(); ++i) {
     const bool spaced = i > 0 && !phrase.touches(i);
+    std::size_t end = phrase.has_dots() ? phrase.size() : i;
+    while (end > i && !phrase.between(i, end).is_repeated()) --end;
+    if (end > i) {
+      add_list(dialect, form, phrase.between(i, end), spaced, own);
+      i = end - 1;
+      continue;
+    }
+    if (phrase[i].kind == Token::Kind::dots)
+      phrase.fail_at(i, "put a space before the first item of this list");
     if (dialect.embedded && phrase.has(i, dialect.embedded->document.name + " .")) {
       form.is_boundary = true;
       i += 2;
@@ -239,12 +335,39 @@ Form form_of(const Dialect& dialect, const Alternative& alternative, TermSort ow
     }
     form.parts.notation.push_back(piece);
   }
+}
+
+}  // namespace
+
+Row Form::declare(const Dialect& dialect, const std::string& full_name) {
+  parts.full_name = full_name;
+  Row row = sorted;
+  row.annotation_sorts = annotation_sorts;
+  for (Form& item : items) {
+    parts.lists.resize(sorted.operand_sorts.size());
+    row.items.resize(parts.lists.size(), Row{nullptr, {}, {}, {}});
+    item.parts.item->level = level_of_item(dialect, *this, item);
+    row.items[item.operand] = item.declare(
+        dialect,
+        fmt::format("{}-item{}", full_name, &item == items.data() ? "" : std::to_string(item.operand)));
+    parts.lists[item.operand] = item.op;
+  }
+  row.op = (op = shared_operator(parts)).get();
+  return row;
+}
+
+Form form_of(const Dialect& dialect, const Alternative& alternative, TermSort own) {
+  using Kind = Operator::Piece::Kind;
+  const Phrase& phrase = alternative.phrase;
+  Form form{alternative, {}};
+  form.sorted.sorts = sorts::only(own);
+  read_notation(dialect, form, phrase, own);
 
   auto& pieces = form.parts.notation;
   if (pieces.size() > Operator::most_parts)
     phrase.fail(fmt::format("the notation exceeds the limit of {} tokens", Operator::most_parts));
-  const bool is_juxtaposition =
-      pieces.size() == 2 && pieces[0].kind == Kind::operand && pieces[1].kind == Kind::operand;
+  const bool is_juxtaposition = pieces.size() == 2 && pieces[0].kind == Kind::operand &&
+                                pieces[1].kind == Kind::operand && form.items.empty();
   if (pieces[0].kind == Kind::binder) {
     phrase.fail(
         fmt::format("a variable can only be bound here; to use one, write a metavariable for a term, and if "
@@ -252,8 +375,7 @@ Form form_of(const Dialect& dialect, const Alternative& alternative, TermSort ow
                     phrase[0].text));
   }
   if (pieces[0].is_type()) phrase.fail("a form cannot start with a type: put a keyword or a term before it");
-  if (pieces[0].kind == Kind::operand && !is_juxtaposition &&
-      (pieces.size() == 1 || pieces[1].kind != Kind::literal)) {
+  if (pieces[0].kind == Kind::operand && !is_juxtaposition && sign_of(form).empty()) {
     phrase.fail(
         "a form needs a keyword or a symbol of its own, as its first or second token; only `e e` has none");
   }
@@ -282,13 +404,7 @@ void read_forms(Dialect& dialect) {
   add_implied_forms(dialect);
   sort_forms(dialect);
   for (const Form& form : dialect.forms) {
-    if (form.map) continue;
-    dialect.keywords.insert(form.parts.names.begin(), form.parts.names.end());
-    for (const Operator::Piece& piece : form.parts.notation) {
-      if (piece.kind != Operator::Piece::Kind::literal) continue;
-      dialect.keywords.insert(piece.text);
-      dialect.symbols.push_back(interned(piece.text));
-    }
+    if (!form.map) add_keywords(dialect, form);
   }
   std::erase_if(dialect.removed, [&](const auto& gone) {
     return dialect.metavariable(gone.first) || dialect.type_keywords.contains(gone.first);

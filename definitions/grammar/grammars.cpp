@@ -39,7 +39,9 @@ void remove_alternatives(Dialect& dialect, Production& production, const std::ve
       each.phrase.fail(fmt::format("`{}` has no such alternative to remove{}", production.letters[0],
                                    suggestion(each.phrase.text(), known)));
     }
-    for (const Token& token : each.phrase.tokens()) dialect.removed.emplace_back(token.text, line.layer);
+    for (const Token& token : each.phrase.tokens()) {
+      if (token.kind != Token::Kind::dots) dialect.removed.emplace_back(token.text, line.layer);
+    }
   }
 }
 
@@ -57,6 +59,9 @@ void read_production(Dialect& dialect, const Entry& line) {
       whole.fail(fmt::format("there is no grammar `{0}` yet: begin it with `{0} ::=`", read.letters[0]));
     return dialect.productions.push_back(std::move(read));
   }
+  if (known->alternatives.empty() != read.alternatives.empty() && !line.removes &&
+      (known->label == "labels" || known->label == "integers" || known->label == "strings"))
+    whole.fail(fmt::format("`{}` stands for {}, which have no grammar", read.letters[0], known->label));
   if (line.removes) return remove_alternatives(dialect, *known, read.alternatives, line);
   if (!grammar.adds) {
     if (known->head.span().source == line.span.source && line.layer == 0) {
@@ -213,6 +218,17 @@ void declare_letters(Dialect& dialect, const Production& grammar) {
     dialect.metavariables.insert_or_assign(letter, grammar.sort);
 }
 
+void declare_literals(Dialect& dialect, Production& grammar) {
+  if (grammar.label == "labels") {
+    dialect.label_sorts |= sorts::only(grammar.sort.index);
+    ++dialect.signature->label_sorts;
+  }
+  if (grammar.label == "integers") grammar.sort = {SortKind::natural, 1};
+  if (grammar.label != "strings") return;
+  grammar.sort = {SortKind::natural, 2};
+  dialect.symbols.insert(dialect.symbols.end(), {Lexer::strings, "++"});
+}
+
 void declare_metavariables(Dialect& dialect) {
   constexpr std::size_t most_grammars = 100;
   std::size_t sorts = 1;
@@ -226,7 +242,7 @@ void declare_metavariables(Dialect& dialect) {
     programs = std::ranges::find(dialect.productions, "terms", &Production::label);
   term_sorts.push_back(programs->letters[0]);
   for (Production& each : dialect.productions) {
-    const bool is_open = each.label == "names" && each.alternatives.empty();
+    const bool is_open = (each.label == "names" && each.alternatives.empty()) || each.label == "labels";
     if ((each.label == "terms" || each.label == "maps" || is_open) && &each != &*programs) {
       if (term_sorts.size() == sorts::most)
         each.head.fail(fmt::format("the sorts of terms exceed the limit of {}", sorts::most));
@@ -236,6 +252,7 @@ void declare_metavariables(Dialect& dialect) {
     if (each.label == "types") each.sort = {SortKind::type, std::exchange(has_types, true) ? sorts++ : 0};
     if (each.label == "names" && !is_open) each.sort = {SortKind::names, sorts++};
     if (each.label == "values") each.sort = {SortKind::subset, 0};
+    declare_literals(dialect, each);
     if (each.label == "subset") each.sort = {SortKind::subset, subsets++};
     if (each.label == "contexts") each.sort = {SortKind::context, contexts++};
     if (sorts > most_grammars)

@@ -7,6 +7,8 @@
 #include "lockstep/syntax/notation/grammar.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -30,7 +32,7 @@ class Likeness {
   /// All that the printer and the parser know of the form, but for the spelling of its private tokens.
   std::string key(const Form& form) const {
     const Operator& op = *form.op;
-    if (op.role() != Role::plain) return op.full_name();
+    if (op.role() != Role::plain || op.has_lists()) return op.full_name();
     std::string key = fmt::format("{} {} {} {} {} {} {}", static_cast<int>(op.level()),
                                   static_cast<int>(op.payload()), form.sorted.sorts, form.sorted.operand_sorts,
                                   op.binders(), op.names(), form.annotation_sorts);
@@ -59,6 +61,9 @@ class Likeness {
   void note(const Operator& op) {
     for (const Operator::Piece& piece : op.notation()) note(piece.text);
     for (const std::string& name : op.names()) note(name);
+    for (std::size_t i = 0; i < op.arity(); ++i) {
+      if (op.list(i) != nullptr) note(*op.list(i));
+    }
   }
 
   bool is_private(const std::vector<Operator::Piece>& pieces, std::size_t position) const {
@@ -89,13 +94,16 @@ class Rereading {
   void check() {
     find_leaves();
     std::erase_if(forms_, [&](const Form* form) { return !can_make(*form); });
-    for (const Form* form : forms_) require(around(*form), *form, *form);
+    for (const Form* form : forms_) {
+      for (std::size_t length = 0; length < (form->items.empty() ? 1 : 3); ++length)
+        require(around(*form, SIZE_MAX, {}, length), *form, *form);
+    }
     const std::vector<const Form*> tried = representatives();
     for (const Form* outer : tried) {
       for (std::size_t operand = 0; operand < outer->op->arity(); ++operand) {
         for (const Form* inner : tried) {
           if ((inner->op->level() < Level::atom || outer->op->role() == Role::application) &&
-              inner->sorted.is_of(outer->sorted.operand_sort(operand)))
+              inner->sorted.is_of(last_sort(*outer, operand)))
             require(around(*outer, operand, around(*inner)), *outer, *inner);
         }
       }
@@ -104,8 +112,17 @@ class Rereading {
 
  private:
   bool can_make(const Form& form) const {
-    return std::ranges::all_of(form.sorted.operand_sorts,
-                               [&](TermSort sort) { return leaves_.contains(sort); });
+    return std::ranges::all_of(
+               form.sorted.operand_sorts,
+               [&](TermSort sort) { return sort == sorts::of_lists || leaves_.contains(sort); }) &&
+           std::ranges::all_of(form.items, [&](const Form& item) { return can_make(item); });
+  }
+
+  /// That of the operand; or, of a list, that of the last operand of an item.
+  static TermSort last_sort(const Form& form, std::size_t operand) {
+    const auto item = std::ranges::find(form.items, operand, &Form::operand);
+    return item == form.items.end() ? form.sorted.operand_sort(operand)
+                                    : item->sorted.operand_sort(item->op->arity() - 2);
   }
 
   /// A small closed term of each sort: a constant, or else the identity, or else a form around other leaves.
@@ -145,32 +162,54 @@ class Rereading {
 
   /// One with an infix former, where there is one, since that is what may run on into the term.
   Type some_type(Sort sort, bool compound) const {
+    if (sort == label_sort) return Type(usual_label(0));
     for (const bool wanted : {compound, !compound}) {
       for (const TypeFormer* former : dialect_.signature->formers()) {
         if (former->sort != sort || former->binds() || (former->arity() > 0) != wanted || ++visits_ > 10'000)
           continue;
         Vector<Type> arguments;
-        for (std::size_t i = 0; i < former->arity(); ++i)
-          arguments.push_back(some_type(former->sort_of(i), false));
+        const auto part = [&](Sort own) { return some_type(own, false); };
+        for (std::size_t i = 0; i < former->arity(); ++i) {
+          const TypeNotation::List* list = list_in(*former, i);
+          arguments.push_back(list != nullptr ? list_type(*list, std::max<std::size_t>(list->least, 2), part)
+                                              : part(former->sort_of(i)));
+        }
         return {*former, arguments};
       }
     }
     return Type::named(Name("X"));
   }
 
-  Term around(const Form& form, std::size_t position = SIZE_MAX, const Term& operand = {}) const {
-    Vector<Term> operands;
-    for (std::size_t i = 0; i < form.op->arity(); ++i)
-      operands.push_back(i == position ? operand : leaves_.at(form.sorted.operand_sort(i)));
+  /// Its lists have that length, if they may.
+  Term around(const Form& form, std::size_t position = SIZE_MAX, const Term& operand = {},
+              std::size_t length = 2) const {
     Vector<Name> binders;
     for (const Operator::Piece& piece : form.op->notation()) {
-      if (piece.kind == Operator::Piece::Kind::binder) binders.emplace_back(piece.text);
+      if (piece.kind == Operator::Piece::Kind::binder) binders.emplace_back(form.parts.item ? "x" : piece.text);
+    }
+    length = std::max(length, form.text.least);
+    Vector<Term> operands;
+    for (std::size_t i = 0; i < form.op->arity(); ++i) {
+      const auto item = std::ranges::find(form.items, i, &Form::operand);
+      Vector<Term> items;
+      while (item != form.items.end() && items.size() < length) {
+        const Term made = around(*item, i == position ? item->op->arity() - 2 : SIZE_MAX, operand);
+        if (item->parts.item->spread) binders.emplace_back("x" + std::to_string(items.size()));
+        items.emplace_back(made.op(), made.operands(), made.binders(),
+                           item->parts.is_label ? number_of(usual_label(items.size())) : made.number(),
+                           made.annotation());
+      }
+      if (form.sorted.operand_sort(i) == sorts::of_lists) {
+        operands.push_back(list_of(items));
+      } else {
+        operands.push_back(i == position ? operand : leaves_.at(form.sorted.operand_sort(i)));
+      }
     }
     visits_ = 0;
     Vector<Type> types;
     for (const Sort sort : form.annotation_sorts) types.push_back(some_type(sort, true));
     const Type annotation = Term::annotation_of(types);
-    return {*form.op, operands, binders, form.words ? form.sorted.words[0] : 0, annotation};
+    return {form.op->at_length(length), operands, binders, form.words ? form.sorted.words[0] : 0, annotation};
   }
 
   void require(const Term& term, const Form& outer, const Form& inner) const {
@@ -185,6 +224,8 @@ class Rereading {
     } catch (const Rejection& rejection) {
       cause = fmt::format("the notation is ambiguous: `{}` would be misread ({})", source, rejection.what());
     }
+    if (outer.op->has_lists() && &outer == &inner)
+      cause += "; if a list cannot be so short, mark it `at least 1` or `at least 2`";
     if (other == &outer) outer.text.phrase.fail(cause);
     // The place to mend is the one in the user's own file.
     const Form* blamed = &outer;

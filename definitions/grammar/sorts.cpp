@@ -4,6 +4,7 @@
 #include "lockstep/definitions/reading/dialect.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -29,8 +30,11 @@ void set_apart(Dialect& dialect) {
   Sorts reached = sorts::only(0);
   for (std::size_t round = 0; round < dialect.signature->sort_names.size(); ++round) {
     for (const Form& form : dialect.forms) {
-      for (const TermSort sort : form.sorted.operand_sorts)
-        reached |= (form.sorted.sorts & reached) != 0 ? sorts::only(sort) : 0;
+      if ((form.sorted.sorts & reached) == 0) continue;
+      for (const TermSort sort : form.sorted.operand_sorts) reached |= sorts::only(sort) & sorts::declared;
+      for (const Form& item : form.items) {
+        for (const TermSort sort : item.sorted.operand_sorts) reached |= sorts::only(sort) & sorts::declared;
+      }
     }
   }
   for (Form& form : dialect.forms) {
@@ -67,7 +71,8 @@ void loosen(const Dialect& dialect, Form& form) {
 }
 
 /// X, Y, Z and W; or l, l1, l2 and l3.
-std::vector<Nat> few_words(const Dialect& dialect, const std::string& letter) {
+std::vector<Nat> few_words(const Dialect& dialect, const Form& named) {
+  const std::string& letter = dialect.signature->sort_names[*named.words];
   std::vector<std::string> words{letter, letter + "1", letter + "2", letter + "3"};
   const auto is_taken = [&](const std::string& word) {
     return std::ranges::any_of(dialect.forms, [&](const Form& form) {
@@ -78,6 +83,7 @@ std::vector<Nat> few_words(const Dialect& dialect, const std::string& letter) {
   if (const std::vector<std::string> usual{"X", "Y", "Z", "W"};
       letter == "X" && std::ranges::none_of(usual, is_taken))
     words = usual;
+  for (std::size_t i = 0; named.parts.is_label && i < words.size(); ++i) words[i] = usual_label(i).name;
   std::vector<Nat> numbers;
   numbers.reserve(words.size());
 
@@ -85,48 +91,124 @@ std::vector<Nat> few_words(const Dialect& dialect, const std::string& letter) {
   return numbers;
 }
 
-std::size_t index_of(const Form& form, Operator::Piece::Kind kind, const Phrase& word) {
-  const auto is_it = [&](const Operator::Piece& piece) {
-    return piece.kind == kind && piece.text == word.text();
+/// A binder or an operand, of the form or of one of its items.
+struct Part {
+  Form* owner;
+  const Operator::Piece* piece;
+  std::pair<std::ptrdiff_t, std::ptrdiff_t> place;  // in the form's notation, and in the item's
+};
+
+std::vector<Part> parts_of(Form& form, Operator::Piece::Kind kind) {
+  std::vector<Part> all;
+  for (const Operator::Piece& piece : form.parts.notation) {
+    const std::ptrdiff_t place = &piece - form.parts.notation.data();
+    const auto item = std::ranges::find(form.items, piece.index, &Form::operand);
+    if (piece.kind != Operator::Piece::Kind::operand || item == form.items.end()) {
+      if (piece.kind == kind) all.push_back({&form, &piece, {place, 0}});
+      continue;
+    }
+    for (const Operator::Piece& own : std::span(item->parts.notation).first(item->parts.item->pieces)) {
+      if (own.kind == kind) all.push_back({&*item, &own, {place, &own - item->parts.notation.data()}});
+    }
+  }
+  return all;
+}
+
+/// The index of the one that a mark names. A word with an index is of an item.
+std::size_t index_of(const std::vector<Part>& parts, const Phrase& word, std::string_view what) {
+  const auto is_it = [&](const Part& part) { return part.piece->text == word[0].text; };
+  const auto is_of_item = [&](const Part& part) {
+    return part.owner->parts.item && stem_of(part.piece->text) == stem_of(word[0].text);
   };
-  if (std::ranges::count_if(form.parts.notation, is_it) != 1)
-    word.fail(fmt::format("`{}` must be just one of the form's {}", word.text(),
-                          kind == Operator::Piece::Kind::binder ? "binders" : "operands"));
-  return std::ranges::find_if(form.parts.notation, is_it)->index;
+  const bool is_exact = std::ranges::any_of(parts, is_it);
+  if ((is_exact ? std::ranges::count_if(parts, is_it) : std::ranges::count_if(parts, is_of_item)) != 1 ||
+      (word.size() > 1 && !word.is_repeated()))
+    word.fail(fmt::format("`{}` must be just one of the form's {}", word.text(), what));
+  return static_cast<std::size_t>(
+      (is_exact ? std::ranges::find_if(parts, is_it) : std::ranges::find_if(parts, is_of_item)) -
+      parts.begin());
+}
+
+/// `is_all` says that the binders of all items are meant, and not that of the operand's own item.
+void bind_in(Form& form, const Part& binder, const Part& operand, bool is_all) {
+  const bool is_local = binder.owner != &form && binder.owner == operand.owner && !is_all;
+  Form& owner = is_local ? *binder.owner : form;
+  const std::size_t index = is_local || binder.owner == &form
+                                ? binder.piece->index
+                                : spread_binder(form, *binder.owner, binder.piece->index, form.text.phrase);
+  const bool is_type = binder.owner == &form && std::ranges::count(form.type_binders, index) > 0;
+  auto& scope =
+      (is_type ? owner.parts.type_scopes
+               : owner.parts.scopes)[operand.owner == &owner ? operand.piece->index : operand.owner->operand];
+  if (std::ranges::count(scope, index) == 0) scope.push_back(index);
 }
 
 void scope_binders(Form& form) {
-  const auto& pieces = form.parts.notation;
-  const std::size_t arity = form.map ? form.op->arity() : form.sorted.operand_sorts.size();
-  const auto binders = static_cast<std::size_t>(
-      std::ranges::count(pieces, Operator::Piece::Kind::binder, &Operator::Piece::kind));
-  std::vector<std::set<std::size_t>> operands(binders);
+  const std::vector<Part> binders = parts_of(form, Operator::Piece::Kind::binder);
+  const std::vector<Part> operands = parts_of(form, Operator::Piece::Kind::operand);
+  std::vector<std::map<std::size_t, bool>> bound_in(binders.size());
   for (const Phrase& mark : form.text.binds) {
     for (const Phrase& binder : mark.until(mark.find("in")).split(",")) {
       for (const Phrase& operand : mark.from(mark.find("in") + 1).split(","))
-        operands[index_of(form, Operator::Piece::Kind::binder, binder)].insert(
-            index_of(form, Operator::Piece::Kind::operand, operand));
+        bound_in[index_of(binders, binder, "binders")][index_of(operands, operand, "operands")] =
+            binder.is_repeated();
     }
   }
-  form.parts.scopes.assign(arity, {});
-  form.parts.type_scopes.assign(arity, {});
-  const auto place = [&](Operator::Piece::Kind kind, std::size_t index) {
-    return std::ranges::find_if(
-        pieces, [&](const Operator::Piece& piece) { return piece.kind == kind && piece.index == index; });
-  };
-  for (std::size_t binder = 0; binder < binders; ++binder) {
-    if (operands[binder].empty()) operands[binder].insert(arity - 1);
-    for (const std::size_t operand : operands[binder]) {
-      if (operand >= arity ||
-          place(Operator::Piece::Kind::binder, binder) > place(Operator::Piece::Kind::operand, operand))
+  form.parts.scopes.assign(form.map ? form.op->arity() : form.sorted.operand_sorts.size(), {});
+  form.parts.type_scopes = form.parts.scopes;
+  for (Form& item : form.items) item.parts.scopes.assign(item.sorted.operand_sorts.size(), {});
+  for (std::size_t i = 0; i < binders.size(); ++i) {
+    if (bound_in[i].empty()) bound_in[i][operands.size() - 1] = false;
+    for (const auto& [operand, is_all] : bound_in[i]) {
+      if (operand >= operands.size() || binders[i].place > operands[operand].place)
         form.text.phrase.fail(fmt::format(
             "`{}` is a binder, so an operand must follow it; for a name, declare a set with `names`",
-            place(Operator::Piece::Kind::binder, binder)->text));
-      (std::ranges::count(form.type_binders, binder) > 0 ? form.parts.type_scopes : form.parts.scopes)[operand]
-          .push_back(binder);
+            binders[i].piece->text));
+      bind_in(form, binders[i], operands[operand], is_all);
     }
   }
-  for (std::size_t i = 0; i < form.contexts.size(); ++i) form.parts.scopes[form.contexts[i]] = {binders + i};
+  for (std::size_t i = 0; i < form.contexts.size(); ++i)
+    form.parts.scopes[form.contexts[i]] = {binders.size() + i};
+}
+
+TypingRule trivial_rule(const Form& form, const Type& any) {
+  // A list, and its element, are the first two variables. Binders for each item make it a list of `any`.
+  constexpr std::uint32_t list = TypingRule::first_free;
+  TypingRule rule{
+      {}, any, TypingRule::first_free, form.parts.full_name, std::vector<Sort>(TypingRule::first_free)};
+  const auto variable = [&](Sort sort) {
+    rule.sorts.push_back(sort);
+    return Type::variable(static_cast<std::uint32_t>(rule.variables++));
+  };
+  if (form.parts.item || !form.items.empty()) std::ranges::for_each(std::array{list_sort, Sort{0}}, variable);
+  for (const auto& scope : form.parts.scopes) {
+    const std::size_t operand = rule.premises.size();
+    TypingRule::Premise& premise =
+        rule.premises.emplace_back(TypingRule::Premise{std::vector(scope.size(), any), any});
+    const auto binders =
+        std::ranges::count(form.parts.notation, Operator::Piece::Kind::binder, &Operator::Piece::kind);
+    if (const auto own = std::ranges::find(scope, binders); own != scope.end() && form.contexts.empty()) {
+      premise.spread = own - scope.begin();
+      premise.assumptions[*premise.spread] = Type::variable(list);
+    }
+    if (operand < form.sorted.operand_sorts.size() && form.sorted.operand_sorts[operand] == sorts::of_lists)
+      premise.type = {};
+    if (premise.type || !form.parts.item) rule.steps.push_back({TypingRule::Step::Kind::premise, operand});
+  }
+  for (const Form& item : form.items) {
+    TypingRule::Items items{trivial_rule(item, any),
+                            {{item.parts.item->spread ? list : variable(list_sort).number(), list + 1}}};
+    if (item.parts.item->spread)
+      items.rule.conditions = {{Condition::Kind::equal, {Type::variable(list + 1), any}}};
+    if (item.parts.item->spread) items.rule.steps.push_back({TypingRule::Step::Kind::condition, 0});
+    if (item.parts.is_label)
+      items.lists.emplace_back(variable(list_sort).number(), items.rule.payload.number());
+    rule.premises[item.operand].items = std::make_shared<TypingRule::Items>(std::move(items));
+  }
+  for (const Sort sort : form.annotation_sorts) rule.annotations.push_back(variable(sort));
+  if (form.parts.item && form.parts.is_label) rule.payload = variable(label_sort);
+  if (form.parts.role == Role::variable) rule.in_scope = any;
+  return rule;
 }
 
 std::string name_of(const Form& form) {
@@ -141,6 +223,8 @@ std::string name_of(const Form& form) {
   }
   if (form.parts.role == Role::variable) return "var";
   if (form.words) return "name";
+  if (!form.items.empty()) return form.items[0].dots.separator == "," ? "infix" : form.items[0].dots.separator;
+  if (form.parts.payload >= Payload::integer) return form.parts.payload == Payload::integer ? "int" : "string";
   return pieces.size() == 2 && pieces[0].kind == Operator::Piece::Kind::operand ? "app" : "nat";
 }
 
@@ -150,7 +234,10 @@ void sort_forms(Dialect& dialect) {
   include_sorts(dialect);
   for (Form& form : dialect.forms) {
     if (dialect.signature->has_sorts()) loosen(dialect, form);
-    if (form.words) form.sorted.words = few_words(dialect, dialect.signature->sort_names[*form.words]);
+    if (form.words) form.sorted.words = few_words(dialect, form);
+    for (Form& item : form.items) {
+      if (item.words) item.sorted.words = few_words(dialect, item);
+    }
   }
   // The parser reads a notation at one level, before it knows the sort.
   for (Form& form : dialect.forms) {
@@ -158,6 +245,19 @@ void sort_forms(Dialect& dialect) {
       form.parts.level = dialect.forms[form.sorted.overload - 1].parts.level;
   }
   set_apart(dialect);
+}
+
+std::size_t spread_binder(Form& form, Form& item, std::size_t binder, const Phrase& place) {
+  const auto has_another = [&](const Form& other) {
+    return other.parts.item->spread && (&other != &item || other.parts.item->spread != binder);
+  };
+  if (std::ranges::any_of(form.items, has_another) || !form.contexts.empty())
+    place.fail(
+        "a form has at most one list of binders that reach beyond their items, and then it has no context");
+  item.parts.item->spread = binder;
+  form.parts.hidden_binders = 1;
+  return static_cast<std::size_t>(
+      std::ranges::count(form.parts.notation, Operator::Piece::Kind::binder, &Operator::Piece::kind));
 }
 
 void complete_untyped_form(const Dialect& dialect, Form& form) {
@@ -173,19 +273,7 @@ void type_trivially(Dialect& dialect) {
   static constexpr TypeFormer term{"term", TypeFormer::Form::atom, "term", nullptr, type_variable_sort - 2};
   dialect.signature->add(term);
   const Type& any = dialect.signature->untyped = Type(term);
-  for (Form& form : dialect.forms) {
-    TypingRule& rule = form.rules.emplace_back(TypingRule{
-        {}, any, TypingRule::first_free, form.parts.full_name, std::vector<Sort>(TypingRule::first_free)});
-    for (const auto& scope : form.parts.scopes) {
-      rule.steps.push_back({TypingRule::Step::Kind::premise, rule.premises.size()});
-      rule.premises.push_back({std::vector(scope.size(), any), any});
-    }
-    for (const Sort sort : form.annotation_sorts) {
-      rule.annotations.push_back(Type::variable(static_cast<std::uint32_t>(rule.variables++)));
-      rule.sorts.push_back(sort);
-    }
-    if (form.parts.role == Role::variable) rule.in_scope = any;
-  }
+  for (Form& form : dialect.forms) form.rules.push_back(trivial_rule(form, any));
 }
 
 }  // namespace lockstep::definitions

@@ -2,11 +2,31 @@
 #include <fmt/format.h>
 
 #include "lockstep/definitions/patterns/schema.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 
 namespace lockstep::definitions {
 namespace {
 
+Shape shape_of(const Dialect& dialect, const Schema& schema, const Pattern& pattern, bool is_under_binder);
+
+/// `v1, ..., vn` is a grammar of its own: no items, or a value and more of those.
+Shape shape_of_dots(const Dialect& dialect, const Schema& schema, const Pattern& list, bool is_under_binder) {
+  if (list.parts.back().op() != &end_of_list) list.fail("in this grammar, a list ends with its dots");
+  Shape item{list.op()};
+  for (std::size_t i = 0; i + 1 < list.parts.size(); ++i)
+    item.operands.push_back(
+        shape_of(dialect, schema, list.parts[i], is_under_binder || list.op()->bound_in(i) > 0));
+  if (std::ranges::all_of(item.operands,
+                          [](const Shape& part) { return part.op == nullptr && part.subset == Shape::any; }))
+    return {};
+  auto& subsets = dialect.signature->subsets;
+  item.operands.push_back({nullptr, subsets.size()});
+  subsets.push_back({{&end_of_list}, item});
+  return item.operands.back();
+}
+
 Shape shape_of(const Dialect& dialect, const Schema& schema, const Pattern& pattern, bool is_under_binder) {
+  if (pattern.is_repeated()) return shape_of_dots(dialect, schema, pattern, is_under_binder);
   if (const auto* variable = pattern.as<Pattern::Variable>(); variable != nullptr && !variable->index)
     return {dialect.signature->with_role(Role::variable)};
   if (pattern.is_metavariable() && (schema[pattern].is(Metavariable::Kind::term) ||

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <ranges>
+
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions {
@@ -10,27 +12,39 @@ namespace {
 
 /// An alternative, with the letters of its operands apart from its notation.
 struct Outline {
-  std::vector<std::string> between;  // one more than the operands
+  Phrase phrase;
+  std::vector<Token> places;         // of the operands
+  std::vector<std::string> between;  // the other tokens, and an empty one for each operand
   std::vector<std::string> operands;
   std::uint32_t ticks;
 
-  Outline(const Dialect& dialect, const Alternative& alternative) : ticks(alternative.ticks) {
-    const std::string text = alternative.phrase.text();
-    const Phrase phrase(Span::of("<mutant>", text));
-    std::size_t done = 0;
+  Outline(const Dialect& dialect, const Alternative& alternative)
+      : phrase(indexed(Span::of("<mutant>", alternative.phrase.text()))), ticks(alternative.ticks) {
     for (const Token& token : phrase.tokens()) {
       const std::optional<Metavariable> sort = dialect.metavariable(token.text);
-      if (!sort || sort->kind > Metavariable::Kind::context) continue;
-      between.push_back(text.substr(done, token.offset - done));
-      operands.emplace_back(token.text);
-      done = token.end;
+      const bool is_operand = sort && sort->kind <= Metavariable::Kind::context;
+      between.emplace_back(is_operand ? "" : token.text);
+      if (is_operand) operands.emplace_back(places.emplace_back(token).text);
     }
-    between.push_back(text.substr(done));
+  }
+
+  static Span indexed(Span span) {
+    index_entry(span, true);
+    return span;
+  }
+  /// The subscript of an operand of a list's item; empty for any other.
+  std::string index_of(std::size_t operand) const {
+    const Indexing* indexing = phrase.span().indexing();
+    const std::optional<Member> own =
+        indexing != nullptr ? indexing->member(places[operand].text) : std::nullopt;
+    return own ? Member{"", own->cursor}.name() : "";
   }
 
   std::string text() const {
-    std::string whole = between[0];
-    for (std::size_t i = 0; i < operands.size(); ++i) whole += operands[i] + between[i + 1];
+    std::vector<Splice> splices;
+    splices.reserve(operands.size());
+    for (std::size_t i = 0; i < operands.size(); ++i) splices.emplace_back(places[i], operands[i]);
+    const std::string whole = spliced(phrase.span(), on_both_sides(phrase.span(), splices));
     return ticks == 0 ? whole : fmt::format("{}  {} to enter", whole, plural(ticks, "tick"));
   }
 };
@@ -53,9 +67,9 @@ class GrammarEditor {
 
   void edit_contexts(bool ticks_count) {
     for (const Outline& own : outlines_) {
-      if (own.operands.size() == 1 && own.between[0].empty() && own.between[1].starts_with(" without ")) {
+      if (own.operands.size() == 1 && own.phrase.has(1, "without")) {
         Outline whole = own;
-        whole.between[1].clear();
+        whole.phrase = own.phrase.until(1);
         add("drop-condition", {own}, {whole});
         continue;
       }
@@ -102,7 +116,7 @@ class GrammarEditor {
     for (std::size_t i = 0; grammar != dialect_.productions.end() && i < own.operands.size(); ++i) {
       if (!is(own.operands[i], kind)) continue;
       Outline other = own;
-      other.operands[i] = grammar->letters[0];
+      other.operands[i] = grammar->letters[0] + own.index_of(i);
       add(kind == Metavariable::Kind::term ? "require-value" : "allow-term", {own}, {other});
     }
   }
@@ -118,7 +132,14 @@ class GrammarEditor {
       const auto has_hole = [&](const Outline& frame) {
         return is(frame.operands[i], Metavariable::Kind::context);
       };
-      if (std::ranges::any_of(frames, has_hole)) holes.push_back(i);
+      // In a list, the items on the two sides of the hole change places.
+      const bool is_beside_hole =
+          !own.index_of(i).empty() &&
+          std::ranges::any_of(own.operands,
+                              [&](const std::string& each) { return is(each, Metavariable::Kind::context); }) &&
+          std::ranges::count_if(std::views::iota(std::size_t{0}, own.operands.size()),
+                                [&](std::size_t k) { return !own.index_of(k).empty(); }) == 2;
+      if (is_beside_hole || std::ranges::any_of(frames, has_hole)) holes.push_back(i);
     }
     std::vector<Outline> mirrored = frames;
     for (Outline& frame : mirrored) {

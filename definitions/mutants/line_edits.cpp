@@ -41,6 +41,8 @@ std::vector<std::string_view> constants_like(const Dialect& dialect, std::string
 
 Entry reread(const Dialect& dialect, Line line, const std::string& text) {
   line.span = Span::of("<mutant>", text);
+  line.bar = {};
+  index_entry(line.span);
   return {dialect, line};
 }
 
@@ -67,7 +69,9 @@ std::optional<Metavariable> LineEditor::sort_at(const Phrase& part, std::size_t 
 std::string LineEditor::fresh(std::string_view stem) const {
   for (int number = 0;; ++number) {
     std::string word = fmt::format("{}{}", stem_of(stem), number);
-    if (std::ranges::count(whole_.tokens(), word, &Token::text) == 0) return word;
+    if (std::ranges::count(whole_.tokens(), word, &Token::text) == 0 &&
+        (number != 1 || entry_.span.indexing() == nullptr))
+      return word;
   }
 }
 
@@ -80,7 +84,9 @@ std::string LineEditor::normal_form(const Entry& entry) const {
     return layout.text([&](const Phrase& leaf) {
       std::string words;
       for (const Token& token : leaf.tokens()) {
-        const std::optional<Metavariable> sort = dialect_.metavariable(token.text);
+        const bool is_indexed = entry.span.indexing() != nullptr && entry.span.indexing()->member(token.text);
+        const std::optional<Metavariable> sort = is_indexed ? std::nullopt : dialect_.metavariable(token.text);
+        if (token.kind == Token::Kind::dots) words += leaf.span().indexing()->dots.at(token.offset).last;
         if (sort && numbering) numbers.try_emplace(token.text, numbers.size() + 1);
         words += sort ? fmt::format("<{} {} {}> ", static_cast<int>(sort->kind), sort->index,
                                     numbers.contains(token.text) ? numbers[token.text] : 0)
@@ -114,18 +120,41 @@ void LineEditor::offer_node(std::string_view kind, tree::Node node) {
 }
 
 void LineEditor::offer(std::string_view kind, const std::vector<Splice>& splices) {
-  const std::string& old = entry_.span.source->text;
-  const auto spliced = [&](const Phrase& leaf) {
-    std::string text;
-    std::size_t done = leaf.span().begin;
-    for (const Splice& splice : splices) {
-      if (splice.begin < done || splice.end > leaf.span().end) continue;
-      text += old.substr(done, splice.begin - done) + splice.text;
-      done = splice.end;
+  const std::vector<Splice> all = on_both_sides(entry_.span, splices);
+  offer_text(kind, tree::print(entry_, [&](const Phrase& leaf) { return spliced(leaf.span(), all); }));
+}
+
+void LineEditor::slip_in_lists() {
+  const Indexing* indexing = entry_.span.indexing();
+  for (std::size_t at = 0; indexing != nullptr && at < whole_.size(); ++at) {
+    const std::optional<Member> own = indexing->member(whole_[at].text);
+    if (own && indexing->picks.contains(own->cursor)) {
+      for (const char end : {'1', indexing->families.at(own->family)})
+        offer("other-item", {{whole_[at], Member{own->family, end}.name()}});
     }
-    return text + old.substr(done, leaf.span().end - done);
-  };
-  offer_text(kind, tree::print(entry_, spliced));
+    if (whole_[at].kind != Token::Kind::dots || whole_.dots(at).pick != 0) continue;
+    const Dots& dots = whole_.dots(at);
+    std::vector<Splice> reversed;
+    std::vector<Splice> untied;
+    for (const Token& token : whole_.tokens()) {
+      const std::optional<Member> varying = indexing->member(token.text);
+      if (token.offset < dots.item || token.offset >= whole_[at].offset || !varying ||
+          varying->cursor != dots.cursor)
+        continue;
+      // What a list has beside its labels or its binders is the likeliest to be put the wrong way round.
+      if (sort_at(whole_, static_cast<std::size_t>(&token - whole_.tokens().data()))
+              .value_or(Metavariable{Metavariable::Kind::term})
+              .kind <= Metavariable::Kind::type)
+        reversed.emplace_back(token, Member{varying->family, dots.cursor, !varying->is_reversed}.name());
+      untied.emplace_back(token, varying->family + "''1");
+      untied.emplace_back(indexing->twins.at(token.offset),
+                          varying->family + (dots.last == 'n' ? "''m" : "''n"));
+    }
+    offer("reverse-list", reversed);
+    std::ranges::sort(untied, {}, &Splice::begin);
+    offer_text("untie-length",
+               tree::print(entry_, [&](const Phrase& leaf) { return spliced(leaf.span(), untied); }));
+  }
 }
 
 void LineEditor::swap_words(const Phrase& part, std::string_view one, std::string_view other,
@@ -207,6 +236,7 @@ std::vector<Edit> edits_of(const Dialect& dialect, const Entry& line, bool ticks
   } else {
     edit_typing(editor);
   }
+  editor.slip_in_lists();
   return std::move(editor).edits();
 }
 

@@ -17,17 +17,6 @@ std::vector<Edit> edits_of(const Dialect& dialect, const Entry& line, bool ticks
 /// Internal: one line, and the edits that the sections have in common.
 class LineEditor {
  public:
-  /// The text from `begin` to `end`, in one leaf, gives way to `text`.
-  struct Splice {
-    std::size_t begin;
-    std::size_t end;
-    std::string text;
-
-    Splice(const Token& token, std::string_view with) : begin(token.offset), end(token.end), text(with) {}
-    Splice(const Phrase& part, std::string_view with)
-        : begin(part.span().begin), end(part.span().end), text(with) {}
-  };
-
   LineEditor(const Dialect& dialect, const Entry& line);
 
   const Dialect& dialect() const { return dialect_; }
@@ -57,7 +46,7 @@ class LineEditor {
   void drop_guards() {
     drop_each(&Node::guards, [](const tree::Premise& /*guard*/) { return "drop-condition"; });
   }
-  /// The splices are in the order of the text.
+  /// Each splice is in one leaf.
   void offer(std::string_view kind, const std::vector<Splice>& splices);
   /// Exchanges two words throughout the part, unless they only meet as the operands of a commutative sign.
   void swap_words(const Phrase& part, std::string_view one, std::string_view other, bool is_arithmetic);
@@ -69,6 +58,10 @@ class LineEditor {
   void change_constants(const Phrase& part);
   /// Each arithmetic sign or comparison becomes another.
   void change_signs(const Phrase& part);
+
+  /// The slips that people make with lists: another item than the j-th, a reversed order, a length that is not
+  /// tied.
+  void slip_in_lists();
 
  private:
   void offer_text(std::string_view kind, const std::string& text);

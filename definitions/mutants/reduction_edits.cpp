@@ -47,9 +47,14 @@ void allow_terms(LineEditor& editor, const Phrase& left) {
     if (!dialect.is(value, Metavariable::Kind::subset)) continue;
     const std::string& letter = dialect.signature->sort_names[static_cast<std::size_t>(
         std::countr_zero(dialect.sorts_of(*dialect.metavariable(value.text))))];
-    std::vector<LineEditor::Splice> splices;
+    std::vector<Splice> splices;
     for (const Token& token : editor.whole().tokens()) {
-      if (token.text == value.text) splices.emplace_back(token, editor.fresh(letter));
+      const Indexing* indexing = left.span().indexing();
+      const std::optional<Member> one = indexing != nullptr ? indexing->member(value.text) : std::nullopt;
+      const std::optional<Member> own = one ? indexing->member(token.text) : std::nullopt;
+      if (own && own->family == one->family)
+        splices.emplace_back(token, Member{letter + "''", own->cursor, own->is_reversed}.name());
+      if (!one && token.text == value.text) splices.emplace_back(token, editor.fresh(letter));
     }
     editor.offer("allow-term", splices);
   }

@@ -43,7 +43,7 @@ void narrow_types(LineEditor& editor, const Phrase& part) {
     const auto constant = std::ranges::find_if(
         formers, [&](const auto& each) { return each.first->arity() == 0 && each.first->sort == sort->index; });
     if (constant == formers.end()) continue;
-    std::vector<LineEditor::Splice> splices;
+    std::vector<Splice> splices;
     for (std::size_t at = 0; at < part.size(); ++at) {
       if (part[at].text == part[i].text) splices.emplace_back(part[at], constant->first->symbol);
     }

@@ -4,6 +4,8 @@
 #include "lockstep/generators/shrinking/annotations.hpp"
 #include "lockstep/opsem/patterns/matching.hpp"
 #include "lockstep/support/deep.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/terms/literals.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep::definitions {
@@ -42,8 +44,10 @@ Term Instance::number(std::size_t unknown) {
   const std::shared_ptr<const Pattern>& computed = unknowns_->terms[unknown].computed;
   if (computed == nullptr) return terms[unknown];
   const Term made = build(*computed);
-  return made && made.op().payload() == Payload::natural && made.operands().empty() && !is_atom(made) ? made
-                                                                                                      : Term();
+  return made && (made.op().payload() == Payload::natural || made.op().payload() >= Payload::integer) &&
+                 made.operands().empty() && !is_atom(made)
+             ? made
+             : Term();
 }
 
 bool Instance::admits(std::size_t unknown, const Term& term) const {
@@ -72,6 +76,7 @@ bool Instance::assign(std::size_t unknown, const Term& term) {
 
 bool Instance::match(const Pattern& pattern, const Term& term, Branches& branches) {
   if (const auto* form = pattern.as<Pattern::Form>()) {
+    if (form->op->item() != nullptr) return match_list(pattern, term, {}, branches);
     if (term.is(*form->op)) return match_form(*form, pattern, term, branches);
     return evaluator_ != nullptr && is_default_map(evaluator_->dialect, form->op) &&
            are_equal(evaluator_->dialect, Term(*form->op), term);
@@ -99,29 +104,46 @@ bool Instance::match_form(const Pattern::Form& form, const Pattern& pattern, con
              (form.payload == Unknowns::none ? form.number : terms[form.payload].number()) != term.number()) {
     return false;
   }
-  if (!form.binders.empty() && !match_binders(form, term)) return false;
+  const bool binds = !form.binders.empty() || form.op->spread();
+  if (binds && !match_binders(form, term)) return false;
   for (std::size_t i = 0; i < form.types.size(); ++i) {
     if (!lockstep::match(form.types[i], term.annotation(i), types)) return false;
   }
-  if (is_as_written_ && !form.binders.empty()) return match_as_written(form, pattern, term, branches);
+  if (is_as_written_ && binds) return match_as_written(form, pattern, term, branches);
+  if (binds || form.op->item() != nullptr)
+    return match_operands(pattern, term, form.op->spread() ? spread_atoms(pattern, term) : Vector<Term>(),
+                          branches);
   for (std::size_t i = 0; i < pattern.parts.size(); ++i) {
     // Most operands are a metavariable that is new.
     const auto* any = pattern.parts[i].as<Pattern::Any>();
-    if (any != nullptr && any->takes_all && form.binders.empty() && !terms[any->unknown] && unnamed_.empty()) {
+    if (any != nullptr && any->takes_all && !terms[any->unknown] && unnamed_.empty()) {
       set(any->unknown, term[i]);
-      continue;
-    }
-    if (!(form.op->bound_in(i) == 0 ? match(pattern.parts[i], term[i], branches)
-                                    : match_body(pattern, term, i, branches)))
+    } else if (!match(pattern.parts[i], term[i], branches)) {
       return false;
+    }
   }
   return true;
 }
 
+bool Instance::match_operands(const Pattern& pattern, const Term& term, std::span<const Term> spread,
+                              Branches& branches) {
+  const Operator& op = term.op();
+  const std::size_t outside = unnamed_.size();
+  bool fits = true;
+  for (std::size_t i = 0; fits && i + (op.item() != nullptr ? 1 : 0) < op.arity(); ++i) {
+    const Term body = op.bound_in(i) == 0 ? term[i] : body_of(*pattern.as<Pattern::Form>(), term, i, spread);
+    fits = op.spread() == i ? match_list(pattern.parts[i], body, spread, branches)
+                            : match(pattern.parts[i], body, branches);
+  }
+  if (op.item() == nullptr) unnamed_.resize(outside);
+  return fits;
+}
+
 bool Instance::match_binders(const Pattern::Form& form, const Term& term) {
   if (!is_as_written_ && !may_walk(term)) return false;
-  for (std::size_t i = 0; i < form.binders.size(); ++i) {
+  for (std::size_t i = 0; i < form.op->first_spread(); ++i) {
     const auto& [name, unknown] = form.binders[i];
+    if (form.op->item() != nullptr && form.op->item()->spread == i) continue;
     if (form.op->binds_type(i) &&
         !lockstep::match(unknowns_->type_named(name), Type::named(term.binders()[i]), types))
       return false;
@@ -136,28 +158,35 @@ bool Instance::match_binders(const Pattern::Form& form, const Term& term) {
 bool Instance::match_as_written(const Pattern::Form& form, const Pattern& pattern, const Term& term,
                                 Branches& branches) {
   const std::shared_ptr<const Opened> opened = opened_ = evaluator_->opened(term);
-  for (std::size_t i = 0; opened != nullptr && i < form.binders.size(); ++i) {
+  for (std::size_t i = 0; opened != nullptr && i < form.op->first_spread(); ++i) {
+    if (form.op->item() != nullptr && form.op->item()->spread == i) continue;
     const auto uses_it = [&](const Term& operand) { return mentions(operand, opened->atoms[i]); };
     if (form.binders[i].unknown != Unknowns::none ? !assign(form.binders[i].unknown, opened->atoms[i])
                                                   : std::ranges::any_of(opened->operands, uses_it))
       return false;
   }
-  return opened != nullptr &&
-         std::ranges::equal(pattern.parts, opened->operands, [&](const Pattern& part, const Term& operand) {
-           return match(part, operand, branches);
-         });
+  for (std::size_t i = 0; opened != nullptr && i + (form.op->item() != nullptr ? 1 : 0) < pattern.parts.size();
+       ++i) {
+    const std::span<const Term> spread = std::span(opened->atoms).subspan(form.op->first_spread());
+    if (!(form.op->spread() == i ? match_list(pattern.parts[i], opened->operands[i], spread, branches)
+                                 : match(pattern.parts[i], opened->operands[i], branches)))
+      return false;
+  }
+  return opened != nullptr;
 }
 
-bool Instance::match_body(const Pattern& pattern, const Term& term, std::size_t operand, Branches& branches) {
-  const std::size_t outside = unnamed_.size();
+Term Instance::body_of(const Pattern::Form& form, const Term& term, std::size_t operand,
+                       std::span<const Term> spread) {
   Vector<Term> atoms;
   for (const std::size_t binder : term.op().scope(operand)) {
-    const std::size_t unknown = pattern.as<Pattern::Form>()->binders[binder].unknown;
+    if (binder >= term.op().first_spread()) {
+      atoms.push_back(spread[binder - term.op().first_spread()]);
+      continue;
+    }
+    const std::size_t unknown = form.binders[binder].unknown;
     atoms.push_back(unknown != Unknowns::none ? terms[unknown] : unnamed_.emplace_back(fresh_atom({})));
   }
-  const bool fits = match(pattern.parts[operand], unbind(term[operand], atoms), branches);
-  unnamed_.resize(outside);
-  return fits;
+  return unbind(term[operand], atoms);
 }
 
 bool Instance::match_plugged(const Pattern& pattern, const Term& term, Branches& branches) {
@@ -209,10 +238,18 @@ std::optional<Nat> Instance::compute(const patterns::Arithmetic& own) {
   if (own.kind == constant) return own.constant;
   if (own.kind == slot) {
     const Term known = number(own.slot);
-    return known ? std::optional(known.number()) : std::nullopt;
+    if (!known) return {};
+    // What a function gives is of no domain until it is known.
+    if (unknowns_->terms[own.slot].computed == nullptr || known.op().payload() == own.domain)
+      return known.number();
+    return own.domain == Payload::integer && known.op().payload() == Payload::natural
+               ? std::optional(Int(known.number()).code())
+               : std::nullopt;
   }
+  if (own.cursor != Unknowns::none) return compute_each(own);
   const std::optional<Nat> m = compute(own.operands[0]);
-  const std::optional<Nat> n = compute(own.operands[1]);
+  const std::optional<Nat> n = own.operands.size() > 1 ? compute(own.operands[1]) : m;
+  if (m && n && (own.domain != Payload::natural || own.kind == integer)) return own.on_codes(*m, *n);
   if (!m || !n || (*n == 0 && (own.kind == quotient || own.kind == remainder))) return {};
   if (own.kind == less || own.kind == at_most) return *m < *n || (own.kind == at_most && *m == *n) ? 1 : 0;
   if (own.kind == equal || own.kind == unequal) return (*m == *n) == (own.kind == equal) ? 1 : 0;
@@ -237,11 +274,12 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
   if (form.payload != Unknowns::none &&
       (!payload || (pattern.parts.empty() && form.types.empty() && payload.is(*form.op))))
     return payload;
-  if (!payload && form.binders.empty() && form.types.empty() && pattern.parts.size() <= Operator::most_operands)
+  if (!payload && form.binders.empty() && form.types.empty() &&
+      pattern.parts.size() <= Operator::most_operands && !form.op->has_lists() && form.op->item() == nullptr)
     return build_plain(form, pattern);
   Vector<Term> atoms;
   Vector<Name> names;
-  for (const auto& [name, unknown] : form.binders) {
+  for (const auto& [name, unknown] : std::span(form.binders).first(form.op->first_spread())) {
     atoms.push_back(unknown == Unknowns::none ? Term() : atom(unknown));
     names.push_back(atoms.back() ? atoms.back().binders()[0] : name);
     if (form.op->binds_type(names.size() - 1)) names.back() = build(unknowns_->type_named(name)).name();
@@ -249,24 +287,31 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
   Vector<Term> operands;
   operands.reserve(pattern.parts.size());
   for (const Pattern& part : pattern.parts) {
-    if (!operands.emplace_back(build(part))) return {};
+    if (form.op->item() != nullptr && &part == &pattern.parts.back()) {
+      operands.push_back(list_of({}));
+    } else if (!operands.emplace_back(form.op->spread() == operands.size() ? build_list(part, atoms)
+                                                                           : build(part))) {
+      return {};
+    }
   }
+  const Operator& op = form.op->at_length(atoms.size() - names.size());
+  for (const Term& spread : std::span(atoms).subspan(names.size()))
+    names.push_back(spread ? spread.binders()[0] : Name());
   if (opened_ != nullptr && opened_->form.is(*form.op) && form.types.empty() && !form.op->carries_number() &&
       std::ranges::equal(atoms, opened_->atoms, {}, &Term::identity, &Term::identity) &&
       std::ranges::equal(operands, opened_->operands, {}, &Term::identity, &Term::identity))
     return opened_->form;
-  for (std::size_t i = 0; i < operands.size() && !form.binders.empty(); ++i) {
+  for (std::size_t i = 0; i < operands.size() && !atoms.empty(); ++i) {
     const Operator* variable = language_->with_role(Role::variable);
 
     Vector<Term> bound;
-    for (const std::size_t binder : form.op->scope(i)) bound.push_back(atoms[binder]);
+    for (const std::size_t binder : op.scope(i)) bound.push_back(atoms[binder]);
     if (!bound.empty() && !may_walk(operands[i])) return {};
     operands[i] = abstract(operands[i], bound, variable != nullptr ? *variable : context_hole);
   }
   Vector<Type> annotations;
   for (const Type& type : form.types) annotations.push_back(build(type));
-  return {*form.op, operands, names, payload ? payload.number() : form.number,
-          Term::annotation_of(annotations)};
+  return {op, operands, names, payload ? payload.number() : form.number, Term::annotation_of(annotations)};
 }
 
 // A call, or what is done with a map.
@@ -291,13 +336,18 @@ Term Instance::build(const Pattern& pattern) {
     return term && replacement && may_walk(term) ? replace(term, part, replacement) : Term();
   };
   return definitions::match(
-      pattern.node, [&](const Pattern::Form& own) { return build_form(own, pattern); },
+      pattern.node,
+      [&](const Pattern::Form& own) {
+        Vector<Term> spread;
+        return own.op->item() != nullptr ? build_list(pattern, spread) : build_form(own, pattern);
+      },
       [&](const Pattern::Variable& own) { return atom(own.unknown); },
 
       [&](const Pattern::Plugged& own) {
         return replaced(terms[own.unknown], hole(), build(pattern.parts[0]));
       },
       [&](const Pattern::Substitution& own) {
+        if (own.cursor != Unknowns::none) return build_substitutions(pattern);
         const Term body = build(pattern.parts[0]);
         const Term replacement = build(pattern.parts[1]);
         return replaced(body, atom(own.unknown), replacement);

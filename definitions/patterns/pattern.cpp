@@ -19,6 +19,15 @@ Type Unknowns::type(std::string_view name, Sort sort) {
   return Type::variable(number);
 }
 
+std::pair<const Cursor*, std::size_t> Unknowns::family_of(std::size_t member, bool is_type) const {
+  for (const Cursor& cursor : cursors) {
+    for (const Cursor::Member& each : is_type ? cursor.types : cursor.terms) {
+      if (each.own == member) return {&cursor, each.family};
+    }
+  }
+  return {nullptr, none};
+}
+
 Type Unknowns::type_named(Name binder) const {
   return Type::variable(
       static_cast<std::uint32_t>(std::ranges::find(type_names, binder.text()) - type_names.begin()));
@@ -48,9 +57,10 @@ bool is_same(const Pattern& one, const Pattern& other) {
   const auto* its = other.as<Pattern::Form>();
   return !one.is_computed() && one.node.index() == other.node.index() && one.op() == other.op() &&
          one.unknown() == other.unknown() &&
-         (form == nullptr || (form->number == its->number && form->types == its->types &&
-                              std::ranges::equal(form->binders, its->binders, {}, &Pattern::Binder::name,
-                                                 &Pattern::Binder::name))) &&
+         (form == nullptr ||
+          (form->number == its->number && form->types == its->types && form->cursor == its->cursor &&
+           std::ranges::equal(form->binders, its->binders, {}, &Pattern::Binder::name,
+                              &Pattern::Binder::name))) &&
          std::ranges::equal(one.parts, other.parts, is_same);
 }
 

@@ -27,6 +27,24 @@ struct Unknown {
   std::size_t subset() const { return is(Metavariable::Kind::subset) ? sort.index : narrowing; }
 };
 
+/// One way in which a rule goes through its lists: see dots.hpp. A family is a metavariable too, for all its
+/// items.
+struct Cursor {
+  enum class Kind : std::uint8_t { each, some, first, last };
+  struct Member {
+    std::size_t own;
+    std::size_t family;
+    bool is_reversed = false;
+  };
+
+  std::string name;
+  Kind kind;
+  std::size_t length;    // the metavariable for that
+  std::size_t position;  // likewise, counting from 1
+  std::vector<Member> terms{};
+  std::vector<Member> types{};
+};
+
 /// The metavariables of one rule. Its patterns refer to them by their numbers here.
 struct Unknowns {
   static constexpr std::size_t none = SIZE_MAX;
@@ -34,10 +52,15 @@ struct Unknowns {
   std::vector<Unknown> terms{};
   std::vector<std::string> type_names{};
   std::vector<Sort> type_sorts{};
+  std::vector<Cursor> cursors{};
+  /// A label, a list of labels or a position that both terms and types mention: its number among each.
+  std::vector<std::pair<std::size_t, std::uint32_t>> twins{};
 
   std::size_t add(Unknown unknown);
   /// The variable of that name, or a new one for an empty name.
   Type type(std::string_view name, Sort sort);
+  /// The cursor that the metavariable is a member of, and its family; or null.
+  std::pair<const Cursor*, std::size_t> family_of(std::size_t member, bool is_type) const;
   /// The variable for a binder of types.
   Type type_named(Name binder) const;
 };
@@ -54,12 +77,16 @@ struct Pattern {
     std::size_t payload = Unknowns::none;  // the metavariable that stands for its number
     std::vector<Binder> binders{};
     std::vector<Type> types{};
+    std::size_t cursor = Unknowns::none;  // of an item that dots repeat
+    /// In `v1, ..., K, ..., en`, the first item has the cursor for the place of the second. The third is
+    /// repeated too.
+    std::size_t pick = Unknowns::none;
   };
   // clang-format off
   struct Variable         { std::size_t unknown; std::optional<std::uint32_t> index{}; };  // x; its index, if a form binds it
   struct Any              { std::size_t unknown; bool takes_all = false; };   // e, v, a bare K, a register; all that its place has
   struct Plugged          { std::size_t unknown; };                           // K[e]
-  struct Substitution     { std::size_t unknown; };                           // e[v / x], with the parts e and v
+  struct Substitution     { std::size_t unknown; std::size_t cursor = Unknowns::none; };  // e[v / x], with the parts e and v
   struct TypeSubstitution { Name variable; Type type; };                      // e[a / X], with the part e
   struct Call             { std::string name; const Relation* function = nullptr; std::size_t state = 0; };  // f(…) or H(l)
   struct Lookup           { const MapSort* map; };                            // M(X), with the parts M and X
@@ -80,6 +107,8 @@ struct Pattern {
   }
   /// Null unless it is a form.
   const Operator* op() const { return as<Form>() != nullptr ? as<Form>()->op : nullptr; }
+  /// Whether it is an item of a list, with dots.
+  bool is_repeated() const { return as<Form>() != nullptr && as<Form>()->cursor != Unknowns::none; }
   /// Whether it is one metavariable for an operand: `e`, or the `K` of `cont K`.
   bool is_metavariable() const;
   /// The metavariable at its root: itself, its context, its variable, or its form's number. Perhaps none.

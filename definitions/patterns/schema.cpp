@@ -5,33 +5,16 @@
 #include "lockstep/definitions/patterns/atoms.hpp"
 #include "lockstep/syntax/notation/resolver.hpp"
 #include "lockstep/syntax/notation/type_parser.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::definitions {
 namespace {
 
 using MetaKind = Metavariable::Kind;
-using patterns::Arithmetic;
 
-/// From loosest to tightest.
-struct ArithmeticSign {
-  std::string_view text;
-  int level;
-  Arithmetic::Kind kind;
-  bool swapped = false;
-};
-constexpr auto arithmetic_signs = std::to_array<ArithmeticSign>({{"<", 0, Arithmetic::Kind::less},
-                                                                 {">", 0, Arithmetic::Kind::less, true},
-                                                                 {"<=", 0, Arithmetic::Kind::at_most},
-                                                                 {">=", 0, Arithmetic::Kind::at_most, true},
-                                                                 {"=", 0, Arithmetic::Kind::equal},
-                                                                 {"==", 0, Arithmetic::Kind::equal},
-                                                                 {"!=", 0, Arithmetic::Kind::unequal},
-                                                                 {"+", 1, Arithmetic::Kind::sum},
-                                                                 {"-", 1, Arithmetic::Kind::difference},
-                                                                 {"*", 2, Arithmetic::Kind::product},
-                                                                 {"/", 2, Arithmetic::Kind::quotient},
-                                                                 {"%", 2, Arithmetic::Kind::remainder}});
+bool is_arithmetic(Payload payload) { return payload == Payload::natural || payload >= Payload::integer; }
 
 Operator::Parts schema_parts(std::string_view name, std::size_t operands) {
   Operator::Parts parts{.full_name = fmt::format("schema/{}", name), .role = Role::run_time};
@@ -61,6 +44,7 @@ const Operator list             (schema_parts("list", 2));               // an a
 const Operator lookup           (schema_parts("lookup", 2));             // its number is an index into the dialect's maps
 const Operator update           (schema_parts("update", 2));             // likewise; its operands are a map and an `entry`
 const Operator entry            (schema_parts("entry", 2));
+const Operator repeated         (schema_parts("repeated", 1));           // a list, whose first item has the dots at that offset
 const Operator arithmetic       (schema_parts("arithmetic", 0));         // its number is an index into `sums_`
 // clang-format on
 }  // namespace schema
@@ -134,7 +118,7 @@ Metasyntax::Sorting Schema::sorting(const Term& node, Sorts wanted) const {
   };
   if (node.is(schema::metavariable) && name != "_")
     return {dialect_.places_of(dialect_.metavariable(name).value())};
-  if (node.is(schema::arithmetic)) return {of_role(sorts::numbers)};
+  if (node.is(schema::arithmetic)) return {language_->row(*sums_[node.number().low_word()].op)->sorts};
   if (node.is(schema::payload) && node[0].is(schema::hole)) return {of_role(sorts::variables)};
   if (node.is(schema::payload) || node.is(schema::type_substitution)) return {.is_its_first = true};
   if (node.is(schema::substitution))
@@ -159,8 +143,13 @@ Metasyntax::Sorting Schema::sorting(const Term& node, Sorts wanted) const {
           .operands = {sorts::any, key}};
 }
 
-bool Schema::is_word(const Token& token) const {
+Term Schema::repeated(const Term& list, const Token& dots) {
+  return named_node(schema::repeated, "_", {list}, {}, dots.offset);
+}
+
+bool Schema::is_word(const Operator& op, const Token& token) const {
   const std::optional<Metavariable> sort = dialect_.metavariable(token.text);
+  if (op.is_label() && op.notation().size() > 1) return !sort || is_concrete;
   return is_concrete &&
          (!sort || (sort->kind == MetaKind::variable && language_->with_role(Role::variable) == nullptr));
 }
@@ -169,13 +158,14 @@ std::size_t Schema::unknown(std::string_view name, const Span& place) {
   if (name == "_") return unknowns.add({"_", {MetaKind::term}, place});
   const auto is_it = [&](const Unknown& each) { return each.name == name && !each.is(MetaKind::variable); };
   const auto known = std::ranges::find_if(unknowns.terms, is_it);
+  member(name, place);
   if (known != unknowns.terms.end()) return static_cast<std::size_t>(known - unknowns.terms.begin());
   Unknown made{std::string(name), dialect_.metavariable(name).value(), place};
   if (made.is(MetaKind::term) && made.sort.index < dialect_.narrowings.size())
     made.narrowing = dialect_.narrowings[made.sort.index];
   if (made.is(MetaKind::term) && (is_relational || language_->has_sorts()))
     made.sorts = sorts::only(made.sort.index);
-  return unknowns.add(std::move(made));
+  return indexed(unknowns.add(std::move(made)));
 }
 
 // A binder may have any name, even that of a metavariable of another sort.
@@ -183,13 +173,19 @@ std::size_t Schema::variable(std::string_view name, const Span& place, bool is_b
   const auto is_it = [&](const Unknown& each) { return each.name == name && each.is(MetaKind::variable); };
   const auto known = std::ranges::find_if(unknowns.terms, is_it);
   if (known != unknowns.terms.end()) return static_cast<std::size_t>(known - unknowns.terms.begin());
-  return unknowns.add({std::string(name), {MetaKind::variable}, place, is_binder});
+  return indexed(unknowns.add({std::string(name), {MetaKind::variable}, place, is_binder}));
 }
 
 Unknowns Schema::finished() {
   for (const Name binder : type_binders_) unknowns.type(binder.text(), type_variable_sort);
   for (Unknown& each : unknowns.terms) {
     if (each.is(MetaKind::context)) each.frames = read_contexts(dialect_)[each.sort.index];
+  }
+  unknowns.twins.clear();
+  for (std::uint32_t type = 0; type < unknowns.type_names.size(); ++type) {
+    const auto term = std::ranges::find(unknowns.terms, unknowns.type_names[type], &Unknown::name);
+    if (is_of_lists(unknowns.type_sorts[type]) && term != unknowns.terms.end() && !term->name.empty())
+      unknowns.twins.emplace_back(term - unknowns.terms.begin(), type);
   }
   return unknowns;
 }
@@ -209,7 +205,7 @@ Pattern Schema::pattern_of_form(const Term& term, const Span& place) {
   const auto written = static_cast<std::size_t>(
       std::ranges::count(op.notation(), Operator::Piece::Kind::binder, &Operator::Piece::kind));
   for (std::size_t i = 0; i < op.binders(); ++i) {
-    const Name name = i < written ? term.binders()[i] : Name(hole_name);
+    const Name name = i < written || op.spread() ? term.binders()[i] : Name(hole_name);
     if (op.binds_type(i)) type_binders_.push_back(name);
     form.binders.push_back(
         {name, name.is_blank() || op.binds_type(i) ? Unknowns::none : variable(name.text(), place, true)});
@@ -251,6 +247,21 @@ Pattern Schema::pattern_of_call(const Term& term, const Span& place) {
   return made;
 }
 
+Pattern Schema::pattern_of_dots(const Term& term, const Span& place) {
+  const Dots& dots = place.indexing()->dots.at(term.number().low_word());
+  Pattern made = pattern_of(term[0]);
+  made.place.begin = dots.item;
+  auto& first = std::get<Pattern::Form>(made.node);
+  first.cursor = cursor_of(dots.cursor, dots.last, place);
+  if (dots.pick == 0) return made;
+  first.pick = cursor_of(dots.pick, dots.last, place);
+  Pattern& middle = made.parts.back();
+  if (middle.op() != made.op() || middle.parts.back().op() != made.op())
+    made.fail("one item stands between the two dots of a list");
+  std::get<Pattern::Form>(middle.parts.back().node).cursor = first.cursor;
+  return made;
+}
+
 Pattern Schema::pattern_of(const Term& term) {
   Span place = current_->span();
   place.begin = std::max(place.begin, offsets_[term.identity()]);
@@ -262,6 +273,7 @@ Pattern Schema::pattern_of(const Term& term) {
 
   const std::string& name = term.binders()[0].text();
   if (term.is(schema::metavariable)) return pattern_of_metavariable(name, place);
+  if (term.is(schema::repeated)) return pattern_of_dots(term, place);
   if (term.is(schema::lookup))
     return {Pattern::Lookup{&dialect_.maps[term.number().low_word()]},
             {pattern_of(term[0]), pattern_of(term[1])},
@@ -275,9 +287,13 @@ Pattern Schema::pattern_of(const Term& term) {
     type_binders_.push_back(term.binders()[0]);
     return {Pattern::TypeSubstitution{term.binders()[0], term.annotation()}, {pattern_of(term[0])}, place};
   }
-  if (term.is(schema::substitution))
-    return {
-        Pattern::Substitution{variable(name, place, true)}, {pattern_of(term[0]), pattern_of(term[1])}, place};
+  if (term.is(schema::substitution)) {
+    const Dots* dots = term.number() == 0 ? nullptr : &place.indexing()->dots.at(term.number().low_word());
+    const std::size_t cursor = dots != nullptr ? cursor_of(dots->cursor, dots->last, place) : Unknowns::none;
+    return {Pattern::Substitution{variable(name, place, true), cursor},
+            {pattern_of(term[0]), pattern_of(term[1])},
+            place};
+  }
   if (term.is(schema::call)) return pattern_of_call(term, place);
   if (term[0].is(schema::hole)) return {Pattern::Variable{variable(name, place, false)}, {}, place};
   Pattern made = pattern_of_form(term[0], place);
@@ -291,40 +307,6 @@ Pattern Schema::pattern_of(const Term& term) {
           : unknowns.add({.name = "_", .sort = {MetaKind::natural}, .place = place, .computed = sum});
   unknowns.terms[payload].op = made.op();
   return made;
-}
-
-Arithmetic Schema::called(const Phrase& phrase) {
-  const std::optional<Phrase> outer = current_;
-  const auto call = std::make_shared<const Pattern>(read_whole(phrase, *language_, sorts::any));
-  current_ = outer;
-  return {.kind = Arithmetic::Kind::slot,
-          .slot = unknowns.add(
-              {.name = "_", .sort = {MetaKind::natural}, .place = phrase.span(), .computed = call})};
-}
-
-Arithmetic Schema::arithmetic(const Phrase& phrase) {
-  const ArithmeticSign* loosest = nullptr;
-  std::size_t at = 0;
-  for (std::size_t i = 0; i < phrase.size(); i = phrase.after(i)) {
-    const auto* sign = std::ranges::find(arithmetic_signs, phrase[i].text, &ArithmeticSign::text);
-    if (sign != arithmetic_signs.end() && (loosest == nullptr || sign->level <= loosest->level))
-      std::tie(loosest, at) = std::pair(sign, i);
-  }
-  if (loosest != nullptr) {
-    Arithmetic made{.kind = loosest->kind,
-                    .operands = {arithmetic(phrase.until(at)), arithmetic(phrase.from(at + 1))}};
-    if (loosest->swapped) std::swap(made.operands[0], made.operands[1]);
-    return made;
-  }
-  if (phrase.starts_as_call() && phrase.after(1) == phrase.size() && is_relational) return called(phrase);
-  if (phrase.after(0) < phrase.size()) phrase.expected(phrase.after(0), "one of + - * / % < <= = != >= >");
-  if (phrase.has(0, "(") || phrase.has(0, "{")) return arithmetic(phrase.between(1, phrase.size() - 1));
-  if (const auto number = phrase[0].kind == Token::Kind::number ? Nat::parse(phrase[0].text) : std::nullopt)
-    return {.constant = *number};
-  if (phrase[0].kind != Token::Kind::word) phrase.expected(0, "a number");
-  if (!dialect_.is_arithmetic(phrase))
-    phrase.fail(dialect_.misplaced(phrase[0].text, "a number, such as `n`,"));
-  return {.kind = Arithmetic::Kind::slot, .slot = unknown(phrase[0].text, phrase.span())};
 }
 
 Phrase Schema::bracketed(const Token& opener) const {
@@ -346,16 +328,11 @@ bool Schema::starts(const Lexer& lexer) const {
                                             [&](const Token& each) { return each.offset > inside.span().end; });
     const auto goes_on = [&](const Form& form) {
       const auto& pieces = form.parts.notation;
-      return form.parts.payload == Payload::natural && pieces.size() > 1 &&
+      return is_arithmetic(form.parts.payload) && pieces.size() > 1 &&
              pieces[0].kind == Operator::Piece::Kind::payload && pieces[1].text == after->text;
     };
     if (after != current_->tokens().end() && std::ranges::any_of(dialect_.forms, goes_on)) return false;
-    return !dialect_.keywords.contains("{") || (inside.empty() && !dialect_.maps.empty()) ||
-           (inside.size() > 2 && std::ranges::all_of(inside.tokens(), [&](const Token& part) {
-              return part.kind == Token::Kind::symbol
-                         ? part.text != ","
-                         : part.kind == Token::Kind::number || dialect_.is(part, MetaKind::natural);
-            }));
+    return !dialect_.keywords.contains("{") || (inside.empty() && !dialect_.maps.empty()) || is_sum(inside);
   }
   if (token.kind != Token::Kind::word || dialect_.keywords.contains(token.text)) return false;
   const std::optional<Metavariable> sort = dialect_.metavariable(token.text);
@@ -365,15 +342,29 @@ bool Schema::starts(const Lexer& lexer) const {
 
 Term Schema::read_sum(Reader& reader) {
   Lexer& lexer = reader.lexer();
-  const auto& rows = reader.language().rows();
-  const auto literal =
-      std::ranges::find_if(rows, [](const Row& row) { return (row.sorts & sorts::numbers) != 0; });
-  if (literal == rows.end())
-    throw Rejection(lexer.peek().offset, "arithmetic needs numbers: add `n` to the grammar of terms");
   const Phrase sum = bracketed(lexer);
-  sums_.push_back({literal->op, arithmetic(sum)});
+  patterns::Arithmetic made = sum_of(sum);
+  // Where programs have integers and no naturals, a natural is one of those.
+  const auto literal_of = [&](Payload payload, Sorts among) -> const Operator* {
+    const auto& rows = reader.language().rows();
+    const auto row = std::ranges::find_if(rows, [&](const Row& each) {
+      return each.op->payload() == payload && (each.sorts & ~sorts::declared) != 0 && (each.sorts & among) != 0;
+    });
+    return row == rows.end() ? nullptr : row->op;
+  };
+  Payload range = made.range();
+  if (range == Payload::natural && literal_of(range, sorts::declared) == nullptr &&
+      literal_of(Payload::integer, sorts::declared) != nullptr)
+    range = Payload::integer;
+  const Operator* literal = literal_of(range, sorts::any);
+  if (literal == nullptr)
+    throw Rejection(lexer.peek().offset,
+                    range == Payload::natural
+                        ? "arithmetic needs numbers: add `n` to the grammar of terms"
+                        : "this gives an integer, and the language has none: declare them with `integers i`");
+  sums_.push_back({literal, converted(std::move(made), range, sum)});
   for (Unknown& each : unknowns.terms) {
-    if (each.is(MetaKind::natural) && each.op == nullptr) each.op = literal->op;
+    if (each.is(MetaKind::natural) && each.op == nullptr && each.sort.payload() == range) each.op = literal;
   }
   while (lexer.peek().offset < sum.span().end && lexer.peek().kind != Token::Kind::end) lexer.take();
   lexer.expect("}");
@@ -469,21 +460,29 @@ Term Schema::read_substitutions(Reader& reader, Term body) {
   Lexer& lexer = reader.lexer();
   while (lexer.at("[") && lexer.peek().offset == lexer.position()) {
     const std::vector<Phrase> parts = bracketed(lexer).split(",");
-    if (parts.empty() || !std::ranges::all_of(parts, [](const Phrase& part) {
-          return part.size() > 2 && part.has(part.size() - 2, "/");
+    const auto without_dots = [](const Phrase& part) {
+      return part.until(part.size() - (part.is_repeated() ? 1 : 0));
+    };
+    if (parts.empty() || !std::ranges::all_of(parts, [&](const Phrase& part) {
+          return without_dots(part).size() > 2 && part.has(without_dots(part).size() - 2, "/");
         }))
       break;
-    for (const Phrase& part : parts) {
+    for (const Phrase& written : parts) {
+      const Phrase part = without_dots(written);
+      const std::size_t dots = written.is_repeated() ? written[part.size()].offset : 0;
+      if (dots != 0 && dialect_.is(part[part.size() - 1], MetaKind::type_variable))
+        written.fail("types are substituted one at a time");
       const Token name = part[part.size() - 1];
       lexer.take();
       // The language may have a `/` of its own, so the text ends before this one for a while.
       const std::string_view whole = lexer.read_from(part.until(part.size() - 2).span().so_far());
       body = dialect_.is(name, MetaKind::type_variable)
                  ? named_node(schema::type_substitution, name.text, {body}, parse_type(*language_, lexer, this))
-                 : named_node(schema::substitution, name.text, {body, reader.term()});
+                 : named_node(schema::substitution, name.text, {body, reader.term()}, {}, dots);
       lexer.read_from(whole);
       lexer.expect("/");
       lexer.take();
+      if (dots != 0) lexer.take();
     }
     lexer.expect("]");
   }
@@ -492,7 +491,7 @@ Term Schema::read_substitutions(Reader& reader, Term body) {
 
 bool Schema::stands_for_payload(const Operator& op, const Token& token) const {
   if (token.text == "{")
-    return op.payload() == Payload::natural && op.notation().size() > 1 && dialect_.form_of(op) != nullptr &&
+    return is_arithmetic(op.payload()) && op.notation().size() > 1 && dialect_.form_of(op) != nullptr &&
            !dialect_.form_of(op)->state;
   const std::optional<Metavariable> sort =
       token.kind == Token::Kind::word ? dialect_.metavariable(token.text) : std::nullopt;
@@ -504,14 +503,17 @@ bool Schema::stands_for_payload(const Operator& op, const Token& token) const {
   if (op.payload() == Payload::variable) return sort->kind == MetaKind::variable;
   const Form* form = dialect_.form_of(op);
   if (form != nullptr && form->state) return sort->kind == MetaKind::pointer && sort->index == form->state;
-  if (form != nullptr && form->words) return sort->kind == MetaKind::word && sort->index == form->words;
+  if (form != nullptr && form->words)
+    return sort->kind == MetaKind::word && sort->index == form->words && !(is_concrete && op.is_label());
   if (form != nullptr && form->names) return sort->kind == MetaKind::names && sort->index == form->names;
-  return sort->kind == MetaKind::natural && op.payload() == Payload::natural;
+  return sort->kind == MetaKind::natural && op.payload() == sort->payload();
 }
 
 Term Schema::with_payload(const Term& term, const Token& metavariable) {
   if (metavariable.text == "{") {
-    sums_.push_back({&abbreviated, arithmetic(bracketed(metavariable))});
+    sums_.push_back(
+        {term.op().payload() == Payload::natural ? &abbreviated : dialect_.literal(term.op().payload()),
+         arithmetic(bracketed(metavariable), term.op().payload())});
     return named_node(schema::payload, "_", {term}, {}, sums_.size());
   }
   // A variable that is only named has no index, and so must not count as a free one.
@@ -547,11 +549,22 @@ void Schema::unknown(const Token& word) const {
 
 void require_distinct_operands(const Schema& schema, const Pattern& form, const std::string& otherwise) {
   std::set<std::size_t> met;
+  std::vector<const Pattern*> operands;
   for (const Pattern& operand : form.parts) {
-    if (!operand.is_metavariable()) operand.fail(otherwise);
-    if (!met.insert(operand.unknown()).second)
-      operand.fail(fmt::format("two operands are called `{0}`: tell them apart, as `{0}1` and `{0}2`",
-                               schema[operand].name));
+    if (operand.op() == nullptr || !is_list(*operand.op())) {
+      operands.push_back(&operand);
+      continue;
+    }
+    if (!operand.is_repeated() || operand.parts.back().op() != &end_of_list)
+      operand.fail("this is for a list of any length, so write it as the grammar does, with dots");
+    for (const Pattern& part : std::span(operand.parts).first(operand.parts.size() - 1))
+      operands.push_back(&part);
+  }
+  for (const Pattern* operand : operands) {
+    if (!operand->is_metavariable()) operand->fail(otherwise);
+    if (!met.insert(operand->unknown()).second)
+      operand->fail(fmt::format("two operands are called `{0}`: tell them apart, as `{0}1` and `{0}2`",
+                                schema[*operand].name));
   }
 }
 

@@ -33,7 +33,8 @@ class Schema final : public Metasyntax {
   Sorts possible() const { return possible_; }
   /// Whether it is a type, going by its first word.
   bool is_type(const Phrase& phrase) const;
-  patterns::Arithmetic arithmetic(const Phrase& phrase);
+  /// It must give that, or a natural where an integer is wanted.
+  patterns::Arithmetic arithmetic(const Phrase& phrase, Payload wanted = Payload::natural);
   Type type(const Phrase& phrase, Sort sort = 0);
   /// A type at the start of the phrase, and the rest.
   std::pair<Type, Phrase> leading_type(const Phrase& phrase, Sort sort = 0);
@@ -50,6 +51,23 @@ class Schema final : public Metasyntax {
   std::size_t unknown(std::string_view name, const Span& place);
   /// The one at the root of a pattern that this has read, which must have one.
   const Unknown& operator[](const Pattern& pattern) const { return unknowns.terms[pattern.unknown()]; }
+  // Dots and indices, in list_schema.cpp.
+  /// The number of the cursor of those dots, or of that `for each`.
+  std::size_t cursor_of(const Phrase& each);
+  /// The variable of that name among the types. If it has an index, it is a member of its family.
+  Type type_variable(std::string_view name, Sort sort, const Span& place);
+  /// The list that has `element` for each item of the cursor. The conditions on its members go with it.
+  Type each(std::size_t cursor, const Type& element = {});
+  /// Says that those families have the length of all others with that cursor's last index.
+  void tie(std::size_t cursor, std::span<const std::uint32_t> families);
+  /// Calls `read()`, within the `for each` of the premise if it has one.
+  template <class F>
+  void within(const tree::Premise& premise, const F& read) {
+    const char outer = std::exchange(universal_, premise.each ? (*premise.each)[0].text.back() : universal_);
+    read();
+    universal_ = outer;
+  }
+
   /// With all that an `Instance` needs of them.
   Unknowns finished();
 
@@ -72,7 +90,12 @@ class Schema final : public Metasyntax {
   Term with_payload(const Term& term, const Token& metavariable) override;
   std::vector<const Operator*> notations(const Signature& language) const override;
   const Signature& inside(const Signature& language, const Operator& op) const override;
-  bool is_word(const Token& token) const override;
+  bool is_word(const Operator& op, const Token& token) const override;
+  const Lexer::Respellings* respellings() const override { return &current_->span().source->respellings; }
+  bool repeats(const Token& dots, std::size_t offset, std::string_view separator) const override;
+  Term repeated(const Term& list, const Token& dots) override;
+  Type read_label(Lexer& lexer) override;
+  Type list_with_dots(std::span<const Element> elements) override;
   Sorting sorting(const Term& node, Sorts wanted) const override;
   [[noreturn]] void unknown(const Token& word) const override;
 
@@ -83,12 +106,29 @@ class Schema final : public Metasyntax {
   /// What is between a bracket and its partner.
   Phrase bracketed(const Lexer& lexer) const { return bracketed(lexer.peek()); }
   Phrase bracketed(const Token& opener) const;
+  // Arithmetic, in arithmetic.cpp.
+  patterns::Arithmetic sum_of(const Phrase& phrase);
+  patterns::Arithmetic factor_of(const Phrase& phrase);
   patterns::Arithmetic called(const Phrase& phrase);
+  patterns::Arithmetic converted(patterns::Arithmetic sum, Payload wanted, const Phrase& place) const;
+  bool is_sum(const Phrase& inside) const;
+
+  std::size_t cursor_of(char name, char last, const Span& place);
+  /// If the new metavariable has an index, it joins its cursor.
+  std::size_t indexed(std::size_t unknown);
+  std::optional<Member> member(std::string_view name, const Span& place) const;
+  Type family_of_types(const Member& member);
+  void pointwise(std::vector<Type> elements, const std::vector<Type>& lists, std::vector<Condition> body,
+                 const std::vector<Type>& shared);
+  Type appended(const Type& front, const Type& back);
+  void plain_condition(const tree::Premise& premise);
+
   Term read_substitutions(Reader& reader, Term body);
   Term read_call(Reader& reader, const Token& name);
   Term read_sum(Reader& reader);
   Term read_part(Reader& reader, const Phrase& part);
   Term read_map(Reader& reader, const MapSort& sort, Term map);
+  Pattern pattern_of_dots(const Term& term, const Span& place);
   Pattern pattern_of_call(const Term& term, const Span& place);
   Pattern pattern_of_metavariable(const std::string& name, const Span& place);
   /// The parser makes terms. So `read` gives it placeholders, and this turns the whole into a pattern.
@@ -105,10 +145,17 @@ class Schema final : public Metasyntax {
   std::vector<Pattern::Computed> sums_;
   std::vector<std::size_t> scope_;  // the unknowns that forms bind around what is being read
   std::vector<Name> type_binders_;
+  char universal_ = 0;  // the index of the `for each` that is being read
+  std::map<std::size_t, std::set<std::uint32_t>>
+      tied_;  // by the metavariable for a length, families that have it
 };
 
 /// For the form that a typing rule or a clause is for. Fails with `otherwise` at an operand that is no
 /// metavariable.
 void require_distinct_operands(const Schema& schema, const Pattern& form, const std::string& otherwise);
+
+/// Where a case only picks from `l1 : a1, ..., ln : an`, it need not take that apart into its labels and its
+/// types.
+void pick_from_entries(TypeHelper::Case& own);
 
 }  // namespace lockstep::definitions

@@ -10,8 +10,9 @@ using MetaKind = Metavariable::Kind;
 
 std::pair<Type, Phrase> Schema::leading_type(const Phrase& phrase, Sort sort) {
   if (phrase.empty()) phrase.expected(0, "a type");
+  current_ = phrase;
   return phrase.span().reading([&] {
-    Lexer lexer(phrase.span().so_far(), phrase.span().begin);
+    Lexer lexer(phrase.span().so_far(), phrase.span().begin, respellings());
     lexer.use(dialect_.symbols);
     Type read = parse_type(*language_, lexer, this, sort);
     const auto used = std::ranges::count_if(phrase.tokens(),
@@ -69,11 +70,14 @@ Type Schema::read_type(Lexer& lexer, const std::function<Type()>& part) {
   }
 
   const std::optional<Metavariable> sort = dialect_.metavariable(token.text);
+  if (sort && dialect_.is_label(*sort))
+    return type_variable(lexer.take().text, label_sort, {current_->span().source, token.offset, token.end});
   if (!sort || sort->kind < MetaKind::type || sort->kind > MetaKind::type_variable)
     throw Rejection(token.offset, dialect_.misplaced(token.text, "a type"));
   Type read =
-      unknowns.type(lexer.take().text, sort->kind == MetaKind::type_variable ? type_variable_sort
-                                                                             : static_cast<Sort>(sort->index));
+      type_variable(lexer.take().text,
+                    sort->kind == MetaKind::type_variable ? type_variable_sort : static_cast<Sort>(sort->index),
+                    {current_->span().source, token.offset, token.end});
   while (lexer.at("[") && lexer.peek().offset == lexer.position() && !language_->type_variable.empty()) {
     lexer.take();
     const Type replacement = part();
@@ -89,7 +93,13 @@ Type Schema::read_type(Lexer& lexer, const std::function<Type()>& part) {
   return read;
 }
 
+// A relation goes through the items itself, as it does for any premise.
 void Schema::condition(const tree::Premise& premise) {
+  within(premise, [&] { plain_condition(premise); });
+  if (premise.each && !is_relational) each(cursor_of(*premise.each));
+}
+
+void Schema::plain_condition(const tree::Premise& premise) {
   using Kind = Condition::Kind;
   const auto add = [&](Kind kind, const Phrase& left, const Phrase& right) {
     const Type first = type(left);

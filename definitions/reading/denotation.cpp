@@ -76,7 +76,9 @@ class DenotationReader {
     std::ranges::transform(lower, lower.begin(),
                            [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
     for (const Form& form : dialect_.forms) {
-      if (form.op->arity() != made.arity || !opaque_text(*form.op).empty()) continue;
+      if (form.op->arity() + (form.op->is_label() ? 1 : 0) != made.arity || form.sorted.is_apart ||
+          !opaque_text(*form.op).empty())
+        continue;
       const std::size_t numbers = form.op->payload() == Payload::boolean ? 2 : form.op->names().size();
       if (numbers == 0 && (form.op->name() == lower || form.op->notation()[0].text == lower))
         made.shown_as = form.op.get();
@@ -158,7 +160,36 @@ class DenotationReader {
     if (op == nullptr || dialect_.form_of(*op) == nullptr)
       form.fail("a clause is for one form of the language");
     require_distinct_operands(schema, form, "a clause is for one form, with a metavariable for each operand");
+    if (std::ranges::any_of(schema.conditions, &Condition::is_on_lists))
+      form.fail("in a clause, a type with a list is one metavariable");
     return {&entry, op, form, schema.unknowns};
+  }
+
+  static void add_operands(const Left& left, const Form& form, FormulaReader& reader) {
+    const auto binders_in = [](const Pattern& owner, std::size_t operand, FormulaReader::Operand outer) {
+      for (const std::size_t binder : owner.op()->scope(operand)) {
+        outer.binders.push_back(owner.as<Pattern::Form>()->binders[binder].name.text());
+        if (binder >= owner.op()->first_spread()) outer.spread = outer.binders.back();
+      }
+      outer.index = static_cast<std::uint32_t>(operand);
+      return outer;
+    };
+    for (std::size_t i = 0; i < left.form.parts.size(); ++i) {
+      const Pattern& part = left.form.parts[i];
+      const FormulaReader::Operand own = binders_in(left.form, i, {left.name_of(part), {}});
+      if (form.op->list(i) == nullptr) {
+        reader.operands.push_back(own);
+        continue;
+      }
+      const Pattern::Form& item = *part.as<Pattern::Form>();
+      FormulaReader::List& list = reader.lists.emplace_back(
+          FormulaReader::List{own.index, left.unknowns.cursors[item.cursor].name.back(), {}, {}});
+      if (item.op->carries_number()) list.written.push_back(left.name_of(part));
+      for (const Type& type : item.types)
+        list.written.push_back(type.is_variable() ? left.unknowns.type_names[type.number()] : "_");
+      for (std::size_t k = 0; k + 1 < part.parts.size(); ++k)
+        list.operands.emplace_back(binders_in(part, k, own)).name = left.name_of(part.parts[k]);
+    }
   }
 
   void read_clause(const Left& left, const std::vector<Left>& all) {
@@ -169,7 +200,8 @@ class DenotationReader {
     };
     formulas::Clause clause;
     clause.op = &op;
-    clause.binds_number = form.names || form.state || std::ranges::any_of(all, is_for_one_number);
+    clause.binds_number = form.names || form.state || op.is_label() || op.payload() >= Payload::integer ||
+                          std::ranges::any_of(all, is_for_one_number);
     clause.names = dialect_.signature->row(op)->names;
 
     const std::string payload = left.name_of(left.form);
@@ -183,18 +215,14 @@ class DenotationReader {
       clause.patterns.push_back(reader.bind(payload));
     } else {
       const Nat& number = written->number;
-      clause.patterns.push_back(
-          {.kind = formulas::Pattern::Kind::constant,
-           .constant = form.names ? gitree::Ret(clause.names[number.low_word()]) : gitree::Ret(number)});
+      clause.patterns.push_back({.kind = formulas::Pattern::Kind::constant,
+                                 .constant = formulas::payload_of(op, clause.names, number)});
     }
     for (std::size_t i = 0; i < op.annotations(); ++i)
       clause.patterns.push_back(reader.pattern(written->types[i], left.unknowns.type_names));
-    for (std::size_t i = 0; i < op.arity(); ++i) {
-      FormulaReader::Operand& operand =
-          reader.operands.emplace_back(FormulaReader::Operand{left.name_of(left.form.parts[i]), {}});
-      for (const std::size_t binder : op.scope(i))
-        operand.binders.push_back(written->binders[binder].name.text());
-    }
+    add_operands(left, form, reader);
+    for (const FormulaReader::List& list : reader.lists)
+      clause.patterns.push_back(reader.bind(std::string{'#', list.last}));
     reader.guards(left.text().guards, clause);
     clause.result = reader.formula(left.text().result);
 

@@ -67,16 +67,11 @@ void add_rows(Dialect& dialect) {
                            "that form is here");
     }
     if (twin != dialect.forms.end()) form.parts.full_name += std::to_string(signature.rows().size());
-    form.parts.full_name = form.text.home + "/" + form.parts.full_name;
-    form.op = shared_operator(form.parts);
+    Row row = form.declare(dialect, form.text.home + "/" + form.parts.full_name);
     signature.owned.push_back(form.op);
-
-    Row row = form.sorted;
-    row.op = form.op.get();
     if (!form.rules.empty()) row.rule = form.rules[0];
     row.probe =
         Probe((form.rules.size() > 1 || !dialect.is_typed ? "form " : "typing ") + form.op->full_name());
-    row.annotation_sorts = form.annotation_sorts;
     if (form.is_boundary) row.boundary = boundary_of(dialect, form);
     if (!form.rules.empty()) row.alternatives.assign(form.rules.begin() + 1, form.rules.end());
     for (const TypeFormer* former : dialect.other_formers) {
@@ -95,7 +90,13 @@ std::string_view Metavariable::description() const {
   constexpr auto all = std::to_array<std::string_view>(
       {"a term", "a term", "a context", "a type", "one of a set of names", "a type variable", "a number",
        "a name", "a location", "a part of the state", "a variable"});
+  if (kind == Kind::natural && index > 0) return payload() == Payload::integer ? "an integer" : "a string";
   return kind == Kind::subset && index == 0 ? "a value" : all.at(static_cast<std::size_t>(kind));
+}
+
+Payload Metavariable::payload() const {
+  return kind == Kind::natural ? std::array{Payload::natural, Payload::integer, Payload::string}.at(index)
+                               : Payload::natural;
 }
 
 Dialect::Dialect(const Document& text)
@@ -127,6 +128,7 @@ Dialect::Dialect(const Document& text)
 }
 
 std::optional<Metavariable> Dialect::metavariable(std::string_view word) const {
+  if (word.size() == 2 && word[0] == '#') return Metavariable{Metavariable::Kind::natural};  // an index
   if (word.empty() || !is_name_start(first_character(word).code)) return {};
   const std::string_view stem = stem_of(word);
   if (const auto declared = metavariables.find(stem); declared != metavariables.end()) return declared->second;
@@ -143,8 +145,19 @@ bool Dialect::is(const Token& token, Metavariable::Kind kind) const {
 }
 
 const Form* Dialect::form_of(const Operator& op) const {
-  const auto found = std::ranges::find_if(forms, [&](const Form& form) { return form.op.get() == &op; });
-  return found == forms.end() ? nullptr : &*found;
+  const auto has_it = [&](const Form& form) { return form.op != nullptr && form.op->id() == op.id(); };
+  for (const Form& form : forms) {
+    if (has_it(form)) return &form;
+    if (const auto item = std::ranges::find_if(form.items, has_it); item != form.items.end()) return &*item;
+  }
+  return nullptr;
+}
+
+const Operator* Dialect::literal(Payload payload) const {
+  const auto found = std::ranges::find_if(forms, [&](const Form& form) {
+    return form.parts.payload == payload && (form.sorted.sorts & ~sorts::declared) != 0;
+  });
+  return found == forms.end() ? nullptr : found->op.get();
 }
 
 Sorts Dialect::sorts_of(const Metavariable& sort) const {
@@ -156,7 +169,7 @@ Sorts Dialect::sorts_of(const Metavariable& sort) const {
     case type:
     case names:
     case type_variable: return sorts::types;
-    case natural: return sorts::numbers;
+    case natural: return std::array{sorts::numbers, sorts::integers, sorts::strings}.at(sort.index);
     case variable: return sorts::variables;
     default: return sorts::declared;
   }
@@ -184,7 +197,10 @@ std::vector<Line> Dialect::lines(Section section) const {
       if (line.layer >= gone.second || keywords.contains(gone.first) || section == Section::semantics)
         return false;
       const Phrase whole(line.body(), {gone.first});
-      const Phrase left = whole.until(section == Section::denotation ? whole.after(0) : whole.find_last("-->"));
+      Phrase left = whole.until(section == Section::denotation ? whole.after(0) : whole.find_last("-->"));
+      // A premise has words of the format's own, such as the `in` of `in scope`.
+      if (section == Section::typing)
+        left = left.from(left.find("in scope") == Phrase::npos ? 0 : left.find("in scope") + 2);
       return std::ranges::count(left.tokens(), gone.first, &Token::text) > 0;
     });
   }
@@ -230,7 +246,9 @@ bool Dialect::is_arithmetic(const Phrase& phrase) const {
   using enum Metavariable::Kind;
   return phrase.find("{ }") == Phrase::npos && std::ranges::all_of(phrase.tokens(), [&](const Token& token) {
            return token.kind != Token::Kind::word || is(token, natural) || is(token, pointer) ||
-                  is(token, names) || is(token, word);
+                  is(token, names) || is(token, word) ||
+                  (token.text == "length" && std::ranges::count(symbols, Lexer::strings) > 0 &&
+                   !term_functions.contains("length"));
          });
 }
 
@@ -242,6 +260,11 @@ std::shared_ptr<const Operator> shared_operator(const Operator::Parts& parts) {
       parts.scopes, parts.type_scopes, parts.sugar.fun, parts.sugar.let, parts.sugar.sequence);
   for (const Operator::Piece& piece : parts.notation)
     key += fmt::format("\n{}{}{}", static_cast<int>(piece.kind), piece.spaced, piece.text);
+  for (const auto& item : parts.lists) key += fmt::format("\n{}", fmt::ptr(item.get()));
+  if (parts.item)
+    key += fmt::format("\n{} {} {}", parts.item->least, static_cast<int>(parts.item->level),
+                       parts.item->spread.value_or(SIZE_MAX));
+  if (parts.is_label) key += "\nlabel";
   std::erase_if(*known, [](const auto& entry) { return entry.second.expired(); });
   std::shared_ptr<const Operator> op = (*known)[key].lock();
   if (op == nullptr) (*known)[key] = op = std::make_shared<Operator>(parts);

@@ -12,6 +12,8 @@
 
 namespace lockstep::definitions {
 
+struct Dialect;
+
 struct Metavariable {
   enum class Kind : std::uint8_t {
     term,     // `index` is its sort, which may be one of maps
@@ -20,8 +22,8 @@ struct Metavariable {
     type,     // `index` is its sort
     names,    // likewise
     type_variable,
-    natural,
-    word,  // a name of an open set; `index` is its sort of terms
+    natural,  // or an integer or a string; `index` is then 1 or 2
+    word,     // a name of an open set, or a label; `index` is its sort of terms
 
     pointer,  // `index` is that of its state
     state,    // likewise
@@ -32,6 +34,8 @@ struct Metavariable {
 
   /// "a term", "a type"…
   std::string_view description() const;
+  /// Of one for a number or a string.
+  Payload payload() const;
 };
 
 /// An alternative in force. A level is also for the infix alternatives before it on its line that have no mark.
@@ -44,7 +48,7 @@ struct Alternative : tree::Alternative {
 struct Production {
   Phrase head;
   std::vector<std::string> letters;
-  std::string label;  // "types", "terms", "values", "contexts", "names", "maps" or "subset"
+  std::string label;  // the word that starts its line, or would: "types", "terms", "labels"…; or "subset"
   std::vector<Alternative> alternatives;
   Metavariable sort{Metavariable::Kind::term};
 };
@@ -65,6 +69,12 @@ struct Form {
   std::optional<TermSort> words{};  // the open set that its name is of
   std::optional<TermSort> map{};    // if it is the `{}` or the `M[X := n]` of that sort
   Row sorted{nullptr, {}, {}, {}};  // with only what it says of sorts
+  std::vector<Form> items{};        // one for each of its lists
+  std::size_t operand = 0;          // of an item: the one that its list is
+  Dots dots{};                      // likewise, its own
+
+  /// Makes its operator, and those of its items, with that name. Returns its row, without rules.
+  Row declare(const Dialect& dialect, const std::string& full_name);
 };
 
 /// A sort of finite maps. One is a term: `{}[X := 1][Y := 2]`, with its keys in order.
@@ -102,6 +112,11 @@ struct Dialect {
   std::size_t subset_of(const tree::OfGrammar& premise) const {
     return premise.letter ? metavariable((*premise.letter)[0].text)->index : 0;
   }
+  bool is_label(const Metavariable& sort) const {
+    return sort.kind == Metavariable::Kind::word && (label_sorts & sorts::only(sort.index)) != 0;
+  }
+  /// The form that is just such a number or string, or null.
+  const Operator* literal(Payload payload) const;
   /// Whether each word of it is a metavariable for a number, a location or a name.
   bool is_arithmetic(const Phrase& phrase) const;
   /// The lines in force, but for inherited ones about a form that has been removed.
@@ -140,6 +155,7 @@ struct Dialect {
   std::map<std::string, std::string, std::less<>> replaced;  // a word that a later `::=` has dropped, and how
 
   bool is_typed;
+  Sorts label_sorts = 0;
   std::vector<MapSort> maps;
   std::vector<std::size_t>
       narrowings;                   // by sort of terms: if it is inside another, the subset that has its forms
@@ -161,6 +177,8 @@ void sort_forms(Dialect& dialect);
 void read_declarations(Dialect& dialect);
 /// Names a form that has no typing rule, and gives its binders their scopes.
 void complete_untyped_form(const Dialect& dialect, Form& form);
+/// Makes that binder of the item one of the form's own, once for each item. Returns its index among those.
+std::size_t spread_binder(Form& form, Form& item, std::size_t binder, const Phrase& place);
 /// In a language with no `typing`, gives every term the one type.
 void type_trivially(Dialect& dialect);
 void read_judgment(Dialect& dialect);

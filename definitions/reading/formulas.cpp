@@ -4,6 +4,7 @@
 
 #include "lockstep/definitions/patterns/schema.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/terms/literals.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -30,7 +31,8 @@ constexpr auto builtins =
                                 {"ALLOC", Builtin::ALLOC, 2},       {"ALLOC_hidden", Builtin::ALLOC_hidden, 2},
                                 {"READ", Builtin::READ, 1},         {"WRITE", Builtin::WRITE, 2},
                                 {"DEALLOC", Builtin::DEALLOC, 1},   {"FORK", Builtin::FORK, 1},
-                                {"ATOMIC", Builtin::ATOMIC, 1}});
+                                {"ATOMIC", Builtin::ATOMIC, 1},     {"ALL", Builtin::ALL, 1},
+                                {"REVERSE", Builtin::REVERSE, 1},   {"length", Builtin::length, 1}});
 /// These take one argument. Every value is a tree already, so the first four change nothing.
 constexpr auto special_names = std::to_array<std::string_view>({"Ret", "Fun", "ρ", "rho", "Err", "Rec", "fix"});
 
@@ -53,6 +55,7 @@ constexpr auto formula_signs = [] {
                                      {"!=", 1, unequal},
                                      {"::", 2},
                                      {"+", 3, sum},
+                                     {"++", 3, sum},
                                      {"-", 3, difference},
                                      {"*", 4, product},
                                      {"/", 4, quotient},
@@ -76,11 +79,35 @@ Formula combinator(Builtin builtin, std::vector<Formula> parts) {
 Formula constructed(const formulas::Constructor& constructor, std::vector<Formula> parts) {
   return {.kind = Formula::Kind::construct, .parts = std::move(parts), .constructor = &constructor};
 }
-Formula computed(const FormulaSign& sign, Formula left, Formula right) {
+bool has_other_literals(const Dialect& dialect) {
+  return dialect.literal(Payload::integer) != nullptr || dialect.literal(Payload::string) != nullptr;
+}
+Formula computed(const Dialect& dialect, const FormulaSign& sign, Formula left, Formula right) {
   if (sign.swapped) std::swap(left, right);
   return {.kind = Formula::Kind::arithmetic,
           .arithmetic = sign.arithmetic,
+          .index = has_other_literals(dialect) ? 1U : 0U,
           .parts = {std::move(left), std::move(right)}};
+}
+
+/// `[a, b]`, and not `[[e]]`.
+bool is_list_formula(const Phrase& phrase) {
+  return phrase.has(0, "[") && phrase.after(0) == phrase.size() &&
+         !(phrase.has(1, "[") && phrase.closing(1) + 1 == phrase.closing(0));
+}
+
+std::optional<Text> text_in(const Phrase& phrase) try {
+  return phrase.size() == 1 && phrase[0].text.starts_with('"') ? std::optional(Text::parse(phrase[0].text))
+                                                               : std::nullopt;
+} catch (const std::invalid_argument& malformed) {
+  phrase.fail(malformed.what());
+}
+
+/// The local that has all of a member's family, as a list.
+std::string family_local(std::string_view member, const Span& place) {
+  const std::optional<Member> own =
+      place.indexing() != nullptr ? place.indexing()->member(member) : std::nullopt;
+  return own ? own->family + "*" : "_";
 }
 
 /// One of these reaches as far right as it can.
@@ -161,7 +188,9 @@ formulas::Pattern FormulaReader::pattern(const Phrase& phrase) {
   if (phrase.empty()) phrase.expected(0, "a pattern");
   if (const std::size_t at = phrase.find("::"); at != Phrase::npos)
     return of(formulas::cons(), {phrase.until(at), phrase.from(at + 1)});
-  if (phrase.is("[ ]")) return of(formulas::nil(), {});
+  if (is_list_formula(phrase)) return list_pattern(phrase.between(1, phrase.size() - 1));
+  if (const std::optional<Text> text = text_in(phrase))
+    return {.kind = Kind::constant, .constant = gitree::Ret(*text)};
   if (phrase.is("( )")) return {.kind = Kind::constant, .constant = gitree::Ret(gitree::Unit())};
   if (phrase.has(0, "Ret")) return pattern(phrase.from(1));
   if (phrase.has(0, "(") && phrase.after(0) == phrase.size()) {
@@ -175,7 +204,9 @@ formulas::Pattern FormulaReader::pattern(const Phrase& phrase) {
     return of(*known->second, parts);
   }
   if (const auto n = phrase.size() == 1 ? Nat::parse(phrase[0].text) : std::nullopt)
-    return {.kind = Kind::constant, .constant = gitree::Ret(*n)};
+    return {.kind = Kind::constant,
+            .index = has_other_literals(glossary_.dialect) ? 1U : 0U,
+            .constant = gitree::Ret(*n)};
 
   const Dialect& dialect = glossary_.dialect;
   const Phrase as_type = dialect.phrase(phrase.span());
@@ -196,6 +227,85 @@ formulas::Pattern FormulaReader::pattern(const Phrase& phrase) {
   if (phrase.size() > 1 || phrase[0].kind != Token::Kind::word)
     phrase.expected(phrase[0].kind == Token::Kind::word ? 1 : 0, "a pattern, or its end");
   return bind(phrase[0].text);
+}
+
+// [p1, ..., pn] binds each variable of p to a list.
+formulas::Pattern FormulaReader::list_pattern(const Phrase& inside) {
+  using Kind = formulas::Pattern::Kind;
+  if (inside.empty()) return {.kind = Kind::constructed, .constructor = &formulas::nil()};
+  const std::size_t comma = inside.find(",");
+  const Phrase first = inside.until(comma);
+  if (!first.is_repeated()) {
+    formulas::Pattern made{
+        .kind = Kind::constructed, .constructor = &formulas::cons(), .parts = {pattern(first)}};
+    made.parts.push_back(list_pattern(inside.from(comma == Phrase::npos ? comma : comma + 1)));
+    return made;
+  }
+  if (comma != Phrase::npos) inside.fail_at(comma, "in a pattern, a list ends with its dots");
+  const std::size_t outside = locals_.size();
+  formulas::Pattern made{.kind = Kind::each, .parts = {pattern(first.until(first.size() - 1))}};
+  made.index = static_cast<std::uint32_t>(locals_.size() - outside);
+  for (Local& own : std::span(locals_).subspan(outside)) own.name = family_local(own.name, inside.span());
+  return made;
+}
+
+Formula FormulaReader::list(const Phrase& inside) {
+  if (inside.empty()) return constructed(formulas::nil(), {});
+  const std::size_t comma = inside.find(",");
+  const Phrase first = inside.until(comma);
+  if (!first.is_repeated())
+    return constructed(formulas::cons(),
+                       {formula(first), list(inside.from(comma == Phrase::npos ? comma : comma + 1))});
+  if (comma != Phrase::npos) inside.fail_at(comma, "in a formula, a list ends with its dots");
+  return each(first);
+}
+
+Formula FormulaReader::each(const Phrase& repeated) {
+  const Phrase body = repeated.until(repeated.size() - 1);
+  const Dots& dots = repeated.dots(body.size());
+  const auto as_member = [&](const std::string& name) {
+    return Member{repeated.span().indexing()->member(name).value_or(Member{name, 'x'}).family, dots.cursor}
+        .name();
+  };
+  Formula made = of_kind(Formula::Kind::each, {{}});
+  std::vector<Local> members;
+  for (const Token& token : body.tokens()) {
+    const std::optional<Member> own = repeated.span().indexing()->member(token.text);
+    const std::optional<Formula> family =
+        own && own->cursor == dots.cursor ? named(own->family + "*") : std::nullopt;
+    if (!family || std::ranges::count(members, token.text, &Local::name) > 0) continue;
+    members.push_back({std::string(token.text)});
+    made.parts.push_back(own->is_reversed ? combinator(Builtin::REVERSE, {*family}) : *family);
+  }
+  const std::size_t outside = locals_.size();
+  const auto list = std::ranges::find(lists, dots.last, &List::last);
+  made.index = list != lists.end() ? list->operand : UINT32_MAX;
+  if (list == lists.end() && members.empty()) repeated.fail("these dots go through no list that is known here");
+  const std::vector<Operand> outer = operands;
+  const std::vector<List> all = lists;
+  if (list != lists.end()) {
+    for (const std::string& name : list->written) locals_.push_back({as_member(name)});
+    operands = list->operands;
+    for (Operand& operand : operands) operand.name = as_member(operand.name);
+    lists.clear();
+  }
+  locals_.insert(locals_.end(), members.begin(), members.end());
+  made.parts[0] = formula(body);
+  locals_.resize(outside);
+  operands = outer;
+  lists = all;
+  return made;
+}
+
+// x1, ..., xn, for an operand that has them all in scope
+Formula FormulaReader::binders(const Operand& operand, const Phrase& phrase) {
+  const std::optional<Formula> trees = named(family_local(operand.spread, phrase.span()));
+  const std::string family = phrase.span().indexing()->member(operand.spread)->family;
+  if (!trees)
+    phrase.fail(fmt::format(
+        "this may mention `{0}1, ..., {0}n`, so say what they denote: as in `\\[{0}1, ..., {0}n]. …`", family));
+  return of_kind(Formula::Kind::spread,
+                 {*trees, *named(std::string{'#', phrase.span().indexing()->families.at(family)})});
 }
 
 void FormulaReader::guards(const std::vector<tree::Premise>& written, formulas::Case& own) {
@@ -300,12 +410,13 @@ Formula FormulaReader::infix(const Phrase& phrase) {
   if (loosest == nullptr) return application(phrase);
   const bool is_arithmetic = loosest->text != ";" && loosest->text != "::";
   if (phrase.size() == 1 && is_arithmetic) {
-    return of_kind(Formula::Kind::lambda,
-                   {of_kind(Formula::Kind::lambda, {computed(*loosest, local(1), local(0))})});
+    return of_kind(
+        Formula::Kind::lambda,
+        {of_kind(Formula::Kind::lambda, {computed(glossary_.dialect, *loosest, local(1), local(0))})});
   }
   Formula left = formula(phrase.until(at));
   Formula right = formula(phrase.from(at + 1));
-  if (is_arithmetic) return computed(*loosest, std::move(left), std::move(right));
+  if (is_arithmetic) return computed(glossary_.dialect, *loosest, std::move(left), std::move(right));
   return loosest->text == ";" ? combinator(Builtin::SEQ, {std::move(left), std::move(right)})
                               : constructed(formulas::cons(), {std::move(left), std::move(right)});
 }
@@ -338,10 +449,17 @@ std::optional<FormulaReader::Callee> FormulaReader::callee(std::string_view name
   if (found == builtins.end()) return {};
   glossary_.system.uses_store =
       glossary_.system.uses_store || (found->builtin >= Builtin::ALLOC && found->builtin <= Builtin::DEALLOC);
-  glossary_.system.uses_threads = glossary_.system.uses_threads || found->builtin >= Builtin::FORK;
+  glossary_.system.uses_threads =
+      glossary_.system.uses_threads || found->builtin == Builtin::FORK || found->builtin == Builtin::ATOMIC;
   glossary_.system.spawns = glossary_.system.spawns || found->builtin == Builtin::FORK;
   glossary_.system.observes_cells = glossary_.system.observes_cells || found->builtin == Builtin::ALLOC;
-  return Callee{combinator(found->builtin, {}), found->arity};
+  Callee made{combinator(found->builtin, {}), found->arity};
+  // In a language of integers, a length is one.
+  const Operator* naturals = glossary_.dialect.literal(Payload::natural);
+  if (glossary_.dialect.literal(Payload::integer) != nullptr &&
+      (naturals == nullptr || naturals->role() == Role::run_time))
+    made.node.index = 1;
+  return made;
 }
 
 // Takes its arguments off the front. With none at all, it is the function of them.
@@ -359,7 +477,7 @@ Formula FormulaReader::called(Callee callee, const Phrase& name, std::vector<Phr
   }
   const FormulaSign* sign = name.is("NATOP") && arguments[0].size() == 1 ? sign_at(arguments[0], 0) : nullptr;
   if (sign != nullptr && !sign->swapped && sign->text != ";" && sign->text != "::") {
-    made = computed(*sign, formula(arguments[1]), formula(arguments[2]));
+    made = computed(glossary_.dialect, *sign, formula(arguments[1]), formula(arguments[2]));
   } else {
     for (std::size_t i = 0; i < callee.arity; ++i) made.parts.push_back(formula(arguments[i]));
   }
@@ -406,8 +524,9 @@ Formula FormulaReader::application(const Phrase& phrase) {
 }
 
 Formula FormulaReader::atom(const Phrase& phrase) {
+  if (is_list_formula(phrase)) return list(phrase.between(1, phrase.size() - 1));
   if (phrase.has(0, "[ [")) return meaning(phrase);
-  if (phrase.is("[ ]")) return constructed(formulas::nil(), {});
+  if (const std::optional<Text> text = text_in(phrase)) return {.constant = gitree::Ret(*text)};
   if (phrase.is("( )")) return {.constant = gitree::Ret(gitree::Unit())};
   if (phrase.has(0, "(") || phrase.has(0, "{")) {
     std::vector<Formula> parts;
@@ -426,7 +545,8 @@ Formula FormulaReader::atom(const Phrase& phrase) {
 Formula FormulaReader::meaning(const Phrase& phrase) {
   const Phrase inside = phrase.between(2, phrase.closing(1));
   if (std::optional<Formula> program = named("[[program]]")) return *std::move(program);
-  const auto operand = std::ranges::find(operands, inside.text(), &Operand::name);
+  const auto operand =
+      std::ranges::find(operands, inside.size() == 1 ? inside[0].text : inside.text(), &Operand::name);
   if (operand == operands.end()) {
     std::vector<std::string> known;
     known.reserve(operands.size());
@@ -435,7 +555,7 @@ Formula FormulaReader::meaning(const Phrase& phrase) {
         fmt::format("`{}` is no operand of the left side, and a clause is built from the meanings of those{}",
                     abridged(inside.text(), 40), suggestion(inside.text(), known)));
   }
-  Formula made{.kind = Formula::Kind::operand, .index = static_cast<std::uint32_t>(operand - operands.begin())};
+  Formula made{.kind = Formula::Kind::operand, .index = operand->index};
   std::map<std::string, Phrase> given;
   for (std::size_t at = phrase.after(0); at < phrase.size(); at = phrase.after(at)) {
     if (phrase.has(at, "[ ]")) made.kind = Formula::Kind::closed;
@@ -451,6 +571,10 @@ Formula FormulaReader::meaning(const Phrase& phrase) {
     return of_kind(Formula::Kind::lambda, {std::move(made)});
   }
   for (const std::string& binder : operand->binders) {
+    if (binder == operand->spread) {
+      made.parts.push_back(binders(*operand, phrase));
+      continue;
+    }
     const std::optional<Formula> tree = given.contains(binder) ? formula(given.at(binder)) : named(binder);
     if (!tree && binder != "_")
       phrase.fail(fmt::format(

@@ -24,7 +24,16 @@ class FormulaReader {
   struct Operand {
     std::string name;
     std::vector<std::string> binders;  // "[]" for the hole of a context
+    std::string spread{};              // the one of those that stands for a list of binders
+    std::uint32_t index = 0;           // among those of its form, or of its item
   };
+  struct List {
+    std::uint32_t operand;
+    char last;
+    std::vector<std::string> written;  // the payload and the types of an item
+    std::vector<Operand> operands;
+  };
+  std::vector<List> lists;
   std::vector<Operand> operands;
   std::string variable;  // the x of ⟦x⟧
   std::string number;    // the n of ⟦n⟧, if no pattern binds it
@@ -57,6 +66,10 @@ class FormulaReader {
   formulas::Formula called(Callee callee, const Phrase& name, std::vector<Phrase>& arguments);
   formulas::Formula atom(const Phrase& phrase);
   formulas::Formula meaning(const Phrase& phrase);
+  formulas::Formula binders(const Operand& operand, const Phrase& phrase);
+  formulas::Formula list(const Phrase& inside);
+  formulas::Formula each(const Phrase& repeated);
+  formulas::Pattern list_pattern(const Phrase& inside);
   std::optional<formulas::Formula> named(std::string_view name) const;
   std::optional<Callee> callee(std::string_view name) const;
   const TypeFormer* constant(std::string_view name) const;

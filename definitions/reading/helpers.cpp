@@ -14,8 +14,9 @@ TypeHelper shape_of_helper(Dialect& dialect, const Entry& glued) {
   if (head.starts_as_call() && !dialect.type_keywords.contains(head[0].text))
     return {std::string(head[0].text), false, head.arguments().size()};
   std::size_t at = 0;
-  while (at < head.size() && (head.after(at) > at + 1 || dialect.type_keywords.contains(head[at].text) ||
-                              dialect.metavariable(head[at].text)))
+  while (at < head.size() &&
+         (head.after(at) > at + 1 || head[at].kind == Token::Kind::dots ||
+          dialect.type_keywords.contains(head[at].text) || dialect.metavariable(head[at].text)))
     at = head.after(at);
   if (head.find("<:") != Phrase::npos) at = head.find("<:");
   if (at == 0 || at >= head.size() || head.has(at, "="))
@@ -67,7 +68,9 @@ void read_helper_case(const Dialect& dialect, const Entry& entry, TypeHelper& he
       argument.fail("a named rule of `helpers` is about types: one about terms goes under a `relation`");
     own.head.push_back(schema.type(argument));
   }
-  own.body = schema.take_conditions(head.text());
+  // Whether a case fits depends on its lists.
+  for (Condition& each : schema.take_conditions(head.text()))
+    (helper.is_function && each.is_on_lists() ? own.guards : own.body).push_back(std::move(each));
   for (const tree::Premise& premise : function != nullptr ? function->guards : rule->premises) {
     schema.condition(premise);
     std::ranges::copy(schema.take_conditions(premise.place.text()),
@@ -79,6 +82,11 @@ void read_helper_case(const Dialect& dialect, const Entry& entry, TypeHelper& he
   }
   own.sorts = schema.unknowns.type_sorts;
   for (const std::string& name : schema.unknowns.type_names) own.is_sorted.push_back(!name.empty());
+  pick_from_entries(own);
+  // The labels of a function's arguments differ already.
+  std::erase_if(own.guards, [&](const Condition& each) {
+    return each.kind == Condition::Kind::distinct && each.text == head.text();
+  });
   own.probe = Probe("helper " + (entry.name().empty() ? head.until(head.after(1)).text() : entry.name()));
   helper.cases.push_back(std::move(own));
 }
@@ -87,7 +95,10 @@ void read_helper_case(const Dialect& dialect, const Entry& entry, TypeHelper& he
 void find_term_functions(Dialect& dialect) {
   const auto is_of_terms = [&](const Token& token) {
     using enum Metavariable::Kind;
-    if (dialect.type_keywords.contains(token.text) || token.kind == Token::Kind::symbol) return false;
+    const std::optional<Metavariable> sort = dialect.metavariable(token.text);
+    if (dialect.type_keywords.contains(token.text) || token.kind == Token::Kind::symbol ||
+        token.kind >= Token::Kind::dots || (sort && dialect.is_label(*sort)))
+      return false;
     return !dialect.is_typed || dialect.keywords.contains(token.text) || token.kind == Token::Kind::number ||
            dialect.term_functions.contains(token.text) ||
            std::ranges::any_of(std::array{term, subset, context, natural, word},

@@ -2,9 +2,11 @@
 #include <fmt/format.h>
 
 #include "lockstep/definitions/patterns/instance.hpp"
+#include "lockstep/definitions/reading/list_reduction.hpp"
 #include "lockstep/definitions/reading/rewriting.hpp"
 #include "lockstep/definitions/relations/system.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -23,27 +25,34 @@ patterns::Pattern pattern_of(const Shape& shape, const Placement& placement) {
 
 class ReductionReader {
  public:
-  ReductionReader(const Dialect& dialect, const Placement& placement, const std::vector<Frames>& contexts,
-                  patterns::Reduction& rule)
-      : dialect_(dialect),
+  ReductionReader(const std::shared_ptr<Relations>& relations, const Placement& placement,
+                  const std::vector<Frames>& contexts, patterns::Reduction& rule)
+      : relations_(relations),
+        dialect_(*relations->dialect),
         placement_(placement),
         contexts_(contexts),
         rule_(rule),
-        rewriting_(dialect, placement, rule) {}
+        rewriting_(dialect_, placement, rule) {}
 
   void read(const tree::Reduction& written) {
     const Pattern left = rewriting_.schema().term(written.left);
     const Sorts own_sorts = rewriting_.schema().possible();
-    read_left(left);
+    const Pattern& redex = find_redex(left);
+    if (written.left.span().indexing() != nullptr ? !rule_.split || left.as<Pattern::Plugged>() != nullptr
+                                                  : has_bound_list(left))
+      lists_.emplace(relations_, placement_, rewriting_, rule_);
+    if (!lists_) read_left(left, redex);
     for (const tree::Item& item : written.items) read_premise(item);
+    if (lists_) lists_->read(written);
     if (written.fails)
       rule_.error = Error{interned(written.right.size() > 1 ? written.right.from(1).text() : "error")};
     // A term steps to one of its own sort.
-    if (!written.fails)
+    if (!written.fails && !lists_)
       read_right(left, embedded_ || !dialect_.signature->has_sorts()
                            ? rewriting_.schema().term(written.right, embedded_)
                            : rewriting_.schema().argument(written.right, own_sorts));
     for (const tree::Item& item : written.items) read_action(item);
+    if (lists_) lists_->finish();
     if (rule_.split && rule_.split->slot != patterns::no_slot && !rewriting_.is_used(rule_.split->slot))
       rule_.split->slot = patterns::no_slot;
     rewriting_.finish();
@@ -51,7 +60,25 @@ class ReductionReader {
 
  private:
   bool can_be_value(const Operator& op) const {
-    return std::ranges::count(placement_.system.subsets[0], &op, &patterns::Pattern::op) > 0;
+    return std::ranges::any_of(placement_.system.subsets[0], [&](const patterns::Pattern& shape) {
+      return shape.op != nullptr && shape.op->id() == op.id();
+    });
+  }
+  /// Whether it has a list whose items bind variables for its form.
+  static bool has_bound_list(const Pattern& pattern) {
+    return (pattern.op() != nullptr && pattern.op()->spread()) ||
+           std::ranges::any_of(pattern.parts, has_bound_list);
+  }
+  /// The `raise v` of `<v1, ..., raise v, ..., en>`, or null.
+  const Pattern* redex_in_list(const Pattern& list) const {
+    if (!list.is_repeated() || list.parts.back().op()->item() == nullptr || list.parts.back().is_repeated())
+      return nullptr;
+    const Pattern& item = list.parts.back();
+    for (std::size_t i = 0; i + 1 < item.parts.size(); ++i) {
+      if (item.parts[i].op() != nullptr && !can_be_value(*item.parts[i].op()) && has_frame(*item.op(), i))
+        return &item.parts[i];
+    }
+    return nullptr;
   }
   bool has_frame(const Operator& op, std::size_t hole) const {
     return std::ranges::any_of(placement_.system.frames,
@@ -65,7 +92,7 @@ class ReductionReader {
   }
 
   // The machine finds the innermost form, and looks outwards from there.
-  void read_left(const Pattern& left) {
+  const Pattern& find_redex(const Pattern& left) {
     const bool is_whole = left.as<Pattern::Plugged>() != nullptr;
     const Pattern* redex = is_whole ? left.parts.data() : &left;
     if (is_whole) split_at(left);
@@ -74,17 +101,27 @@ class ReductionReader {
       if (operand.as<Pattern::Plugged>() != nullptr && !operand.is_metavariable()) {
         split_at(operand);
         redex = operand.parts.data();
-      } else if (operand.op() != nullptr && !can_be_value(*operand.op()) &&
+      } else if (const Pattern* inside = redex_in_list(operand)) {
+        rule_.split = {Frames()};
+        std::ranges::copy_if(placement_.system.frames, std::back_inserter(*rule_.split->frames),
+                             [&](const Frame& frame) { return frame.op == operand.op(); });
+        redex = inside;
+      } else if (operand.op() != nullptr && !is_list(*operand.op()) && !can_be_value(*operand.op()) &&
                  has_frame(*left.op(), i)) {  // as in `(raise v) e`
         rule_.split = {Frames()};
         redex = &operand;
       }
       if (rule_.split) rule_.split->hole = i;
     }
-    rule_.patterns.push_back(rewriting_.pattern(*redex));
+    return *redex;
+  }
+
+  void read_left(const Pattern& left, const Pattern& redex) {
+    rule_.patterns.push_back(rewriting_.pattern(redex));
     if (rule_.patterns[0].op == nullptr)
-      redex->fail("a left side is a form of the language, and not a metavariable by itself");
-    if (rule_.split && !is_whole) rule_.split->outer = rewriting_.pattern(left, rule_.split->hole);
+      redex.fail("a left side is a form of the language, and not a metavariable by itself");
+    if (rule_.split && left.as<Pattern::Plugged>() == nullptr)
+      rule_.split->outer = rewriting_.pattern(left, rule_.split->hole);
     const Form* form =
         dialect_.form_of(*(rule_.split && rule_.split->outer ? rule_.split->outer->op : rule_.patterns[0].op));
     embedded_ = form == nullptr || !form->text.inside.empty();
@@ -94,7 +131,10 @@ class ReductionReader {
   void read_premise(const tree::Item& item) {
     using Kind = patterns::Premise::Kind;
     match(
-        item.does, [&](const tree::When& own) { rewriting_.condition(own.premise, embedded_); },
+        item.does,
+        [&](const tree::When& own) {
+          if (!lists_) rewriting_.condition(own.premise, embedded_);
+        },
         [&](const tree::Fresh& own) {
           const std::size_t slot = rewriting_.bind_number(own.location, Metavariable::Kind::pointer);
           rule_.premises.push_back(
@@ -126,10 +166,12 @@ class ReductionReader {
   void read_action(const tree::Item& item) {
     using Kind = patterns::Action::Kind;
     const auto term = [&](const Phrase& part) {
-      return rewriting_.term(rewriting_.schema().term(part, embedded_));
+      return lists_ ? lists_->term(part) : rewriting_.term(rewriting_.schema().term(part, embedded_));
     };
     const auto change = [&](Kind kind, const Phrase& written, const Phrase* content) {
-      const patterns::Template cell = term(written);
+      patterns::Template cell{.kind = patterns::Template::Kind::cell};
+      if (lists_) std::tie(cell.table, cell.number) = lists_->cell(written);
+      if (!lists_) cell = term(written);
       if (cell.kind != patterns::Template::Kind::cell)
         written.expected(0, "an entry of the state, such as `H(l)`");
       rule_.actions.push_back(
@@ -145,19 +187,22 @@ class ReductionReader {
           rule_.actions.push_back({.kind = Kind::spawn, .term = term(own.thread)});
         },
         [&](const tree::Emit& own) {
-          rule_.actions.push_back({.kind = Kind::event,
-                                   .number = rewriting_.arithmetic(own.number),
-                                   .event = &event_named(own.event.text()),
-                                   .delay = delay_});
+          rule_.actions.push_back(
+              {.kind = Kind::event,
+               .number = lists_ ? lists_->number(own.number) : rewriting_.arithmetic(own.number),
+               .event = &event_named(own.event.text()),
+               .delay = delay_});
         },
         [](const auto& /*premise*/) {});
   }
 
+  const std::shared_ptr<Relations>& relations_;
   const Dialect& dialect_;
   const Placement& placement_;
   const std::vector<Frames>& contexts_;
   patterns::Reduction& rule_;
   Rewriting rewriting_;
+  std::optional<ListReduction> lists_;
   bool embedded_ = false;    // its right side is in the embedded language
   std::uint32_t delay_ = 0;  // the ticks before those that were written last
 };
@@ -180,6 +225,27 @@ void read_showing(const Dialect& dialect, const Placement& placement, const tree
         });
   }
   rewriting.finish();
+}
+
+/// The machine takes a list for a value once it has evaluated the items, whatever form the list is of.
+void add_lists(const Dialect& dialect, patterns::System& system) {
+  for (const Form& form : dialect.forms) {
+    for (const Form& item : form.items) {
+      if (std::ranges::count(system.operators, &end_of_list) == 0) {
+        system.operators.push_back(&end_of_list);
+        system.subsets[0].push_back({&end_of_list});
+      }
+      system.operators.push_back(item.op.get());
+      const bool has_frames = std::ranges::count(system.frames, item.op.get(), &Frame::op) > 0;
+      patterns::Pattern& shape = system.subsets[0].emplace_back(patterns::Pattern{item.op.get()});
+      for (std::size_t i = 0; i < item.op->arity(); ++i) {
+        const auto is_it = [&](const Frame& frame) { return frame.op == item.op.get() && frame.hole == i; };
+        const bool is_value =
+            has_frames ? std::ranges::any_of(system.frames, is_it) : item.op->bound_in(i) == 0;
+        shape.operands.push_back({.subset = is_value ? 0 : Shape::any});
+      }
+    }
+  }
 }
 
 void add_state(const Dialect& dialect, patterns::System& system) {
@@ -232,6 +298,7 @@ void read_reduction(const std::shared_ptr<Relations>& relations, patterns::Syste
   for (const Form& form : dialect.forms) system.operators.push_back(form.op.get());
   const std::vector<Frames> contexts = read_contexts(dialect);
   system.frames.insert(system.frames.end(), contexts[0].begin(), contexts[0].end());
+  add_lists(dialect, system);
   add_state(dialect, system);
 
   for (const auto& [name, callable] : relations->callables) {
@@ -249,7 +316,7 @@ void read_reduction(const std::shared_ptr<Relations>& relations, patterns::Syste
         [&](const tree::Reduction& own) {
           patterns::Reduction& rule = system.reductions.emplace_back();
           rule.name = entry.name();
-          ReductionReader(dialect, placement, contexts, rule).read(own);
+          ReductionReader(relations, placement, contexts, rule).read(own);
         },
         [](const auto& /*other*/) {});
   }

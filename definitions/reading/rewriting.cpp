@@ -68,7 +68,7 @@ patterns::Pattern Rewriting::node_pattern(const Pattern& term, std::size_t hole)
   if (!schema_.conditions.empty())
     term.fail("a type in a pattern cannot be computed: name it, and say what it is after `when`");
 
-  for (std::size_t i = 0; i < op.binders(); ++i) {
+  for (std::size_t i = 0; i < op.first_spread(); ++i) {
     const Name name = form.binders[i].name;
     if (name.is_blank()) {
       node.unnamed.push_back(i);
@@ -81,13 +81,27 @@ patterns::Pattern Rewriting::node_pattern(const Pattern& term, std::size_t hole)
   }
   for (std::size_t i = 0; i < op.arity(); ++i) {
     const bool is_body = op.bound_in(i) > 0 || !op.type_scope(i).empty();
+    if (term.parts[i].is_repeated() && i != hole) {
+      require_any_list(term.parts[i]);
+      node.operands.emplace_back();
+      continue;
+    }
     if (is_body && i != hole) bind_body(term, i, node.slot);
     node.operands.push_back(is_body || i == hole ? patterns::Pattern() : pattern(term.parts[i]));
     if (is_body && op.bound_in(i) == 0)
       node.operands.back().subset = placement_.subset(schema_[term.parts[i]].subset());
   }
-  if (op.binders() > 0 && hole == SIZE_MAX) matched_.emplace_back(term, node.slot);
+  if (op.binders() > 0 && hole == SIZE_MAX && !op.has_lists()) matched_.emplace_back(term, node.slot);
   return node;
+}
+
+void Rewriting::require_any_list(const Pattern& list) const {
+  const auto is_any = [&](const Pattern& part) {
+    return part.is_metavariable() && schema_[part].is(Metavariable::Kind::term);
+  };
+  if (!std::ranges::all_of(std::span(list.parts).first(list.parts.size() - 1), is_any) ||
+      list.parts.back().op()->item() != nullptr)
+    list.fail("beside a context, or in `show`, a list can only be `e1, ..., en`, which the rest does not use");
 }
 
 void Rewriting::bind_body(const Pattern& parent, std::size_t operand, std::size_t slot) {
@@ -108,7 +122,8 @@ std::size_t Rewriting::bind_context(const Pattern& plugged) {
 }
 
 std::size_t Rewriting::bind_number(const Phrase& phrase, Metavariable::Kind kind) {
-  if (phrase.size() != 1 || !dialect_.is(phrase[0], kind))
+  if (phrase.size() != 1 || !dialect_.is(phrase[0], kind) ||
+      dialect_.metavariable(phrase[0].text)->payload() != Payload::natural)
     phrase.expected(0, fmt::format("a metavariable for {}", Metavariable{kind}.description()));
   const auto [binding, is_new] = bindings_.try_emplace(std::string(phrase[0].text), Binding{new_slot()});
   if (!is_new) phrase.fail(fmt::format("`{}` is bound already", phrase[0].text));
@@ -338,6 +353,7 @@ void Rewriting::equality(const tree::Equality& premise, bool holds, bool embedde
 
 void Rewriting::condition(const tree::Premise& premise, bool embedded) {
   const Phrase& said = premise.said;
+  if (premise.each) premise.place.fail("beside a context, or in `show`, a condition is not repeated");
   const bool holds = !premise.is_negated;
   const auto* among = premise.as<tree::Among>();
   const auto* equal = premise.as<tree::Equality>();

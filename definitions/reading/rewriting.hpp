@@ -37,6 +37,11 @@ class Rewriting {
   patterns::Arithmetic arithmetic(const Phrase& phrase) { return with_slots(schema_.arithmetic(phrase)); }
   /// A side condition, which is added to the clause's premises.
   void condition(const tree::Premise& premise, bool embedded);
+  /// The slot of a number that `fresh` or `read` has bound, or of a context.
+  std::size_t slot_of(const Phrase& name) {
+    return bound(schema_.unknown(name[0].text, name.span()), name.span()).slot;
+  }
+  std::size_t new_slot() { return clause_.slots++; }
   /// Tells the clause the sorts of its type variables, once all of it has been read.
   void finish();
 
@@ -51,8 +56,8 @@ class Rewriting {
     Name name;
     const Operator* variable;
   };
-  std::size_t new_slot() { return clause_.slots++; }
   patterns::Pattern node_pattern(const Pattern& term, std::size_t hole);
+  void require_any_list(const Pattern& list) const;
   void bind_body(const Pattern& parent, std::size_t operand, std::size_t slot);
   void bind_types(const Type& pattern);
   const Binding& bound(std::size_t unknown, const Span& place);

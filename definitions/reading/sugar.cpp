@@ -3,6 +3,8 @@
 
 #include "lockstep/definitions/patterns/schema.hpp"
 #include "lockstep/support/deep.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -41,7 +43,7 @@ std::string outline_of(const Form& form) {
 
 bool is_function(const Dialect& dialect, const Form& form) {
   if (form.rules.empty() || form.parts.role != Role::plain || form.parts.scopes.size() != 1 ||
-      form.parts.scopes[0].empty())
+      !form.items.empty() || form.parts.scopes[0].empty())
     return false;
   const TypingRule& rule = form.rules[0];
   const std::string& word = form.parts.notation[0].text;
@@ -97,16 +99,17 @@ class Expander {
     expansion_ = expanded(expansion);
     constexpr std::size_t most_nodes = 1'000'000;
     std::size_t nodes = expansion_.size();
-    for (const Abbreviation& earlier : dialect.signature->abbreviations) nodes += earlier.expansion.size();
+    for (const Abbreviation& earlier : dialect.signature->abbreviations)
+      nodes += earlier.expansion ? earlier.expansion.size() : 0;
     if (nodes > most_nodes)
       line.expansion.fail(fmt::format("all the sugar together exceeds the limit of {} nodes", most_nodes));
   }
 
-  void add_to(Signature& signature) const {
+  /// `owned` gets its operator.
+  Abbreviation abbreviation(std::vector<std::shared_ptr<const void>>& owned) const {
     const auto op = shared_operator(form_.parts);
-    signature.owned.push_back(op);
-    signature.note_names(*op);
-    signature.abbreviations.push_back({op.get(), expansion_});
+    owned.push_back(op);
+    return {op.get(), expansion_};
   }
 
  private:
@@ -132,7 +135,8 @@ class Expander {
     if (const auto* variable = pattern.as<Pattern::Variable>(); variable != nullptr && variable->index)
       return Term::variable(*dialect_.signature->with_role(Role::variable), *variable->index);
     const auto* form = pattern.as<Pattern::Form>();
-    if (form == nullptr || form->op->role() == Role::run_time || form->payload != Unknowns::none)
+    if (form == nullptr || (form->op->role() == Role::run_time && !is_list(*form->op)) ||
+        form->payload != Unknowns::none)
       pattern.fail("an expansion has only the forms of programs, and the metavariables of its notation");
     Vector<Name> binders;
     for (const Pattern::Binder& binder : form->binders) binders.push_back(binder.name);
@@ -156,6 +160,65 @@ class Expander {
   Term expansion_;
 };
 
+/// Sugar with dots is a line of plain sugar for each length, which is written out when it is first used.
+class Unrolling {
+ public:
+  Unrolling(const Dialect& dialect, tree::Sugar line, std::vector<char> lasts)
+      : dialect_(dialect), line_(std::move(line)), lasts_(std::move(lasts)) {}
+
+  const Abbreviation& operator()(std::span<const std::uint32_t> given) {
+    std::map<char, std::size_t> lengths;
+    for (std::size_t i = 0; i < given.size(); ++i) {
+      if (lengths.try_emplace(lasts_[i], given[i]).first->second != given[i])
+        throw std::invalid_argument("the lists of this sugar have one length");
+    }
+    for (const auto& [family, last] : line_.notation.span().indexing()->families) {
+      if (!lengths.contains(last))
+        throw std::invalid_argument(fmt::format("the notation has no list that ends at `{}`", last));
+    }
+    const auto [known, is_new] = made_.try_emplace(lengths);
+    if (!is_new && known->second.op == nullptr) throw std::invalid_argument("this sugar expands to itself");
+    if (!is_new) return known->second;
+    const Span notation = Span::of("<sugar>", unrolled(line_.notation, lengths));
+    const Span expansion = Span::of("<sugar>", unrolled(line_.expansion, lengths));
+    try {
+      return known->second =
+                 Expander(dialect_, {Phrase::glued(notation), dialect_.phrase(expansion)}).abbreviation(owned_);
+    } catch (const Mistake& mistake) {
+      made_.erase(known);
+      throw std::invalid_argument(fmt::format("with {}, this sugar stands for `{}`: {}",
+                                              plural(given[0], "item"), abridged(trim(expansion.text()), 80),
+                                              mistake.cause()));
+    }
+  }
+
+ private:
+  const Dialect& dialect_;
+  tree::Sugar line_;
+  std::vector<char> lasts_;  // by list of the notation
+  std::map<std::map<char, std::size_t>, Abbreviation> made_;
+  std::vector<std::shared_ptr<const void>> owned_;
+};
+
+Abbreviation with_dots(Dialect& dialect, const tree::Sugar& line) {
+  Form form = form_of(dialect, {{line.notation}, dialect.document.name});
+  std::vector<char> lasts;
+  lasts.reserve(form.items.size());
+  for (const Form& item : form.items) lasts.push_back(item.dots.last);
+  if (lasts.empty()) line.expansion.fail("the expansion has dots, and the notation has no list");
+  form.declare(dialect, "sugar/" + line.notation.text());
+  dialect.signature->owned.push_back(form.op);
+  const auto unrolling = std::make_shared<Unrolling>(dialect, line, lasts);
+  try {
+    (*unrolling)(std::vector<std::uint32_t>(lasts.size(), 2));
+  } catch (const std::invalid_argument& refusal) {
+    line.expansion.fail(refusal.what());
+  }
+  return {form.op.get(), {}, [unrolling](std::span<const std::uint32_t> lengths) -> const Abbreviation& {
+            return (*unrolling)(lengths);
+          }};
+}
+
 }  // namespace
 
 void read_usual_sugar(Dialect& dialect) {
@@ -175,8 +238,11 @@ void read_usual_sugar(Dialect& dialect) {
   for (const Entry& entry : dialect.entries(Section::sugar)) {
     adopt_if_usual(dialect, *entry.as<tree::Sugar>());
     for (const Token& token : entry.as<tree::Sugar>()->notation.tokens()) {
-      if (!dialect.metavariable(token.text) && dialect.keywords.emplace(token.text).second)
-        dialect.symbols.push_back(interned(token.text));
+      const std::string word(token.kind == Token::Kind::dots
+                                 ? entry.span.indexing()->dots.at(token.offset).separator
+                                 : token.text);
+      if (!word.empty() && !dialect.metavariable(word) && dialect.keywords.insert(word).second)
+        dialect.symbols.push_back(interned(word));
     }
   }
 }
@@ -184,7 +250,12 @@ void read_usual_sugar(Dialect& dialect) {
 void read_other_sugar(Dialect& dialect) {
   for (const Entry& entry : dialect.entries(Section::sugar)) {
     const tree::Sugar& sugar = *entry.as<tree::Sugar>();
-    if (!adopt_if_usual(dialect, sugar)) Expander(dialect, sugar).add_to(*dialect.signature);
+    if (adopt_if_usual(dialect, sugar)) continue;
+    Signature& signature = *dialect.signature;
+    signature.abbreviations.push_back(entry.span.indexing() != nullptr
+                                          ? with_dots(dialect, sugar)
+                                          : Expander(dialect, sugar).abbreviation(signature.owned));
+    signature.note_names(*signature.abbreviations.back().op);
   }
 }
 

@@ -4,6 +4,7 @@
 
 #include "lockstep/definitions/patterns/schema.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -33,6 +34,25 @@ const Phrase& name_of(const tree::Assumption& assumption) {
   return variable != nullptr ? variable->name : std::get<tree::TypeVariable>(assumption).name;
 }
 
+void add_variables_of(const Type& type, std::set<std::uint32_t>& variables) {
+  if (type && type.is_variable()) variables.insert(type.number());
+  for (const Type& part : type ? type.arguments() : std::span<const Type>()) add_variables_of(part, variables);
+}
+
+std::set<std::uint32_t> variables_of(const TypingRule& rule) {
+  std::vector<Type> types = rule.annotations;
+  types.push_back(rule.payload);
+  for (const TypingRule::Premise& premise : rule.premises) {
+    types.push_back(premise.type);
+    types.insert(types.end(), premise.assumptions.begin(), premise.assumptions.end());
+  }
+  for (const Condition& condition : rule.conditions)
+    types.insert(types.end(), condition.arguments.begin(), condition.arguments.end());
+  std::set<std::uint32_t> variables;
+  for (const Type& type : types) add_variables_of(type, variables);
+  return variables;
+}
+
 class RuleReader {
  public:
   RuleReader(Dialect& dialect, const Signature& drafts, std::string name)
@@ -59,10 +79,11 @@ class RuleReader {
       return;
     }
     read_subject();
-    for (const tree::Premise& premise : premises) read_premise(premise);
+    for (const tree::Premise& premise : premises) schema_.within(premise, [&] { read_premise(premise); });
     close_contexts(*entry.as<tree::Rule>());
     rule_.probe = Probe("typing " + form_->text.home + "/" + rule_.name);
     rule_.conclusion = judgment(conclusion);
+    for (Part& item : items_) finish_items(item);
     add_conditions(conclusion.place);
     if (form_->parts.role == Role::variable && !rule_.in_scope)
       conclusion.place.fail(
@@ -97,34 +118,81 @@ class RuleReader {
     std::vector<std::size_t> type_scope{};
   };
 
-  const std::vector<Pattern::Binder>& binders() const { return subject_.as<Pattern::Form>()->binders; }
+  /// The form of the conclusion, or the item of one of its lists.
+  struct Part {
+    Form* form;
+    const Pattern* pattern;
+    TypingRule rule{};
+    std::vector<Operand> operands{};
+    std::set<std::size_t> cursors{};  // that go through an item's list
+
+    const std::vector<Pattern::Binder>& binders() const { return pattern->as<Pattern::Form>()->binders; }
+  };
+
+  /// A metavariable of an item is known by its family, whatever its index.
+  static std::string family_of(std::string_view name, const Span& place) {
+    const std::optional<Member> own =
+        place.indexing() != nullptr ? place.indexing()->member(name) : std::nullopt;
+    return own && own->cursor != '1' && own->cursor != 'n' && own->cursor != 'm' ? own->family + "1"
+                                                                                 : std::string(name);
+  }
+
+  void read_parts(Part& part) {
+    const Pattern& pattern = *part.pattern;
+    for (const Pattern& operand : pattern.parts) {
+      const bool is_term = operand.op() == nullptr;
+      part.operands.push_back({is_term ? schema_[operand].name : ""});
+      TypingRule::Premise& premise = part.rule.premises.emplace_back();
+      if (is_term && schema_[operand].is(TypingKind::subset)) premise.restriction = {schema_[operand].subset()};
+    }
+    const auto* written = pattern.as<Pattern::Form>();
+    if (written == nullptr) return;
+    part.rule.annotations = written->types;
+    const std::string payload = pattern.unknown() != Unknowns::none ? schema_[pattern].name : "";
+    if (part.form->names) {
+      const auto is_named = [&](const TypeFormer* former) { return former->sort == form_->names; };
+      const auto first = std::ranges::find_if(dialect_.other_formers, is_named);
+      part.rule.payload = payload.empty()
+                              ? Type(*first[static_cast<std::ptrdiff_t>(written->number.low_word())])
+                              : schema_.unknowns.type(payload, *form_->names);
+    } else if (written->op->is_label()) {
+      part.rule.payload = payload.empty() ? Type(label_former(written->number))
+                                          : schema_.type_variable(payload, label_sort, pattern.place);
+    } else if (payload.starts_with('#')) {
+      if (!pattern.place.indexing()->picks.contains(payload.back()))
+        pattern.fail(
+            fmt::format("`{}` is the length of a list here: a number in the form is a position such as `j`, or "
+                        "else needs another letter",
+                        payload.back()));
+      part.rule.payload = schema_.unknowns.type(payload, position_sort);
+    } else if (written->op->carries_number() && payload.empty()) {
+      pattern.fail("a typing rule is for every number: write `n`");
+    }
+  }
 
   void read_subject() {
     if (subject_.unknown() != Unknowns::none) payload_ = schema_[subject_].name;
     const auto is_it = [&](const Form& form) {
-      return subject_.as<Pattern::Variable>() != nullptr ? form.parts.role == Role::variable
-                                                         : subject_.op() == form.op.get();
+      return subject_.as<Pattern::Variable>() != nullptr
+                 ? form.parts.role == Role::variable
+                 : subject_.op() != nullptr && subject_.op()->id() == form.op->id();
     };
     const auto form = std::ranges::find_if(dialect_.forms, is_it);
     if (form == dialect_.forms.end()) subject_.fail("a typing rule concludes with one form of the language");
     form_ = &*form;
     require_distinct_operands(schema_, subject_,
                               "in the conclusion of a typing rule, each operand is a metavariable for a term");
-    for (const Pattern& operand : subject_.parts) {
-      operands_.push_back({schema_[operand].name});
-      TypingRule::Premise& premise = rule_.premises.emplace_back();
-      if (schema_[operand].is(TypingKind::subset)) premise.restriction = {schema_[operand].subset()};
-    }
-    const auto* written = subject_.as<Pattern::Form>();
-    if (written == nullptr) return;
-    rule_.annotations = written->types;
-    if (form_->names) {
-      const auto is_named = [&](const TypeFormer* former) { return former->sort == form_->names; };
-      const auto first = std::ranges::find_if(dialect_.other_formers, is_named);
-      rule_.payload = payload_.empty() ? Type(*first[static_cast<std::ptrdiff_t>(written->number.low_word())])
-                                       : schema_.unknowns.type(payload_, *form_->names);
-    } else if (written->op->carries_number() && payload_.empty()) {
-      subject_.fail("a typing rule is for every number: write `n`");
+    whole_.pattern = &subject_;
+    read_parts(whole_);
+    for (Form& item : form_->items) {
+      const Pattern& list = subject_.parts[item.operand];
+      read_parts(items_.emplace_back(Part{&item,
+                                          &list,
+                                          {.premises = {}, .conclusion = {}, .name = rule_.name},
+                                          {},
+                                          {list.as<Pattern::Form>()->cursor}}));
+      // With no operand to check, it is there for what it writes, which the premises may need.
+      if (list.parts.size() == 1) rule_.steps.push_back({Step::Kind::premise, item.operand});
     }
   }
 
@@ -162,19 +230,33 @@ class RuleReader {
     return parts.size() == 1 ? parts[0] : Type(*dialect_.signature->judgment, parts);
   }
 
-  void add_conditions(const Phrase& source) {
+  void add_conditions(const Phrase& source) { add_conditions(source, rule_); }
+  void add_conditions(const Phrase& source, TypingRule& rule) {
     for (Condition& condition : schema_.take_conditions(source.text())) {
-      rule_.steps.push_back({Step::Kind::condition, rule_.conditions.size()});
-      rule_.conditions.push_back(std::move(condition));
+      rule.steps.push_back({Step::Kind::condition, rule.conditions.size()});
+      rule.conditions.push_back(std::move(condition));
     }
   }
 
-  std::size_t operand_named(const Phrase& phrase) const {
-    const auto found = std::ranges::find(operands_, phrase[0].text, &Operand::name);
-    if (found != operands_.end()) return static_cast<std::size_t>(found - operands_.begin());
+  /// In a premise that is repeated, it is one of an item.
+  std::pair<Part*, std::size_t> operand_named(const Phrase& phrase, const tree::Premise& premise) {
+    for (Part& part : premise.each ? std::span(items_) : std::span(&whole_, 1)) {
+      for (std::size_t i = 0; i < part.operands.size(); ++i) {
+        const std::string& name = part.operands[i].name;
+        const bool is_item = premise.each &&
+                             family_of(name, phrase.span()) == family_of(phrase[0].text, phrase.span()) &&
+                             family_of(phrase[0].text, phrase.span()) != phrase[0].text;
+        if (premise.each ? is_item : name == phrase[0].text) return {&part, i};
+      }
+    }
+    if (premise.each)
+      phrase.fail(
+          "a typing that is repeated is of the items of a list of the conclusion, as in `for each j, ej : aj`");
+    if (phrase.span().indexing() != nullptr && phrase.span().indexing()->member(phrase[0].text))
+      phrase.fail("the items of a list are typed together, as in `for each j, ej : aj`");
     std::vector<std::string> known;
-    known.reserve(operands_.size());
-    for (const Operand& operand : operands_) known.push_back(operand.name);
+    known.reserve(whole_.operands.size());
+    for (const Operand& operand : whole_.operands) known.push_back(operand.name);
     const std::optional<Metavariable> sort = dialect_.metavariable(phrase[0].text);
     if (sort && sort->kind == TypingKind::variable)
       phrase.fail(fmt::format("to look a variable up, write `{} : a in scope`", phrase[0].text));
@@ -192,7 +274,8 @@ class RuleReader {
           (own.is_innermost ? rule_.innermost : rule_.in_scope) = schema_.type(own.type);
         },
         [&](const tree::OfGrammar& own) {
-          rule_.premises[operand_named(own.term)].restriction = {dialect_.subset_of(own), own.holds};
+          const auto [part, index] = operand_named(own.term, premise);
+          part->rule.premises[index].restriction = {dialect_.subset_of(own), own.holds};
         },
         [&](const tree::Typing& own) {
           dialect_.is(own.subject[0], TypingKind::state) ? read_cell(premise, own.subject)
@@ -206,9 +289,10 @@ class RuleReader {
   void close_contexts(const tree::Rule& rule) {
     for (const tree::Premise& premise : rule.premises) {
       const auto* typing = premise.as<tree::Typing>();
-      if (typing != nullptr && !dialect_.is(typing->subject[0], TypingKind::state))
-        rule_.premises[operand_named(typing->subject)].is_closed =
-            rule.is_closed(premise) || rule.is_closed(rule.conclusion);
+      if (typing == nullptr || dialect_.is(typing->subject[0], TypingKind::state)) continue;
+      const auto [part, index] = operand_named(typing->subject, premise);
+      rule_.premises[part == &whole_ ? index : part->form->operand].is_closed =
+          rule.is_closed(premise) || rule.is_closed(rule.conclusion);
     }
   }
 
@@ -221,9 +305,10 @@ class RuleReader {
   }
 
   void read_operand(const tree::Premise& written, const Phrase& subject) {
-    const std::size_t index = operand_named(subject);
-    TypingRule::Premise& premise = rule_.premises[index];
-    if (premise.type) written.place.fail(fmt::format("`{}` has a premise already", operands_[index].name));
+    const auto [part, index] = operand_named(subject, written);
+    TypingRule::Premise& premise = part->rule.premises[index];
+    if (premise.type) written.place.fail(fmt::format("`{}` has a premise already", subject.until(1).text()));
+    if (part != &whole_) return read_item(written, *part, index);
     const auto context = std::ranges::find(form_->contexts, index);
     const bool is_context = context != form_->contexts.end();
     const std::vector<tree::Assumption> assumptions = assumptions_of(written);
@@ -232,12 +317,12 @@ class RuleReader {
                               : "expected one metavariable before the `:`; premises are joined by `and`");
     }
     for (const tree::Assumption& assumption : assumptions) {
-      const std::size_t binder =
-          is_context ? binders().size() - static_cast<std::size_t>(form_->contexts.end() - context)
-                     : binder_named(assumption, index);
-      match(
-          assumption, [&](const tree::Variable& own) { assume(own, index, binder); },
-          [&](const tree::TypeVariable& own) { assume(own, index, binder); }, [](const auto& /*other*/) {});
+      if (!is_context) {
+        assume_outside(assumption, index);
+      } else if (const auto* own = std::get_if<tree::Variable>(&assumption)) {
+        assume(*own, whole_, index,
+               whole_.binders().size() - static_cast<std::size_t>(form_->contexts.end() - context));
+      }
     }
     premise.type = judgment(written);
     premise.text = written.place.text();
@@ -245,11 +330,98 @@ class RuleReader {
     rule_.steps.push_back({Step::Kind::premise, index});
   }
 
+  /// The index of that binder among those of an item, if it is one of them.
+  static std::optional<std::size_t> binder_of(const Part& item, const Phrase& name) {
+    const std::string family = family_of(name[0].text, name.span());
+    for (std::size_t i = 0; i < item.binders().size() && family != name[0].text; ++i) {
+      if (family_of(item.binders()[i].name.text(), name.span()) == family) return i;
+    }
+    return {};
+  }
+
+  // What the form binds is in scope for the whole list, and what an item binds comes after that.
+  void read_item(const tree::Premise& written, Part& item, std::size_t index) {
+    const std::size_t list = item.form->operand;
+    const bool is_first =
+        std::ranges::none_of(item.rule.premises, [](const auto& each) { return static_cast<bool>(each.type); });
+    std::vector<tree::Variable> own;
+    std::size_t outer = 0;
+    for (const tree::Assumption& assumption : assumptions_of(written)) {
+      const auto* variable = std::get_if<tree::Variable>(&assumption);
+      if (variable != nullptr && !variable->dots && binder_of(item, variable->name)) {
+        own.push_back(*variable);
+      } else if (++outer; is_first) {
+        assume_outside(assumption, list);
+      }
+    }
+    if (outer != whole_.operands[list].scope.size() + whole_.operands[list].type_scope.size())
+      written.place.fail("the operands of an item see the same binders of their form");
+    add_conditions(written.place);
+    if (is_first) rule_.steps.push_back({Step::Kind::premise, list});
+    rule_.premises[list].text = written.place.text();
+
+    for (const tree::Variable& variable : own) assume(variable, item, index, *binder_of(item, variable.name));
+    item.cursors.insert(schema_.cursor_of(*written.each));
+    item.rule.premises[index].type = judgment(written);
+    item.rule.premises[index].text = written.place.text();
+    add_conditions(written.place, item.rule);
+    item.rule.steps.push_back({Step::Kind::premise, index});
+  }
+
+  void finish_items(Part& item) {
+    const std::size_t list = item.form->operand;
+    const auto is_checked = [&](const Step& step) {
+      return step.kind == Step::Kind::premise && step.index == list;
+    };
+    if (std::ranges::none_of(rule_.steps, is_checked)) rule_.steps.push_back({Step::Kind::premise, list});
+    TypingRule::Items items{item.rule};
+    std::vector<std::uint32_t> families;
+    for (const std::uint32_t variable : variables_of(item.rule)) {
+      const auto [cursor, family] = schema_.unknowns.family_of(variable, true);
+      if (cursor != nullptr &&
+          item.cursors.contains(static_cast<std::size_t>(cursor - schema_.unknowns.cursors.data()))) {
+        items.lists.emplace_back(families.emplace_back(static_cast<std::uint32_t>(family)), variable);
+      } else if (!schema_.unknowns.type_names[variable].empty()) {
+        items.shared.push_back(variable);
+      }
+    }
+    // One with no types still has a length.
+    if (families.empty()) {
+      families.push_back(schema_.unknowns.type("", list_sort).number());
+      items.lists.emplace_back(families[0], schema_.unknowns.type("", 0).number());
+    }
+    schema_.tie(item.pattern->as<Pattern::Form>()->cursor, families);
+    items.rule.variables = schema_.unknowns.type_sorts.size();
+    items.rule.sorts = schema_.unknowns.type_sorts;
+    rule_.premises[list].items = std::make_shared<TypingRule::Items>(std::move(items));
+  }
+
+  /// For a binder of the form itself, or for those that its items give it.
+  void assume_outside(const tree::Assumption& assumption, std::size_t operand) {
+    const auto* variable = std::get_if<tree::Variable>(&assumption);
+    if (variable == nullptr)
+      return assume(std::get<tree::TypeVariable>(assumption), operand, binder_named(assumption, operand));
+    if (!variable->dots) return assume(*variable, whole_, operand, binder_named(assumption, operand));
+    const auto item = std::ranges::find_if(
+        items_, [&](const Part& each) { return binder_of(each, variable->name).has_value(); });
+    if (item == items_.end()) variable->name.fail("no list of the conclusion binds these");
+    if (item->form->operand > operand)
+      variable->name.fail("a binder comes before the operand that it scopes over");
+    TypingRule::Premise& premise = rule_.premises[operand];
+    premise.spread = premise.assumptions.size();
+    assume(*variable, whole_, operand,
+           spread_binder(*form_, *item->form, *binder_of(*item, variable->name), variable->name));
+    const std::size_t cursor = schema_.cursor_of(*variable->dots);
+    premise.assumptions.back() = schema_.each(cursor, premise.assumptions.back());
+    schema_.tie(cursor, std::array{premise.assumptions.back().number()});
+  }
+
   std::size_t binder_named(const tree::Assumption& assumption, std::size_t operand) const {
     const Phrase& name = name_of(assumption);
+    const std::vector<Pattern::Binder>& binders = whole_.binders();
     const auto binder = static_cast<std::size_t>(
-        std::ranges::find(binders(), Name(name[0].text), &Pattern::Binder::name) - binders().begin());
-    if (binder == binders().size()) {
+        std::ranges::find(binders, Name(name[0].text), &Pattern::Binder::name) - binders.begin());
+    if (binder == binders.size()) {
       name.fail(fmt::format("the conclusion does not bind `{}`{}", name[0].text,
                             dialect_.is(name[0], TypingKind::natural)
                                 ? ": `n` and `m` stand for numbers, so give the variable another letter"
@@ -270,8 +442,8 @@ class RuleReader {
   }
 
   // x : a        x : gen(a)
-  void assume(const tree::Variable& assumption, std::size_t operand, std::size_t binder) {
-    TypingRule::Premise& premise = rule_.premises[operand];
+  void assume(const tree::Variable& assumption, Part& part, std::size_t operand, std::size_t binder) {
+    TypingRule::Premise& premise = part.rule.premises[operand];
     const bool generalises = assumption.type.has(0, "gen (") && !dialect_.helpers.contains("gen");
     premise.assumptions.push_back(schema_.type(assumption.type.from(generalises ? 1 : 0)));
     if (!dialect_.signature->has_sorts()) schema_.require_sort(assumption.type, premise.assumptions.back(), 0);
@@ -279,7 +451,7 @@ class RuleReader {
       premise.generalised.resize(premise.assumptions.size());
       premise.generalised.back() = generalises;
     }
-    operands_[operand].scope.push_back(binder);
+    part.operands[operand].scope.push_back(binder);
   }
 
   // X        X <: a
@@ -288,7 +460,7 @@ class RuleReader {
     schema_.require_sort(assumption.name, variable, type_variable_sort);
     rule_.premises[operand].type_assumptions.push_back(
         {variable.number(), assumption.bound ? schema_.type(*assumption.bound) : Type()});
-    operands_[operand].type_scope.push_back(binder);
+    whole_.operands[operand].type_scope.push_back(binder);
   }
 
   TypingRule finished() {
@@ -297,40 +469,51 @@ class RuleReader {
     return rule_;
   }
 
-  void record(const Phrase& conclusion) {
+  void record_scopes(const Part& part, const Phrase& conclusion) const {
+    Operator::Parts& parts = part.form->parts;
     std::vector<std::vector<std::size_t>> scopes;
     std::vector<std::vector<std::size_t>> type_scopes;
-    for (const Operand& operand : operands_) {
+    for (const Operand& operand : part.operands) {
       scopes.push_back(operand.scope);
       type_scopes.push_back(operand.type_scope);
     }
-    for (std::size_t binder = 0; binder < form_->op->binders(); ++binder) {
+    for (std::size_t binder = 0; binder < part.form->op->binders(); ++binder) {
       const auto has_it = [&](const auto& scope) { return std::ranges::count(scope, binder) > 0; };
-      if (std::ranges::any_of(scopes, has_it) || std::ranges::any_of(type_scopes, has_it)) continue;
-      const std::string& name = binders()[binder].name.text();
+      const bool is_spread = parts.item && parts.item->spread == binder;
+      if (is_spread && std::ranges::any_of(scopes, has_it))
+        conclusion.fail("a binder of an item scopes over that item or with all the others, and not both");
+      if (is_spread || std::ranges::any_of(scopes, has_it) || std::ranges::any_of(type_scopes, has_it))
+        continue;
+      const std::string name = family_of(part.binders()[binder].name.text(), conclusion.span());
       conclusion.fail(fmt::format(
           "`{0}` is bound in no operand: binding is read off the premises, as in `{0} : a |- e : b`",
           name == "_" ? "x" : name));
     }
-    if (form_->rules.empty()) {
-      form_->parts.full_name = rule_.name;
-      form_->parts.scopes = scopes;
-      form_->parts.type_scopes = type_scopes;
-      form_->first_rule = conclusion.span();
-    } else if (form_->parts.scopes != scopes || form_->parts.type_scopes != type_scopes) {
+    if (!form_->rules.empty() && (parts.scopes != scopes || parts.type_scopes != type_scopes))
       conclusion.span().fail("this rule binds other variables than an earlier one for the same form",
                              form_->first_rule, "that one is here");
+    parts.scopes = scopes;
+    parts.type_scopes = type_scopes;
+  }
+
+  void record(const Phrase& conclusion) {
+    record_scopes(whole_, conclusion);
+    for (const Part& item : items_) record_scopes(item, conclusion);
+    if (form_->rules.empty()) {
+      form_->parts.full_name = rule_.name;
+      form_->first_rule = conclusion.span();
     }
     form_->rules.push_back(finished());
   }
 
   Dialect& dialect_;
   Schema schema_;
-  TypingRule rule_;
-  Form* form_ = nullptr;
   Pattern subject_{Pattern::Hole{}};
+  Part whole_{nullptr, nullptr};
+  std::vector<Part> items_;
+  TypingRule& rule_ = whole_.rule;
+  Form*& form_ = whole_.form;
   std::string payload_;
-  std::vector<Operand> operands_;
 };
 
 }  // namespace
@@ -373,15 +556,8 @@ void read_judgment(Dialect& dialect) {
 void read_typing(Dialect& dialect) {
   // The conclusions are read with drafts of the operators, which have no names and bind nothing yet.
   Signature drafts = *dialect.signature;
-  for (Form& form : dialect.forms) {
-    Operator::Parts parts = form.parts;
-    parts.full_name = fmt::format("draft/{}", drafts.rows().size());
-    form.op = std::make_shared<Operator>(parts);
-    Row row = form.sorted;
-    row.op = form.op.get();
-    row.annotation_sorts = form.annotation_sorts;
-    drafts.add_row(std::move(row));
-  }
+  for (Form& form : dialect.forms)
+    drafts.add_row(form.declare(dialect, fmt::format("draft/{}", drafts.rows().size())));
   for (const Entry& entry : dialect.entries(Section::typing)) {
     if (!is_helper(entry)) RuleReader(dialect, drafts, entry.name()).read(entry);
   }

@@ -4,6 +4,7 @@
 
 #include "lockstep/definitions/patterns/instance.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -13,6 +14,10 @@ using Letter = Metavariable::Kind;
 Pattern type_pattern(const Type& type, const Span& place) {
   return {Pattern::Form{.op = &type_operator(), .types = {type}}, {}, place};
 }
+
+constexpr std::string_view drawn_list =
+    "a theorem draws whole terms and types, and no list: name the term, and take it apart in a premise, as in "
+    "`e = <e1, ..., en>`";
 
 void collect(const Type& type, std::set<std::uint32_t>& variables) {
   if (type.is_variable()) variables.insert(type.number());
@@ -120,10 +125,47 @@ GoalReader::Instantiated GoalReader::conclusion(const Entry& rule) const {
   return *found;
 }
 
+bool GoalReader::knows(std::size_t unknown, bool is_type) const {
+  const Unknowns& all = schema_.unknowns;
+  const auto has = [&](std::size_t own, bool among_types) {
+    const std::string& name = among_types ? all.type_names[own] : all.terms[own].name;
+    const auto term =
+        static_cast<std::size_t>(std::ranges::find(all.terms, name, &Unknown::name) - all.terms.begin());
+    const auto type =
+        static_cast<std::uint32_t>(std::ranges::find(all.type_names, name) - all.type_names.begin());
+    const bool is_twin = !name.empty() && term < all.terms.size() && type < all.type_names.size() &&
+                         is_of_lists(all.type_sorts[type]);
+    if (is_twin) return known_.terms.contains(term) || known_.types.contains(type);
+    return among_types ? known_.types.contains(static_cast<std::uint32_t>(own)) : known_.terms.contains(own);
+  };
+  const std::size_t family = all.family_of(unknown, is_type).second;
+  if (has(unknown, is_type) || (family != Unknowns::none && has(family, is_type))) return true;
+  // A length, and a position, are known with any list that they are of.
+  const auto gives_it = [&](const Cursor& cursor) {
+    const auto is_of_it = [&](const Cursor& other) {
+      return other.length == cursor.length && other.position == unknown;
+    };
+    return (cursor.length == unknown || std::ranges::any_of(all.cursors, is_of_it)) &&
+           (std::ranges::any_of(cursor.terms, [&](const auto& each) { return has(each.family, false); }) ||
+            std::ranges::any_of(cursor.types, [&](const auto& each) { return has(each.family, true); }));
+  };
+  return !is_type && std::ranges::any_of(all.cursors, gives_it);
+}
+
+// To know a member for each item is to know its family.
+void GoalReader::learn(std::size_t unknown, bool is_type) {
+  if (unknown == Unknowns::none) return;
+  const auto [cursor, family] = schema_.unknowns.family_of(unknown, is_type);
+  if (cursor != nullptr && cursor->kind == Cursor::Kind::each) unknown = family;
+  is_type ? void(known_.types.insert(static_cast<std::uint32_t>(unknown))) : void(known_.terms.insert(unknown));
+}
+
 void GoalReader::need(std::size_t unknown, const Span& place) {
   const Unknown& own = schema_.unknowns.terms[unknown];
   if (own.computed != nullptr) return require(*own.computed);
-  if (known_.terms.contains(unknown)) return;
+  if (knows(unknown, false)) return;
+  if (use_ == Use::theorem && schema_.unknowns.family_of(unknown, false).first != nullptr)
+    place.fail(std::string(drawn_list));
   if (own.name == "_") place.fail("`_` matches anything, so it cannot stand where a term is made");
   if (use_ != Use::theorem) {
     std::vector<std::string> others;
@@ -150,9 +192,11 @@ void GoalReader::visit_types(const Type& type, const Span* needed_at) {
   std::set<std::uint32_t> variables;
   collect(type, variables);
   for (const std::uint32_t each : variables) {
-    if (!known_.types.insert(each).second || needed_at == nullptr ||
-        schema_.unknowns.type_sorts[each] == type_variable_sort)
-      continue;
+    const bool was_known = knows(each, true);
+    learn(each, true);
+    if (was_known || needed_at == nullptr || schema_.unknowns.type_sorts[each] == type_variable_sort) continue;
+    if (use_ == Use::theorem && schema_.unknowns.type_sorts[each] == list_sort)
+      needed_at->fail(std::string(drawn_list));
     if (use_ != Use::theorem)
       needed_at->fail(
           fmt::format("nothing determines `{}`: it is in no input of the conclusion, and in no output of an "
@@ -174,7 +218,7 @@ void GoalReader::require(const Pattern& pattern) {
     if (binder.unknown == Unknowns::none) continue;
     if (use_ == Use::theorem && (!is_known(pattern) || schema_.is_concrete))
       need(binder.unknown, pattern.place);
-    known_.terms.insert(binder.unknown);
+    learn(binder.unknown, false);
   }
   for (const Type& type : form != nullptr ? form->types : std::vector<Type>())
     visit_types(type, &pattern.place);
@@ -189,12 +233,12 @@ void GoalReader::require(const Pattern& pattern) {
 void GoalReader::bind(const Pattern& pattern) {
   if (pattern.is_computed()) return require(pattern);
   if (const auto* form = pattern.as<Pattern::Form>()) {
-    for (const Pattern::Binder& binder : form->binders) known_.terms.insert(binder.unknown);
+    for (const Pattern::Binder& binder : form->binders) learn(binder.unknown, false);
     for (const Type& type : form->types) visit_types(type, nullptr);
   }
   if (pattern.unknown() != Unknowns::none)
     schema_[pattern].computed != nullptr ? need(pattern.unknown(), pattern.place)
-                                         : void(known_.terms.insert(pattern.unknown()));
+                                         : learn(pattern.unknown(), false);
   for (const Pattern& part : pattern.parts) bind(part);
 }
 
@@ -203,9 +247,9 @@ bool GoalReader::is_known(const Pattern& pattern) const {
   std::set<std::uint32_t> types;
   for (const Type& type : pattern.op() != nullptr ? pattern.as<Pattern::Form>()->types : std::vector<Type>())
     collect(type, types);
-  return (pattern.unknown() == Unknowns::none || known_.terms.contains(pattern.unknown()) ||
+  return (pattern.unknown() == Unknowns::none || knows(pattern.unknown(), false) ||
           (variable != nullptr && variable->index)) &&
-         std::ranges::includes(known_.types, types) &&
+         std::ranges::all_of(types, [&](std::uint32_t each) { return knows(each, true); }) &&
          std::ranges::all_of(pattern.parts, [&](const Pattern& part) { return is_known(part); });
 }
 
@@ -219,6 +263,7 @@ void GoalReader::add_conditions(const Phrase& source, std::vector<Goal>& goals, 
       // A theorem is about all types, so it draws what a function is given, and one side of a relation.
       const bool is_given = condition.helper != nullptr && &argument != &condition.arguments.back();
       if (use_ == Use::theorem && !schema_.is_concrete && (is_given || is_concluding) &&
+          !condition.is_on_lists() &&
           !(argument.is_variable() && schema_.unknowns.type_names[argument.number()].empty()))
         visit_types(argument, &goal.place);
       collect(argument, variables);
@@ -226,7 +271,7 @@ void GoalReader::add_conditions(const Phrase& source, std::vector<Goal>& goals, 
   }
   for (const std::uint32_t each : variables)
     goal.outputs.push_back(type_pattern(Type::variable(each), goal.place));
-  if (!is_negated) known_.types.insert(variables.begin(), variables.end());
+  for (const std::uint32_t each : is_negated ? std::set<std::uint32_t>() : variables) learn(each, true);
   goals.push_back(std::move(goal));
 }
 
@@ -323,7 +368,7 @@ Goal GoalReader::condition(const tree::Premise& premise) {
   const auto* equality = premise.as<tree::Equality>();
   const auto is_new = [&](const Phrase& side) {
     return side.size() == 1 && side[0].kind == Token::Kind::word &&
-           !known_.terms.contains(schema_.unknown(side[0].text, side.span()));
+           !knows(schema_.unknown(side[0].text, side.span()), false);
   };
 
   const bool has_calls = premise.as<tree::Related>() != nullptr && premise.said.starts_as_call() &&
@@ -341,9 +386,13 @@ Goal GoalReader::condition(const tree::Premise& premise) {
   if (dialect_.is_arithmetic(premise.said) && use_ != Use::step &&
       std::max(equality->left.size(), equality->right.size()) > 1) {
     const bool is_left = equality->left.size() == 1;
-    const Pattern name = schema_.argument(is_left ? equality->left : equality->right, sorts::numbers);
+    const Phrase& named = is_left ? equality->left : equality->right;
+    const Metavariable sort = dialect_.metavariable(named[0].text).value_or(Metavariable{Letter::natural});
+    const Pattern name =
+        schema_.argument(named, sort.kind == Letter::natural ? dialect_.sorts_of(sort) : sorts::numbers);
     return {Goal::Equal{},
-            {{Pattern::Computed{name.op(), schema_.arithmetic(is_left ? equality->right : equality->left)},
+            {{Pattern::Computed{name.op(),
+                                schema_.arithmetic(is_left ? equality->right : equality->left, sort.payload())},
               {},
               premise.said.span()}},
             {name}};
@@ -363,7 +412,27 @@ Goal GoalReader::condition(const tree::Premise& premise) {
       });
 }
 
+Goal GoalReader::each(const tree::Premise& premise) {
+  tree::Premise one = premise;
+  one.each.reset();
+  const Metavariables before = known_;
+  Goal::Each each{schema_.cursor_of(*premise.each), {}};
+  schema_.within(premise, [&] { add(one, each.body); });
+  Goal goal{std::move(each), {}, {}, false, premise.place.text(), premise.place.span()};
+  for (const std::size_t term : known_.terms) {
+    const Unknown& own = schema_.unknowns.terms[term];
+    if (!before.terms.contains(term) && own.name != "_" && (!own.is_binder || own.name.ends_with('*')))
+      goal.outputs.push_back({Pattern::Any{term, true}, {}, goal.place});
+  }
+  for (const std::uint32_t type : known_.types) {
+    if (!before.types.contains(type) && !schema_.unknowns.type_names[type].empty())
+      goal.outputs.push_back(type_pattern(Type::variable(type), goal.place));
+  }
+  return goal;
+}
+
 void GoalReader::add(const tree::Premise& premise, std::vector<Goal>& goals) {
+  if (premise.each) return goals.push_back(each(premise));
   const bool may_be_other = dialect_.is_arithmetic(premise.said) || is_on_types(premise);
   const std::optional<Instantiated> found =
       premise.as<tree::Related>() != nullptr ? instance(premise.said, nullptr, may_be_other) : std::nullopt;
@@ -372,8 +441,14 @@ void GoalReader::add(const tree::Premise& premise, std::vector<Goal>& goals) {
     return add_conditions(premise.place, goals, premise.is_negated);
   }
   Goal goal = found ? related(*found, premise.said) : condition(premise);
-  // The calls in the type of a typing are worked out first, if they can be, so that it has a type to check.
+  // The calls in the type of a typing are worked out first, if they can be, so that it has a type to check. Its
+  // lists are taken apart afterwards.
+  const bool waits = goal.as<Goal::Typed>() != nullptr || goal.as<Goal::Equal>() != nullptr;
+  std::vector<Condition> later;
+  if (waits && std::ranges::any_of(schema_.conditions, &Condition::is_on_lists) && is_known(goal.inputs[0]))
+    later = std::exchange(schema_.conditions, {});
   add_conditions(premise.place, goals);
+  schema_.conditions = std::move(later);
   for (const Pattern& input : goal.inputs) require(input);
   if (found) goal.outputs = arguments(*found->relation, found->reading, true);
   goal.is_negated = goal.is_negated != premise.is_negated;

@@ -54,7 +54,11 @@ class GoalReader {
   Goal among(const tree::Among& among);
   Goal condition(const tree::Premise& premise);
   bool is_on_types(const tree::Premise& premise) const;
+  Goal each(const tree::Premise& premise);
   bool is_known(const Pattern& pattern) const;
+  /// It may be known as an item of a list that is, or as the same label among the types.
+  bool knows(std::size_t unknown, bool is_type) const;
+  void learn(std::size_t unknown, bool is_type);
   void need(std::size_t unknown, const Span& place);
   void require(const patterns::Arithmetic& number, const Span& place);
   void visit_types(const Type& type, const Span* needed_at);

@@ -27,11 +27,11 @@ bool match_all(Instance& instance, const std::vector<Pattern>& patterns, std::sp
   for (std::size_t i = 0; i < patterns.size(); ++i) {
     if (!instance.match(patterns[i], terms[i], branches)) return false;
   }
-  return true;
+  return instance.settle(branches);
 }
 
 bool can_be_matched(const Pattern& pattern, const Unknowns& unknowns) {
-  return !pattern.is_computed() && pattern.as<Pattern::Plugged>() == nullptr &&
+  return !pattern.is_computed() && pattern.as<Pattern::Plugged>() == nullptr && !pattern.is_repeated() &&
          (pattern.unknown() == Unknowns::none || unknowns.terms[pattern.unknown()].computed == nullptr) &&
          std::ranges::all_of(pattern.parts,
                              [&](const Pattern& part) { return can_be_matched(part, unknowns); });
@@ -258,6 +258,10 @@ std::vector<Derived> Search::derivation(std::span<const std::uint32_t> proofs, s
     const auto [index, depth] = pending.back();
     pending.pop_back();
     const Proof* proof = &proofs_[index - 1];
+    if (proof->relation == nullptr && proof->inputs.empty()) {
+      for (std::size_t i = proof->premises.size(); i-- > 0;) pending.emplace_back(proof->premises[i], depth);
+      continue;
+    }
     lines.push_back(
         {depth, std::string(proof->rule),
          proof->relation != nullptr

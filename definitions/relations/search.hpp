@@ -30,7 +30,8 @@ struct Answer {
 };
 using Answers = Vector<Answer>;
 
-/// One use of a rule; or the last step of a closure, after the proof of those before it; or a typing.
+/// One use of a rule; or the last step of a closure, after the proof of those before it; or a typing; or
+/// just the premises of a `for each`.
 struct Proof {
   const Relation* relation = nullptr;
   std::string_view rule{};

@@ -21,6 +21,50 @@ bool holds(const Search& search, const Goal& goal, Instance& instance, std::span
                                                          : definitions::mentions(inputs[1], inputs[0]);
 }
 
+/// One way in which a premise holds of the items so far.
+struct Progress {
+  Instance instance;
+  Answer answer;
+  std::optional<Loop> loop{};
+  std::vector<std::uint32_t> proofs{};
+};
+
+void go_on(Search& search, const Goal::Each& goal, Progress before, std::size_t index,
+           std::vector<Progress>& ways) {
+  if (!before.loop->enter(before.instance, index)) return;
+  const std::size_t first = ways.size();
+  Solutions solutions(search, goal.body, before.instance, before.answer.world);
+  while (ways.size() < search.width && solutions.next() && search.step(1 + (ways.size() * index / 32)))
+    ways.push_back({before.instance,
+                    {{}, solutions.world(), before.answer.uses + solutions.uses()},
+                    {},
+                    solutions.proofs()});
+  for (Progress& way : std::span(ways).subspan(first)) {
+    way.loop = &way == &ways.back() ? std::move(before.loop) : before.loop;
+    way.loop->leave(way.instance, index);
+    way.proofs.insert(way.proofs.begin(), before.proofs.begin(), before.proofs.end());
+  }
+}
+
+Answers for_each_item(Search& search, const Goal& goal, const Instance& instance, World world) {
+  const Goal::Each& each = *goal.as<Goal::Each>();
+  std::vector<Progress> ways{{instance, {{}, world}, Loop(instance, each.cursor)}};
+  const std::optional<std::size_t> length = ways[0].loop->length();
+  if (!length || !ways[0].loop->begin(ways[0].instance, *length)) return {};
+  for (std::size_t i = 0; i < *length; ++i) {
+    for (Progress& way : std::exchange(ways, {})) go_on(search, each, std::move(way), i, ways);
+  }
+  Answers answers;
+  for (Progress& way : ways) {
+    way.loop->finish(way.instance);
+    for (const Pattern& output : goal.outputs) way.answer.outputs.push_back(way.instance.build(output));
+    way.answer.proof = search.record({.premises = std::move(way.proofs)});
+    if (std::ranges::count(way.answer.outputs, nullptr, &Term::identity) == 0)
+      answers.push_back(std::move(way.answer));
+  }
+  return answers;
+}
+
 }  // namespace
 
 struct Solutions::Cursor {
@@ -101,6 +145,10 @@ void Solutions::decide(Cursor& cursor, const Goal& goal) {
     if (!related->is_closure) cursor.left = own = std::exchange(cursor.closure, nullptr)->successors();
     return;
   }
+  if (goal.as<Goal::Each>() != nullptr) {
+    cursor.left = own = for_each_item(search_, goal, instance_, cursor.asked.world);
+    return;
+  }
   if (goal.as<Goal::Typed>() != nullptr)
     own = typings(search_, goal, instance_, inputs);
   else if (goal.as<Goal::OnTypes>() != nullptr)
@@ -170,7 +218,7 @@ bool Solutions::fits(Cursor& cursor, const Goal& goal) {
     const std::size_t count = std::min(goal.outputs.size(), outputs.size());
     while (matched < count && instance_.match(goal.outputs[matched], outputs[matched], cursor.branches))
       ++matched;
-    if (matched == count) return true;
+    if (matched == count && instance_.settle(cursor.branches)) return true;
     if (search_.explains && !cursor.has_fitted && !goal.is_negated && cursor.left.empty()) blame(cursor, goal);
   }
   return false;

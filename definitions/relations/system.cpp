@@ -13,7 +13,7 @@ namespace {
 void finish(Inference& rule, GoalReader& reader, const Dialect& dialect) {
   rule.unknowns = reader.finished();
   const auto has_one_form = [&](const Pattern& pattern) {
-    return pattern.op() != nullptr && !is_default_map(dialect, pattern.op());
+    return pattern.op() != nullptr && !is_default_map(dialect, pattern.op()) && !pattern.is_repeated();
   };
 
   for (std::size_t i = 0; i < rule.inputs.size(); ++i) {
@@ -148,7 +148,7 @@ void refuse_left_recursion(const Relation& start, const Relation& relation,
 bool may_overlap(const Inference& one, const Inference& other) {
   return std::ranges::none_of(one.guards, [&](const Inference::Guard& guard) {
     return std::ranges::any_of(other.guards, [&](const Inference::Guard& its) {
-      return guard.input == its.input && guard.operand == its.operand && guard.op != its.op;
+      return guard.input == its.input && guard.operand == its.operand && guard.op->id() != its.op->id();
     });
   });
 }
@@ -189,6 +189,7 @@ void for_each_use(std::span<const Goal> goals, std::span<const Pattern> patterns
   }
   for (const Goal& goal : goals) {
     if (const auto* related = goal.as<Goal::Related>()) visit(*related->relation);
+    if (const auto* each = goal.as<Goal::Each>()) for_each_use(each->body, {}, visit);
     for_each_use({}, goal.inputs, visit);
     for_each_use({}, goal.outputs, visit);
   }
@@ -215,10 +216,9 @@ void analyse(Relations& system) {
       relation.has_effects = relation.has_effects || relation.is_the_machine();
       for (const Inference& rule : relation.rules) {
         relation.has_effects = relation.has_effects || !rule.actions.empty();
-        for (const Goal& premise : rule.premises) {
-          if (const auto* related = premise.as<Goal::Related>())
-            relation.has_effects = relation.has_effects || related->relation->has_effects;
-        }
+        for_each_use(rule.premises, {}, [&](const Relation& used) {
+          relation.has_effects = relation.has_effects || used.has_effects;
+        });
       }
     }
   }

@@ -18,9 +18,9 @@ struct Goal {
   struct Subset  { std::size_t index; };                   // e is a value
   struct Typed   {};                                       // the inputs are a term, and each variable with its type
   struct OnTypes { std::vector<Condition> conditions; };   // the outputs are the types in those
+  struct Each    { std::size_t cursor; std::vector<Goal> body; };  // the outputs are what the body comes to know
   // clang-format on
-
-  std::variant<Related, Equal, Test, Among, Subset, Typed, OnTypes> asks;
+  std::variant<Related, Equal, Test, Among, Subset, Typed, OnTypes, Each> asks;
   std::vector<Pattern> inputs{};
   std::vector<Pattern> outputs{};
   bool is_negated = false;

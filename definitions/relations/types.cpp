@@ -2,34 +2,88 @@
 
 #include <fmt/format.h>
 
+#include <map>
+#include <set>
+
 #include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 #include "lockstep/syntax/types/solver.hpp"
 
 namespace lockstep::definitions {
 namespace {
 
 Type least_within(const Signature& language, Sort sort, int height) {
+  if (sort == list_sort || sort == label_sort)
+    return Type(sort == list_sort ? types::no_cells : usual_label(0));
   for (const TypeFormer* former : language.formers()) {
     if (former->sort != sort || former->binds() || (former->arity() > 0) != (height > 0)) continue;
     Vector<Type> arguments;
     for (std::size_t i = 0; i < former->arity(); ++i) {
-      const Type atom = least_within(language, former->sort_of(i), 0);
-      arguments.push_back(atom ? atom : least_within(language, former->sort_of(i), height - 1));
+      const auto part = [&](Sort own) {
+        const Type atom = least_within(language, own, 0);
+        return atom ? atom : least_within(language, own, height - 1);
+      };
+      const TypeNotation::List* list = list_in(*former, i);
+      arguments.push_back(list != nullptr ? list_type(*list, list->least, part) : part(former->sort_of(i)));
     }
     if (std::ranges::count(arguments, nullptr, &Type::identity) == 0) return {*former, arguments};
   }
   return {};
 }
 
-Type grounded(const Signature& language, const Type& type, Sort sort) {
-  if (type.is_variable())
-    return least_type(language, sort) ? least_type(language, sort) : Type::named(Name("X"));
-  std::size_t index = 0;
-  return type.map([&](const Type& part) { return grounded(language, part, type.former()->sort_of(index++)); });
-}
+/// Makes what is open in the types of one answer some type. Labels that are open become new ones, which differ.
+class Grounding {
+ public:
+  Grounding(const Signature& language, std::span<const Type> types) : language_(language) {
+    for (const Type& type : types) note_labels(type);
+  }
+
+  Type operator()(const Type& type, Sort sort) {
+    if (type.is_variable() && sort == label_sort) {
+      Type& label = labels_[type.number()];
+      for (std::size_t i = 0; !label; ++i)
+        label = taken_.insert(&usual_label(i)).second ? Type(usual_label(i)) : Type();
+      return label;
+    }
+    if (type.is_variable())
+      return least_type(language_, sort) ? least_type(language_, sort) : Type::named(Name("X"));
+    std::size_t index = 0;
+    return type.map([&](const Type& part) {
+      const TypeNotation::List* list = list_in(*type.former(), index);
+      const Sort own = type.former()->sort_of(index++);
+      return deep([&] { return list != nullptr ? of_list(part, list->sorts()) : (*this)(part, own); });
+    });
+  }
+
+ private:
+  void note_labels(const Type& type) {
+    if (!type || type.is_variable()) return;
+    if (type.former()->sort == label_sort) taken_.insert(type.former());
+    for (const Type& part : type.arguments()) deep([&] { note_labels(part); });
+  }
+
+  Type of_list(const Type& list, const std::vector<Sort>& sorts) {
+    Vector<Type> elements = elements_of(list);
+    for (Type& element : elements) {
+      Vector<Type> parts;
+      for (const Sort sort : sorts) {
+        const Type unnamed = Type::variable(--unnamed_);
+        const Type part = element.is(types::entry) ? element.arguments()[parts.size()] : unnamed;
+        parts.push_back((*this)(sorts.size() == 1 ? element : part, sort));
+      }
+      element = element_of(parts);
+    }
+    return list_type(elements);
+  }
+
+  const Signature& language_;
+  std::set<const TypeFormer*> taken_;
+  std::map<std::uint32_t, Type> labels_;
+  std::uint32_t unnamed_ = 1U << 24U;  // counts down, for the parts of an item that is open as a whole
+};
 
 bool is_closed(const Type& type) {
-  return !type.is_variable() && std::ranges::all_of(type.arguments(), is_closed);
+  return !type.is_variable() && deep([&] { return std::ranges::all_of(type.arguments(), is_closed); });
 }
 
 }  // namespace
@@ -78,7 +132,7 @@ Answers typings(Search& search, const Goal& goal, const Instance& instance, std:
   }
   if (!search.spend(type.size())) return {};
   const Sort sort = wanted && wanted.is_variable() ? instance.unknowns().type_sorts[wanted.number()] : Sort{0};
-  Answer answer{{wrapped(grounded(language, type, sort))}, {}, inputs[0].size()};
+  Answer answer{{wrapped(Grounding(language, {&type, 1})(type, sort))}, {}, inputs[0].size()};
   if (search.explains) answer.proof = search.record({nullptr, "typing", {inputs[0]}, answer.outputs});
   return {std::move(answer)};
 }
@@ -101,20 +155,21 @@ Answers solutions_on_types(Search& search, const Goal& goal, const Instance& ins
   });
   Answers answers;
   try {
-    for_each_solution(
-        goal.as<Goal::OnTypes>()->conditions, sorts, instance.types, [&](const std::vector<Type>& types) {
-          Answer answer;
-          for (const Pattern& output : goal.outputs) {
-            const Type& own = types[number_of(output)];
-            if (own && !search.spend(8 * std::size_t{own.size()})) return true;
-            answer.outputs.push_back(wrapped(
-                grounded(*search.dialect.signature, own ? own : Type::variable(0), sorts[number_of(output)])));
-          }
-          if (std::ranges::count(answers, answer.outputs, &Answer::outputs) == 0)
-            answers.push_back(std::move(answer));
-          return is_test || answers.size() >= search.width ||
-                 !search.step(answers.size() > 1 ? steps_for_each : 1);
-        });
+    for_each_solution(goal.as<Goal::OnTypes>()->conditions, sorts, instance.types,
+                      [&](const std::vector<Type>& types) {
+                        Answer answer;
+                        Grounding grounded(*search.dialect.signature, types);
+                        for (const Pattern& output : goal.outputs) {
+                          const Type& own = types[number_of(output)];
+                          if (own && !search.spend(8 * std::size_t{own.size()})) return true;
+                          answer.outputs.push_back(
+                              wrapped(grounded(own ? own : Type::variable(0), sorts[number_of(output)])));
+                        }
+                        if (std::ranges::count(answers, answer.outputs, &Answer::outputs) == 0)
+                          answers.push_back(std::move(answer));
+                        return is_test || answers.size() >= search.width ||
+                               !search.step(answers.size() > 1 ? steps_for_each : 1);
+                      });
   } catch (const LimitExceeded&) {
     search.cut();
   }

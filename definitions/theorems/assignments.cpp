@@ -9,7 +9,9 @@
 #include "lockstep/generators/shrinking/shrinker.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -25,13 +27,16 @@ class Simplifier {
   bool any_of(const Term& term, Sorts sorts, const Visit& visit) const {
     if (term.is(type_operator()))
       return simpler_types(term.annotation(), [&](const Type& type) { return visit(wrapped(type)); });
+    if (is_list(term.op())) return inside(term, visit);
     if ((term.size() > 1 && mentions(term, hole()) && visit(hole())) ||
         std::ranges::any_of(leaves(sorts), visit) || parts_of(term, sorts, visit))
       return true;
     const auto with = [&](const Nat& number, const Type& type) {
       return visit(Term(term.op(), term.operands(), term.binders(), number, type));
     };
-    if (term.op().payload() == Payload::natural && !is_atom(term) && term.number() != 0 &&
+    if (term.op().payload() == Payload::string && term.number() != 0 && with(0, term.annotation())) return true;
+    if ((term.op().payload() == Payload::natural || term.op().payload() == Payload::integer) &&
+        !is_atom(term) && term.number() != 0 &&
         (with(0, term.annotation()) || with(term.number().half(), term.annotation()) ||
          with(term.number() - 1, term.annotation())))
       return true;
@@ -75,7 +80,7 @@ class Simplifier {
 
  private:
   bool simpler_types(const Type& type, const std::function<bool(const Type&)>& visit) const {
-    if (const Type least = least_type(language_, type.former()->sort);
+    if (const Type least = type.is(types::entry) ? Type() : least_type(language_, type.former()->sort);
         least && type.arity() > 0 && visit(least))
       return true;
     for (std::size_t i = 0; i < type.arity() && !type.former()->binds(); ++i) {
@@ -97,7 +102,9 @@ class Simplifier {
   }
 
   bool inside(const Term& term, const Visit& visit) const {
-    const Row* row = language_.row(term.op());
+    const Form* item = term.op().item() != nullptr ? grammars_.dialect.form_of(term.op()) : nullptr;
+    const Row* row = item != nullptr ? &item->sorted : language_.row(term.op());
+    if (item != nullptr && visit(rest_of(term))) return true;
     const auto map = std::ranges::find(grammars_.dialect.maps, &term.op(), &MapSort::update);
     const Opened opened(term);
     for (std::size_t i = 0; row != nullptr && i < opened.operands.size(); ++i) {
@@ -120,6 +127,16 @@ class Simplifier {
   const Operator* variable_;
 };
 
+bool has_only_well_formed_lists(const Term& whole) {
+  bool all = true;
+  for_each_subterm(whole, [&](const Term& term) {
+    all = all && (!term.annotation() || has_well_formed_lists(term.annotation()));
+    for (std::size_t i = 0; i < term.operands().size(); ++i)
+      all = all && (term.op().list(i) == nullptr || is_well_formed_list(term, i));
+  });
+  return all;
+}
+
 /// Fewer nodes, then a shorter text, then an earlier one.
 std::tuple<std::size_t, std::size_t, std::string> measure_of(const Term& term) {
   std::string text = print(term);
@@ -133,12 +150,13 @@ std::vector<std::pair<std::string, std::string>> outputs_of(const Instance& inst
   const Unknowns& unknowns = instance.unknowns();
   std::vector<std::pair<std::string, std::string>> outputs;
   for (std::size_t i = 0; i < instance.terms.size(); ++i) {
-    if (instance.terms[i] && !given.terms.contains(i) && unknowns.terms[i].name != "_")
+    if (instance.terms[i] && !given.terms.contains(i) && unknowns.terms[i].name != "_" &&
+        unknowns.terms[i].name.find_first_of("#*") == std::string::npos)
       outputs.emplace_back(unknowns.terms[i].name, shown(instance.terms[i], most));
   }
   for (std::uint32_t i = 0; i < instance.types.size(); ++i) {
     if (instance.types[i] && !given.types.contains(i) && !unknowns.type_names[i].empty() &&
-        unknowns.type_sorts[i] != type_variable_sort)
+        unknowns.type_sorts[i] != type_variable_sort && !is_of_lists(unknowns.type_sorts[i]))
       outputs.emplace_back(unknowns.type_names[i], shown(wrapped(instance.types[i]), most));
   }
   return outputs;
@@ -222,9 +240,7 @@ Term Assignments::read(std::string_view text, std::size_t start) const {
       if (!operands.emplace_back(instance.build(pattern)))
         throw Rejection(lexer.position(), "this has no value");
     } catch (const Mistake& mistake) {
-      const std::string_view said = mistake.what();
-      const std::size_t cause = said.find("error: ") + std::string_view("error: ").size();
-      throw Rejection(lexer.peek().offset, std::string(said.substr(cause, said.find('\n') - cause)));
+      throw Rejection(lexer.peek().offset, mistake.cause());
     }
   }
   if (const Lexer rest = lexer_at(at); rest.peek().kind != Token::Kind::end)
@@ -238,7 +254,9 @@ Program Assignments::shrunk(Program failing, const Shrinking& shrinking) const {
   auto least = measure_of(failing.term);
   const auto is_over = [&] { return spent >= shrinking.budget || shrinking.interrupted(); };
   const auto attempt = [&](const Term& candidate) {
-    if (candidate.size() > failing.term.size() || measure_of(candidate) >= least) return false;
+    if (candidate.size() > failing.term.size() || !has_only_well_formed_lists(candidate) ||
+        measure_of(candidate) >= least)
+      return false;
     const Judgement judgement = shrinking.judge({candidate, {}, failing.input, failing.budget});
     spent += judgement.cost;
     if (judgement.fails) least = measure_of(failing.term = candidate);

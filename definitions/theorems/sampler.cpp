@@ -2,7 +2,10 @@
 
 #include "lockstep/definitions/patterns/maps.hpp"
 #include "lockstep/definitions/relations/types.hpp"
+#include "lockstep/generators/random/numbers.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -91,7 +94,9 @@ const std::vector<const Row*>& Grammars::rows_of(Sorts sorts) const {
 
 int Grammars::least_size(const Row& row) const {
   int size = 1;
-  for (const TermSort sort : row.operand_sorts) size += least_[sort];
+  for (const TermSort sort : row.operand_sorts) size += sort == sorts::of_lists ? 0 : least_[sort];
+  for (const Row& item : row.items)
+    size += item.op != nullptr ? static_cast<int>(item.op->item()->least) * least_size(item) : 0;
   return std::min(size, impossible);
 }
 
@@ -101,6 +106,7 @@ Term Sampler::variable() {
 }
 
 Type Sampler::type(Sort sort, int size) {
+  if (sort == label_sort) return Type(usual_label(random_.below(3)));
   const auto fits = [&](const TypeFormer* former) {
     return former->sort == sort && !former->binds() && (former->arity() > 0) == (size > 1) ? 1U : 0U;
   };
@@ -110,7 +116,17 @@ Type Sampler::type(Sort sort, int size) {
   if (former == nullptr) return size > 1 ? type(sort, 1) : least_type(language_, sort);
   Vector<Type> arguments;
   for (std::size_t i = 0; i < (*former)->arity(); ++i) {
-    if (!arguments.emplace_back(type((*former)->sort_of(i), random_.between(1, size - 1)))) return {};
+    const auto part = [&](Sort own) { return type(own, random_.between(1, size - 1)); };
+    const TypeNotation::List* list = list_in(**former, i);
+    if (!arguments.emplace_back(list != nullptr
+                                    ? list_type(*list, std::max(list->least, random_.below(4)), part)
+                                    : part((*former)->sort_of(i))))
+      return {};
+    if (list == nullptr || random_.percent(50)) continue;
+    Vector<Type> elements = elements_of(arguments.back());
+    std::ranges::rotate(elements,
+                        elements.begin() + static_cast<std::ptrdiff_t>(random_.below(elements.size())));
+    arguments.back() = list_type(elements);
   }
   return {**former, arguments};
 }
@@ -125,8 +141,25 @@ Term Sampler::of_map(const MapSort& map, int size) {
   return made;
 }
 
+// `shape`, if given, is that of a grammar of such lists.
+Term Sampler::of_list(const Row& item, std::size_t length, int size, const Shape* shape) {
+  const Shape* own =
+      shape != nullptr && shape->subset != Shape::any ? &language_.subsets[shape->subset].back() : nullptr;
+  Vector<Term> items;
+  for (const std::size_t first = random_.below(3); items.size() < length;) {
+    const Term made = of_row(item, size / static_cast<int>(length), own);
+    if (!made) return {};
+    const Nat label = number_of(usual_label((first + items.size()) % std::max<std::size_t>(length, 3)));
+    items.emplace_back(made.op(), made.operands(), made.binders(), made.op().is_label() ? label : made.number(),
+                       made.annotation());
+  }
+  return list_of(items);
+}
+
 Term Sampler::of_row(const Row& row, int size, const Shape* shape) {
-  const Operator& op = *row.op;
+  std::size_t length = row.op->has_lists() && size > 1 ? random_.below(4) : 0;
+  for (const Row& item : row.items) length = std::max(length, item.op != nullptr ? item.op->item()->least : 0);
+  const Operator& op = row.op->at_length(length);
   if (op.role() == Role::variable) return variable();
   if (const auto map = std::ranges::find(grammars_.dialect.maps, &op, &MapSort::empty);
       map != grammars_.dialect.maps.end())
@@ -134,6 +167,9 @@ Term Sampler::of_row(const Row& row, int size, const Shape* shape) {
   Vector<Name> names;
   for (std::size_t i = 0; i < op.binders(); ++i)
     names.push_back(op.binds_type(i) ? Name(language_.type_variable) : random_.pick(grammars_.variables));
+  for (std::size_t i = op.first_spread(); i < op.binders(); ++i) {
+    while (std::ranges::count(std::span(names).first(i), names[i]) > 0) names[i] = Name(names[i].text() + "'");
+  }
   Vector<Term> operands;
   for (int left = size - 1; operands.size() < op.arity(); left -= static_cast<int>(operands.back().size())) {
     const std::size_t i = operands.size();
@@ -141,8 +177,10 @@ Term Sampler::of_row(const Row& row, int size, const Shape* shape) {
     const int share = others == 0 ? left : random_.between(1, std::max(2 * (left - others) / (others + 1), 1));
     const auto outside = static_cast<std::ptrdiff_t>(scope_.size());
     for (const std::size_t binder : op.scope(i)) scope_.push_back(named_atom(names[binder]));
-    const Term operand =
-        of_shape(shape != nullptr ? shape->operands[i] : Shape(), sorts::only(row.operand_sort(i)), share);
+    const Shape own = shape != nullptr ? shape->operands[i] : Shape();
+    Term operand = op.list(i) != nullptr ? of_list(row.items[i], length, share, &own) : list_of({});
+    if (row.operand_sort(i) != sorts::of_lists)
+      operand = of_shape(own, sorts::only(row.operand_sort(i)), share);
     const Vector<Term> bound(scope_.begin() + outside, scope_.end());
     scope_.erase(scope_.begin() + outside, scope_.end());
     if (!operand) return {};
@@ -157,6 +195,7 @@ Term Sampler::of_row(const Row& row, int size, const Shape* shape) {
                    ? random_.natural(0)
                    : random_.below(op.payload() == Payload::boolean ? 2 : op.names().size());
   if (op.payload() == Payload::word) number = random_.pick(row.words);
+  if (op.payload() >= Payload::integer) number = random_literal(op.payload(), random_, 0);
   return {op, operands, names, shape != nullptr && shape->number ? *shape->number : number,
           Term::annotation_of(types)};
 }
@@ -168,7 +207,7 @@ Term Sampler::of_sorts(Sorts sorts, int size) {
     const int least = grammars_.least_size(*row);
     if (row->op->role() == Role::variable)
       return size > 1 ? 0U : (scope_.empty() ? 1U : 12U);  // NOLINT(*-nested-conditional-*)
-    return least > std::max(size, 1) || (least == 1 && size > 1)
+    return least > std::max(size, 1) || (row->op->arity() == 0 && size > 1)
                ? 0U
                : weight(static_cast<std::size_t>(row - language_.rows().data()));
   };
@@ -241,17 +280,62 @@ Term Sampler::context(const Unknown& unknown, int size) {
   if (size <= 1 || unknown.frames.empty()) return hole();
   const patterns::Frame& frame = random_.pick(unknown.frames);
   const Row* row = language_.row(*frame.op);
-  if (row == nullptr || std::ranges::count(grammars_.rows_of(row->sorts), row) == 0) return hole();
+  if (row == nullptr || frame.op->has_lists() || std::ranges::count(grammars_.rows_of(row->sorts), row) == 0)
+    return hole();
   Shape shape{frame.op, Shape::any, {}, std::vector<Shape>(frame.op->arity())};
   for (const std::size_t value : frame.values) shape.operands[value].subset = 0;
   const Term made = of_row(*row, size / 2, &shape);
   return made ? made.with_operand(frame.hole, context(unknown, size / 2)) : hole();
 }
 
+// The lists of a rule's inputs are drawn first. Where a premise is repeated, each item is drawn so that it
+// holds.
+bool Sampler::fill_lists(const Inference& rule, Instance& instance, int size) {
+  std::vector<std::pair<std::size_t, std::span<const Goal>>> passes;
+  for (const Goal& premise : rule.premises) {
+    if (const auto* each = premise.as<Goal::Each>()) passes.emplace_back(each->cursor, each->body);
+  }
+  for (std::size_t cursor = 0; cursor < rule.unknowns.cursors.size(); ++cursor) {
+    if (rule.unknowns.cursors[cursor].name[0] == 'x') passes.emplace_back(cursor, std::span<const Goal>());
+  }
+  for (const auto& [cursor, premises] : passes) {
+    Metavariables members;
+    for (const Cursor::Member& own : rule.unknowns.cursors[cursor].terms) {
+      if (rule.given.terms.contains(own.family)) members.terms.insert(own.own);
+    }
+    for (const Cursor::Member& own : rule.unknowns.cursors[cursor].types) {
+      if (rule.given.types.contains(static_cast<std::uint32_t>(own.family)))
+        members.types.insert(static_cast<std::uint32_t>(own.own));
+    }
+    Loop loop(instance, cursor);
+    const std::size_t length = loop.length().value_or(size > 0 ? random_.below(4) : 0);
+    if (!loop.begin(instance, length)) return false;
+    for (std::size_t i = 0; i < length; ++i) {
+      loop.enter(instance, i);
+      for (const std::size_t own : members.terms) {
+        const Unknown& unknown = rule.unknowns.terms[own];
+        if (!instance.terms[own] && grammars_.dialect.is_label(unknown.sort))
+          instance.terms[own] = Term::literal(abbreviated, number_of(usual_label(i)));
+        if (!instance.terms[own] && unknown.is_binder)
+          instance.terms[own] = scope_.emplace_back(named_atom(Name("x" + std::to_string(i + 1))));
+      }
+      // A premise that needs what is not drawn yet is checked later, with all the others.
+      if (Instance drawn = instance; satisfy(premises, members, drawn, size / static_cast<int>(length)))
+        instance = drawn;
+      if (!fill(members, instance, size / static_cast<int>(length))) return false;
+      loop.leave(instance, i);
+    }
+    loop.finish(instance);
+  }
+  return true;
+}
+
 Vector<Term> Sampler::by_rule(const Inference& rule, Instance& instance, std::span<const Term> wanted,
                               int size) {
   const std::size_t outside = scope_.size();
-  const bool holds = deep([&] { return satisfy(rule.premises, rule.given, instance, size - 1); }) &&
+  Branches any;
+  const bool holds = fill_lists(rule, instance, size - 1) && instance.settle(any) &&
+                     deep([&] { return satisfy(rule.premises, rule.given, instance, size - 1); }) &&
                      fill(rule.given, instance, size - 1);
   scope_.resize(outside);
   for (std::size_t i = 0; holds && rule.actions.empty() && i < wanted.size(); ++i) {

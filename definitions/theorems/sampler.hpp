@@ -50,6 +50,7 @@ class Sampler {
   /// are `wanted`.
   Vector<Term> backwards(const Goal& premise, std::span<const Term> known, std::span<const Term> wanted,
                          int size);
+  bool fill_lists(const Inference& rule, Instance& instance, int size);
   Vector<Term> by_rule(const Inference& rule, Instance& instance, std::span<const Term> wanted, int size);
   Vector<Term> wanted_of(const Goal& premise, Instance& instance);
   Term context(const Unknown& unknown, int size);
@@ -57,6 +58,7 @@ class Sampler {
   Term of_sorts(Sorts sorts, int size);
   Term of_shape(const Shape& shape, Sorts sorts, int size);
   Term of_row(const Row& row, int size, const Shape* shape = nullptr);
+  Term of_list(const Row& item, std::size_t length, int size, const Shape* shape);
   Term of_map(const MapSort& map, int size);
   Term variable();
   Type type(Sort sort, int size);

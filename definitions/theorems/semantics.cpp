@@ -8,6 +8,7 @@
 #include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/support/deep.hpp"
 #include "lockstep/syntax/runs/value_text.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep::definitions {
@@ -165,7 +166,14 @@ class Defined {
         [&](std::size_t operand) {
           return value[operand].op().level() < Level::atom && opaque_text(value[operand].op()).empty();
         },
-        [&](std::size_t operand) { part(value[operand]); });
+        [&](std::size_t operand) {
+          const Operator* item = value.op().list(operand);
+          if (item == nullptr) return part(value[operand]);
+          for (const Term& each : items_of(value[operand])) {
+            part(each);
+            if (!rest_of(each).is(end_of_list)) text.append(separator_of(*item));
+          }
+        });
   }
 
   static Trace run_translation(const Language& language, Program translation, const Type& original) {

@@ -32,7 +32,9 @@ std::size_t start_of_binds(const Phrase& phrase) {
   const std::size_t at = phrase.find_last("binds");
   const auto is_earlier = [&](const Token& token) {
     return token.text == "," || token.text == "in" ||
-           std::ranges::count(phrase.until(at).tokens(), token.text, &Token::text) > 0;
+           std::ranges::any_of(phrase.until(at).tokens(), [&](const Token& own) {
+             return own.text == token.text || (phrase.has_dots() && stem_of(own.text) == stem_of(token.text));
+           });
   };
   return at != absent && phrase.from(at).find("in") > 1 && phrase.from(at).find("in") != absent &&
                  std::ranges::all_of(phrase.from(at + 1).tokens(), is_earlier)
@@ -65,6 +67,10 @@ void take_marks(Alternative& alternative, const Document& document) {
       if (std::from_chars(digits.begin(), digits.end(), alternative.ticks).ec != std::errc())
         phrase.expected(last - 3, "a number of ticks");
       length = 4;
+    } else if (last > 2 && phrase.has(last - 2, "at least") && phrase.has_dots()) {
+      if (word.size() > 1 || std::from_chars(word.begin(), word.end(), alternative.least).ec != std::errc())
+        phrase.expected(last, "a number of items, up to 9");
+      length = 3;
     } else if (document.embedded && last > 1 && phrase.ends_with("in " + document.embedded->name)) {
       alternative.inside = word;
       length = 2;
@@ -86,24 +92,27 @@ void take_marks(Alternative& alternative, const Document& document) {
   }
 }
 
-void refuse_dots(const Phrase& alternatives) {
-  const auto is_dots = [](const Token& token) { return token.text == "..." || token.text == "…"; };
-  const auto dots = std::ranges::find_if(alternatives.tokens(), is_dots);
-  if (dots != alternatives.tokens().end())
-    alternatives.span().fail_at(dots->offset,
-                                "the format has no lists of any length: write one as nested pairs, or quote "
-                                "the dots if they are a keyword");
+/// Those that are left stand between no two items.
+void refuse_dots(const Phrase& phrase, std::string_view advice) {
+  for (std::size_t i = 0; i < phrase.size(); ++i) {
+    const bool are_three = phrase.has(i, ". . .") && phrase.touches(i + 1) && phrase.touches(i + 2);
+    if (are_three || (phrase[i].kind == Token::Kind::symbol && (phrase.has(i, "...") || phrase.has(i, "…"))))
+      phrase.fail_at(
+          i, fmt::format("dots stand between the first and the last of a list, which differ only in their "
+                         "indices, as in `e1, ..., en`{}",
+                         advice));
+  }
 }
 
 Grammar grammar_of(const Dialect& dialect, const Phrase& whole) {
   constexpr auto labels =
       std::to_array<std::string_view>({"types", "terms", "values", "contexts", "names", "maps"});
   const std::size_t sign = std::min(whole.find("::="), whole.find("+="));
-  if (sign == absent && (whole.has(0, "labels") || whole.has(0, "integers") || whole.has(0, "strings")))
-    whole.fail("the format has no labels, integers or strings: it has `names`, and the natural numbers `n`");
-  if (sign == absent && !whole.has(0, "names"))
-    whole.fail("a grammar is written `e ::= … | …`, or `e += …` to add to one");
-  const bool has_label = sign > 1 && !whole.has(1, ",") && std::ranges::count(labels, whole[0].text) > 0;
+  const bool is_open = sign == absent && (whole.has(0, "names") || whole.has(0, "labels") ||
+                                          whole.has(0, "integers") || whole.has(0, "strings"));
+  if (sign == absent && !is_open) whole.fail("a grammar is written `e ::= … | …`, or `e += …` to add to one");
+  const bool has_label =
+      is_open || (sign > 1 && !whole.has(1, ",") && std::ranges::count(labels, whole[0].text) > 0);
   Grammar grammar{has_label ? std::string(whole[0].text) : "",
                   whole.between(has_label ? 1 : 0, sign).split(","),
                   whole.has(sign, "+="),
@@ -125,7 +134,7 @@ Grammar grammar_of(const Dialect& dialect, const Phrase& whole) {
     if (right.size() > 3) grammar.alternatives[0].fallback = right.from(4);
     return grammar;
   }
-  refuse_dots(right);
+  refuse_dots(right, "; quote them, as `\"...\"`, if they are a keyword");
   std::size_t since = span.end;
   for (const Phrase& part : right.from(right.has(0, "|") ? 1 : 0).split("|")) {
     if (part.empty()) part.fail("an alternative is missing here");
@@ -388,6 +397,8 @@ Node semantics_of(const Dialect& dialect, const Line& line, const Phrase& whole)
 }
 
 Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
+  if (line.section != Section::syntax && !dialect.keywords.contains("...") && !dialect.keywords.contains("…"))
+    refuse_dots(body, "");
   switch (line.section) {
     case Section::syntax: return grammar_of(dialect, body);
     case Section::sugar: return sugar_of(dialect, line.span);
@@ -423,7 +434,10 @@ Phrase tokens_of(const Dialect& dialect, const Line& line) {
   if (line.section == Section::judgment || line.section == Section::declaration)
     return Phrase::glued(line.span);
   const bool has_terms = line.section == Section::program || has_names(line.section);
-  return has_terms ? dialect.phrase(line.body()) : Phrase(line.span);
+  if (has_terms) return dialect.phrase(line.body());
+  const bool has_strings =
+      line.section != Section::syntax && std::ranges::count(dialect.symbols, Lexer::strings) > 0;
+  return Phrase(line.span, has_strings ? Lexer::Symbols{Lexer::strings, "++"} : Lexer::Symbols());
 }
 
 }  // namespace

@@ -33,7 +33,7 @@ struct Place : Phrase {
 // clang-format off
 
 // What stands before a `|-`.
-struct Variable     { Phrase name; Phrase type;                  bool operator==(const Variable&) const = default; };      // x : a
+struct Variable     { Phrase name; Phrase type; std::optional<Phrase> dots{};  bool operator==(const Variable&) const = default; };      // x : a
 struct TypeVariable { Phrase name; std::optional<Phrase> bound;  bool operator==(const TypeVariable&) const = default; };  // X <: a
 struct Ambient      { Phrase letter;                             bool operator==(const Ambient&) const = default; };       // Γ, or ∅ for none
 struct Index        { Phrase type;                               bool operator==(const Index&) const = default; };         // an answer type
@@ -55,6 +55,7 @@ struct Premise {
   std::variant<Typing, Lookup, Bound, OfGrammar, Among, Equality, Call, Related> says;
   std::optional<std::vector<Assumption>> context{};
   bool is_negated = false;
+  std::optional<Phrase> each{};  // `for each j,` before it, or the dots after it
 
   /// Whether it writes `Γ` or `Δ`; or, if `none`, whether it writes `∅`.
   bool has_ambient(bool none = false) const;
@@ -96,6 +97,7 @@ struct Alternative {
   std::string name{};                // `named plus`
   std::vector<Phrase> binds{};       // each is `x in e1, e2`
   std::optional<Phrase> fallback{};  // `default 0`, of a sort of maps
+  std::size_t least = 0;             // `at least 1`
 
   bool is_marked() const { return !level.empty() || run_time || !inside.empty() || empty || ticks > 0; }
   bool operator==(const Alternative&) const = default;

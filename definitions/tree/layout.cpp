@@ -28,13 +28,20 @@ Layout& Layout::operator<<(const std::variant<Phrase, Call>& shown) {
 
 Layout& Layout::operator<<(const Assumption& assumption) {
   match(
-      assumption, [&](const Variable& own) { *this << own.name << ":" << own.type; },
+      assumption, [&](const Variable& own) { (*this << own.name << ":" << own.type).dots(own.dots); },
       [&](const TypeVariable& own) { own.bound ? *this << own.name << "<:" << *own.bound : *this << own.name; },
       [&](const Ambient& own) { *this << own.letter; }, [&](const Index& own) { *this << own.type; });
   return *this;
 }
 
+Layout& Layout::dots(const std::optional<Phrase>& written) {
+  if (!written || (*written)[0].kind != Token::Kind::dots) return *this;
+  touches_ = written->span().text().starts_with(',');
+  return *this << *written;
+}
+
 Layout& Layout::operator<<(const Premise& premise) {
+  if (premise.each && (*premise.each)[0].kind == Token::Kind::each) *this << *premise.each;
   if (premise.is_negated) *this << "not";
   if (premise.context) list(*premise.context, ",") << "|-";
   match(
@@ -50,7 +57,7 @@ Layout& Layout::operator<<(const Premise& premise) {
       [&](const Among& own) { *this << own.part << (own.holds ? "in" : "not in") << own.whole; },
       [&](const Equality& own) { *this << own.left << own.sign << own.right; },
       [&](const Call& own) { *this << own; }, [&](const Related& own) { *this << own.phrase; });
-  return *this;
+  return dots(premise.each);
 }
 
 Layout& Layout::operator<<(const std::vector<Item>& items) {
@@ -79,6 +86,7 @@ Layout& Layout::operator<<(const Alternative& alternative) {
   *this << alternative.phrase;
   if (alternative.fallback) *this << "default" << *alternative.fallback;
   for (const Phrase& binding : alternative.binds) *this << "" << "binds" << binding;
+  if (alternative.least > 0) *this << "" << "at least" << std::to_string(alternative.least);
   if (!alternative.name.empty()) *this << "" << "named" << alternative.name;
   if (alternative.is_marked()) *this << "";
   if (!alternative.level.empty()) *this << alternative.level;

@@ -50,6 +50,8 @@ class Layout {
   std::string text(const std::function<std::string(const Phrase&)>& leaf = {}) const;
 
  private:
+  Layout& dots(const std::optional<Phrase>& written);
+
   Voice voice_;
   std::vector<Piece> pieces_;
   bool touches_ = false;

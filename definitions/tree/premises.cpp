@@ -14,6 +14,8 @@ bool is_no_context(const Phrase& phrase) { return phrase.is("∅") || phrase.is(
 
 Assumption assumption_of(const Dialect& dialect, const Phrase& phrase) {
   if (phrase.is("Γ") || phrase.is("Δ") || is_no_context(phrase)) return Ambient{phrase};
+  if (phrase.has(1, ":") && phrase.is_repeated())
+    return Variable{phrase.until(1), phrase.between(2, phrase.size() - 1), phrase.from(phrase.size() - 1)};
   if (phrase.has(1, ":")) return Variable{phrase.until(1), phrase.from(2)};
   if (phrase.has(1, "<:")) return TypeVariable{phrase.until(1), phrase.from(2)};
   if (phrase.size() == 1 && dialect.is(phrase[0], Metavariable::Kind::type_variable))
@@ -98,13 +100,20 @@ Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
   Says other = judged(section, said);
   // A form may have a `=` of its own, as in `v = rec f x = e`.
   const std::size_t first = said.starts_as_call() ? said.after(1) : 1;
-  const std::size_t sign = has_relations(section) && said.has(first, "=")
+  const bool is_named = is_step && first == 1 && dialect.metavariable(said[0].text);
+  const std::size_t sign = (has_relations(section) || is_named) && said.has(first, "=")
                                ? first
                                : std::min(said.find_last("="), said.find_last("!="));
   if (has_relations(section) && sign == first && !said.has(1, ":"))
     return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
   if (sign == nowhere || std::holds_alternative<Typing>(other)) return other;
   return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
+}
+
+bool is_repeated_premise(const Phrase& phrase) {
+  if (!phrase.is_repeated()) return false;
+  const std::string& separator = phrase.dots(phrase.size() - 1).separator;
+  return separator.empty() || separator == "and" || separator == ",";
 }
 
 /// Whether the word begins a condition or an action.
@@ -146,6 +155,9 @@ Item item_of(const Dialect& dialect, Section section, const Phrase& part, const 
     part.fail_at(next, "a comma is missing before this");
 
   const Phrase rest = part.from(1);
+  if (part[0].kind == Token::Kind::each &&
+      (!in_conditions || is_opener(part[1].text) || changes_state(dialect, part, 1)))
+    part.fail("`for each` goes with a condition, after `when` or `where`; an action is done once");
   if (part.has(0, "fresh")) return {part, Fresh{rest}};
   if (part.has(0, "read")) return {part, Read{rest}};
   if (part.is("entered")) return {part, Entered{}};
@@ -171,9 +183,8 @@ Item item_of(const Dialect& dialect, Section section, const Phrase& part, const 
 }  // namespace
 
 bool Premise::has_ambient(bool none) const {
-  return context && std::ranges::any_of(*context, [&](const Assumption& each) {
-           return std::holds_alternative<Ambient>(each) &&
-                  is_no_context(std::get<Ambient>(each).letter) == none;
+  return context && std::ranges::any_of(*context, [&](const Assumption& own) {
+           return std::holds_alternative<Ambient>(own) && is_no_context(std::get<Ambient>(own).letter) == none;
          });
 }
 
@@ -207,6 +218,14 @@ Premise premise_of(const Dialect& dialect, Section section, const Phrase& phrase
     if (sign == nowhere) return {phrase, phrase, Related{phrase}};
     return {phrase, phrase,
             Equality{phrase.until(sign), phrase.between(sign, sign + 1), phrase.from(sign + 1)}};
+  }
+  if (const bool leads = phrase[0].kind == Token::Kind::each; leads || is_repeated_premise(phrase)) {
+    Premise one = premise_of(dialect, section, leads ? phrase.from(1) : phrase.until(phrase.size() - 1));
+    if (one.each)
+      phrase.fail("a premise is repeated over one index: put an inner `for each` in a relation of its own");
+    one.each = leads ? phrase.until(1) : phrase.from(phrase.size() - 1);
+    one.place = phrase;
+    return one;
   }
   Premise premise = opened(dialect, section, phrase);
   premise.says = says_of(dialect, section, premise.said);

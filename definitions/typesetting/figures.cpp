@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "lockstep/definitions/relations/reader.hpp"
+#include "lockstep/definitions/tree/premises.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::definitions::typesetting {
@@ -62,13 +63,27 @@ Clause clause_of(const Dialect& dialect, const Entry& entry) {
       [&](const auto& /*other*/) { return row(formula_of(dialect, Layout(entry)), "", {}); });
 }
 
+/// Over the line, dots stand between the first premise and the last.
+void add_premise(const Dialect& dialect, Section section, const tree::Premise& premise,
+                 const std::function<Formula(const tree::Premise&)>& set, std::vector<Formula>& formulas) {
+  tree::Premise one = premise;
+  one.each.reset();
+  if (!premise.each || (*premise.each)[0].kind == Token::Kind::each)
+    return formulas.push_back((premise.each ? formula_of(dialect, *premise.each) : Formula()) + set(one));
+  const Span last{premise.each->span().source, premise.each->dots(0).again, premise.each->span().end};
+  formulas.insert(formulas.end(),
+                  {set(one), symbol_formula("⋯"),
+                   set(tree::premise_of(dialect, section, Phrase::as_written(last, dialect.symbols)))});
+}
+
 Figure figure_of(const Dialect& dialect, const std::string& title, Section section) {
   Figure figure{title};
   for (const Entry& entry : dialect.entries(section)) {
     const auto set = [&](const auto& part) { return formula_of(dialect, Layout(section) << part); };
     const auto over_the_line = [&](const std::vector<tree::Premise>& premises, const Formula& conclusion) {
       figure.rules.push_back({entry.name(), {}, conclusion});
-      std::ranges::transform(premises, std::back_inserter(figure.rules.back().premises), set);
+      for (const tree::Premise& premise : premises)
+        add_premise(dialect, section, premise, set, figure.rules.back().premises);
     };
     if (const auto* rule = entry.as<tree::Rule>()) {
       over_the_line(rule->premises,
@@ -91,6 +106,8 @@ Formula alternative_formula(const Dialect& dialect, const Alternative& alternati
     formula = formula + atoms_of("default") + formula_of(dialect, *alternative.fallback);
   for (const Phrase& binding : alternative.binds)
     formula = formula + atoms_of("binds") + formula_of(dialect, binding);
+  if (alternative.least > 0)
+    formula = formula + Formula{{Atom::Kind::word, fmt::format("(at least {})", alternative.least)}};
   if (alternative.ticks > 0)
 
     formula =
@@ -142,8 +159,9 @@ void add_rules(const Dialect& dialect, Section section, Figure& figure) {
       continue;
     }
     figure.rules.push_back({entry.name(), {}, judgment_formula(dialect, *rule, rule->conclusion)});
+    const auto set = [&](const tree::Premise& premise) { return judgment_formula(dialect, *rule, premise); };
     for (const tree::Premise& premise : rule->premises)
-      figure.rules.back().premises.push_back(judgment_formula(dialect, *rule, premise));
+      add_premise(dialect, section, premise, set, figure.rules.back().premises);
   }
 }
 

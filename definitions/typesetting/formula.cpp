@@ -9,10 +9,10 @@ namespace lockstep::definitions::typesetting {
 namespace {
 
 constexpr auto printed_signs = std::to_array<std::pair<std::string_view, std::string_view>>(
-    {{"->", "→"},     {"-->", "⟶"}, {"==>", "⟹"},    {"=>", "⇒"}, {"|->", "↦"},  {"<-", "←"},
-     {"-o", "⊸"},     {"|-", "⊢"},  {"*", "×"},      {"-", "−"},  {"!=", "≠"},   {"<=", "≤"},
-     {">=", "≥"},     {"in", "∈"},  {"not in", "∉"}, {"[[", "⟦"}, {"]]", "⟧"},   {"forall", "∀"},
-     {"exists", "∃"}, {"mu", "μ"},  {"~>", "⇝"},     {">>", "≫"}, {"<==>", "⟺"}, {"->>", "↠"}});
+    {{"->", "→"},     {"-->", "⟶"},  {"==>", "⟹"}, {"=>", "⇒"},     {"|->", "↦"},    {"<-", "←"}, {"-o", "⊸"},
+     {"|-", "⊢"},     {"*", "×"},    {"-", "−"},   {"!=", "≠"},     {"<=", "≤"},     {">=", "≥"}, {"in", "∈"},
+     {"not in", "∉"}, {"[[", "⟦"},   {"]]", "⟧"},  {"forall", "∀"}, {"exists", "∃"}, {"mu", "μ"}, {"~>", "⇝"},
+     {">>", "≫"},     {"<==>", "⟺"}, {"->>", "↠"}, {"...", "…"}});
 
 std::string printed_sign(std::string_view text) {
   const auto* found = std::ranges::find(printed_signs, text, [](const auto& entry) { return entry.first; });
@@ -64,7 +64,7 @@ class Transcriber {
   /// Whether that is the slash of `e[v / x]`.
   bool substitutes(std::size_t at) const {
     return phrase_.has(at, "/") && (phrase_.has(at + 2, "]") || phrase_.has(at + 2, ",")) &&
-           (dialect_.is(phrase_[at + 1], Metavariable::Kind::variable) ||
+           (dialect_.is(phrase_[at + 1], Metavariable::Kind::variable) || member(at + 1) ||
             dialect_.is(phrase_[at + 1], Metavariable::Kind::type_variable));
   }
   /// As in `<c, M>`, and not as in `n < m` or `n<m`.
@@ -118,8 +118,18 @@ class Transcriber {
     return sign(is_lambda ? "λ" : printed_sign(token.text));
   }
 
+  std::optional<Member> member(std::size_t at) const {
+    const Indexing* indexing = phrase_.span().indexing();
+    return indexing != nullptr ? indexing->written_member(phrase_[at].text) : std::nullopt;
+  }
+
   Atom word(std::size_t at) const {
     const std::string text(phrase_[at].text);
+    if (const std::optional<Member> own = member(at)) {
+      Atom atom = metavariable_atom(own->family);
+      atom.subscript += own->cursor;
+      return atom;
+    }
     if (voice_ == Voice::plain) return {Atom::Kind::word, text};
     const auto is_keyword = [&](const Dialect& dialect) {
       return dialect.type_keywords.contains(text) || (is_in_language() && dialect.keywords.contains(text));
@@ -156,7 +166,8 @@ Formula own_words(const std::string& text) {
 }  // namespace
 
 Formula formula_of(const Dialect& dialect, const Phrase& leaf, Voice voice) {
-  const Phrase tokens = dialect.phrase(leaf.span());
+  const Phrase tokens = leaf.span().indexing() != nullptr ? Phrase::as_written(leaf.span(), dialect.symbols)
+                                                          : dialect.phrase(leaf.span());
   return Transcriber(dialect, tokens, voice).run();
 }
 

@@ -64,7 +64,7 @@ constexpr std::string_view latex_letters =
     R"(λ \lambda μ \mu µ \mu ν \nu ξ \xi ο o π \pi ϖ \varpi ρ \rho ϱ \varrho σ \sigma ς \varsigma τ \tau υ \upsilon )"
     R"(φ \varphi ϕ \phi χ \chi ψ \psi ω \omega Α A Β B Γ \Gamma Δ \Delta Ε E Ζ Z Η H Θ \Theta Ι I Κ K Λ \Lambda Μ M Ν N )"
     R"(Ξ \Xi Ο O Π \Pi Ρ P Σ \Sigma Τ T Υ \Upsilon Φ \Phi Χ X Ψ \Psi Ω \Omega ∀ \forall ∃ \exists ⊤ \top ⊥ \bot ¬ \neg )"
-    R"(∅ \emptyset ∞ \infty □ \square ◇ \lozenge ℓ \ell ℕ \mathbb{N} ℤ \mathbb{Z} 𝔹 \mathbb{B} … \ldots † \dagger ′ ' )"
+    R"(∅ \emptyset ∞ \infty □ \square ◇ \lozenge ℓ \ell ℕ \mathbb{N} ℤ \mathbb{Z} 𝔹 \mathbb{B} … \ldots ⋯ \cdots † \dagger ′ ' )"
     R"(⟨ \langle ⟩ \rangle ⌊ \lfloor ⌋ \rfloor ⌈ \lceil ⌉ \rceil ‖ \| { \{ } \} | | \ \backslash # \# $ \$ % \% & \& _ \_ )"
     R"(∗ {}^{*} ^ \hat{\;} ~ \sim " \texttt{"} ` \texttt{`} ₀ {}_0 ₁ {}_1 ₂ {}_2 ₃ {}_3 ₄ {}_4 ₅ {}_5 ₆ {}_6 ₇ {}_7 ₈ {}_8 ₉ {}_9 )";
 

@@ -2,11 +2,17 @@
 
 #include <algorithm>
 
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/terms/literals.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 #include "lockstep/syntax/types/solver.hpp"
 
 namespace lockstep {
 namespace {
+
+/// Of the lists in types, and of those of binders.
+constexpr std::size_t longest_enumerated = 2;
 
 /// Whether the pattern or the type has a type variable, or binds one.
 bool has_binding(const Type& type) {
@@ -17,13 +23,19 @@ bool has_binding(const Type& type) {
 /// The former on `last` for its last argument, and on the first of `simplest` with the right sort for the
 /// others.
 Type on_simplest(const TypeFormer& former, const std::vector<Type>& simplest, const Type& variable,
-                 const Type& last) {
+                 const Type& last, std::size_t length = 0) {
   Vector<Type> arguments;
+  const auto part = [&](Sort sort) {
+    const auto found = std::ranges::find(simplest, sort, [](const Type& type) { return type.former()->sort; });
+    if (sort == label_sort) return Type(usual_label(0));
+    return found == simplest.end() ? Type() : *found;
+  };
   for (std::size_t i = 0; i < former.arity(); ++i) {
-    const auto found =
-        std::ranges::find(simplest, former.sort_of(i), [](const Type& type) { return type.former()->sort; });
-    if (found == simplest.end()) return {};
-    arguments.push_back(former.binds() && i == 0 ? variable : *found);
+    const TypeNotation::List* list = list_in(former, i);
+    if (!arguments.emplace_back(list != nullptr ? list_type(*list, std::max(list->least, length), part)
+                                                : part(former.sort_of(i))))
+      return {};
+    if (former.binds() && i == 0) arguments[0] = variable;
   }
   if (last && former.arity() > 0) arguments.back() = last;
   return {former, arguments};
@@ -90,8 +102,10 @@ std::vector<Type> Enumerator::annotations(const std::vector<const TypeFormer*>& 
   if (variable) all.push_back(variable);
   for (const TypeFormer* former : formers) {
     for (const Type& last : former->binds() ? std::vector{Type(), variable} : std::vector{Type()}) {
-      const Type type = on_simplest(*former, simplest, variable, last);
-      if (type && std::ranges::count(all, type) == 0) all.push_back(type);
+      for (std::size_t length = 0; length <= longest_enumerated; ++length) {
+        const Type type = on_simplest(*former, simplest, variable, last, length);
+        if (type && std::ranges::count(all, type) == 0) all.push_back(type);
+      }
     }
   }
   return all;
@@ -100,6 +114,53 @@ std::vector<Type> Enumerator::annotations(const std::vector<const TypeFormer*>& 
 Enumerator::Enumerator(Population population, std::size_t largest, const std::vector<Nat>& literals)
     : population_(std::move(population)), largest_(largest), answer_(unifier_.fresh()) {
   add_table(*population_.signature, literals);
+}
+
+void Enumerator::add_options(Table& table, const Row& row, const std::vector<Nat>& literals) {
+  const Operator& op = *row.op;
+  std::vector<Nat> numbers = op.payload() == Payload::natural ? literals : std::vector<Nat>{0};
+  while (numbers.size() < (op.payload() == Payload::boolean ? 2 : op.names().size()))
+    numbers.emplace_back(numbers.size());
+  if (op.payload() == Payload::word) numbers.assign(row.words.begin(), row.words.begin() + 2);
+  if (op.payload() == Payload::integer) numbers = {Int(0).code(), Int(1).code(), Int(1, true).code()};
+  if (op.payload() == Payload::string) numbers.push_back(Text{"a"}.code());
+  if (op.payload() == Payload::natural && row.rule.payload) numbers = {1, 2};
+  std::vector<Type> written;
+  if (op.annotations() > 0)
+    written = row.boundary ? annotations(row.boundary->convertible)
+                           : annotations(table.signature->formers(), &table.signature->type_variable);
+  for (std::size_t length = 0; length <= (op.spread() ? longest_enumerated : 0); ++length) {
+    for (const Nat& number : numbers) {
+      for (const std::vector<Type>& types : lists_of(written, row))
+        table.options.push_back({&row, &op.at_length(length), number, Term::annotation_of(types)});
+    }
+  }
+  for (const Row& item : row.items) {
+    if (item.op != nullptr) add_options(table, item, literals);
+  }
+}
+
+// The types of the items are left to the checker.
+bool Enumerator::place_list(const Option& option, const Hole& hole) {
+  const Operator& op = *option.op;
+  if (is_list(op) && hole.length != nobody && (hole.length == 0) != (op.item() == nullptr)) return false;
+  for (std::size_t i = op.arity(); i-- > 0;) {
+    Hole operand = hole;
+    for (std::size_t bound = op.bound_in(i); bound > 0; --bound) {
+      binders_.push_back({Unifier::none, operand.scope, 0});
+      operand.scope = binders_.size() - 1;
+    }
+    operand.sort = option.row->operand_sort(i);
+    operand.type = unifier_.fresh();
+    if (operand.sort == sorts::of_lists && op.item() != nullptr) {
+      operand.length -= hole.length != nobody ? 1 : 0;
+    } else {
+      operand.items = op.list(i);
+      operand.length = op.spread() == i ? op.binders() - op.first_spread() : nobody;
+    }
+    holes_.push_back(operand);
+  }
+  return true;
 }
 
 void Enumerator::add_table(const Signature& signature, const std::vector<Nat>& literals) {
@@ -112,22 +173,10 @@ void Enumerator::add_table(const Signature& signature, const std::vector<Nat>& l
       table.variable = &row;
       continue;
     }
-    std::vector<Nat> numbers = op.payload() == Payload::natural ? literals : std::vector<Nat>{0};
-    while (numbers.size() < (op.payload() == Payload::boolean ? 2 : op.names().size()))
-      numbers.emplace_back(numbers.size());
-
-    if (op.payload() == Payload::word) numbers.assign(row.words.begin(), row.words.begin() + 2);
-
-    std::vector<Type> written;
-    if (op.annotations() > 0)
-      written = row.boundary ? annotations(row.boundary->convertible)
-                             : annotations(signature.formers(), &signature.type_variable);
-    const std::vector<std::vector<Type>> choices = lists_of(written, row);
-    for (const Nat& number : numbers) {
-      for (const std::vector<Type>& types : choices)
-        table.options.push_back({&row, number, Term::annotation_of(types)});
-    }
+    add_options(table, row, literals);
   }
+  static const Row end{&end_of_list, {}, {}, {}};
+  if (signature.has_lists()) table.options.push_back({&end, &end_of_list, 0, {}});
   tables_[&signature] = std::move(table);
 }
 
@@ -153,6 +202,9 @@ Unifier::Node Enumerator::instantiate(const Type& pattern, Unifier::Instance ins
 bool Enumerator::place(const Option& option, const Hole& hole) {
   const Row& row = *option.row;
   const TypingRule& rule = row.rule;
+  if (is_list(*row.op) || hole.items != nullptr)
+    return hole.items != nullptr && (row.op == hole.items || row.op == &end_of_list) && fits(row.op->arity()) &&
+           place_list(option, hole);
   if (!row.is_of(hole.sort) || !fits(row.op->arity())) return false;
   const bool is_followed = row.alternatives.empty() && !hole.table->signature->subsumption;
   const Unifier::Instance instance = unifier_.open(rule);
@@ -173,9 +225,10 @@ bool Enumerator::place(const Option& option, const Hole& hole) {
     unifier_.slot(instance, TypingRule::inner) = node;
   }
   if (rule.payload && is_followed &&
-      !unify(instantiate(rule.payload, instance, true), unifier_.rigid(row.names[option.number.low_word()])))
+      !unify(instantiate(rule.payload, instance, true), unifier_.rigid(row.payload_type(option.number))))
     return false;
   if (!unify(instantiate(rule.conclusion, instance, is_followed), hole.type)) return false;
+  if (row.op->has_lists()) return place_list(option, hole);
 
   for (std::size_t i = row.op->arity(); i-- > 0;) {
     const TypingRule::Premise& premise = rule.premises[i];
@@ -195,7 +248,8 @@ bool Enumerator::place(const Option& option, const Hole& hole) {
 
 bool Enumerator::place_variable(std::size_t binder, const Hole& hole) {
   const Row& row = *hole.table->variable;
-  if (!row.is_of(hole.sort) || (hole.table->affine && binders_[binder].uses > 0)) return false;
+  if (hole.items != nullptr || !row.is_of(hole.sort) || (hole.table->affine && binders_[binder].uses > 0))
+    return false;
   if (binders_[binder].type == Unifier::none || !row.alternatives.empty() || hole.table->signature->subsumption)
     return true;
   const Unifier::Instance instance = unifier_.open(row.rule);
@@ -273,7 +327,7 @@ Term Enumerator::build(std::size_t& position, std::size_t nesting) const {
                           static_cast<std::uint32_t>(choice.option - table.options.size()));
   }
   const Option& option = table.options[choice.option];
-  const Operator& op = *option.row->op;
+  const Operator& op = *option.op;
   Vector<Name> names(op.binders());
   for (std::size_t i = 0; op.binds_types() && i < names.size(); ++i)
     names[i] = op.binds_type(i) ? Name(table.signature->type_variable) : Name();
@@ -285,7 +339,9 @@ Term Enumerator::build(std::size_t& position, std::size_t nesting) const {
       const auto piece = std::ranges::find_if(op.notation(), [&](const Operator::Piece& candidate) {
         return candidate.kind == Operator::Piece::Kind::binder && candidate.index == index;
       });
-      names[index] = Name(piece->text + (nesting == 0 ? "" : std::to_string(nesting)));
+      const bool is_written = piece != op.notation().end() && op.item() == nullptr;
+      names[index] = Name((is_written ? piece->text : std::string(1, "xyz"[index % 3])) +
+                          (nesting == 0 ? "" : std::to_string(nesting)));
       named = true;
     }
   }

@@ -32,6 +32,7 @@ class Enumerator {
   static constexpr std::size_t nobody = SIZE_MAX;
   struct Option {
     const Row* row;
+    const Operator* op;  // the row's, at some length
     Nat number;
     Type annotation;
   };
@@ -46,6 +47,8 @@ class Enumerator {
     std::size_t scope;  // its innermost binder
     const Table* table;
     TermSort sort = 0;
+    const Operator* items = nullptr;  // if it is for a list
+    std::size_t length = nobody;      // of that, if its form has decided it
   };
   struct Binder {
     Unifier::Node type;  // none if each use may have another
@@ -63,10 +66,12 @@ class Enumerator {
   };
 
   void add_table(const Signature& signature, const std::vector<Nat>& literals);
+  static void add_options(Table& table, const Row& row, const std::vector<Nat>& literals);
   void open_next_hole();
   bool choose_next(Choice& choice);
   void retract(Choice& choice);
   bool place(const Option& option, const Hole& hole);
+  bool place_list(const Option& option, const Hole& hole);
   bool place_variable(std::size_t binder, const Hole& hole);
   Unifier::Node instantiate(const Type& pattern, Unifier::Instance instance, bool is_followed);
   bool fits(std::size_t operands) const;

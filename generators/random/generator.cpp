@@ -58,7 +58,7 @@ Schedule random_schedule(Random& random, std::size_t size) {
 }  // namespace
 
 std::optional<Type> Population::admit(const Term& term) const {
-  if (signature->has_sorts() && !signature->is_sorted(term)) return {};
+  if ((signature->has_sorts() || signature->has_lists()) && !signature->is_sorted(term)) return {};
   if (domain == Domain::non_affine && !uses_a_variable_twice(*signature, term)) return {};
   const auto result =
       infer_silently(*signature, term, {.affine = domain != Domain::non_affine, .covers = true});

@@ -64,6 +64,8 @@ inline constexpr int detour = 6;      // a variable is computed, so that the fra
 inline constexpr int self_reference = 30;  // what goes into a thing mentions that thing, which ties knots
 inline constexpr int owed_rule = 25;       // a rule is tried again where its side condition may now hold
 inline constexpr int assigned_name = 90;   // a name that is read has been assigned
+inline constexpr int long_list = 2;        // dozens of items, where there is room
+inline constexpr int usual_label = 70;     // one of the first few, so that labels meet again
 inline constexpr int same_number = 15;     // equal numbers, for comparisons
 }  // namespace chance
 

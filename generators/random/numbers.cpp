@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lockstep/syntax/terms/literals.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep {
@@ -73,6 +74,21 @@ Tape with_numerals(const Tape& tape, const std::function<Nat(const Nat&)>& chang
 }
 
 }  // namespace
+
+// Strings have what printers, parsers and UTF-16 get wrong.
+Nat random_literal(Payload payload, Random& random, int large) {
+  if (payload == Payload::integer) {
+    Nat magnitude = random.natural(large);
+    return Int(std::move(magnitude), random.percent(35)).code();
+  }
+  static constexpr std::array plain{"a", "b", "ab", "A", " ", "0"};
+  static constexpr std::array awkward{"\"",   "'", "\\",     "\n",     "\r\n", "\t", "#",
+                                      "\x01", "é", "\u2028", "\uFFFD", "😀",   "𝔸"};
+  Text text;
+  for (int parts = random.pick(std::array{0, 0, 1, 1, 1, 2, 3, 5}); parts > 0; --parts)
+    text.bytes += random.percent(45) ? random.pick(awkward) : random.pick(plain);
+  return text.code();
+}
 
 bool is_numeral(const Term& term) {
   return term.op().payload() == Payload::natural && term.op().role() != Role::run_time &&

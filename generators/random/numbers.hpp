@@ -8,6 +8,9 @@ namespace lockstep {
 
 /// Whether the node is a number that a program can hold, and so no location.
 bool is_numeral(const Term& term);
+/// The code of an integer or of a string. `large` is as for `Random::natural`.
+Nat random_literal(Payload payload, Random& random, int large);
+
 /// Of the program's literals and its tape.
 Nat largest_written(const Program& program);
 

@@ -24,7 +24,9 @@ const Type& result_of(const Type& type) {
 const TypeFormer* former_by_condition(const TypingRule& rule, const Type& variable) {
   Type wanted = variable;
   for (const Condition& condition : rule.conditions) {
-    if (condition.arguments.size() != 2 || std::ranges::count(condition.arguments, wanted) == 0) continue;
+    if (condition.arguments.size() != 2 || condition.is_on_lists() ||
+        std::ranges::count(condition.arguments, wanted) == 0)
+      continue;
     const Type& other = condition.arguments[condition.arguments[0] == wanted ? 1 : 0];
     if (!other.is_variable()) return other.former();
     if (condition.helper != nullptr && condition.helper->is_function) wanted = other;
@@ -70,15 +72,18 @@ const Repertoire::Traits* Repertoire::traits_of(const Row& row, const TypingRule
     const std::size_t assumed = premise.assumptions.size();
     Traits::Premise& own = traits.premises.emplace_back();
     own.is_bare = !row.boundary && assumed == 0 && premise.type_assumptions.empty() && !premise.restriction &&
-                  !premise.is_closed;
+                  !premise.is_closed && premise.items == nullptr;
+    if (premise.items != nullptr) own.items = traits_of(row.items[index], premise.items->rule);
     for (std::size_t i = 0; i < assumed; ++i) {
-      const bool is_whole = premise.assumptions[i] == type_in(rule.conclusion) && !signature->untyped
+      const bool is_whole =
+          rule.conclusion && premise.assumptions[i] == type_in(rule.conclusion) && !signature->untyped
 
-                                ? op.arity() == 1
-                                : op.role() == Role::function && i + 1 < assumed;
+              ? op.arity() == 1
+              : op.role() == Role::function && i + 1 < assumed;
       const bool is_bound_later =
           index + 1 < op.arity() && std::ranges::count(op.scope(index + 1), op.scope(index)[i]) > 0;
-      own.names_itself.push_back(is_whole || (is_bound_later && assumed > 1));
+      own.names_itself.push_back(op.item() == nullptr && premise.spread != i &&
+                                 (is_whole || (is_bound_later && assumed > 1)));
     }
   }
   return traits_.emplace_back(std::make_shared<Traits>(std::move(traits))).get();

@@ -13,6 +13,7 @@ struct Repertoire {
   struct Traits {
     struct Premise {
       bool is_bare;                    // it asks only for a type
+      const Traits* items = nullptr;   // of a list, those of the rule for each item
       std::vector<bool> names_itself;  // by assumption: it is the term itself, as in `rec f x` or `let rec f`
     };
     std::vector<Premise> premises;

@@ -50,7 +50,7 @@ Type first_atom(const Signature& signature) {
 
 Term reannotated(const Signature& signature, const Term& term, Random& random) {
   constexpr std::uint32_t modest = 60;
-  if (term.size() > modest) return {};
+  if (term.size() > modest || (signature.has_lists() && !signature.is_sorted(term))) return {};
   Vector<std::size_t> positions;
   std::size_t position = 0;
   bool is_annotated = false;

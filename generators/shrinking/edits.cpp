@@ -4,13 +4,38 @@
 
 #include "lockstep/generators/exhaustive/enumerator.hpp"
 #include "lockstep/generators/shrinking/annotations.hpp"
+#include "lockstep/generators/shrinking/items.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/terms/literals.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep {
 namespace {
 
 bool is_number(const Term& term) {
   return term.op().payload() == Payload::natural && term.operands().empty() && !term.annotation();
+}
+
+/// Nothing for a location or a name.
+std::vector<Nat> simpler_payloads(const Term& term) {
+  const Payload payload = term.op().payload();
+  if (payload == Payload::natural && term.op().role() != Role::run_time)
+    return Edits::smaller_numbers(term.number());
+  std::vector<Nat> simpler;
+  const Int whole = Int::of_code(payload == Payload::integer ? term.number() : 0);
+  for (const Nat& magnitude :
+       payload == Payload::integer ? Edits::smaller_numbers(whole.magnitude()) : std::vector<Nat>())
+    simpler.push_back(Int(magnitude, whole.is_negative()).code());
+  const std::string text = payload == Payload::string ? Text::of_code(term.number()).bytes : "";
+  if (!text.empty()) simpler.emplace_back(0);
+  for (std::size_t at = 0, bytes = 0; at < text.size(); at += bytes) {
+    bytes = first_character(std::string_view(text).substr(at)).bytes;
+    for (const char* other : {"", "a"})
+      simpler.push_back(Text{std::string(text).replace(at, bytes, other)}.code());
+  }
+  return simpler;
 }
 
 /// All closed terms of one node, and then the first few of each type.
@@ -50,6 +75,10 @@ std::vector<Type> simpler_types(const Type& type, const Type& atom) {
   if (type != atom && is_one_type) simpler.push_back(atom);
   for (std::size_t i = type.former()->binds() ? 1 : 0; i < type.arity(); ++i) {
     if (is_one_type && type[i].former()->sort == 0) simpler.push_back(type[i]);
+    for (const Type& element : is_one_type ? elements_of(type[i]) : Vector<Type>()) {
+      const Type& part = element.is(types::entry) ? element[element.arity() - 1] : element;
+      if (part.former()->sort == 0) simpler.push_back(part);
+    }
     for (const Type& part : type.size() < 64 ? simpler_types(type[i], atom) : std::vector<Type>()) {
       simpler.push_back(type.map([&](const Type& own) { return &own == &type[i] ? part : own; }));
     }
@@ -79,7 +108,7 @@ bool are_alike(const Type& a, const Type& b, std::vector<std::pair<Name, Name>>&
 /// The type, and if it is small its compound parts, outermost first.
 void add_parts(const Type& type, std::vector<Type>& parts) {
   constexpr std::size_t small = 64;
-  if (std::ranges::count(parts, type) == 0) parts.push_back(type);
+  if (std::ranges::count(parts, type) == 0 && !is_of_lists(type.former()->sort)) parts.push_back(type);
   for (std::size_t i = 0; i < type.arity() && type.size() < small; ++i) {
     if (type[i].arity() > 0) add_parts(type[i], parts);
   }
@@ -108,6 +137,14 @@ Term inlined(const Term& term) {
     return unbind(term[0][0], values);
   }
   if (term.op().role() == Role::let) return unbind(term[1], term.operands().first(1));
+  // (fun (x1, ..., xn) -> e)(e1, ..., en)
+  if (term.op().arity() == 2 && term.op().list(1) != nullptr && term[0].op().spread() &&
+      term.op().bound_in(0) == 0) {
+    std::vector<Term> values;
+    for (const Term& item : items_of(term[1])) values.push_back(item[0]);
+    const std::size_t body = term[0].op().arity() - 1;
+    return values.size() == term[0].op().bound_in(body) ? unbind(term[0][body], values) : Term();
+  }
   const bool splits = term.op().arity() == 2 && term.op().bound_in(0) == 0 && term.op().bound_in(1) > 0 &&
                       term[0].op().binders() == 0 && term[0].op().arity() == term.op().bound_in(1);
   return splits ? unbind(term[1], term[0].operands()) : Term();
@@ -118,7 +155,8 @@ Term floated(const Term& term, std::size_t operand) {
   const auto is_let = [](const Term& t) {
     return t.op().role() == Role::application && t[0].op().role() == Role::function;
   };
-  if (term.op().bound_in(operand) > 0 || !is_let(term[operand]) || term.annotation()) return {};
+  if (term.op().bound_in(operand) > 0 || !is_let(term[operand]) || term.annotation() || is_list(term.op()))
+    return {};
   const Term& let = term[operand];
   const Term outer = lift(term, let[0].op().bound_in(0));
   return let.with_operand(0, let[0].with_operand(0, outer.with_operand(operand, let[0][0])));
@@ -171,7 +209,9 @@ bool Edits::descendants(const Term& term, const Signature& language, const Signa
   if (levels == 0 || &inside != &wanted) return false;
   for (std::size_t i = 0; i < term.op().arity(); ++i) {
     const std::uint32_t under = binders + term.op().bound_in(i);
-    if (descendants(term[i], inside, wanted, under, levels - 1, visit) || hoist(term[i], inside, under, visit))
+    const bool is_items = is_list(term[i].op());  // all of a list's items are at one level
+    if (deep([&] { return descendants(term[i], inside, wanted, under, levels - (is_items ? 0 : 1), visit); }) ||
+        (!is_items && hoist(term[i], inside, under, visit)))
       return true;
   }
   return false;
@@ -198,10 +238,12 @@ bool Edits::replacements(const Program& program, const Site& site, const Visit& 
   const auto try_it = [&](const Term& replacement) {
     return replacement && replacement != term && visit(replacement);
   };
-  if (is_number(term)) {
-    return std::ranges::any_of(smaller_numbers(term.number()),
-                               [&](const Nat& n) { return try_it(Term::literal(term.op(), n)); });
-  }
+  const auto with_number = [&](const Nat& n) {
+    return try_it(Term(term.op(), term.operands(), term.binders(), n, term.annotation()));
+  };
+  if (std::ranges::any_of(simpler_payloads(term), with_number)) return true;
+  if (is_number(term)) return false;
+  if (is_list(term.op())) return narrow_annotation(term, language, try_it);
   const std::vector<Term>& fillers = fillers_.at(&language);
   for (const Term& filler : fillers) {
     if (filler.size() <= term.size() && try_it(filler)) return true;
@@ -222,7 +264,11 @@ bool Edits::replacements(const Program& program, const Site& site, const Visit& 
 }
 
 bool Edits::simplify(const Program& program, const Site& site, const Visit& visit) const {
-  const bool could_be_root = !site.path.empty() && site.language == &signature_ && site.term.size() > 1;
+  if (signature_.has_lists() && (without_items(program.term, site, fillers_.at(site.language), visit) ||
+                                 relabelled(program.term, site, visit)))
+    return true;
+  const bool could_be_root =
+      !site.path.empty() && !is_list(site.term.op()) && site.language == &signature_ && site.term.size() > 1;
   // A type is mostly written in several places, which must change together.
   const Type atom = site.term.annotation() ? first_atom(signature_) : Type();
   std::vector<Type> parts;
@@ -255,7 +301,8 @@ Term Edits::leaf(const Program& program, const Site& site, Random& random) const
 Term Edits::fragment(const Program& program, const Site& site, Random& random) const {
   const Row& row = random.pick(site.language->rows());
   const Operator& op = *row.op;
-  if (op.arity() == 0 || op.role() == Role::run_time || op.payload() != Payload::none || op.binds_types())
+  if (op.arity() == 0 || op.role() == Role::run_time || op.payload() != Payload::none || op.binds_types() ||
+      op.has_lists())
     return leaf(program, site, random);
   Vector<Term> operands(op.arity());
   for (std::size_t i = 0; i < op.arity(); ++i) {
@@ -275,6 +322,7 @@ Term Edits::perturb(const Program& program, Random& random) const {
   const auto any_site = [&] { return Site(signature_, program.term, random.below(program.term.size())); };
   const Site site = any_site();
   const Term& term = site.term;
+  if (is_list(term.op())) return {};
   const std::size_t operand = random.below(term.op().arity());
   Term replacement;
   switch (random.below(term.operands().empty() ? 4 : 10)) {

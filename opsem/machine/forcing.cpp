@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "lockstep/opsem/machine/rules.hpp"
 #include "lockstep/support/deep.hpp"
 
 namespace lockstep {
@@ -18,6 +19,22 @@ Term Forcing::force(const Term& term, const Expr::Substitution& substitution, st
   Vector<Term> operands(term.op().arity());
   for (std::size_t i = 0; i < term.op().arity(); ++i) {
     operands[i] = deep([&] { return force(term[i], substitution, binders + term.op().bound_in(i)); });
+  }
+  return term.with_operands(operands);
+}
+
+Term Forcing::force(const Evaluated& node, const Term& filling) {
+  const Term& term = node.expr->term();
+  if (term.is_variable()) return force(*node.expr);
+  Vector<Term> operands(term.op().arity());
+  for (std::size_t i = 0; i < operands.size(); ++i) {
+    if (i == node.hole) {
+      operands[i] = filling;
+    } else if (node.has_value(i)) {
+      operands[i] = force(node.values[node.form->turn[i]]);
+    } else {
+      operands[i] = force(term[i], node.expr->substitution(), term.op().bound_in(i));
+    }
   }
   return term.with_operands(operands);
 }

@@ -7,12 +7,16 @@
 
 namespace lockstep {
 
+struct Evaluated;
+
 /// Forces each entry of a substitution once, however often it is used. The expressions must outlive it.
 class Forcing {
  public:
   /// The variables of the `binders` innermost binders stay as they are.
   Term force(const Term& term, const Expr::Substitution& substitution, std::uint32_t binders = 0);
   Term force(const Expr& expr) { return force(expr.term(), expr.substitution()); }
+  /// With `filling` in its hole, if it has one.
+  Term force(const Evaluated& node, const Term& filling = {});
 
  private:
   std::unordered_map<const Expr*, Term> forced_;

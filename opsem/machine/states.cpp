@@ -30,23 +30,6 @@ class Writer final : public ValueWriter {
   ValueText text_;
 };
 
-/// With `filling` in its hole, if it has one.
-Term rebuilt(Forcing& forcing, const Evaluated& node, const Term& filling) {
-  const Term& term = node.expr->term();
-  if (term.is_variable()) return forcing.force(*node.expr);
-  Vector<Term> operands(term.op().arity());
-  for (std::size_t i = 0; i < operands.size(); ++i) {
-    if (i == node.hole) {
-      operands[i] = filling;
-    } else if (node.has_value(i)) {
-      operands[i] = forcing.force(node.values[node.form->turn[i]]);
-    } else {
-      operands[i] = forcing.force(term[i], node.expr->substitution(), term.op().bound_in(i));
-    }
-  }
-  return term.with_operands(operands);
-}
-
 }  // namespace
 
 Outcome Machine::outcome() const {
@@ -73,7 +56,7 @@ Evaluated Machine::frame(std::size_t inside) const { return frame(thread_, insid
 
 Term Machine::plug(const Thread& thread, Forcing& forcing, Term filling, std::size_t frames) const {
   for (std::size_t inside = 0; inside < std::min(frames, thread.frames.size()); ++inside) {
-    filling = rebuilt(forcing, frame(thread, inside), filling);
+    filling = forcing.force(frame(thread, inside), filling);
   }
   return filling;
 }
@@ -81,9 +64,8 @@ Term Machine::plug(const Thread& thread, Forcing& forcing, Term filling, std::si
 Machine::Snapshot Machine::snapshot(const Thread& thread, std::size_t frames) const {
   Forcing forcing;
   const std::size_t turns = values_of_focus(thread);
-  const Term redex = rebuilt(
-      forcing, {&thread.focus, &rules_->form(thread.focus.term()), thread.values.top(turns), turns, SIZE_MAX},
-      {});
+  const Term redex = forcing.force(
+      Evaluated{&thread.focus, &rules_->form(thread.focus.term()), thread.values.top(turns), turns, SIZE_MAX});
   return {plug(thread, forcing, redex, frames), redex};
 }
 

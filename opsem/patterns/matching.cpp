@@ -174,7 +174,8 @@ bool Matching::match(const Pattern& pattern, const Evaluated& node, bool is_valu
                           : match(operand, (*node.expr)[i], is_value && holds_value(system_, term.op(), i));
     if (!fits) return false;
   }
-  if (pattern.slot != no_slot) slots_[pattern.slot].expr = *node.expr;
+  if (pattern.slot != no_slot)
+    slots_[pattern.slot].expr = pattern.keeps_values ? Forcing().force(node) : *node.expr;
   return true;
 }
 
@@ -183,8 +184,10 @@ std::optional<Nat> Matching::compute(const Arithmetic& arithmetic) const {
   if (arithmetic.kind == Kind::slot) return slots_[arithmetic.slot].number;
   if (arithmetic.kind == Kind::constant) return arithmetic.constant;
   const std::optional<Nat> left = compute(arithmetic.operands[0]);
-  const std::optional<Nat> right = compute(arithmetic.operands[1]);
+  const std::optional<Nat> right = arithmetic.operands.size() > 1 ? compute(arithmetic.operands[1]) : left;
   if (!left || !right) return {};
+  if (arithmetic.domain != Payload::natural || arithmetic.kind == Kind::integer)
+    return arithmetic.on_codes(*left, *right);
   switch (arithmetic.kind) {
     case Kind::sum: return *left + *right;
     case Kind::difference: return *left - *right;

@@ -24,10 +24,12 @@ struct Pattern {
   std::vector<std::pair<std::size_t, std::size_t>> type_binders{};  // a binder, and the type slot for its name
   std::vector<std::size_t> unnamed{};  // the binders written `_`, which must be unused
   std::vector<Pattern> operands{};
+  bool keeps_values = false;        // its slot gets the plain term, with the operands that have been evaluated
   std::vector<Type> type_shapes{};  // in a grammar, which has no slots, these stand in for `annotations`
 };
 
-/// On naturals. A comparison gives 1 or 0. Dividing by 0 gives nothing, and then the rule does not apply.
+/// On naturals, and on the codes of integers and strings. A comparison gives 1 or 0. Dividing by 0 gives
+/// nothing, and then the rule does not apply.
 struct Arithmetic {
   enum class Kind : std::uint8_t {
     constant,
@@ -40,12 +42,25 @@ struct Arithmetic {
     less,
     at_most,
     equal,
-    unequal
+    unequal,
+    length,
+    integer  // the natural, as one
   };
   Kind kind = Kind::constant;
   Nat constant{};
   std::size_t slot = no_slot;
   std::vector<Arithmetic> operands{};
+  Payload domain =
+      Payload::natural;          // of its operands, or of itself if it has none. The sum of strings is `++`
+  std::size_t cursor = no_slot;  // in `n1 + ... + nm` it has one operand, for each item of this cursor
+
+  /// What it gives.
+  Payload range() const {
+    if (kind == Kind::integer) return Payload::integer;
+    return kind >= Kind::less ? Payload::natural : domain;
+  }
+  /// For one that is not on naturals. With one operand, that is both.
+  std::optional<Nat> on_codes(const Nat& left, const Nat& right) const;
 };
 
 struct Function;

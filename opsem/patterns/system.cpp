@@ -6,6 +6,7 @@
 #include "lockstep/support/deep.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/runs/value_text.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 
 namespace lockstep::patterns {
 namespace {
@@ -183,6 +184,25 @@ std::vector<Rules::Turn> turns_of(const System& system, const Operator& op, cons
   return turns;
 }
 
+/// In its own notation.
+void show_parts(ValueWriter& out, const Expr& value) {
+  const Operator& op = value.term().op();
+  if (const std::string_view opaque = opaque_text(op); !opaque.empty()) return static_cast<void>(out << opaque);
+  const auto is_loose = [&](std::size_t operand) {
+    return value[operand].term().op().level() < Level::atom && opaque_text(value[operand].term().op()).empty();
+  };
+  write_constructed(
+      op, value.number(), [&](std::string_view text) { out << text; }, is_loose,
+      [&](std::size_t operand) {
+        if (op.list(operand) == nullptr) return static_cast<void>(out << value[operand]);
+        for (Expr rest = value[operand]; rest.term().op().item() != nullptr;) {
+          show_parts(out, rest);
+          rest = rest[rest.term().operands().size() - 1];
+          if (!rest.is(end_of_list)) out << separator_of(*op.list(operand));
+        }
+      });
+}
+
 void show(const System& system, ValueWriter& out, const Expr& value) {
   for (const Showing& showing : system.showings) {
     const Tape no_tape;
@@ -198,14 +218,7 @@ void show(const System& system, ValueWriter& out, const Expr& value) {
   }
   const Operator& op = value.term().op();
   if (std::ranges::count(system.state, &op, &StatePart::pointer) > 0) return static_cast<void>(out << "<ref>");
-  if (const std::string_view opaque = opaque_text(op); !opaque.empty()) return static_cast<void>(out << opaque);
-  write_constructed(
-      op, value.number(), [&](std::string_view text) { out << text; },
-      [&](std::size_t operand) {
-        return value[operand].term().op().level() < Level::atom &&
-               opaque_text(value[operand].term().op()).empty();
-      },
-      [&](std::size_t operand) { out << value[operand]; });
+  show_parts(out, value);
 }
 
 void add_form(const std::shared_ptr<const System>& system, const Operator& op, Rules& rules) {
@@ -217,8 +230,8 @@ void add_form(const std::shared_ptr<const System>& system, const Operator& op, R
   const auto is_needed = [&](const Rules::Turn& turn) {
     return turn.has_frame && turn.ticks == 0 && std::ranges::count(value.operands, turn.operand) > 0;
   };
-  const bool has_rules = std::ranges::any_of(system->reductions,
-                                             [&](const Reduction& rule) { return rule.patterns[0].op == &op; });
+  const bool has_rules = std::ranges::any_of(
+      system->reductions, [&](const Reduction& rule) { return rule.patterns[0].op->id() == op.id(); });
   if (value.exists && value.is_flat && !has_rules && std::ranges::all_of(turns, is_needed)) {
     rules.value(op, shown);
   } else if (value.exists) {
@@ -245,7 +258,8 @@ Rules rules_of(const std::shared_ptr<const System>& system) {
   for (const Reduction& rule : system->reductions) {
     rules.rule(*rule.patterns[0].op, rule.name, rule.ticks,
                [system, &rule](Redex& redex) { return fire(*system, rule, redex); });
-    if (rule.split && rule.split->outer) rules.delimiter(*rule.split->outer->op);
+    if (rule.split && rule.split->outer && rule.split->outer->op->list(rule.split->hole) == nullptr)
+      rules.delimiter(*rule.split->outer->op);
   }
   for (std::size_t i = 0; i < system->state.size(); ++i) {
     rules.add_table({system->state[i].name, system->state[i].pointer, Slots::index_of<Tables>(),

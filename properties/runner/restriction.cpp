@@ -5,6 +5,7 @@
 
 #include "lockstep/generators/random/numbers.hpp"
 #include "lockstep/opsem/machine/machine.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep {
@@ -65,7 +66,9 @@ Program Restriction::fitted(Program program) const {
 bool Restriction::admits(const Language& language, const Program& program) const {
   bool allowed = true;
   if (!only.empty() || !without.empty())
-    for_each_subterm(program.term, [&](const Term& node) { allowed = allowed && leaves_in(*this, node.op()); });
+    for_each_subterm(program.term, [&](const Term& node) {
+      allowed = allowed && (is_list(node.op()) || leaves_in(*this, node.op()));
+    });
   return allowed && (!max_number || largest_number(language, program) <= *max_number);
 }
 

@@ -26,12 +26,13 @@ class Census {
 
   void visit(const Signature& signature, const Term& term, std::size_t depth = 0) {
     const Operator& op = term.op();
-    const Row& row = *signature.row(op);
-    row.probe.hit();
+    const Row* row = signature.row(op);  // none for the parts of a list
+    if (row != nullptr) row->probe.hit();
+    const Signature& inner = row != nullptr && row->boundary ? *row->boundary->inner : signature;
     if (term.is_variable()) used_[depth - term.reach()] = 1;
     if (used_.size() < depth + op.binders()) used_.resize(2 * (depth + op.binders()));
     for (std::size_t i = 0; i < op.arity(); ++i) {
-      deep([&] { visit(row.boundary ? *row.boundary->inner : signature, term[i], depth + op.bound_in(i)); });
+      deep([&] { visit(inner, term[i], depth + op.bound_in(i)); });
       for (std::size_t bound = 0; bound < op.bound_in(i); ++bound) {
         statistics_.parameters += term.binders()[op.scope(i)[bound]].is_blank() ? 0U : 1U;
         statistics_.parameters_used += std::exchange(used_[depth + bound], 0);

@@ -4,6 +4,9 @@
 #include "lockstep/semantics/effects/store.hpp"
 #include "lockstep/semantics/effects/threads.hpp"
 #include "lockstep/semantics/gitree/combinators.hpp"
+#include "lockstep/support/text.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/terms/literals.hpp"
 #include "lockstep/syntax/types/solver.hpp"
 
 namespace lockstep::formulas {
@@ -61,28 +64,84 @@ auto as_function(const Formula& formula, const Scope& scope) {
   };
 }
 
-Tree computed(Arithmetic arithmetic, const Tree& left, const Tree& right) {
+template <class Number>
+Tree computed(Arithmetic arithmetic, const Number& m, const Number& n) {
+  switch (arithmetic) {
+    case Arithmetic::sum: return Ret(m + n);
+    case Arithmetic::difference: return Ret(m - n);
+    case Arithmetic::product: return Ret(m * n);
+    case Arithmetic::quotient: return n == Number() ? Err(errors::runtime) : Ret(m / n);
+    case Arithmetic::remainder: return n == Number() ? Err(errors::runtime) : Ret(m % n);
+    case Arithmetic::less: return Ret(m < n ? 1 : 0);
+    case Arithmetic::at_most: return Ret(n < m ? 0 : 1);
+    case Arithmetic::equal: return Ret(m == n ? 1 : 0);
+    default: return Ret(m != n ? 1 : 0);
+  }
+}
+
+/// A natural beside an integer is one too.
+[[gnu::noinline]] std::optional<Tree> computed_on_literals(Arithmetic arithmetic, const Tree& left,
+                                                           const Tree& right) {
+  const auto integer = [](const Tree& value) {
+    return value.ground<Nat>() ? Int(*value.ground<Nat>()) : value.ground<Int>();
+  };
+  if (integer(left) && integer(right)) return computed(arithmetic, *integer(left), *integer(right));
+  const std::optional<Text> s = left.ground<Text>();
+  const std::optional<Text> t = right.ground<Text>();
+  if (s && t && arithmetic == Arithmetic::sum)
+    return Ret(Text::of_code(Text{s->bytes + t->bytes}.code()));  // within the budget
+  if (s && t && arithmetic >= Arithmetic::less)
+    return computed(arithmetic, Nat(*s > *t ? 1 : 0), Nat(*s < *t ? 1 : 0));
+  return {};
+}
+
+// An observer takes each question about a value for a type to try, so only those of the language are asked.
+Tree computed(const Formula& formula, const Tree& left, const Tree& right) {
+  const Arithmetic arithmetic = formula.arithmetic;
   const std::optional<Nat> m = left.ground<Nat>();
   const std::optional<Nat> n = right.ground<Nat>();
-  if (!m || !n) {
-    HeldTrees held;
-    const bool compares =
-        arithmetic >= Arithmetic::equal && left.kind() == Kind::ret && right.kind() == Kind::ret;
-    const bool same = compares && left.same_ground(right, held);
-    return compares && !m && !n && held.empty() ? Ret(same == (arithmetic == Arithmetic::equal) ? 1 : 0)
-                                                : Err(errors::runtime);
+  if (m && n) return computed(arithmetic, *m, *n);
+  if (std::optional<Tree> made =
+          formula.index != 0 ? computed_on_literals(arithmetic, left, right) : std::nullopt)
+    return *std::move(made);
+  HeldTrees held;
+  const bool compares =
+      arithmetic >= Arithmetic::equal && left.kind() == Kind::ret && right.kind() == Kind::ret;
+  const bool same = compares && left.same_ground(right, held);
+  return compares && !m && !n && held.empty() ? Ret(same == (arithmetic == Arithmetic::equal) ? 1 : 0)
+                                              : Err(errors::runtime);
+}
+
+Tree list_of_trees(std::span<const Tree> items) {
+  Tree list = Ret(Constructed(nil(), {}));
+  for (std::size_t i = items.size(); i-- > 0;) list = Ret(Constructed(cons(), {items[i], list}));
+  return list;
+}
+
+/// Runs the trees of the list from the first on, and gives the list of their values, after those that are
+/// `done`.
+Tree run_in_order(Tree list, Stack<Tree> done) {
+  for (std::optional<Constructed> cell; (cell = list.ground<Constructed>()) && &cell->constructor() == &cons();
+       list = cell->fields()[1]) {
+    if (!cell->fields()[0].is_value())
+      return get_val(cell->fields()[0], [cell, done](const Tree& value) {
+        return run_in_order(cell->fields()[1], done.push(value));
+      });
+    done = std::move(done).push(cell->fields()[0]);
   }
-  switch (arithmetic) {
-    case Arithmetic::sum: return Ret(*m + *n);
-    case Arithmetic::difference: return Ret(*m - *n);
-    case Arithmetic::product: return Ret(*m * *n);
-    case Arithmetic::quotient: return *n == 0 ? Err(errors::runtime) : Ret(*m / *n);
-    case Arithmetic::remainder: return *n == 0 ? Err(errors::runtime) : Ret(*m % *n);
-    case Arithmetic::less: return Ret(*m < *n ? 1 : 0);
-    case Arithmetic::at_most: return Ret(*m <= *n ? 1 : 0);
-    case Arithmetic::equal: return Ret(*m == *n ? 1 : 0);
-    default: return Ret(*m != *n ? 1 : 0);
-  }
+  std::vector<Tree> values = done.parts();
+  std::ranges::reverse(values);
+  return items_in(list) ? list_of_trees(values) : Err(errors::runtime);
+}
+
+/// ALL, REVERSE and length
+Tree on_sequence(const Formula& formula, const Tree& value) {
+  if (formula.builtin == Builtin::ALL) return run_in_order(value, {});
+  std::optional<Vector<Tree>> items = items_in(value);
+  if (items && formula.builtin == Builtin::REVERSE) return std::ranges::reverse(*items), list_of_trees(*items);
+  if (formula.builtin == Builtin::REVERSE || (!items && !value.ground<Text>())) return Err(errors::runtime);
+  const Nat length = items ? items->size() : count_characters(value.ground<Text>()->bytes);
+  return formula.index == 0 ? Ret(length) : Ret(Int(length));
 }
 
 /// Runs `first` to a value, and goes on with `next(value, scope)`.
@@ -97,7 +156,7 @@ Tree then(Tree first, const Scope& scope, const F& next) {
 Tree arithmetic(const Formula& formula, const Scope& scope) {
   return then(evaluate(formula.parts[1], scope), scope, [&formula](Tree right, const Scope& later) {
     return get_val(evaluate(formula.parts[0], later), [&formula, right = std::move(right)](const Tree& left) {
-      return computed(formula.arithmetic, left, right);
+      return computed(formula, left, right);
     });
   });
 }
@@ -169,8 +228,27 @@ Tree combinator(const Formula& formula, const Scope& scope) {
     case Builtin::PAIR: return PAIR(postponed(0), part(1));
     case Builtin::FIRST: return FIRST(part(0));
     case Builtin::SECOND: return SECOND(part(0));
+    case Builtin::ALL:
+    case Builtin::REVERSE:
+    case Builtin::length:
+      return get_val(part(0), [&formula](const Tree& value) { return on_sequence(formula, value); });
     default: return effect(formula, scope);
   }
+}
+
+bool match(const Pattern& pattern, const Tree& value, Scope& scope);
+
+bool match_each(const Pattern& pattern, const Tree& value, Scope& scope) {
+  const std::optional<Vector<Tree>> items = items_in(value);
+  std::vector<Vector<Tree>> lists(pattern.index);
+  for (const Tree& item : items.value_or(Vector<Tree>())) {
+    Scope inner = scope;
+    if (!match(pattern.parts[0], item, inner)) return false;
+    for (std::uint32_t i = 0; i < pattern.index; ++i)
+      lists[i].push_back(*inner.locals.find(pattern.index - 1 - i));
+  }
+  for (const Vector<Tree>& list : lists) scope.bind(list_of_trees(list));
+  return items.has_value();
 }
 
 bool match(const Pattern& pattern, const Tree& value, Scope& scope) {
@@ -182,6 +260,7 @@ bool match(const Pattern& pattern, const Tree& value, Scope& scope) {
   switch (pattern.kind) {
     case Pattern::Kind::variable: scope.bind(value); [[fallthrough]];
     case Pattern::Kind::any: return true;
+    case Pattern::Kind::each: return match_each(pattern, value, scope);
     case Pattern::Kind::constructed: {
       const std::optional<Constructed> built = value.ground<Constructed>();
       return built && &built->constructor() == pattern.constructor &&
@@ -196,6 +275,9 @@ bool match(const Pattern& pattern, const Tree& value, Scope& scope) {
       HeldTrees held;
       const Tree& wanted =
           pattern.kind == Pattern::Kind::same ? *scope.locals.find(pattern.index) : pattern.constant;
+      if (const std::optional<Nat> n = wanted.ground<Nat>();
+          n && pattern.kind == Pattern::Kind::constant && pattern.index != 0 && value.ground<Int>())
+        return value.ground<Int>() == Int(*n);
       return wanted.same_ground(value, held) && held.empty();
     }
   }
@@ -244,10 +326,49 @@ Tree fixed(const Formula& formula, const Scope& scope) {
                Fun([again = Postponed{&formula, scope}](const Tree& /*none*/) { return again(); }));
 }
 
+/// False unless there is a tree for each binder. The second part says how many those are.
+[[gnu::noinline]] bool push_each(const Formula& spread, const Scope& scope, Environment& environment) {
+  const std::optional<Vector<Tree>> trees = items_in(evaluate(spread.parts[0], scope));
+  if (!trees || evaluate(spread.parts[1], scope).ground<Nat>() != Nat(trees->size())) return false;
+  for (const Tree& tree : *trees) environment = std::move(environment).push(tree);
+  return true;
+}
+
+Tree for_each_item(const Formula& formula, const Scope& scope) {
+  const bool has_terms = formula.index != UINT32_MAX;
+  const Vector<Term> terms = has_terms ? items_of(scope.term[formula.index]) : Vector<Term>();
+  std::vector<Vector<Tree>> lists;
+  for (const Formula& part : std::span(formula.parts).subspan(1)) {
+    std::optional<Vector<Tree>> items = items_in(evaluate(part, scope));
+    if (!items ||
+        (has_terms ? items->size() != terms.size() : !lists.empty() && items->size() != lists[0].size()))
+      return Err(errors::runtime);
+    lists.push_back(*std::move(items));
+  }
+  Vector<Tree> made;
+  for (std::size_t i = 0; i < (has_terms ? terms.size() : lists[0].size()); ++i) {
+    Scope inner = scope;
+    if (has_terms) {
+      const Operator& op = (inner.term = terms[i]).op();
+      if (op.carries_number()) inner.bind(payload_of(op, {}, terms[i].number()));
+      for (std::size_t k = 0; k < op.annotations(); ++k) inner.bind(Ret(terms[i].annotation(k)));
+    }
+    for (const Vector<Tree>& list : lists) inner.bind(list[i]);
+    made.push_back(evaluate(formula.parts[0], inner));
+  }
+  return list_of_trees(made);
+}
+
 Tree meaning(const Formula& formula, const Scope& scope) {
   BudgetScope::spend_work(1);  // a clause may ask for an operand more than once
   Environment environment = formula.kind == FormulaKind::closed ? Environment() : scope.environment;
-  for (const Formula& part : formula.parts) environment = std::move(environment).push(evaluate(part, scope));
+  for (const Formula& part : formula.parts) {
+    if (part.kind != FormulaKind::spread) {
+      environment = std::move(environment).push(evaluate(part, scope));
+    } else if (!push_each(part, scope, environment)) {
+      return Err(errors::runtime);
+    }
+  }
   return (*scope.denotation)(scope.term[formula.index], std::move(environment));
 }
 
@@ -262,6 +383,7 @@ Tree meaning(const Formula& formula, const Scope& scope) {
       return applied(evaluate(formula.parts[0], scope), evaluate(formula.parts[1], scope));
     case FormulaKind::construct: return Ret(Constructed(*formula.constructor, evaluate_parts(formula, scope)));
     case FormulaKind::cases: return by_cases(formula, scope);
+    case FormulaKind::each: return for_each_item(formula, scope);
     case FormulaKind::call: return called(formula, scope);
     case FormulaKind::type_call: return called_on_types(formula, scope);
     default:
@@ -292,6 +414,15 @@ Tree recursive(const Formula& body, const Scope& scope) {
 }
 
 }  // namespace
+
+std::optional<Vector<Tree>> items_in(const Tree& list) {
+  Vector<Tree> items;
+  std::optional<Constructed> cell = list.ground<Constructed>();
+  for (; cell && &cell->constructor() == &cons(); cell = Tree(cell->fields()[1]).ground<Constructed>())
+    items.push_back(cell->fields()[0]);
+  BudgetScope::spend_work(static_cast<std::int64_t>(items.size() / 8));
+  return cell && &cell->constructor() == &nil() ? std::optional(std::move(items)) : std::nullopt;
+}
 
 Tree evaluate(const Formula& formula, const Scope& scope) {
   switch (formula.kind) {

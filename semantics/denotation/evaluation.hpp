@@ -34,6 +34,9 @@ class Constructed {
   detail::Ref<const Node> node_;
 };
 
+/// Nothing unless it is a list.
+std::optional<Vector<gitree::Tree>> items_in(const gitree::Tree& list);
+
 gitree::Tree evaluate(const Formula& formula, const Scope& scope);
 
 /// Whether the patterns match the values, and the guards hold. What they bind is added to the scope.

@@ -7,6 +7,9 @@
 #include "lockstep/semantics/effects/store.hpp"
 #include "lockstep/semantics/effects/threads.hpp"
 #include "lockstep/syntax/runs/value_text.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/terms/literals.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep::formulas {
 namespace {
@@ -53,16 +56,14 @@ std::optional<Tree> reify(const System& system, const Effect& effect, const Tree
   return {};
 }
 
-Tree number_of(const Clause& clause, const Term& term) {
-  if (!clause.names.empty()) return Ret(clause.names[term.number().low_word()]);
-  return term.op().role() == Role::run_time ? Ret(Location{term.number().low_word()}) : Ret(term.number());
-}
-
 Tree by_clauses(std::span<const Clause* const> clauses, const Meaning& e) {
   const Term& term = e.term();
   Vector<Tree> values;
-  if (clauses[0]->binds_number) values.push_back(number_of(*clauses[0], term));
+  if (clauses[0]->binds_number) values.push_back(payload_of(term.op(), clauses[0]->names, term.number()));
   for (std::size_t i = 0; i < term.op().annotations(); ++i) values.push_back(Ret(term.annotation(i)));
+  for (std::size_t i = 0; i < term.operands().size() && term.op().has_lists(); ++i) {
+    if (term.op().list(i) != nullptr) values.push_back(Ret(items_of(term[i]).size()));
+  }
   for (const Clause* clause : clauses) {
     if (Scope scope{&e.denotation(), term, e.environment()}; fits(*clause, values, scope))
       return evaluate(clause->result, scope);
@@ -101,22 +102,55 @@ bool read_by_showing(const System& system, ValueReader& out, const Type& type, c
   return false;
 }
 
-bool read_by_shape(ValueReader& out, const Tree& value) {
-  const std::optional<Constructed> built = value.ground<Constructed>();
-  if (value.ground<Unit>() || value.ground<Location>()) {
-    out.write(value.ground<Unit>() ? "()" : "<ref>");
-    return true;
+void read_fields(ValueReader& out, const Operator& op, const Nat& number, std::span<const Tree> fields);
+
+/// An item is a tuple of its label and its operands, or else the one of those that it has.
+void read_items(ValueReader& out, const Operator& item, const Tree& list) {
+  const std::size_t parts = item.arity() - (item.is_label() ? 0 : 1);
+  for (bool is_first = true; const Tree& each : items_in(list).value_or(Vector<Tree>())) {
+    out.write(std::exchange(is_first, false) ? "" : separator_of(item));
+    const std::optional<Constructed> built = parts > 1 ? each.ground<Constructed>() : std::nullopt;
+    const std::span<const Tree> fields = built ? built->fields() : std::span(&each, 1);
+    const Type label = item.is_label() && !fields.empty() ? fields[0].ground<Type>().value_or(Type()) : Type();
+    if (fields.size() != parts || (item.is_label() && (!label || label.former()->sort != label_sort))) {
+      out.read({}, each);
+    } else {
+      read_fields(out, item, label ? number_of(*label.former()) : 0, fields.subspan(label ? 1 : 0));
+    }
   }
-  if (!built || built->constructor().shown_as == nullptr) return false;
+}
+
+void read_fields(ValueReader& out, const Operator& op, const Nat& number, std::span<const Tree> fields) {
   const auto is_loose = [&](std::size_t field) {
-    const std::optional<Constructed> part = built->fields()[field].ground<Constructed>();
+    const std::optional<Constructed> part = fields[field].ground<Constructed>();
     return part && part->constructor().shown_as != nullptr &&
            part->constructor().shown_as->level() < Level::atom;
   };
   write_constructed(
-      *built->constructor().shown_as, built->constructor().number,
-      [&](std::string_view text) { out.write(text); }, is_loose,
-      [&](std::size_t field) { out.read({}, built->fields()[field]); });
+      op, number, [&](std::string_view text) { out.write(text); }, is_loose,
+      [&](std::size_t field) {
+        op.list(field) != nullptr ? read_items(out, *op.list(field), fields[field])
+                                  : out.read({}, fields[field]);
+      });
+}
+
+bool read_by_shape(ValueReader& out, const Tree& value) {
+  if (value.ground<Unit>() || value.ground<Location>()) {
+    out.write(value.ground<Unit>() ? "()" : "<ref>");
+    return true;
+  }
+  if (value.ground<Int>() || value.ground<Text>()) {
+    out.write(value.ground<Int>() ? value.ground<Int>()->to_string() : value.ground<Text>()->to_string());
+    return true;
+  }
+  const std::optional<Constructed> built = value.ground<Constructed>();
+  if (!built || built->constructor().shown_as == nullptr) return false;
+  const Operator& op = *built->constructor().shown_as;
+  // A form with a label has that for its first field.
+  const Type label = op.is_label() ? built->fields()[0].ground<Type>().value_or(Type()) : Type();
+  if (op.is_label() && (!label || label.former()->sort != label_sort)) return false;
+  read_fields(out, op, label ? number_of(*label.former()) : built->constructor().number,
+              built->fields().subspan(label ? 1 : 0));
   return true;
 }
 
@@ -135,6 +169,14 @@ const Constructor& cons() {
 const Constructor& tuple() {
   static const Constructor constructor{"tuple"};
   return constructor;
+}
+
+Tree payload_of(const Operator& op, std::span<const Type> names, const Nat& number) {
+  if (!names.empty()) return Ret(names[number.low_word()]);
+  if (op.is_label()) return Ret(Type(label_former(number)));
+  if (op.payload() == Payload::integer) return Ret(Int::of_code(number));
+  if (op.payload() == Payload::string) return Ret(Text::of_code(number));
+  return op.role() == Role::run_time && op.item() == nullptr ? Ret(Location{number.low_word()}) : Ret(number);
 }
 
 void set_state(const System& system, State& state, std::size_t index, Tree value) {

@@ -25,6 +25,7 @@ struct Pattern {
     constant,     // a number, a name or ()
     constructed,  // with `parts`
     type,         // of the former, with `parts`
+    each,         // a list whose items match the one part; each of its `index` variables becomes a list
   };
   Kind kind = Kind::any;
   std::uint32_t index = 0;
@@ -59,9 +60,12 @@ enum class Builtin : std::uint8_t {
   DEALLOC,
   FORK,
   ATOMIC,
+  ALL,
+  REVERSE,
+  length,
 };
 
-/// On naturals. The last two also compare other ground values.
+/// On naturals, integers and strings, whose sum is `++`. The last two also compare other ground values.
 enum class Arithmetic : std::uint8_t {
   sum,
   difference,
@@ -92,12 +96,17 @@ struct Formula {
     let,       // parts: a tree, which is not run, and the body
     apply,     // parts: a function and an argument
     builtin,
-    arithmetic,
+    arithmetic,  // `index` is 1 in a language with integers or strings
     construct,
     cases,      // parts: the subject, and then a branch for each of `patterns`
     call,       // of `function`
     type_call,  // of `helper`
     perform,    // an operation of `effect`
+    /// [F1, ..., Fn]. The first part is F, and the others are lists, whose items it has as locals. If `index`
+    /// is an operand, it goes through that list too: F is then a clause for the item, with its payload and
+    /// types as locals.
+    each,
+    spread,  // among the parts of an `operand`, for a list of binders; parts: a list of trees, and its length
   };
   Kind kind = Kind::constant;
   Builtin builtin{};
@@ -146,7 +155,8 @@ struct Effect {
   std::vector<Reifier> reifiers{};
 };
 
-/// Its patterns are for the term's number, if that is no variable's, and then for its types.
+/// Its patterns are for the term's number, if that is no variable's, for its types, and for the lengths of its
+/// lists.
 struct Clause : Case {
   const Operator* op = nullptr;
   bool binds_number = false;
@@ -186,6 +196,9 @@ const Constructor& tuple();
 struct Constructors {
   std::vector<std::pair<const Constructor*, std::size_t>> all;
 };
+
+/// What the number of a form is, as a value. `names` are the operator's.
+gitree::Tree payload_of(const Operator& op, std::span<const Type> names, const Nat& number);
 
 Denotation denotation_of(const std::shared_ptr<const System>& system);
 

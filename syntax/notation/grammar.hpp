@@ -22,6 +22,8 @@ struct Grammar {
   explicit Grammar(const Signature& language, const Metasyntax* patterns = nullptr);
 
   bool is_name(const Token& token) const;
+  /// The token after the first operand, in a notation that starts with one. Empty for any other.
+  static std::string_view infix_token(const Operator& op);
   /// Whether `token` can be that piece of the notation of `op`. An operand is never ruled out.
   bool fits(const Operator& op, const Operator::Piece& piece, const Token& token) const;
 
@@ -32,6 +34,7 @@ struct Grammar {
   const Operator* own_let;      // likewise
   Operator::Sugar sugar;
   bool has_let_rec = false;
+  bool has_integers = false;
   std::vector<const Operator*> prefix;  // notations that start with a token
   std::vector<const Operator*> infix;   // those that start with an operand and then a token
   std::set<std::string_view> keywords;
@@ -39,6 +42,7 @@ struct Grammar {
 
  private:
   void add(const Operator* op);
+  void add_tokens(const Operator& op);
 };
 
 }  // namespace lockstep

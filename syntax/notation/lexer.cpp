@@ -85,6 +85,11 @@ void Lexer::scan() {
     token_ = {Token::Kind::end, {}, after_previous_, after_previous_};
     return;
   }
+  if (respellings_ != nullptr) {
+    if (const auto own = respellings_->find(start);
+        own != respellings_->end() && own->second.end <= text_.size())
+      return static_cast<void>(token_ = own->second);
+  }
   const char32_t first = first_character(text_.substr(start)).code;
   const std::string_view letter = text_.substr(start, first_character(text_.substr(start)).bytes);
   const bool is_binder =
@@ -100,6 +105,20 @@ void Lexer::scan() {
             end};
 }
 
+Token Lexer::signed_number() const {
+  if (!at("-") || token_.end == text_.size() || !is_digit(static_cast<unsigned char>(text_[token_.end])))
+    return token_;
+  const std::size_t end = following().end;
+  return {Token::Kind::number, text_.substr(token_.offset, end - token_.offset), token_.offset, end};
+}
+
+void Lexer::scan_string(std::size_t start) {
+  std::size_t end = start + 1;
+  while (end < text_.size() && text_[end] != '"' && text_[end] != '\n') end += text_[end] == '\\' ? 2U : 1U;
+  if (end >= text_.size() || text_[end] != '"') throw Rejection(start, "this string is not closed on its line");
+  token_ = {Token::Kind::string, text_.substr(start, end + 1 - start), start, end + 1};
+}
+
 void Lexer::scan_symbol(std::size_t start) {
   const std::string_view rest = text_.substr(start);
   const Character first = first_character(rest);
@@ -113,8 +132,9 @@ void Lexer::scan_symbol(std::size_t start) {
   }
   std::string_view symbol = rest.substr(0, first.bytes);
   for (const std::string_view longer : *symbols_) {
-    if (longer.size() > symbol.size() && rest.starts_with(longer)) symbol = longer;
+    if (longer.size() > symbol.size() && rest.starts_with(longer) && longer != strings) symbol = longer;
   }
+  if (symbol == "\"" && std::ranges::count(*symbols_, strings) > 0) return scan_string(start);
   token_ = {Token::Kind::symbol, symbol, start, start + symbol.size()};
   for (const auto& [pasted, ascii] : spellings) {
     if (symbol == pasted) token_.text = ascii;

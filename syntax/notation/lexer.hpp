@@ -1,6 +1,7 @@
 // Tokens, one at a time, because which symbols exist depends on where the parser is.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "lockstep/syntax/notation/rejection.hpp"
@@ -8,11 +9,13 @@
 namespace lockstep {
 
 struct Token {
-  enum class Kind : std::uint8_t { word, number, symbol, end };
+  /// `dots` and `each` occur only in definitions: see `Lexer::Respellings`.
+  enum class Kind : std::uint8_t { word, number, symbol, end, string, dots, each };
   Kind kind = Kind::end;
   std::string_view text;  // in ASCII spelling: `→` is "->"
   std::size_t offset = 0;
   std::size_t end = 0;
+  bool is_bracket = false;  // a `<` or a `>` that a definition uses as one
 };
 
 class Lexer {
@@ -20,7 +23,14 @@ class Lexer {
   /// The symbols of more than one character. Any other character is a symbol by itself.
   using Symbols = std::vector<std::string_view>;
 
-  Lexer(std::string_view text, std::size_t start) : text_(text), after_previous_(start) {}
+  /// Among the symbols, it says that a double quote starts a string.
+  static constexpr std::string_view strings = "\"…\"";
+  /// By offset, tokens to give in place of what is written there.
+  using Respellings = std::map<std::size_t, Token>;
+
+  /// `respellings`, if given, must outlive it.
+  Lexer(std::string_view text, std::size_t start, const Respellings* respellings = nullptr)
+      : text_(text), respellings_(respellings), after_previous_(start) {}
 
   /// Reads the current token, and those after it, with `symbols`, which must outlive that.
   void use(const Symbols& symbols);
@@ -37,6 +47,8 @@ class Lexer {
   /// Where the latest token that was taken ends.
   std::size_t position() const { return after_previous_; }
   const Symbols& symbols() const { return *symbols_; }
+  /// The current token; or, at a minus that touches digits, both as one number.
+  Token signed_number() const;
   bool at(std::string_view text) const { return token_.text == text; }
   Token take();
   bool accept(std::string_view text);
@@ -62,8 +74,10 @@ class Lexer {
   void scan();
   std::size_t skip_blanks(std::size_t at) const;
   void scan_symbol(std::size_t start);
+  void scan_string(std::size_t start);
 
   std::string_view text_;
+  const Respellings* respellings_;
   const Symbols* symbols_ = nullptr;
   std::size_t after_previous_;
   std::size_t nesting_ = 0;

@@ -17,6 +17,20 @@ class TypeMetasyntax {
   virtual std::optional<Sort> sort_of_variable(const Type& /*variable*/) const { return {}; }
   /// The formers to read besides the signature's.
   virtual std::span<const TypeFormer* const> more_formers() const { return {}; }
+
+  /// A metavariable for a label, or none.
+  virtual Type read_label(Lexer& /*lexer*/) { return {}; }
+  /// Whether the dots repeat what starts at that offset, with that separator.
+  virtual bool repeats(const Token& /*dots*/, std::size_t /*offset*/, std::string_view /*separator*/) const {
+    return false;
+  }
+  /// An element of a list, and the dots after it, if it has any.
+  struct Element {
+    Type type;
+    Token dots{};
+  };
+  /// Only one that gives dots is asked for the list of such elements.
+  virtual Type list_with_dots(std::span<const Element> /*elements*/) { return {}; }
 };
 
 class Metasyntax : public TypeMetasyntax {
@@ -40,8 +54,11 @@ class Metasyntax : public TypeMetasyntax {
   virtual std::vector<const Operator*> notations(const Signature& language) const = 0;
   /// The language of the operands of `op`.
   virtual const Signature& inside(const Signature& language, const Operator& op) const = 0;
-  /// Whether the token is a name of an open set, and stands for itself.
-  virtual bool is_word(const Token& /*token*/) const { return false; }
+  /// Whether the token is a name of an open set, and stands for itself in that form.
+  virtual bool is_word(const Operator& /*op*/, const Token& /*token*/) const { return false; }
+  virtual const Lexer::Respellings* respellings() const { return nullptr; }
+  /// The list that starts with an item which the dots repeat.
+  virtual Term repeated(const Term& list, const Token& /*dots*/) { return list; }
 
   /// What `Resolver` needs to know of a node that `read` or `with_payload` has made.
   struct Sorting {

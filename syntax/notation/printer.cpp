@@ -7,6 +7,9 @@
 #include "lockstep/support/deep.hpp"
 #include "lockstep/support/limits.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/terms/literals.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep {
 namespace {
@@ -33,6 +36,10 @@ bool is_sequence(const Term& binder) {
 }
 
 Level level_of(const Term& term) {
+  const bool starts_with_sign = term.op().payload() == Payload::integer &&
+                                (term.number().low_word() & 1U) != 0 &&
+                                term.op().notation()[0].kind == Piece::Kind::payload;
+  if (starts_with_sign) return std::min(term.op().level(), Level::sum);
   const Term* binder = binder_of_let(term);
   if (binder == nullptr) return term.op().level();
   return is_sequence(*binder) ? Level::sequence : Level::binding;
@@ -51,7 +58,7 @@ class Printer {
     deep([&] {
       if (const Term* binder = binder_of_let(term)) return write_let(*binder, term[binder == &term ? 0 : 1]);
       if (is_plain_function(term)) return write_function(term);
-      write_notation(term);
+      term.op().item() != nullptr ? write_items(term, nullptr) : write_pieces(term, term.op().notation());
     });
     if (term.identity() == marked_) mark_end_ = text_.size();
     if (grouped) text_ += ')';
@@ -67,10 +74,16 @@ class Printer {
     }
     if (type.is(types::named)) return static_cast<void>(text_ += type.name().text());
     const TypeFormer& former = *type.former();
+    if (former.sort == list_sort || former.sort == entry_sort) return write_bare(type);
     if (former.form > loosest) text_ += '(';
     const std::vector<TypeNotation::Piece> pieces = former.pieces();
     for (std::size_t position = 0, argument = 0; position < pieces.size(); ++position) {
-      if (pieces[position].spaced) text_ += ' ';
+      const bool is_empty = pieces[position].list != nullptr && type[argument].is(types::no_cells);
+      if (pieces[position].spaced && !is_empty) text_ += ' ';
+      if (pieces[position].list != nullptr) {
+        deep([&] { write_elements(type[argument++], *pieces[position].list, element_form(former, position)); });
+        continue;
+      }
       if (pieces[position].kind == TypeNotation::Piece::Kind::literal) {
         text_ += pieces[position].text;
         continue;
@@ -105,7 +118,7 @@ class Printer {
 
   void write_operand(const Term& term, std::size_t index, Level loosest) {
     for (const std::size_t binder : term.op().scope(index)) names_.push_back(term.binders()[binder]);
-    write(term[index], loosest);
+    term.op().list(index) != nullptr ? write_items(term[index], &term) : write(term[index], loosest);
     names_.resize(names_.size() - term.op().bound_in(index));
   }
 
@@ -133,19 +146,81 @@ class Printer {
     write_operand(function, 0, Level::binding);
   }
 
-  void write_notation(const Term& term) {
-    for (const Piece& piece : term.op().notation()) {
-      if (piece.spaced) text_ += ' ';
+  void write_elements(const Type& list, const TypeNotation::List& notation, Form form) {
+    const Type* rest = &list;
+    for (; rest->is(types::cell) && !full(); rest = &(*rest)[1]) {
+      if (rest != &list) text_ += notation.spaced;
+      const Type& element = (*rest)[0];
+      for (std::size_t part = 0; const TypeNotation::Piece& piece : notation.item) {
+        if (piece.spaced) text_ += ' ';
+        if (piece.kind == TypeNotation::Piece::Kind::literal) {
+          text_ += piece.text;
+        } else {
+          write(element.is(types::entry) ? element[part++] : element,
+                &piece == &notation.item.back() ? form : Form::binding);
+        }
+      }
+    }
+    if (rest->is_variable()) text_ += (rest != &list ? notation.spaced : "") + "...";
+  }
+
+  /// A list or an entry by itself, as a message may have it.
+  void write_bare(const Type& type) {
+    static const TypeNotation::List plain{{{TypeNotation::Piece::Kind::argument, "_", false}}, ",", ", "};
+    text_ += type.is(types::entry) ? "(" : "[";
+    deep([&] {
+      write_elements(type.is(types::entry) ? list_type(type.arguments()) : type, plain, Form::binding);
+    });
+    text_ += type.is(types::entry) ? ")" : "]";
+  }
+
+  /// `form` is null for a list by itself.
+  void write_items(const Term& list, const Term* form) {
+    const Term* rest = &list;
+    for (std::size_t index = 0; rest->op().item() != nullptr && !full(); rest = &rest_of(*rest), ++index) {
+      const Operator::Item& item = *rest->op().item();
+      if (index > 0) text_ += separator_of(rest->op());
+      const std::size_t joint = text_.size();
+      const std::size_t binder = form != nullptr ? form->op().first_spread() + index : SIZE_MAX;
+      const bool is_spread = item.spread && form != nullptr && binder < form->binders().size();
+      // The next separator would be read as a part of an operand that reaches to the right.
+      const bool is_last = rest_of(*rest).is(end_of_list);
+      const bool trails = form != nullptr && form->op().notation().back().kind == Piece::Kind::operand &&
+                          form->operands().back().identity() == list.identity();
+      write_pieces(*rest, std::span(rest->op().notation()).first(item.pieces),
+                   is_spread ? &form->binders()[binder] : nullptr,
+                   trails && !is_last ? Level::assignment : Level::binding);
+      part_words(joint);
+    }
+    if (!rest->is(end_of_list) && !full()) write(*rest);
+  }
+
+  /// `spread` is the name for an item's binder, if its form has that. The last piece binds as `tightly` at
+  /// least.
+  void write_pieces(const Term& term, std::span<const Piece> pieces, const Name* spread = nullptr,
+                    Level tightly = Level::binding) {
+    const Operator& op = term.op();
+    for (const Piece& piece : pieces) {
+      const bool is_list = piece.kind == Piece::Kind::operand && op.list(piece.index) != nullptr;
+      if (piece.spaced && !(is_list && term[piece.index].is(end_of_list))) text_ += ' ';
       const std::size_t joint = text_.size();
       switch (piece.kind) {
         case Piece::Kind::literal: text_ += piece.text; break;
-        case Piece::Kind::binder: text_ += term.binders()[piece.index].text(); break;
-        case Piece::Kind::operand: write_operand(term, piece.index, operand_level(term.op(), piece)); break;
+        case Piece::Kind::binder:
+          text_ +=
+              (spread != nullptr && op.item()->spread == piece.index ? *spread : term.binders()[piece.index])
+                  .text();
+          break;
+        case Piece::Kind::operand:
+          write_operand(
+              term, piece.index,
+              std::max(operand_level(op, piece), &piece == &pieces.back() ? tightly : Level::binding));
+          break;
         case Piece::Kind::payload:
           piece.is_type() ? write(term.annotation(piece.index)) : write_payload(term);
           break;
       }
-      if (term.op().role() != Role::run_time || piece.kind != Piece::Kind::payload) part_words(joint);
+      if (op.role() != Role::run_time || piece.kind != Piece::Kind::payload) part_words(joint);
     }
   }
 
@@ -164,6 +239,7 @@ class Printer {
   }
 
   void write_payload(const Term& term) {
+    if (term.op().payload() == Payload::integer && text_.ends_with('-')) text_ += ' ';  // which is no sign
     if (!term.is_variable()) return static_cast<void>(text_ += payload_text(term.op(), term.number()));
     const bool is_hole = term.index() >= names_.size() || term.is(context_hole);
     text_ += is_hole ? "[]" : names_[names_.size() - 1 - term.index()].text();
@@ -188,6 +264,7 @@ Printer written(const T& subject, std::size_t most, const void* marked = nullptr
 
 Level operand_level(const Operator& op, const Piece& piece) {
   const auto& pieces = op.notation();
+  if (op.item() != nullptr) return &piece == &pieces[op.item()->pieces - 1] ? op.item()->level : Level::binding;
   const Level tighter = std::min(static_cast<Level>(static_cast<int>(op.level()) + 1), Level::atom);
   const bool to_the_right =
       op.level() == Level::assignment || op.level() == Level::cons || op.level() == Level::power;
@@ -201,23 +278,24 @@ Nat number_of_word(std::string_view word) {
   constexpr std::size_t longest = 200;
   if (word.size() > longest)
     throw LimitExceeded(fmt::format("the name exceeds the limit of {} bytes", longest));
-  Nat number;
-  for (const char byte : word) number = (number * 256) + static_cast<unsigned char>(byte);
-  return number;
+  return Nat::of_bytes(std::string(word.rbegin(), word.rend()));
+}
+
+std::string word_of_number(const Nat& number) {
+  const std::string digits = number.bytes();
+  return {digits.rbegin(), digits.rend()};
 }
 
 std::string payload_text(const Operator& op, const Nat& number) {
-  if (op.payload() == Payload::word) {
-    std::string word;
-    for (Nat rest = number; rest != 0; rest = rest / 256)
-      word.insert(0, 1, static_cast<char>(rest.low_word() % 256));
-    return word;
-  }
+  if (op.payload() == Payload::word) return word_of_number(number);
+  if (op.payload() == Payload::integer) return Int::of_code(number).to_string();
+  if (op.payload() == Payload::string) return Text::of_code(number).to_string();
   if (op.payload() == Payload::boolean) return number == 0 ? "false" : "true";
   // A location whose notation starts with its number would look like that number.
-  const bool is_bare_location =
-      op.role() == Role::run_time && op.payload() == Payload::natural && !op.notation().empty() &&
-      op.notation()[0].kind == Operator::Piece::Kind::payload && op.notation()[0].text != "<numeral>";
+  const bool is_bare_location = op.role() == Role::run_time && op.payload() == Payload::natural &&
+                                op.item() == nullptr && !op.notation().empty() &&
+                                op.notation()[0].kind == Operator::Piece::Kind::payload &&
+                                op.notation()[0].text != "<numeral>";
   if (is_bare_location) return "ℓ" + number.to_string();
   return op.payload() == Payload::name ? op.names().at(number.low_word()) : number.to_string();
 }

@@ -37,5 +37,6 @@ Level operand_level(const Operator& op, const Operator::Piece& piece);
 /// The number that a `Payload::word` has for that name: its bytes, as digits. So it is the same in every
 /// process. Throws `LimitExceeded` for a very long name.
 Nat number_of_word(std::string_view word);
+std::string word_of_number(const Nat& number);
 
 }  // namespace lockstep

@@ -25,9 +25,14 @@ Sorts operand_sorts(const Row& row, std::size_t index) {
 }  // namespace
 
 bool Resolver::takes(const Signature& language, const Row& row, const Term& term) {
-  for (std::size_t i = 0; i < term.operands().size(); ++i) {
-    if ((deep([&] { return possible(language.inside(*row.op), term[i]); }) & operand_sorts(row, i)) == 0)
+  for (std::size_t i = 0; i + (row.op->item() != nullptr ? 1 : 0) < term.operands().size(); ++i) {
+    if (row.op->list(i) != nullptr) {
+      if (term[i].op().item() != nullptr && !deep([&] { return takes(language, row.items[i], term[i]); }))
+        return false;
+    } else if ((deep([&] { return possible(language.inside(*row.op), term[i]); }) & operand_sorts(row, i)) ==
+               0) {
       return false;
+    }
   }
   return true;
 }
@@ -71,14 +76,29 @@ Term Resolver::resolved(const Signature& language, const Term& term, Sorts wante
   if (row == nullptr && metasyntax_ != nullptr) sorting = metasyntax_->sorting(term, wanted);
   if (sorting.is_its_first) sorting.operands[0] = wanted;
   if (!sorting.is_guess) require(language, term, row != nullptr ? row->sorts : sorting.own, wanted);
+  return with_parts(language, term, row, sorting, nullptr);
+}
 
-  const Operator& op = row != nullptr ? *row->op : term.op();
+// In a pattern, a node of the metasyntax may stand around an item.
+Term Resolver::resolved_list(const Signature& language, const Term& list, const Row& item) {
+  return with_parts(language, list, list.op().item() != nullptr ? &item : nullptr, {}, &item);
+}
+
+Term Resolver::with_parts(const Signature& language, const Term& term, const Row* row,
+                          const Metasyntax::Sorting& sorting, const Row* item) {
+  const Operator& op =
+      row != nullptr ? row->op->at_length(term.binders().size() - row->op->first_spread()) : term.op();
   bool is_changed = !term.is(op);
   Vector<Term> operands;
   for (std::size_t i = 0; i < term.operands().size(); ++i) {
     Sorts own = row != nullptr ? operand_sorts(*row, i) : sorting.operands[std::min<std::size_t>(i, 1)];
     if (sorting.is_guess && (possible(language, term[i]) & own) == 0) own = sorts::any;
-    operands.push_back(deep([&] { return resolved(language.inside(op), term[i], own); }));
+    const Row* list = i + 1 == term.operands().size() ? item : nullptr;
+    if (row != nullptr && op.list(i) != nullptr) list = &row->items[i];
+    operands.push_back(deep([&] {
+      return list != nullptr ? resolved_list(language, term[i], *list)
+                             : resolved(language.inside(op), term[i], own);
+    }));
     is_changed = is_changed || operands[i].identity() != term[i].identity();
   }
   if (!is_changed) return term;

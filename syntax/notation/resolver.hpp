@@ -21,6 +21,9 @@ class Resolver {
   Sorts possible(const Signature& language, const Term& term);
 
  private:
+  Term resolved_list(const Signature& language, const Term& list, const Row& item);
+  Term with_parts(const Signature& language, const Term& term, const Row* row,
+                  const Metasyntax::Sorting& sorting, const Row* item);
   bool takes(const Signature& language, const Row& row, const Term& term);
   const Row* chosen(const Signature& language, const Row* parsed, const Term& term, Sorts wanted);
   void require(const Signature& language, const Term& term, Sorts own, Sorts wanted) const;

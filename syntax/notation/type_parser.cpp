@@ -1,9 +1,13 @@
 #include "lockstep/syntax/notation/type_parser.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "lockstep/support/deep.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep {
 namespace {
@@ -25,6 +29,9 @@ class TypeParser {
     for (const Notation& notation : notations_) {
       for (const Piece& piece : notation.pieces) {
         if (piece.kind == Piece::Kind::literal) symbols_.emplace_back(piece.text);
+        if (piece.list == nullptr) continue;
+        symbols_.emplace_back(piece.list->separator);
+        for (const Piece& part : piece.list->item) symbols_.emplace_back(part.text);
       }
     }
   }
@@ -48,20 +55,26 @@ class TypeParser {
   Type type(Form loosest, Sort sort) {
     Lexer::Nested nested(lexer_);
     return deep([&] {
+      const std::size_t start = lexer_.peek().offset;
       Type left = operand(sort);
-      for (Candidates infix; !(infix = having(1, loosest, sort)).empty(); nested.deepen())
+      for (Candidates infix; !(infix = having(1, loosest, sort, start)).empty(); nested.deepen())
         left = read(infix, {left});
       return left;
     });
   }
 
   /// The notations whose first literal is the current token, and is at that position.
-  [[gnu::noinline]] Candidates having(std::size_t position, Form loosest, Sort sort) const {
+  [[gnu::noinline]] Candidates having(std::size_t position, Form loosest, Sort sort,
+                                      std::size_t start = 0) const {
     Candidates found;
     for (const Notation& notation : notations_) {
       const bool is_infix = notation.pieces[0].kind == Piece::Kind::argument;
-      if (is_infix == (position == 1) && notation.former->form <= loosest &&
-          lexer_.at(notation.pieces[position].text))
+      if (is_infix != (position == 1) || notation.former->form > loosest) continue;
+      const TypeNotation::List* list = notation.pieces[0].list.get();
+      if (list != nullptr
+              ? lexer_.at(list->separator) || (lexer_.peek().kind == Token::Kind::dots &&
+                                               metasyntax_->repeats(lexer_.peek(), start, list->separator))
+              : lexer_.at(notation.pieces[position].text))
         found.push_back(&notation);
     }
     std::ranges::stable_partition(found, [&](const Notation* each) { return each->former->sort == sort; });
@@ -94,26 +107,96 @@ class TypeParser {
       throw Rejection(offset, "this is of another sort than the notation has here");
   }
 
+  Type label() {
+    if (Type own = metasyntax_ != nullptr ? metasyntax_->read_label(lexer_) : Type()) return own;
+    if (lexer_.peek().kind != Token::Kind::word || lexer_.at("_")) lexer_.expected("a label");
+    try {
+      const Type made(label_former(number_of_word(lexer_.peek().text)));
+      lexer_.take();
+      return made;
+    } catch (const LimitExceeded& exceeded) {
+      throw Rejection(lexer_.peek().offset, exceeded.what());
+    }
+  }
+
+  Type argument(const Piece& piece, Form form) {
+    if (piece.kind == Piece::Kind::binder) return variable();
+    if (piece.sort == label_sort) return label();
+    const std::size_t offset = lexer_.peek().offset;
+    Type made = type(form, piece.sort);
+    require_sort(made, piece.sort, offset);
+    return made;
+  }
+
+  Type element(const TypeNotation::List& list, Form form) {
+    Vector<Type> parts;
+    for (const Piece& piece : list.item) {
+      if (piece.kind == Piece::Kind::literal) lexer_.expect(piece.text);
+      if (piece.kind != Piece::Kind::literal)
+        parts.push_back(argument(piece, &piece == &list.item.back() ? form : Form::binding));
+    }
+    return element_of(parts);
+  }
+
+  /// `first` is its first element, if that has been read.
+  [[gnu::noinline]] Type list(const Notation& notation, std::size_t position, Type first) {
+    const TypeNotation::List& list = *notation.pieces[position].list;
+    const auto is_over = [&] {
+      return position + 1 < notation.pieces.size() && lexer_.at(notation.pieces[position + 1].text);
+    };
+    const std::size_t start = lexer_.peek().offset;
+    std::vector<TypeMetasyntax::Element> read;
+    Vector<Type> elements;
+    for (bool goes_on = first || list.least > 0 || !is_over(); goes_on;
+         goes_on = list.separator.empty() ? !is_over() : lexer_.accept(list.separator)) {
+      if (read.size() == limits::list_items)
+        throw Rejection(lexer_.peek().offset,
+                        fmt::format("the list exceeds the limit of {} items", read.size()));
+
+      elements.push_back(first ? std::exchange(first, {})
+                               : element(list, element_form(*notation.former, position)));
+      read.push_back({elements.back(), lexer_.peek().kind == Token::Kind::dots ? lexer_.take() : Token()});
+    }
+    if (const TypeFormer* label = repeated_label(elements))
+      throw Rejection(start, fmt::format("the label `{}` is in this list twice", label->name));
+    if (std::ranges::any_of(read, [](const auto& each) { return each.dots.kind == Token::Kind::dots; }))
+      return metasyntax_->list_with_dots(read);
+    if (elements.size() < list.least && !is_group(notation, position, elements.size()))
+      lexer_.expected(list.separator.empty() ? "a type" : "`" + list.separator + "`");
+    return list_type(elements);
+  }
+
+  /// Whether what began as `(a1, ..., an)` is one type in parentheses.
+  bool is_group(const Notation& notation, std::size_t position, std::size_t length) const {
+    const auto& pieces = notation.pieces;
+    return position == 1 && length == 1 && pieces[0].text == "(" && pieces[1].list->item.size() == 1 &&
+           lexer_.at(")") &&
+           (pieces[1].list->least > 1 || (pieces.size() > 3 && lexer_.following().text != pieces[3].text));
+  }
+
   Type read(Candidates& candidates, Vector<Type> arguments) {
     const std::size_t start = lexer_.peek().offset;
+    if (!arguments.empty() && candidates[0]->pieces[0].list != nullptr) {
+      candidates.resize(1);
+      arguments[0] = list(*candidates[0], 0, arguments[0]);
+    }
     for (std::size_t position = arguments.size();; ++position) {
       const Notation& notation = narrow(candidates, position);
       if (position == notation.pieces.size()) {
-        if (notation.pieces[0].kind == Piece::Kind::argument)
+        if (notation.pieces[0].kind == Piece::Kind::argument && notation.pieces[0].list == nullptr)
           require_sort(arguments[0], notation.pieces[0].sort, start);
         return {*notation.former, arguments};
       }
       const Piece& piece = notation.pieces[position];
-      const std::size_t offset = lexer_.peek().offset;
       if (piece.kind == Piece::Kind::literal) {
         lexer_.take();
-        continue;
+      } else if (piece.list == nullptr) {
+        arguments.push_back(argument(piece, notation.former->form_at(notation.pieces, position)));
+      } else if (is_group(notation, position,
+                          elements_of(arguments.emplace_back(list(notation, position, {}))).size())) {
+        lexer_.take();
+        return arguments[0][0];
       }
-      const Type& argument =
-          arguments.emplace_back(piece.kind == Piece::Kind::binder
-                                     ? variable()
-                                     : type(notation.former->form_at(notation.pieces, position), piece.sort));
-      if (piece.kind == Piece::Kind::argument) require_sort(argument, piece.sort, offset);
     }
   }
 

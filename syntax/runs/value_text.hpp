@@ -30,6 +30,7 @@ class ValueText {
 
 /// "<fun>" or "<cont>", for a value that binds a variable. Empty for any other operator.
 inline std::string_view opaque_text(const Operator& op) {
+  if (op.spread()) return "<fun>";
   if (op.binders() == 0) return {};
   const bool holds_context =
       std::ranges::count(op.notation(), Operator::Piece::Kind::binder, &Operator::Piece::kind) == 0;
@@ -37,18 +38,22 @@ inline std::string_view opaque_text(const Operator& op) {
 }
 
 /// A value in the notation of its operator, with `_` for each type. `text(part)` writes a part of the
-/// notation, and `operand(i)` an operand. `is_loose(i)` tells whether that may need parentheses.
+/// notation, and `operand(i)` an operand. `is_loose(i)` tells whether that may need parentheses. An item is
+/// written without the rest of its list.
 template <class Text, class IsLoose, class Operand>
 void write_constructed(const Operator& op, const Nat& number, const Text& text, const IsLoose& is_loose,
                        const Operand& operand) {
-  for (const Operator::Piece& piece : op.notation()) {
+  const std::span<const Operator::Piece> pieces = op.notation();
+  for (const Operator::Piece& piece : op.item() != nullptr ? pieces.first(op.item()->pieces) : pieces) {
     if (piece.spaced) text(" ");
     if (piece.is_type()) {
       text("_");
     } else if (piece.kind != Operator::Piece::Kind::operand) {
       text(piece.kind == Operator::Piece::Kind::payload ? payload_text(op, number) : piece.text);
     } else {
-      const bool grouped = operand_level(op, piece) > op.level() && is_loose(piece.index);
+      const Level own = op.item() != nullptr ? Level::binding : op.level();
+      const bool grouped =
+          op.list(piece.index) == nullptr && operand_level(op, piece) > own && is_loose(piece.index);
       text(grouped ? "(" : "");
       operand(piece.index);
       text(grouped ? ")" : "");

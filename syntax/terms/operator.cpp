@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "lockstep/support/limits.hpp"
 #include "lockstep/support/text.hpp"
 #include "lockstep/syntax/terms/rule_text.hpp"
 
@@ -124,7 +125,10 @@ Operator::Operator(std::string_view full_name, std::string_view notation, Level 
   typing_ = typing;
 }
 
-Operator::Operator(Parts parts) : role_(parts.role), payload_(parts.payload), parts_(std::move(parts)) {
+Operator::Operator(Parts parts) : Operator(std::move(parts), nullptr) {}
+
+Operator::Operator(Parts parts, const Operator* declared)
+    : role_(parts.role), payload_(parts.payload), parts_(std::move(parts)), declared_(declared) {
   const auto count = [&](Piece::Kind kind) {
     return static_cast<std::size_t>(std::ranges::count(notation(), kind, &Piece::kind));
   };
@@ -142,13 +146,34 @@ Operator::Operator(Parts parts) : role_(parts.role), payload_(parts.payload), pa
   for (std::size_t i = 0; i < arity_; ++i) {
     bound_[i] = static_cast<std::uint8_t>(scope(i).size());
     binds_types_ = binds_types_ || !type_scope(i).empty();
+    if (list(i) != nullptr && list(i)->item()->spread) spread_ = i;
   }
-  id_ = take_id();
+  first_spread_ = spread_ ? count(Piece::Kind::binder) : binders;
+  id_ = declared != nullptr ? declared->id_ : take_id();
+}
+
+const Operator& Operator::at_length(std::size_t length) const {
+  if (declared_ != nullptr) return declared_->at_length(length);
+  if (!spread_ || length == 1) return *this;
+  if (length > limits::list_binders)
+    throw LimitExceeded(fmt::format("the list of binders exceeds the limit of {} items", limits::list_binders));
+  lengths_.resize(std::max(lengths_.size(), length + 1));
+  if (lengths_[length] != nullptr) return *lengths_[length];
+  Parts longer = parts_;
+  longer.hidden_binders = length;
+  for (std::vector<std::size_t>& bound : longer.scopes) {
+    auto place = std::ranges::find(bound, first_spread_);
+    if (place == bound.end()) continue;
+    place = bound.erase(place);
+    for (std::size_t i = length; i-- > 0;) place = bound.insert(place, first_spread_ + i);
+  }
+  lengths_[length].reset(new Operator(std::move(longer), this));
+  return *lengths_[length];
 }
 
 Operator::~Operator() {
   forget_literals();
-  ids_in_use()[id_] = false;
+  if (declared_ == nullptr) ids_in_use()[id_] = false;
 }
 
 bool Operator::binds_type(std::size_t binder) const {

@@ -11,6 +11,8 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -46,8 +48,9 @@ enum class Role : std::uint8_t {
   let,          // the language's own `let x = _ in _`, which `let f x = …` and `;` expand to
 };
 
-/// A `name` is one of a few, and a `word` is any: see `number_of_word`.
-enum class Payload : std::uint8_t { none, variable, natural, boolean, type, name, word };
+/// A `name` is one of a few, and a `word` is any. A word, an integer and a string are kept as naturals: see
+/// literals.hpp.
+enum class Payload : std::uint8_t { none, variable, natural, boolean, type, name, word, integer, string };
 
 /// Compared by address: declare each operator once, as an `inline const`.
 class Operator {
@@ -76,6 +79,14 @@ class Operator {
     bool sequence = false;  // a; b
   };
 
+  /// Internal: of the operator for one item of a list. See lists.hpp.
+  struct Item {
+    std::size_t pieces = 0;  // of its notation; a separator may follow those, and then the rest of the list
+    std::size_t least = 0;
+    Level level = Level::binding;         // of an operand at its end
+    std::optional<std::size_t> spread{};  // its binder whose scope is more than the item
+  };
+
   /// An operator part by part, for one whose typing rules are given to `Signature::add`.
   struct Parts {
     std::string full_name;
@@ -88,6 +99,9 @@ class Operator {
     std::vector<std::vector<std::size_t>> scopes{};  // by operand, the binders of terms
     std::vector<std::vector<std::size_t>> type_scopes{};  // by operand, the binders of types
     Sugar sugar{};
+    std::vector<std::shared_ptr<const Operator>> lists{};  // Internal: by operand, its items if it is a list
+    std::optional<Item> item{};
+    bool is_label = false;  // its word differs from the others of its list, and types may mention it
   };
 
   /// Throws `std::invalid_argument` when notation and rule do not fit. Only a run-time form may lack a rule.
@@ -129,8 +143,26 @@ class Operator {
   const Sugar& sugar() const { return parts_.sugar; }
   const std::string& typing() const { return typing_; }
 
+  // Internal: lists.
+  /// The operator for the items of that operand, or null.
+  const Operator* list(std::size_t operand) const {
+    return operand < parts_.lists.size() ? parts_.lists[operand].get() : nullptr;
+  }
+  bool has_lists() const { return !parts_.lists.empty(); }
+  /// Null unless it is for the items of a list.
+  const Item* item() const { return parts_.item ? &*parts_.item : nullptr; }
+  bool is_label() const { return parts_.is_label; }
+  /// The operand whose items each give the form a binder, as in `fun (x1, ..., xn) -> e`. Those binders come
+  /// last, from `first_spread` on.
+  std::optional<std::size_t> spread() const { return spread_; }
+  std::size_t first_spread() const { return first_spread_; }
+  /// The form with that many of those; as it is declared, it has one. All lengths have one `id`, and so one
+  /// row, one set of rules and one clause. Throws `LimitExceeded`.
+  const Operator& at_length(std::size_t length) const;
+
  private:
   friend class Term;
+  Operator(Parts parts, const Operator* declared);
   void forget_literals() const;
 
   std::uint16_t id_;
@@ -144,6 +176,10 @@ class Operator {
   mutable std::array<const void*, 64> literals_{};  // most numbers are small, and each of those is made once
   Parts parts_;
   std::string typing_;
+  std::optional<std::size_t> spread_;
+  std::size_t first_spread_ = 0;
+  const Operator* declared_;  // null if it is that itself
+  mutable std::vector<std::unique_ptr<const Operator>> lengths_;
 };
 
 /// The hole of an evaluation context. Every machine and every denotation takes it for a variable.

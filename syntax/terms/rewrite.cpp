@@ -19,7 +19,10 @@ class Renamer {
     if (term.operands().empty()) return term;
     Vector<Name> binders(term.binders().begin(), term.binders().end());
     for (std::size_t i = 0; i < binders.size(); ++i) {
-      if (is_keyword(binders[i]) && !term.op().binds_type(i)) binders[i] = fresh();
+      // Those of one list differ.
+      const bool repeats = i >= term.op().first_spread() && !binders[i].is_blank() &&
+                           std::ranges::count(std::span(binders).subspan(i + 1), binders[i]) > 0;
+      if (repeats || (is_keyword(binders[i]) && !term.op().binds_type(i))) binders[i] = fresh();
     }
     Vector<Term> operands(term.operands().size());
     for (std::size_t i = 0; i < term.operands().size(); ++i) {

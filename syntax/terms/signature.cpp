@@ -7,7 +7,9 @@
 
 #include "lockstep/support/deep.hpp"
 #include "lockstep/syntax/notation/type_parser.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rule_text.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep {
 namespace {
@@ -54,6 +56,11 @@ bool Boundary::converts(const Type& type) const {
       [&] { return std::ranges::all_of(type.arguments(), [&](const Type& part) { return converts(part); }); });
 }
 
+Type Row::payload_type(const Nat& number) const {
+  if (!names.empty()) return names[number.low_word()];
+  return Type(op->is_label() ? label_former(number) : position_former(number));
+}
+
 bool TypingRule::is_plain() const {
   const auto is_plain_premise = [](const Premise& premise) {
     return premise.generalised.empty() && premise.type_assumptions.empty() && !premise.restriction &&
@@ -64,7 +71,8 @@ bool TypingRule::is_plain() const {
 
 void Signature::add(const TypeFormer& former) {
   formers_.push_back(&former);
-  plain_ = plain_ && !former.binds();
+  for (std::size_t i = 0; i < former.arity(); ++i) has_lists_ = has_lists_ || is_of_lists(former.sort_of(i));
+  plain_ = plain_ && !former.binds() && !has_lists_;
 }
 
 void Signature::add(const Operator& op, std::optional<Boundary> boundary) {
@@ -81,8 +89,10 @@ void Signature::note_names(const Operator& op) {
     if (piece.kind == Operator::Piece::Kind::literal) note(piece.text);
   }
   std::ranges::for_each(op.names(), note);
+  shares_binders_ = shares_binders_ || op.spread();
   std::set<std::size_t> bound;
   for (std::size_t i = 0; i < op.arity(); ++i) {
+    if (op.list(i) != nullptr) note_names(*op.list(i));
     for (const std::size_t binder : op.scope(i))
       shares_binders_ = !bound.insert(binder).second || shares_binders_;
   }
@@ -96,7 +106,8 @@ void Signature::add_row(Row added) {
       throw std::invalid_argument(
           fmt::format("{} and {} would have one name on the wire", other.op->full_name(), op.full_name()));
   }
-  plain_ = plain_ && added.alternatives.empty() && added.rule.is_plain() &&
+  has_lists_ = has_lists_ || op.has_lists();
+  plain_ = plain_ && !has_lists_ && added.alternatives.empty() && added.rule.is_plain() &&
            (!added.boundary || added.boundary->inner->is_plain());
   note_names(op);
   for (const Row* inner : added.boundary ? added.boundary->inner->all_rows() : std::vector<const Row*>())
@@ -176,10 +187,20 @@ bool Signature::is_in(std::size_t subset, const Term& term) const {
 
 bool Signature::is_sorted(const Term& term, TermSort sort) const {
   const Row* own = row(term.op());
-  if (own == nullptr || !own->is_of(sort)) return own == nullptr;
-  for (std::size_t i = 0; i < term.operands().size(); ++i) {
-    const Signature& inner = inside(term.op());
-    if (!deep([&] { return inner.is_sorted(term[i], own->boundary ? 0 : own->operand_sort(i)); })) return false;
+  return own == nullptr ? !is_list(term.op()) : own->is_of(sort) && has_sorted_parts(*own, term);
+}
+
+bool Signature::has_sorted_parts(const Row& own, const Term& term) const {
+  if (has_lists_ && term.annotation() && !has_well_formed_lists(term.annotation())) return false;
+  const auto is_sorted_at = [&](std::size_t i) {
+    if (term.op().list(i) == nullptr)
+      return inside(term.op()).is_sorted(term[i], own.boundary ? 0 : own.operand_sort(i));
+    return is_well_formed_list(term, i) && std::ranges::all_of(items_of(term[i]), [&](const Term& item) {
+             return has_sorted_parts(own.items[i], item);
+           });
+  };
+  for (std::size_t i = 0; i + (term.op().item() != nullptr ? 1 : 0) < term.operands().size(); ++i) {
+    if (!deep([&] { return is_sorted_at(i); })) return false;
   }
   return true;
 }

@@ -18,8 +18,11 @@ using TermSort = std::uint8_t;
 using Sorts = std::uint64_t;
 namespace sorts {
 constexpr Sorts only(std::size_t sort) { return Sorts{1} << sort; }
-inline constexpr std::size_t most = 60;
+inline constexpr std::size_t most = 58;
+inline constexpr TermSort of_lists = 58;  // what a row has for an operand that is a list
 // What a relation may take besides.
+inline constexpr Sorts integers = only(59);
+inline constexpr Sorts strings = only(60);
 inline constexpr Sorts types = only(61);
 inline constexpr Sorts variables = only(62);
 inline constexpr Sorts numbers = only(63);
@@ -51,6 +54,7 @@ struct Row {
   std::size_t overload = 0;               // unless it is 0, the forms that share it have one notation
   bool is_apart = false;                  // no program, and no state of the machine, can have it
   std::vector<Nat> words{};               // the few that programs use, for a `Payload::word`
+  std::vector<Row> items{};               // Internal: by operand, the row of its items if it is a list
 
   bool is_of(TermSort sort) const { return (sorts >> sort & 1U) != 0; }
   TermSort operand_sort(std::size_t index) const {
@@ -59,6 +63,8 @@ struct Row {
   Sort annotation_sort(std::size_t index) const {
     return index < annotation_sorts.size() ? annotation_sorts[index] : Sort{0};
   }
+  /// The number of a term, as its rule's `payload` has it.
+  Type payload_type(const Nat& number) const;
   std::size_t rules() const { return 1 + alternatives.size(); }
   const TypingRule& rule_at(std::size_t index) const { return index == 0 ? rule : alternatives[index - 1]; }
 };
@@ -83,6 +89,9 @@ struct Abbreviation {
   const Operator* op;
   /// It has `abbreviated` for each operand, a variable for each type, and the notation's names for binders.
   Term expansion;
+  /// In place of that, if the notation has lists: the abbreviation for those lengths. It throws
+  /// `std::invalid_argument` with the cause if there is none.
+  std::function<const Abbreviation&(std::span<const std::uint32_t> lengths)> unrolled{};
 };
 inline const Operator abbreviated{"sugar/operand", "<nat>", Level::atom, "", Role::run_time};
 
@@ -141,8 +150,11 @@ class Signature {
   /// Whether the term is of one of the `subsets`. A variable counts as a value.
   bool is_in(std::size_t subset, const Term& term) const;
 
-  bool has_sorts() const { return sort_names.size() > 1; }
-  /// Whether the term is of that sort, and each part of it of the sort that its place has.
+  bool has_sorts() const { return sort_names.size() > 1 + label_sorts; }
+  /// Internal: whether a form or a type has a list.
+  bool has_lists() const { return has_lists_; }
+  /// Whether the term is of that sort, each part of it of the sort that its place has, and each list one that
+  /// the notation can write.
   bool is_sorted(const Term& term, TermSort sort = 0) const;
 
   /// Internal: whether a name that a generator makes up, a letter and perhaps digits, is a keyword.
@@ -175,15 +187,18 @@ class Signature {
   std::vector<std::shared_ptr<const void>> owned;
   /// By sort of terms, its first metavariable.
   std::vector<std::string> sort_names;
+  std::size_t label_sorts = 0;  // how many of those are sets of labels, which are no terms of programs
   /// In a language with no typing rules, the one type that all terms are given.
   Type untyped;
 
  private:
   bool has_shape(const Shape& shape, const Term& term) const;
+  bool has_sorted_parts(const Row& own, const Term& term) const;
 
   std::string name_;
   Use use_;
   bool plain_ = true;
+  bool has_lists_ = false;
   bool shares_binders_ = false;
   std::vector<Name> short_keywords_;
   std::vector<const TypeFormer*> formers_;

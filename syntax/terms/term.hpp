@@ -37,7 +37,7 @@ class Term {
   const Operator& op() const;
   /// Internal: `op().id()`, one load sooner.
   std::size_t op_id() const;
-  bool is(const Operator& wanted) const { return &op() == &wanted; }
+  bool is(const Operator& wanted) const { return op_id() == wanted.id(); }
   bool is_variable() const { return reach() != 0 && operands().empty(); }
   std::span<const Term> operands() const;
   const Term& operator[](std::size_t index) const;

@@ -7,7 +7,10 @@
 #include <map>
 
 #include "lockstep/support/deep.hpp"
+#include "lockstep/support/text.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 #include "lockstep/syntax/types/scheme.hpp"
 
 namespace lockstep {
@@ -86,6 +89,18 @@ class Inference {
     return {};
   }
 
+  /// With `atom` for each type that is open, and an end for each list.
+  static Type closed(const Type& type, Sort sort, const Type& atom) {
+    if (type.is_variable()) return sort == list_sort ? Type(types::no_cells) : atom;
+    return type.map([&](const Type& part) {
+      const auto index = static_cast<std::size_t>(&part - type.arguments().data());
+      return deep([&] {
+        return closed(part, type.is(types::cell) && index == 1 ? list_sort : type.former()->sort_of(index),
+                      atom);
+      });
+    });
+  }
+
   bool is_cyclic() const { return unifier_.has_cycle(); }
   bool was_cut() const { return solver_.was_cut(); }
   std::size_t equations() const { return equations_; }
@@ -96,10 +111,7 @@ class Inference {
     Vector<Type> types;
     for (std::size_t i = 0; i < term.op().annotations(); ++i) {
       const auto known = opened_.find({term.identity(), i});
-      std::map<std::uint32_t, Type> open;
-      types.push_back(known == opened_.end() ? term.annotation(i)
-                                             : filled(reader()(known->second), open,
-                                                      [&](std::uint32_t /*number*/) { return atom; }));
+      types.push_back(known == opened_.end() ? term.annotation(i) : closed(reader()(known->second), 0, atom));
     }
     Vector<Term> operands;
     for (const Term& operand : term.operands())
@@ -257,6 +269,7 @@ class Inference {
       decisions_.made.resize(place);
       decisions_.script.resize(std::min(decisions_.script.size(), place));
       if (signature.is_affine()) scope_ = scope;
+      forget_waiting(before.goals);
       store_ = store;
       uses_.resize(uses);
       chosen_.resize(chosen);
@@ -291,13 +304,17 @@ class Inference {
   }
 
   Node conclude(const Application& use) {
+    return follow_steps(use) ? unifier_.instantiate(use.rule.conclusion, use.instance) : failed;
+  }
+
+  bool follow_steps(const Application& use) {
     const TypingRule& rule = use.rule;
     if (!signature_.is_plain() && !admits(use.signature, rule, use.term)) {
-      return fail(use.term,
-                  [&] { return fmt::format("the rule `{}` is for other operands than these", rule.name); });
+      return refuse(use.term,
+                    [&] { return fmt::format("the rule `{}` is for other operands than these", rule.name); });
     }
-    if ((use.term.annotation() || rule.payload || use.term.op().binds_types()) && !annotate(use)) return failed;
-    if (use.term.is_variable() && !look_up(use)) return failed;
+    if ((use.term.annotation() || rule.payload || use.term.op().binds_types()) && !annotate(use)) return false;
+    if (use.term.is_variable() && !look_up(use)) return false;
     for (const TypingRule::Step& step : rule.steps) {
       bool passed = false;
       switch (step.kind) {
@@ -305,9 +322,82 @@ class Inference {
         case TypingRule::Step::Kind::condition: passed = require(use, rule.conditions[step.index]); break;
         case TypingRule::Step::Kind::cell: passed = check_cell(use, step.index); break;
       }
-      if (!passed) return failed;
+      if (!passed || (!waiting_.empty() && !resume(use))) return false;
     }
-    return unifier_.instantiate(rule.conclusion, use.instance);
+    forget_waiting(use.start.goals);
+    return true;
+  }
+
+  /// The rule's own conditions on lists go on as soon as they can, so that its premises know what they need.
+  [[gnu::noinline]] bool resume(const Application& use) {
+    for (std::size_t before = 0; std::exchange(before, waiting_.size()) != waiting_.size();) {
+      for (std::size_t i = waiting_.size(); i-- > 0 && waiting_[i] >= use.start.goals;) {
+        if (!holds(solver_.resume(waiting_[i]), &use)) return false;
+        if (!solver_.is_waiting(waiting_[i])) waiting_.erase(waiting_.begin() + static_cast<std::ptrdiff_t>(i));
+      }
+    }
+    return true;
+  }
+
+  void forget_waiting(std::size_t first) {
+    while (!waiting_.empty() && waiting_.back() >= first) waiting_.pop_back();
+  }
+
+  bool refuse_length(const Application& use, const TypingRule::Premise& premise, Node list,
+                     std::size_t length) {
+    return refuse(use.term, [&] {
+      Vector<Node> known;
+      const bool is_open = unifier_.former(unifier_.walk(list, known)) == nullptr;
+      return fmt::format("type mismatch: this has {}, but {}{} expected (rule `{}`{})", plural(length, "item"),
+                         is_open ? "at least " : "",
+                         known.size() == 1 ? "1 is" : fmt::format("{} are", known.size()), use.rule.name,
+                         premise.text.empty() ? "" : ", premise `" + premise.text + "`");
+    });
+  }
+
+  [[gnu::noinline]] bool check_items(const Application& use, std::size_t index) {
+    const TypingRule::Premise& premise = use.rule.premises[index];
+    const auto& [rule, lists, shared] = *premise.items;
+    if (!is_well_formed_list(use.term, index)) return refuse(use.term, [] { return "a list is malformed"; });
+    const Vector<Term> items = items_of(use.term[index]);
+    std::vector<Vector<Node>> elements(lists.size());
+    for (std::size_t k = 0; k < lists.size(); ++k) {
+      const Node list = unifier_.instantiate(Type::variable(lists[k].first), use.instance);
+      const Unifier::Mark before = unifier_.mark();
+      if (unifier_.extend(list, items.size(), elements[k])) continue;
+      unifier_.undo(before);
+      return refuse_length(use, premise, list, items.size());
+    }
+    if (!resume(use)) return false;
+    const Term* rest = &use.term[index];  // errors keep a pointer to their place
+    for (std::size_t i = 0; i < items.size(); ++i, rest = &rest_of(*rest)) {
+      for (const std::uint32_t variable : shared) unifier_.instantiate(Type::variable(variable), use.instance);
+      const Application item = begin(use.signature, &use.row->items[index], rule, *rest);
+      for (const std::uint32_t variable : shared)
+        unifier_.slot(item.instance, variable) = unifier_.slot(use.instance, variable);
+      for (std::size_t k = 0; k < lists.size(); ++k)
+        unifier_.slot(item.instance, lists[k].second) = elements[k][i];
+      if (!deep([&] { return follow_steps(item); })) return false;
+    }
+    return true;
+  }
+
+  /// x1 : a1, ..., xn : an
+  [[gnu::noinline]] bool assume_each(const Application& use, std::size_t index, std::size_t assumption) {
+    const TypingRule::Premise& premise = use.rule.premises[index];
+    const std::span<const Name> names = use.term.binders().subspan(use.term.op().first_spread());
+    const Node list = unifier_.instantiate(premise.assumptions[assumption], use.instance);
+    const Unifier::Mark before = unifier_.mark();
+    Vector<Node> types;
+    if (!unifier_.extend(list, names.size(), types)) {
+      unifier_.undo(before);
+      return refuse_length(use, premise, list, names.size());
+    }
+    if (!resume(use)) return false;
+    const bool generalised = !premise.generalised.empty() && premise.generalised[assumption];
+    for (std::size_t i = 0; i < names.size(); ++i)
+      scope_.push_back({generalised ? generalise(use, types[i]) : Scheme{types[i]}, names[i], nullptr});
+    return true;
   }
 
   /// The same rules in reading order, the bound term before the body, so that the blame falls as in a `let`.
@@ -330,24 +420,31 @@ class Inference {
     if (boundary && !term[index].is_closed())
       return refuse(term[index], [] { return "embedded code must be closed"; });
 
-    if (premise.is_closed && term[index].reach() > premise.assumptions.size()) {
+    if (premise.is_closed && term[index].reach() > term.op().bound_in(index)) {
       return refuse(term[index], [&] {
         return fmt::format("this mentions a variable that is not in its context (rule `{}`, premise `{}`)",
                            use.rule.name, premise.text);
       });
     }
     if (!premise.type_assumptions.empty() && !assume_types(use, premise)) return false;
+    const std::size_t outside = scope_.size();
     for (std::size_t i = 0; i < premise.assumptions.size(); ++i) {
+      if (premise.spread == i) {
+        if (!assume_each(use, index, i)) return false;
+        continue;
+      }
       const Node type = unifier_.instantiate(premise.assumptions[i], use.instance);
       const bool generalised = !premise.generalised.empty() && premise.generalised[i];
       scope_.push_back({generalised ? generalise(use, type) : Scheme{type},
-                        term.binders()[term.op().scope(index)[i]], nullptr});
+                        term.binders()[term.op().scope(index)[scope_.size() - outside]], nullptr});
     }
-    const Node wanted = unifier_.instantiate(premise.type, use.instance);
-    const Node type = infer(boundary ? *boundary->inner : use.signature, term[index], wanted);
-    scope_.resize(scope_.size() - premise.assumptions.size());
+    const Node wanted = premise.items ? failed : unifier_.instantiate(premise.type, use.instance);
+    const Node type =
+        premise.items ? failed : infer(boundary ? *boundary->inner : use.signature, term[index], wanted);
+    const bool has_items = premise.items && check_items(use, index);
+    scope_.resize(outside);
     atoms_.resize(atoms_.size() - premise.type_assumptions.size());
-    return type != failed && equate(type, wanted, term[index], {&use.rule, &premise.text});
+    return has_items || (type != failed && equate(type, wanted, term[index], {&use.rule, &premise.text}));
   }
 
   /// A type variable is new, so the type of no variable that is in scope already may come to mention it.
@@ -372,7 +469,10 @@ class Inference {
   }
 
   [[gnu::noinline]] bool require(const Application& use, const Condition& condition) {
-    return holds(solver_.post(condition, use.instance, &use.rule, &use.term), &use);
+    const std::size_t index = solver_.size();
+    if (!holds(solver_.post(condition, use.instance, &use.rule, &use.term), &use)) return false;
+    if (condition.is_on_lists() && solver_.is_waiting(index)) waiting_.push_back(index);
+    return true;
   }
 
   /// Explains the solver's failure. The types of a condition that has just been posted are shown too.
@@ -388,10 +488,20 @@ class Inference {
                                       : std::vector<Type>()) {
         types.push_back(sketch(read(unifier_.instantiate(argument, use->instance))));
       }
+      if (culprit.condition->kind == Condition::Kind::item && types.size() == 3)
+        return no_item(*use, *culprit.condition, types);
       return fmt::format("type mismatch: in the rule `{}`, the premise `{}` fails{}{}",
                          static_cast<const TypingRule*>(culprit.rule)->name, culprit.condition->text,
                          types.empty() ? "" : " for ", fmt::join(types, " and "));
     });
+  }
+
+  std::string no_item(const Application& use, const Condition& item,
+                      const std::vector<std::string>& arguments) {
+    const bool has_position = unifier_.former(unifier_.instantiate(item.arguments[2], use.instance)) != nullptr;
+    return fmt::format("type mismatch: {} has no item {} (rule `{}`)", arguments[0],
+                       has_position ? arguments[2] + " of the type that is needed" : "`" + arguments[1] + "`",
+                       use.rule.name);
   }
 
   /// A cell's content is checked when it is first pointed to. From then on the store typing speaks for it.
@@ -455,7 +565,7 @@ class Inference {
       if (!equate(type, unifier_.instantiate(use.rule.annotations[i], use.instance), term, {&use.rule}))
         return false;
     }
-    return !use.rule.payload || equate(unifier_.rigid(use.row->names[term.number().low_word()]),
+    return !use.rule.payload || equate(unifier_.rigid(use.row->payload_type(term.number())),
                                        unifier_.instantiate(use.rule.payload, use.instance), term, {&use.rule});
   }
 
@@ -513,6 +623,7 @@ class Inference {
   Node hole_ = failed;
   Vector<Variable> scope_;
   Vector<Node> atoms_;
+  Vector<std::size_t> waiting_;  // the conditions on lists of the rules that are being applied
   std::map<std::pair<std::size_t, std::uint64_t>, Node> store_;  // the store typing, by table and index
   std::list<Term> contents_;
   std::map<std::pair<const void*, std::size_t>, Node> opened_;  // the annotations that are inferred

@@ -25,11 +25,16 @@ bool is_renaming(const Condition& condition) {
   return &condition == &own_condition(ConditionKind::substitution, true);
 }
 
-std::uint64_t bit_of(std::uint32_t number) { return std::uint64_t{1} << (number % 64); }
-
 /// A test binds nothing, so it is settled last.
 bool is_test(const Condition& condition) {
-  return condition.kind == ConditionKind::unequal || condition.kind == ConditionKind::absent;
+  return condition.kind == ConditionKind::unequal || condition.kind == ConditionKind::absent ||
+         condition.kind > ConditionKind::item;
+}
+
+/// The lowest is settled first. Dots only end their lists, so they wait for what may need those longer.
+int rank_of(const Condition& condition) {
+  if (is_test(condition)) return 2;
+  return condition.helper != nullptr && condition.helper->is_pointwise ? 1 : 0;
 }
 
 /// A look at whether types match a case's head, which unifies nothing and so is much quicker than trying.
@@ -41,7 +46,7 @@ class Glance {
   bool clashes(const Type& pattern, Unifier::Node type) {
     const TypeFormer* former = unifier_.former(type);
     if (pattern.is_variable()) {
-      const std::uint64_t bit = bit_of(pattern.number());
+      const std::uint64_t bit = Solver::bit_of(pattern.number());
       is_sure_ = is_sure_ && (seen_ & bit) == 0;
       seen_ |= bit;
       const bool wants_atom =
@@ -118,7 +123,8 @@ void Solver::cover() const {
 bool Solver::post_all(const std::vector<Condition>& conditions, Unifier::Instance instance,
                       const Goal& parent) {
   return std::ranges::all_of(conditions, [&](const Condition& condition) {
-    return deep([&] { return post(condition, instance, parent.origin, parent.depth + 1); });
+    const std::uint32_t depth = parent.depth + (parent.condition->helper->is_pointwise ? 0 : 1);
+    return deep([&] { return post(condition, instance, parent.origin, depth); });
   });
 }
 
@@ -146,6 +152,7 @@ bool Solver::take_up(std::size_t index) {
   if (progress == Progress::waiting) {
     goals_[index].done = false;
     goals_[index].seen = digest(goals_[index]);
+    if (goal.condition->kind >= ConditionKind::item) watch_lists(goals_[index]);
   } else {
     trail_.push_back(static_cast<std::uint32_t>(index));
   }
@@ -165,7 +172,7 @@ bool Solver::propagate(std::size_t first, std::optional<Unifier::Mark> quiet) {
     const std::size_t before = trail_.size();
     for (std::size_t i = first; i < goals_.size(); ++i) {
       Goal& goal = goals_[i];
-      if (goal.done) continue;
+      if (goal.done || (goal.condition->kind >= ConditionKind::item && (goal.watched & changed) == 0)) continue;
       if (goal.condition->kind == ConditionKind::call &&
           ((goal.watched & changed) == 0 || goal.seen == digest(goal)))
         continue;
@@ -205,6 +212,8 @@ Solver::Progress Solver::attempt(const Goal& goal) {
                      unifier_.unify(unifier_.bound_of_atom(first), argument(goal, 1)));
     case ConditionKind::assumption:
       if (unifier_.former(first) == &types::named) unifier_.bound_atom(first, argument(goal, 1));
+      break;
+    default: return attempt_on_lists(goal);
   }
   return Progress::solved;
 }
@@ -222,9 +231,10 @@ bool Solver::match_head(const Goal& goal, const TypeHelper::Case& own, Unifier::
 
 bool Solver::apply(const Goal& goal, const TypeHelper::Case& own) {
   ++steps_taken;
-  if (steps_left_-- == 0)
+  // Dots walk lists that are there already, so their steps end.
+  if (!goal.condition->helper->is_pointwise && steps_left_-- == 0)
     throw LimitExceeded("the helper `" + goal.condition->helper->name + "` exceeds the limit on its steps");
-  if (goal.depth > deepest_ && !goal.condition->helper->is_function) {
+  if (goal.depth > deepest_ && !goal.condition->helper->is_function && !goal.condition->helper->is_pointwise) {
     ++cuts_;
     return false;
   }
@@ -270,6 +280,7 @@ Solver::Progress Solver::attempt_relation(const Goal& goal) {
 
 Solver::Progress Solver::attempt_function(const Goal& goal) {
   const TypeHelper& function = *goal.condition->helper;
+  if (function.cases.size() == 1) return apply(goal, function.cases[0]) ? Progress::solved : Progress::failed;
   const TypeHelper::Case* possible = nullptr;  // it would fit, if more were known of the arguments
   for (const TypeHelper::Case& own : function.cases) {
     const Mark before = mark();
@@ -352,6 +363,7 @@ Solver::Node Solver::abstracted(Node type, Node part, Node atom) {
 
 std::size_t Solver::ways(const Goal& goal) {
   if (goal.condition->kind == ConditionKind::call) return goal.condition->helper->cases.size();
+  if (goal.condition->kind == ConditionKind::item) return positions(goal);
   if (goal.condition->kind == ConditionKind::bound) return guide_ != nullptr ? guide_->atoms().size() : 0;
   const bool may_abstract = goal.condition->kind == ConditionKind::substitution && guide_ == nullptr &&
                             !is_renaming(*goal.condition) &&
@@ -363,7 +375,9 @@ std::size_t Solver::ways(const Goal& goal) {
 // Goes on with a condition that waits, in one of its `ways`.
 bool Solver::force(const Goal& goal, std::size_t way) {
   switch (goal.condition->kind) {
-    case ConditionKind::call: return apply(goal, goal.condition->helper->cases[way]);
+    case ConditionKind::call:
+      if (goal.condition->helper->is_pointwise) step_on_lists();
+      return apply(goal, goal.condition->helper->cases[way]);
     case ConditionKind::bound:
       return unifier_.unify(argument(goal, 0), guide_->atoms()[way]) && attempt(goal) == Progress::solved;
     case ConditionKind::substitution: {
@@ -377,13 +391,15 @@ bool Solver::force(const Goal& goal, std::size_t way) {
              unifier_.unify(argument(goal, 0),
                             abstracted(argument(goal, 3), argument(goal, 1), argument(goal, 2)));
     }
-    default: return true;  // what is still unknown can be chosen so that the test holds
+    default:  // what is still unknown can be chosen so that a test holds
+      return !goal.condition->is_on_lists() || force_on_lists(goal, way);
   }
 }
 
 bool Solver::is_informed(const Goal& goal) {
   const auto known = [&](std::size_t index) { return unifier_.former(argument(goal, index)) != nullptr; };
-  if (is_test(*goal.condition)) return false;
+  if (rank_of(*goal.condition) > 0) return false;
+  if (goal.condition->kind == ConditionKind::item) return known(0) || known(1);
   if (goal.condition->kind == ConditionKind::substitution) return known(0) || known(3);
   // One that is only about indices, such as effects, is better left for the term to decide.
   bool has_type = false;
@@ -396,31 +412,57 @@ bool Solver::is_informed(const Goal& goal) {
   return has_type && goal.depth > 0;
 }
 
+// `size()` if none waits. A generator takes items in any order, which is how it permutes a record.
+std::size_t Solver::next_to_force(std::size_t first, bool informed_only) {
+  std::size_t next = goals_.size();
+  std::size_t items = 0;
+  for (std::size_t i = first; i < goals_.size(); ++i) {
+    if (goals_[i].done || (informed_only && !is_informed(goals_[i]))) continue;
+    const Condition& own = *goals_[i].condition;
+    if (guide_ != nullptr && own.kind == ConditionKind::item) {
+      if (guide_->below(++items) == 0) next = i;
+    } else if (items == 0 && (next == goals_.size() || rank_of(own) < rank_of(*goals_[next].condition))) {
+      next = i;
+      if (rank_of(own) == 0) break;
+    }
+  }
+  return next;
+}
+
 bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet) {
   if (!propagate(first, quiet)) return false;
   while (first < goals_.size() && goals_[first].done) ++first;
-  std::size_t next = goals_.size();
-  for (std::size_t i = first; i < goals_.size() && (next == goals_.size() || is_test(*goals_[next].condition));
-       ++i) {
-    if (!goals_[i].done && (!informed_only || is_informed(goals_[i]))) next = i;
-  }
+  std::size_t next = next_to_force(first, informed_only);
   if (next == goals_.size()) return !accepts || accepts();
   if (guide_ == nullptr && goals_[next].condition->kind == ConditionKind::substitution)
     next = earliest_substitution(next);
 
+  // Lists that are open on both sides of a relation can make each other longer for ever.
+  constexpr std::uint32_t most_guesses = 100;
+  if (!quiet) guesses_ = 0;
+  if (guide_ != nullptr && goals_[next].condition->is_on_lists() && !is_test(*goals_[next].condition) &&
+      ++guesses_ > most_guesses)
+    return false;
+
   const Goal goal = goals_[next];
   const std::size_t count = ways(goal);
   constexpr std::uint32_t deepest_choice = 2;  // below that, the first cases end a derivation soonest
-  const bool ventures = guide_ != nullptr && goal.depth <= deepest_choice && count > 1 && guide_->ventures();
+  const bool ventures =
+      guide_ != nullptr && count > 1 &&
+      (goal.condition->kind == ConditionKind::item ? guide_->below(count) > 0
+                                                   : goal.depth <= deepest_choice && guide_->ventures());
   const std::size_t start = ventures ? guide_->below(count - 1) : 0;
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t other = i + 1 < count ? 1 + ((start + i) % (count - 1)) : 0;
     const Mark before = mark();
     goals_[next].done = true;
     trail_.push_back(static_cast<std::uint32_t>(next));
-    if (force(goal, ventures ? other : i) && deep([&] { return search(first, informed_only, before.types); }))
-      return true;
+    // A generator stays with the first position that fits. Trying all, for dozens of items, would never end.
+    const bool is_final = guide_ != nullptr && goal.condition->kind == ConditionKind::item;
+    const bool fits = force(goal, ventures ? other : i) && (!is_final || propagate(0, before.types));
+    if (fits && deep([&] { return search(first, informed_only, before.types); })) return true;
     undo(before);
+    if ((fits && is_final) || guesses_ > most_guesses) break;
   }
   culprit_ = goal.origin;
   return false;

@@ -53,6 +53,10 @@ class Solver {
   /// If given, the search asks it at each solution, and goes on to the next unless it agrees.
   std::function<bool()> accepts;
 
+  /// Takes up that one again, if it waits.
+  bool resume(std::size_t index) { return goals_[index].done || take_up(index); }
+  bool is_waiting(std::size_t index) const { return !goals_[index].done; }
+
   std::size_t size() const { return goals_.size(); }
   /// The posted condition that the latest failure came from.
   const Origin& culprit() const { return culprit_; }
@@ -68,6 +72,8 @@ class Solver {
   void cover() const;
   /// How many cases of helpers this process has tried: a measure of work that is the same on every machine.
   static inline std::uint64_t steps_taken = 0;
+
+  static std::uint64_t bit_of(std::uint32_t number) { return std::uint64_t{1} << (number % 64); }
 
   /// Of the unifier too.
   struct Mark {
@@ -101,6 +107,7 @@ class Solver {
 
   Node argument(const Goal& goal, std::size_t index) { return unifier_.slot(goal.arguments, index); }
   std::uint32_t digest(Goal& goal);
+  void watch_lists(Goal& goal);
   std::uint32_t digest(Node type, int levels, std::uint64_t& variables);
   /// `quiet`, if given, is a moment at which none could go on.
   bool propagate(std::size_t first, std::optional<Unifier::Mark> quiet);
@@ -122,7 +129,18 @@ class Solver {
   std::size_t ways(const Goal& goal);
   bool force(const Goal& goal, std::size_t way);
   bool is_informed(const Goal& goal);
+  std::size_t next_to_force(std::size_t first, bool informed_only);
   bool search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet = {});
+
+  // The conditions on lists, in list_conditions.cpp.
+  Progress attempt_on_lists(const Goal& goal);
+  Progress attempt_item(const Goal& goal);
+  bool take_item(const Goal& goal, std::size_t index);
+  bool replace_item(const Goal& goal);
+  std::size_t positions(const Goal& goal);
+  void step_on_lists();
+  Node label_of(Node element);
+  bool force_on_lists(const Goal& goal, std::size_t way);
 
   Unifier& unifier_;
   Guide* guide_;
@@ -132,6 +150,7 @@ class Solver {
   Vector<const Probe*> used_;
   std::uint32_t deepest_ = UINT32_MAX;
   std::uint64_t cuts_ = 0;
+  std::uint32_t guesses_ = 0;  // at lists, in a generator's present search
   std::uint64_t steps_left_ = UINT64_MAX;
 };
 

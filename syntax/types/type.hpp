@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -17,12 +18,14 @@ using Sort = std::uint8_t;
 
 /// The notation of a type former that is more than one symbol.
 struct TypeNotation {
+  struct List;
   struct Piece {
     enum class Kind : std::uint8_t { literal, argument, binder };
     Kind kind;
     std::string text;
     bool spaced;  // a space comes before it
     Sort sort = 0;
+    std::shared_ptr<const List> list{};  // Internal: of an argument that is a list
   };
 
   /// Such as "cont(_, _)". `<name>` binds a type variable in the last argument: "forall <name>. _".

@@ -4,6 +4,7 @@
 // answer types, a premise's type and the conclusion are the whole judgment: see `Signature::judgment`.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "lockstep/syntax/runs/coverage.hpp"
@@ -26,12 +27,21 @@ struct Condition {
     absent,        // X not in a
     bound,         // X <: a in scope
     assumption,    // X <: a |- …, which gives X its bound
+    // On lists.
+    item,      // the arguments are a list, an element of it, and that one's position
+    replaced,  // a list, a position, an element, and the list with that there
+    reversed,  // a list, and one of its length that is its reverse
+    distinct,  // a list whose labels differ
   };
 
   Kind kind;
   std::vector<Type> arguments;
   const TypeHelper* helper = nullptr;
-  std::string text{};  // of the premise, as written
+  std::string text{};                         // of the premise, as written
+  std::shared_ptr<const TypeHelper> owned{};  // the helper, if it is this condition's alone
+
+  /// Whether it is what dots or an index stand for.
+  bool is_on_lists() const;
 };
 
 /// A relation or a function on types, by cases: `a <: b`, or `io(a)`.
@@ -49,7 +59,12 @@ struct TypeHelper {
   bool is_function = false;  // then only the first case counts whose arguments and guards fit
   std::size_t arity = 0;     // with a function's result
   std::vector<Case> cases{};
+  bool is_pointwise = false;  // it says something of each item of some lists, which it walks side by side
 };
+
+inline bool Condition::is_on_lists() const {
+  return kind >= Kind::item || (helper != nullptr && helper->is_pointwise);
+}
 
 struct TypingRule {
   /// A rule may have any number of variables. Up to this many are enough for most.
@@ -67,6 +82,7 @@ struct TypingRule {
     std::size_t subset;
     bool holds = true;
   };
+  struct Items;
   struct Premise {
     std::vector<Type> assumptions;    // for the operand's binders, outermost first
     Type type;                        // none if the rule does not check the operand
@@ -74,7 +90,9 @@ struct TypingRule {
     std::vector<TypeAssumption> type_assumptions{};
     std::optional<Restriction> restriction{};
     std::string text{};
-    bool is_closed = false;  // the operand sees only the variables that this premise assumes
+    bool is_closed = false;                // the operand sees only the variables that this premise assumes
+    std::optional<std::size_t> spread{};   // the assumption that is a list, with a type for each of n binders
+    std::shared_ptr<const Items> items{};  // in place of `type`, for an operand that is a list
   };
   /// What comes next in checking the rule.
   struct Step {
@@ -100,6 +118,14 @@ struct TypingRule {
 
   /// Whether unification alone decides it, the same way in every order.
   bool is_plain() const;
+};
+
+/// What a rule asks of each item of a list. Its variables are numbered as those of the whole rule.
+struct TypingRule::Items {
+  TypingRule rule;
+  /// The variables for a list, such as `a1, ..., an`, each with the one for its element at this item.
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> lists{};
+  std::vector<std::uint32_t> shared{};  // the variables that are the same for all items
 };
 
 }  // namespace lockstep

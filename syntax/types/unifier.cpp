@@ -1,6 +1,7 @@
 #include "lockstep/syntax/types/unifier.hpp"
 
 #include "lockstep/support/deep.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep {
 namespace {
@@ -177,6 +178,21 @@ bool Unifier::match(const Type& pattern, Node node, Instance instance) {
     if (!match(pattern[i], cells_[entry.first + i], instance)) return false;
   }
   return true;
+}
+
+Unifier::Node Unifier::walk(Node list, Vector<Node>& elements) const {
+  for (; former(list) == &types::cell; list = argument(list, 1)) elements.push_back(argument(list, 0));
+  return list;
+}
+
+bool Unifier::extend(Node list, std::size_t length, Vector<Node>& elements, bool may_go_on) {
+  elements.clear();
+  for (; elements.size() < length; list = argument(list, 1)) {
+    if (former(list) != &types::cell && !unify(list, make(types::cell, std::array{fresh(), fresh(list_sort)})))
+      return false;
+    elements.push_back(argument(list, 0));
+  }
+  return may_go_on || unify(list, make(types::no_cells, {}));
 }
 
 bool Unifier::occurs(Node part, Node type) {

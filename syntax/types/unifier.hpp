@@ -77,6 +77,12 @@ class Unifier {
   Node bound_of_atom(Node node) const { return argument(node, 1); }
   void bound_atom(Node node, Node bound) { cells_[nodes_[find(node)].first + 1] = bound; }
 
+  // Internal: lists, as list_types.hpp has them.
+  /// Adds the elements that are known, and returns what follows them: the end, or a variable.
+  Node walk(Node list, Vector<Node>& elements) const;
+  /// Makes it a list of that length, or one at least that long if it `may_go_on`, and gives those elements.
+  bool extend(Node list, std::size_t length, Vector<Node>& elements, bool may_go_on = false);
+
   /// Whether the variable or atom occurs free in the type.
   bool occurs(Node part, Node type);
   bool is_ground(Node type);

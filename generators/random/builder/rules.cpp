@@ -1,5 +1,8 @@
 // Applying one typing rule backwards: from its conclusion to a term for each premise.
 #include "lockstep/generators/random/builder/term_builder.hpp"
+#include "lockstep/generators/random/numbers.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep {
 
@@ -13,7 +16,7 @@ std::optional<TermBuilder::Opened> TermBuilder::open(const Way& way) {
   const Solver::Mark start = solver_.mark();
   std::optional<Opened> opened(std::in_place, way, start, unifier_.open(*way.rule));
   unifier_.slot(opened->instance, TypingRule::answer) = answer_;
-  if (way.rule->payload && !choose_name(*opened)) opened.reset();
+  if (way.rule->payload && !way.row->names.empty() && !choose_name(*opened)) opened.reset();
   return opened;
 }
 
@@ -47,7 +50,7 @@ Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& ma
     return made && solver_.settle(opened.start.goals) ? assemble(opened, operands, binders) : Term();
   };
   // This is the generator's inner loop, so a usual operator needs no allocation.
-  if (op.arity() <= Operator::most_operands && op.binders() <= Operator::most_binders) {
+  if (op.arity() <= Operator::most_operands && op.binders() <= Operator::most_binders && !op.spread()) {
     std::array<Part, Operator::most_operands> parts{};
     Operands operands;
     Binders binders;
@@ -55,7 +58,7 @@ Term TermBuilder::complete(const Opened& opened, const Aim& aim, const Maker& ma
   }
   Vector<Part> parts(op.arity());
   Vector<Term> operands(op.arity());
-  Vector<Name> binders(op.binders());
+  Vector<Name> binders(op.binders() + (op.spread() ? limits::list_binders : 0));
   return within(parts, operands, binders);
 }
 
@@ -72,10 +75,13 @@ std::size_t TermBuilder::plan_operands(const Opened& opened, std::span<Part> par
     const Node judgment = pattern && !row.boundary ? unifier_.instantiate(pattern, opened.instance)
                                                    : judgment_of(unifier_.fresh());
     const TypeFormer* former = former_of(judgment);
-    const bool roomy =
-        row.op->bound_in(i) > 0 || (former != nullptr && former->form == TypeFormer::Form::arrow);
+    const bool roomy = row.op->bound_in(i) > 0 || row.op->list(i) != nullptr ||
+                       (former != nullptr && former->form == TypeFormer::Form::arrow);
     parts[i] = {judgment, static_cast<int>(1 + (dice % 6)) * (roomy ? 3 : 1)};
-    if (signature().has_sorts() && !row.boundary && !repertoire_->can_grow(former, row.operand_sort(i)))
+    const Operator* item = row.op->list(i);
+    if (item != nullptr
+            ? item->arity() == 1
+            : signature().has_sorts() && !row.boundary && !repertoire_->can_grow(former, row.operand_sort(i)))
       parts[i].share = 0;
     if (parts[i].share > parts[largest].share) largest = i;
   }
@@ -91,8 +97,8 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
   int total = 0;
   for (const Part& part : parts) total += part.share;
   // Only leaves can stand there, as in `add(V, V)`, so the size would be lost.
-  if (total == 0 && signature().has_sorts() && !maker && aim.size > 2 * static_cast<int>(arity + 1) &&
-      random_.percent(90))
+  if (total == 0 && signature().has_sorts() && !maker && opened.way.row->op->item() == nullptr &&
+      aim.size > 2 * static_cast<int>(arity + 1) && random_.percent(90))
     return false;
 
   // A later premise may depend on an earlier one, unless the rule is plain.
@@ -122,19 +128,36 @@ Term TermBuilder::assemble(const Opened& opened, std::span<const Term> operands,
   const Operator& op = *opened.way.row->op;
   const Row& row = *opened.way.row;
   for (std::size_t i = 0; i < op.arity() && signature().has_sorts() && !row.boundary; ++i) {
-    if (!is_of(operands[i], row.operand_sort(i))) return {};
+    if (row.operand_sort(i) != sorts::of_lists && !is_of(operands[i], row.operand_sort(i))) return {};
   }
-  if (op.payload() == Payload::none) return {op, operands, binders};
-  Nat payload = op.payload() == Payload::natural ? number() : opened.name;
-  if (op.payload() == Payload::word) {
-    const std::optional<Nat> name = word(row);
-    if (!name) return {};
-    payload = *name;
+  const Operator& sized = op.spread() ? op.at_length(items_of(operands[*op.spread()]).size()) : op;
+  if (op.payload() == Payload::none) return {sized, operands, binders};
+  std::optional<Nat> own = payload(opened);
+  if (!own) return {};
+  if (op.notation().size() == 1 && op.payload() == Payload::natural) return Term::literal(op, *std::move(own));
+  const Type types = op.annotations() > 0 ? annotation(opened) : Type();
+  return types && signature().has_lists() && !has_well_formed_lists(types)
+             ? Term()
+             : Term(sized, operands, binders, *std::move(own), types);
+}
+
+std::optional<Nat> TermBuilder::payload(const Opened& opened) {
+  const Row& row = *opened.way.row;
+  if (opened.way.rule->payload && row.names.empty()) {
+    const Node own = unifier_.instantiate(opened.way.rule->payload, opened.instance);
+    if (row.op->is_label()) choose_labels(std::span(&own, 1));
+    if (unifier_.former(own) == nullptr)
+      unifier_.unify(own, unifier_.make(position_former(1 + random_.below(3)), {}));
+    return number_of(*unifier_.former(own));
   }
-  if (op.payload() == Payload::boolean && !opened.way.rule->payload) payload = random_.below(2);
-  if (op.notation().size() == 1 && op.payload() == Payload::natural)
-    return Term::literal(op, std::move(payload));
-  return {op, operands, binders, std::move(payload), op.annotations() > 0 ? annotation(opened) : Type()};
+  switch (row.op->payload()) {
+    case Payload::natural: return number();
+    case Payload::word: return word(row);
+    case Payload::integer:
+    case Payload::string: return random_literal(row.op->payload(), random_, habits_.large_numbers);
+    case Payload::boolean: return opened.way.rule->payload ? opened.name : random_.below(2);
+    default: return opened.name;
+  }
 }
 
 Term TermBuilder::operand(const Opened& opened, std::size_t index, Aim aim, const Maker& maker,
@@ -162,19 +185,25 @@ Term TermBuilder::operand(const Opened& opened, std::size_t index, Aim aim, cons
     aim.must_use_from = nothing;
     remembered_ = 0;
   }
-  if (!premise.assumptions.empty()) {
-    aim.must_use_from = std::min(aim.must_use_from, depth());
-    assume_variables(opened, index, aim);
-  }
-
+  const std::uint32_t outer = depth();
+  if (!premise.assumptions.empty()) aim.must_use_from = std::min(aim.must_use_from, outer);
   const auto& restriction = premise.restriction;
   Term made;
-  if (maker && !premise.is_closed) {
-    made = maker(index, aim);
-  } else {
-    made = restriction && restriction->holds && restriction->subset == 0 ? value(aim) : make(aim);
+  if (premise.assumptions.empty() || assume_variables(opened, index, aim)) {
+    if (premise.items != nullptr) {
+      made = list(opened, index, aim, maker);
+    } else if (maker && !premise.is_closed) {
+      made = maker(index, aim);
+    } else {
+      made = restriction && restriction->holds && restriction->subset == 0 ? value(aim) : make(aim);
+    }
   }
-  for (std::size_t i = premise.assumptions.size(); i-- > 0;) binders[op.scope(index)[i]] = discharge();
+  const Operator& sized =
+      premise.spread && made ? op.at_length(depth() - outer + 1 - premise.assumptions.size()) : op;
+  while (depth() > outer) {
+    const Name name = discharge();
+    if (made) binders[sized.scope(index)[depth() - outer]] = name;
+  }
   if (premise.is_closed) {
     variables_ = std::move(outside);
     remembered_ = 0;
@@ -213,9 +242,13 @@ Term TermBuilder::inside_boundary(const Opened& opened, const Aim& aim) {
   return code;
 }
 
-void TermBuilder::assume_variables(const Opened& opened, std::size_t index, const Aim& aim) {
+bool TermBuilder::assume_variables(const Opened& opened, std::size_t index, const Aim& aim) {
   const TypingRule::Premise& premise = opened.way.rule->premises[index];
   for (std::size_t i = 0; i < premise.assumptions.size(); ++i) {
+    if (premise.spread == i) {
+      if (!assume_each(opened, index, aim)) return false;
+      continue;
+    }
     const Node type = unifier_.instantiate(premise.assumptions[i], opened.instance);
     if (opened.way.traits->premises[index].names_itself[i]) {
       const bool is_usable = habits_.free_recursion;
@@ -234,6 +267,7 @@ void TermBuilder::assume_variables(const Opened& opened, std::size_t index, cons
       push_variable({.scheme = {type}, .type = type}, aim.size < 0 && random_.percent(70) ? 0 : -1);
     }
   }
+  return true;
 }
 
 // A bug in substitution shows only when the variable is used, so most must be. -1 leaves it to chance.

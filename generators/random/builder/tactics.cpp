@@ -281,7 +281,7 @@ Term TermBuilder::meeting(const Aim& aim) {
   if (ways.empty()) return {};
   const Way less = repertoire_->way_of(signature().abilities.less);
   const Way way = less && random_.percent(40) ? less : random_.pick(ways);
-  if (way.row->op->arity() != 2 || way.row->op->binders() > 0) return {};
+  if (way.row->op->arity() != 2 || way.row->op->binders() > 0 || way.row->op->has_lists()) return {};
 
   std::array<std::uint32_t, 2> levels{};
   const std::size_t first = random_.below(2);
@@ -314,7 +314,12 @@ Term TermBuilder::meeting(const Aim& aim) {
 
 // A term of that shape. A metavariable for a value is one only `as_value`: elsewhere any term will get there.
 Term TermBuilder::shaped(const Shape& shape, const Aim& aim, bool as_value) {
-  if (shape.op == nullptr) return as_value && shape.subset == 0 ? value(aim) : make(aim);
+  if (shape.op == nullptr) {
+    const bool is_of_values =
+        shape.subset == 0 ||
+        (shape.subset != Shape::any && signature().subsets[shape.subset].back().op->item() != nullptr);
+    return as_value && is_of_values ? value(aim) : make(aim);
+  }
   const Way way = repertoire_->way_of(shape.op);
   if (!way || !way.row->is_of(aim.sort)) return {};
   const auto parts = [&](std::size_t operand, const Aim& part) {
@@ -370,7 +375,8 @@ Term TermBuilder::wide(const Aim& aim) {
   Vector<std::pair<Way, std::size_t>> nesting;
   for (const Way& way : repertoire_->ways) {
     const std::size_t last = way.row->op->arity() - 1;
-    if (way.row->op->arity() > 1 && way.row->op->binders() == 0 && way.rule->premises[last].type &&
+    if (way.row->op->arity() > 1 && way.row->op->binders() == 0 && !way.row->op->has_lists() &&
+        way.rule->premises[last].type &&
         repertoire_->type_in(way.rule->premises[last].type) == repertoire_->type_in(way.rule->conclusion)) {
       nesting.emplace_back(way, last - random_.below(way.row->op->arity() == 2 ? 2 : 1));
     }

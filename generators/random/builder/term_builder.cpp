@@ -294,13 +294,13 @@ Term TermBuilder::recall(const Aim& aim) {
 Term TermBuilder::near_copy(const Term& term, const Signature& language) {
   if (term.op().payload() == Payload::natural && term.operands().empty() && !term.annotation())
     return Term::literal(term.op(), term.number() + 1);
-  if (term.operands().empty()) return term;
+  if (term.operands().empty() || term.op().has_lists()) return term;
   const Row& own = *language.row(term.op());
   const Row& other = random_.pick(language.rows());
   const auto is_alike = [](const TypingRule::Premise& a, const TypingRule::Premise& b) {
     return a.type == b.type && a.assumptions == b.assumptions;
   };
-  if (own.op->payload() == Payload::none && other.op->payload() == Payload::none &&
+  if (own.op->payload() == Payload::none && other.op->payload() == Payload::none && !other.op->has_lists() &&
       other.op->binders() == own.op->binders() && other.sorts == own.sorts &&
       other.operand_sorts == own.operand_sorts && other.rule.conclusion == own.rule.conclusion &&
       std::ranges::equal(own.rule.premises, other.rule.premises, is_alike) &&

@@ -151,10 +151,24 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term assemble(const Opened& opened, std::span<const Term> operands, std::span<const Name> binders);
   Term operand(const Opened& opened, std::size_t index, Aim aim, const Maker& maker, std::span<Name> binders);
   Term inside_boundary(const Opened& opened, const Aim& aim);
-  void assume_variables(const Opened& opened, std::size_t index, const Aim& aim);
+  bool assume_variables(const Opened& opened, std::size_t index, const Aim& aim);
+  std::optional<Nat> payload(const Opened& opened);
   void push_variable(Variables::Entry entry, int must_use);
   Type annotation(const Opened& opened);
   Nat number();
+
+  // Lists, in lists.cpp.
+  std::size_t any_length(std::size_t least, int size);
+  /// Gives the lists one length, and then their elements. False if they cannot have one.
+  bool close(std::span<const Node> lists, std::size_t least, int size, std::span<Vector<Node>> elements);
+  void choose_labels(std::span<const Node> labels);
+  bool assume_each(const Opened& opened, std::size_t index, const Aim& aim);
+  Term list(const Opened& opened, std::size_t index, const Aim& aim, const Maker& maker);
+  Term item(const Opened& opened, std::size_t index, std::span<const Node> elements, const Aim& aim,
+            const Maker& maker);
+  /// `part(sort)` makes up the parts of its elements that are open.
+  void make_up_list(const TypeNotation::List& notation, Node list, int size,
+                    const std::function<Node(Sort)>& part);
 
   // Using a variable or a constant, in uses.cpp.
   Head variable(std::uint32_t index, Node wanted);
@@ -243,8 +257,9 @@ class TermBuilder final : public Builder, Solver::Guide {
   Vector<Nat> assigned_;  // the names that earlier commands have assigned
   Vector<Nat> counters_;  // those of the loops around
   std::size_t inputs_ = 0;
-  int effort_ = INT32_MAX;  // how many more terms it may try to make
-  bool grounding_ = false;  // no part of a type that is made up now may stay open
+  std::size_t last_length_ = 1;  // of a list
+  int effort_ = INT32_MAX;       // how many more terms it may try to make
+  bool grounding_ = false;       // no part of a type that is made up now may stay open
 };
 
 }  // namespace lockstep

@@ -1,7 +1,17 @@
 // Making up the types that the rules leave open.
 #include "lockstep/generators/random/builder/term_builder.hpp"
+#include "lockstep/syntax/types/list_types.hpp"
 
 namespace lockstep {
+
+namespace {
+
+/// Whether that argument says what a term is, and is no index such as an effect.
+bool is_structure(const TypeFormer& former, std::size_t argument) {
+  return former.sort_of(argument) == 0 || is_of_lists(former.sort_of(argument));
+}
+
+}  // namespace
 
 TermBuilder::Node TermBuilder::judgment_of(Node type, Node like) {
   const TypeFormer* judgment = signature().judgment;
@@ -24,7 +34,7 @@ bool TermBuilder::same(Node a, Node b) const {
     if (former == nullptr || former == &types::named || former != unifier_.former(other) || --effort < 0)
       return false;
     for (std::size_t i = 0; i < unifier_.arity(one); ++i) {
-      if (former->sort_of(i) == 0 && !self(self, unifier_.argument(one, i), unifier_.argument(other, i)))
+      if (is_structure(*former, i) && !self(self, unifier_.argument(one, i), unifier_.argument(other, i)))
         return false;
     }
     return true;
@@ -44,7 +54,7 @@ bool TermBuilder::may_be(Node a, Node b) const {
     if (former != unifier_.former(other)) return false;
     if (former == &types::named) return unifier_.find(one) == unifier_.find(other);
     for (std::size_t i = 0; i < unifier_.arity(one) && !former->binds(); ++i) {
-      if (former->sort_of(i) == 0 && !self(self, unifier_.argument(one, i), unifier_.argument(other, i)))
+      if (is_structure(*former, i) && !self(self, unifier_.argument(one, i), unifier_.argument(other, i)))
         return false;
     }
     return true;
@@ -73,11 +83,13 @@ TermBuilder::Node TermBuilder::type_near(const Aim& aim) {
     const auto index =
         variables_.choose(random_, [](const Variables::Entry& entry) { return entry.scheme.generic.empty(); });
     Node near = index && random_.percent(50) ? variables_.at(*index).type : type_in(aim.judgment);
-    while (unifier_.arity(near) > 0 && !unifier_.former(near)->binds() && random_.percent(50))
+    while (unifier_.arity(near) > 0 && !unifier_.former(near)->binds() &&
+           (is_of_lists(unifier_.former(near)->sort) || random_.percent(50)))
       near = unifier_.argument(near, random_.below(unifier_.arity(near)));
     const auto is_modest = [&](const auto& self, Node type, int height) -> bool {
       for (std::size_t i = 0; i < unifier_.arity(type); ++i) {
-        if (height == 0 || !self(self, unifier_.argument(type, i), height - 1)) return false;
+        const int lower = height - (is_of_lists(unifier_.former(type)->sort) ? 0 : 1);
+        if (lower < 0 || !self(self, unifier_.argument(type, i), lower)) return false;
       }
       return true;
     };
@@ -122,6 +134,12 @@ TermBuilder::Node TermBuilder::type_of_former(const TypeFormer& former, int comp
     const bool is_body = former.binds() && i + 1 == former.arity();
     if (former.binds() && i == 0) {
       arguments.push_back(unifier_.atom({}));
+    } else if (const TypeNotation::List* list = list_in(former, i); list != nullptr && random_.percent(70)) {
+      make_up_list(*list, arguments.emplace_back(unifier_.fresh(list_sort)), 2 * height, [&](Sort sort) {
+        return sort == 0
+                   ? any_type(compound / 2, height - 1, grounding_ ? Position::parameter : Position::result)
+                   : unifier_.fresh(sort);
+      });
     } else if (former.sort_of(i) != 0 || (i % 2 == 1 && former.arity() > 3) ||
                (is_body && !grounding_ && random_.percent(60))) {
       arguments.push_back(
@@ -172,6 +190,8 @@ TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int or
 
 void TermBuilder::ground(Node type, const Boundary* boundary) {
   if (unifier_.is_ground(type)) return;  // which also gives up on a type that is too large
+  if (unifier_.former(type) == nullptr && unifier_.sort_of_variable(type) == label_sort)
+    choose_labels(std::span(&type, 1));
   const TypeFormer* former = unifier_.former(type);
   if (former == nullptr) {
     if (--effort_ < -1'000) throw DeadEnd();
@@ -197,6 +217,9 @@ void TermBuilder::ground(Node type, const Boundary* boundary) {
   for (std::size_t i = former->binds() ? 1 : 0; i < unifier_.arity(type); ++i) {
     const bool is_body = former->binds() && i + 1 == unifier_.arity(type);
     if (is_body) atoms_.push_back(unifier_.argument(type, 0));
+    if (const TypeNotation::List* list = list_in(*former, i))
+      make_up_list(*list, unifier_.argument(type, i), effort_ > 0 ? 2 : -1,
+                   [&](Sort sort) { return unifier_.fresh(sort); });
     ground(unifier_.argument(type, i), boundary);
     if (is_body) atoms_.pop_back();
   }
