@@ -40,12 +40,12 @@ if(lockstep_tunes_gcc) # it inlines less in one large batch
   set_target_properties(lockstep_generators PROPERTIES UNITY_BUILD_BATCH_SIZE 9)
 endif()
 lockstep_layer(properties USES opsem semantics generators PRIVATE $<BUILD_INTERFACE:Boost::headers>
-               COLD_FILES "laws/|logic/|exploration/|_text|faults|/.*/language|abilities|validation|runner/(bugs|catalogue|minimise|result|wording)")
-set(cold_parts "assignments|definition|document|files|phrase|query|reader|schema|system|type_schema")
+               COLD_FILES "laws/|logic/|exploration/|_text|faults|/.*/language|abilities|validation|search/(blame|focus)|runner/(bugs|catalogue|minimise|result|wording)")
+set(cold_parts "arithmetic|assignments|definition|document|dots|files|list_schema|phrase|query|reader|schema|system|type_schema")
 lockstep_layer(definitions USES properties COLD_FILES "equations/|grammar/|mutants/|reading/|tree/|/(${cold_parts})[.]"
                IDLE_FILES "typesetting/|warnings")
 lockstep_ship(languages)
-set(idle_commands "check|equal|explore|faults|list|merge|mutate|regress|run|shrink|typeset")
+set(idle_commands "check|diff|equal|explore|faults|list|merge|mutate|regress|run|shrink|typeset")
 set(idle_parts "cores|crashes|loading|main|man_page|options|saving|signals|usage")
 lockstep_layer(cli        COLD USES definitions PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>
                IDLE_FILES "cases/|reports/|/(${idle_commands}|${idle_parts})[.]")

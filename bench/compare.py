@@ -79,16 +79,19 @@ def theorems_and_definitions() -> None:
 
 
 def generation() -> None:
-    """Programs a second of `progress`, which is mostly their generation. The peer is iolang.lang."""
+    """Programs a second, of the generator alone and of `progress`, which also runs them. The peer is iolang.lang."""
+    def rates(path: Path, seed: int) -> Figures:
+        return {"alone": measure(OURS, "generate", path, seed)["programs_per_s"],
+                "progress": measure(OURS, "throughput", 0.5, seed, "progress", path)["programs_per_s"]}
+
     for path in [*SHIPPED, *sorted((ROOT / "examples/textbook").glob("*.lang"))]:
         listed = subprocess.check_output([LOCKSTEP, "list", "--define", path], text=True)
-        name = re.findall(r"^language (\S+)", path.read_text(), re.M)[0]
-        if path.stem == "iolang" or not re.search(rf"\b{name}/progress\b", listed):
+        if path.stem == "iolang" or f" {path.stem}/progress " not in listed:
             continue
-        runs = [[measure(OURS, "throughput", 1, seed, "progress", each) for each in (ROOT / "languages/iolang.lang", path)]
-                for seed in (1, 2, 3)]
-        theirs, ours = (middle([run[side] for run in runs], "programs_per_s") for side in (0, 1))
-        row(f"{path.stem}.lang, programs/s", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, 0.2)
+        runs = [(rates(ROOT / "languages/iolang.lang", seed), rates(path, seed)) for seed in (1, 2, 3)]
+        for what in ("alone", "progress"):
+            theirs, ours = (middle(list(side), what) for side in zip(*runs))
+            row(f"{path.stem}.lang, {what}", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, 0.2)
 
 
 def depth() -> None:
@@ -121,6 +124,18 @@ def redex() -> None:
             peer = "not found" if theirs is None else f"{1000 * theirs:.1f} ms"
             print(f"{fault:14}{ours['found']:>4}/20{ours['largest']:>9}{witness:>9}{1000 * ours['seconds']:>9.1f} ms{peer:>12}  "
                   f"{'met' if met else 'MISSED'}", flush=True)
+
+
+def holes() -> None:
+    """On how many of 10 seeds each is found within 10 s of one core, and the median time of those."""
+    for path in sorted((ROOT / "examples/holes").glob("*.lang")):
+        fault = re.findall(r"^fault (\S+)", path.read_text(), re.M)[0]
+        claim = (re.findall(r"^equations\n +(\S+)", path.read_text(), re.M) or ["progress"])[0]
+        words = ["check", f"{path}/{claim}", "--fault", fault, "--time", "10s", "--shrink-time", "1ms", "--jobs", "1", "--json"]
+        runs = [json.loads(subprocess.run([LOCKSTEP, *words, "--seed", str(seed)], capture_output=True).stdout) for seed in range(1, 11)]
+        times = [run["properties"][0]["seconds"] for run in runs if run["status"] == "failed"]
+        print(f"{path.stem:12}{len(times):>4}/10{f'{median(times):.2f} s' if times else '':>10}  {'met' if len(times) >= 9 else 'MISSED'}",
+              flush=True)
 
 
 def cost(*words: object) -> tuple[float, float]:
@@ -209,7 +224,7 @@ def relations() -> None:
 
 if __name__ == "__main__":
     parts = {"": [throughput, theorems_and_definitions, generation, evaluation, jobs], "scale": [scale], "depth": [depth],
-             "redex": [redex], "relations": [relations], "generation": [generation]}
+             "redex": [redex], "relations": [relations], "generation": [generation], "holes": [holes]}
     if " ".join(sys.argv[1:]) not in parts:
         sys.exit("usage: bench/run [scale | depth | redex | relations]")
     for part in parts[" ".join(sys.argv[1:])]:

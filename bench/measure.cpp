@@ -4,6 +4,7 @@
 //   lockstep-measure throughput SECONDS SEED [PROPERTY [FILE.lang]]
 //   lockstep-measure eval fib|loop|sum[-N] machine|tree
 //   lockstep-measure load FILE.lang
+//   lockstep-measure generate FILE.lang SEED
 //   lockstep-measure hunt FILE.lang FAULT SEEDS
 //   lockstep-measure depth FILE.lang CASES
 #include <fmt/format.h>
@@ -38,6 +39,18 @@ void throughput(double seconds, std::uint64_t seed, const std::string& name, con
              "\n",
              !tally.failed, static_cast<double>(cases.tests) / (cpu_seconds() - start),
              cases.mean(cases.total_size), cases.mean(cases.total_ticks), 1 - cases.mean(cases.timeouts));
+}
+
+void time_generation(const Language& language, std::uint64_t seed) {
+  const Generator generator({&language.signature}, language.idioms);
+  const double start = cpu_seconds();
+  double programs = 0;
+  double nodes = 0;
+  for (Random random(seed); cpu_seconds() - start < 0.5; programs += 100) {
+    for (int i = 0; i < 100; ++i) nodes += generator(Random(random.word())).term.size();
+  }
+  fmt::print("{{\"programs_per_s\": {}, \"mean_size\": {}}}\n", programs / (cpu_seconds() - start),
+             nodes / programs);
 }
 
 void time_loading(const std::string& path) {
@@ -123,6 +136,8 @@ int main(int argc, char** argv) try {
                words.size() > 4 ? load(words[4]) : iolang::language());
   } else if (mode == "load") {
     time_loading(words.at(1));
+  } else if (mode == "generate") {
+    time_generation(load(words.at(1)), std::stoull(words.at(2)));
   } else if (mode == "hunt") {
     hunt(load(words.at(1)).with_fault(words.at(2)), std::stoull(words.at(3)));
   } else if (mode == "depth") {

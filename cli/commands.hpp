@@ -14,6 +14,7 @@ Exit regress(const Call& call);
 Exit faults(const Call& call);
 Exit explore(const Call& call);
 Exit mutate(const Call& call);
+Exit diff(const Call& call);
 Exit equal(const Call& call);
 Exit typeset(const Call& call);
 Exit query(const Call& call);

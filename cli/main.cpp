@@ -163,11 +163,13 @@ int run_command_line(int argc, char** argv, std::vector<Language> more) {
   account_for_crashes();
   std::string complaint;
   Exit status = Exit::wrong_call;
+  bool is_inconclusive = false;
   const auto attempt = [&](const auto& action) {
     try {
       action();
     } catch (const Diagnostic& diagnostic) {
       complaint += diagnostic.what();
+      is_inconclusive = diagnostic.is_inconclusive;
     } catch (const definitions::Mistake& mistake) {
       complaint += mistake.what();
     } catch (const std::bad_alloc&) {
@@ -179,6 +181,7 @@ int run_command_line(int argc, char** argv, std::vector<Language> more) {
   attempt([&] { status = run(argc, argv, std::move(more)); });
   attempt(flush);
   write_all(STDERR_FILENO, printable(complaint));
+  if (is_inconclusive) return static_cast<int>(Exit::inconclusive);
   return static_cast<int>(complaint.empty() ? status : Exit::wrong_call);
 }
 

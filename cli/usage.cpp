@@ -65,6 +65,7 @@ const Flag jobs       {"--jobs", "N", "Worker processes (default: all cores, or 
 const Flag against    {"--against", "COMMAND", "Test the engine that this shell command starts", text<&Options::against>};
 const Flag exec       {"--exec", "'COMMAND {}'", "Test a tool that takes a source file, and prints the outputs and the value", text<&Options::exec>};
 const Flag without    {"--without", "OP,OP", "Use no such operator", operators<&Restriction::without>, true};
+const Flag focus      {"--focus", "NAME,NAME", "Only programs that use these rules or forms, and run them", operators<&Restriction::focus>, true};
 const Flag max_number {"--max-number", "N", "No number above this in a program, on its tape or in its run",
                        [](Options& o, Value v) { o.restriction.max_number = parse_natural(v); }};
 const Flag coverage   {"--coverage", "", "Print how often each rule, frame and clause was used", on<&Options::coverage>};
@@ -89,7 +90,7 @@ std::vector<Command> command_table() {
       {"--time", "TIME", "Time for each property, such as 30s", duration<&Options::time>},
       size, exhaustive, jobs,
       {"--shard", "I/N", "Test only the I-th of N parts: see `merge`", [](Options& o, Value v) { o.shard = parse_shard(v); }},
-      fault, against, exec, without, max_number, timeout, shrink_time,
+      fault, against, exec, without, focus, max_number, timeout, shrink_time,
       {"--keep-going", "", "Go on after a failure, and report each distinct bug once", on<&Options::keep_going>},
       {"--save", "DIR", "Replay the cases in DIR first, and save counterexamples there", text<&Options::save>},
       coverage, json, junit, page},
@@ -117,7 +118,7 @@ std::vector<Command> command_table() {
 
     {"generate", commands::generate, "Print well-typed programs, one a line", at_most_one, Naming::language, "LANG", a_language,
      {{"--tests", "N", "How many (default 20)", number<&Options::tests>}, seed, size, exhaustive,
-      {"--only", "var,lam,app", "Use only these operators", operators<&Restriction::only>}, without, max_number,
+      {"--only", "var,lam,app", "Use only these operators", operators<&Restriction::only>}, without, focus, max_number,
       {"--count", "", "With --exhaustive, print how many there are of each size", on<&Options::count>},
       fault, {"--json", "", "Print requests of the engine protocol", on<&Options::json>}},
      {"generate interop --tests 5 --seed 1", "generate afflang --exhaustive 11 --only var,lam,app --count"}},
@@ -163,6 +164,11 @@ std::vector<Command> command_table() {
       {"--fail-under", "PERCENT", "Status 1 if fewer of the mutants are noticed", [](Options& o, Value v) { o.fail_under = parse_percentage(v); }},
       json, page},
      {"mutate refs", "mutate mine.lang --save cases", "mutate mine.lang --suite cases --fail-under 90"}},
+
+    {"diff", commands::diff, "Show what a change to a language did", two, Naming::nothing, "LANG", "The old definition, and then the new",
+     {seed, {"--tests", "N", "How many programs of each, and cases for each claim (default 3000)", number<&Options::tests>}, jobs,
+      {"--save", "DIR", "Save there what differs, as cases of the new language", text<&Options::save>}, json, page},
+     {"diff languages/iolang.lang mine/iolang.lang"}},
 
     {"equal", commands::equal, "Test an equation in generated contexts", two, Naming::nothing, "TERM", "The left side, and then the right",
      {{"--lang", "LANG", a_language, text<&Options::language>}, seed,

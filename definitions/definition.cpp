@@ -6,6 +6,7 @@
 #include "lockstep/definitions/equations/property.hpp"
 #include "lockstep/definitions/patterns/instance.hpp"
 #include "lockstep/definitions/patterns/schema.hpp"
+#include "lockstep/definitions/relations/elaboration.hpp"
 #include "lockstep/definitions/theorems/theorems.hpp"
 #include "lockstep/generators/random/generator.hpp"
 #include "lockstep/opsem/patterns/system.hpp"
@@ -28,7 +29,9 @@ Term wrapper_of(const Dialect& dialect, const Phrase& phrase) {
   if (written.op() == nullptr || hole == written.parts.end() || open != 1 ||
       !schema.unknowns.type_names.empty() ||
       written.op()->bound_in(static_cast<std::size_t>(hole - written.parts.begin())) > 0)
-    phrase.fail("a program runs as one form around it, such as `reset e`");
+    phrase.fail(
+        "a program runs as one form around it, such as `reset e`; as a function of it; or as what its judgment "
+        "gives");
   const Unknowns unknowns = schema.finished();
   Instance instance(*dialect.signature, unknowns);
   instance.terms[hole->unknown()] = Term::variable(context_hole, 0);
@@ -83,7 +86,8 @@ void add_engines(const std::shared_ptr<Relations>& relations, Language& language
       if (std::ranges::any_of(redex.operands, &Shape::op) || redex.number || !redex.annotations.empty())
         language.signature.redexes.push_back(redex);
     }
-    if (const tree::Program* program = dialect.program(); program != nullptr && program->runs_as)
+    if (const tree::Program* program = dialect.program();
+        program != nullptr && program->runs_as && !dialect.translates())
       language.machine.wrap(wrapper_of(dialect, *program->runs_as));
   }
   if (!dialect.entries(Section::denotation).empty()) {
@@ -98,6 +102,14 @@ void add_engines(const std::shared_ptr<Relations>& relations, Language& language
     if (!states.empty() && states.size() == machine->state.size() && !frees &&
         std::ranges::none_of(machine->state, &patterns::StatePart::is_keyed))
       denote_states(language, tree, std::move(states));
+  }
+  if (dialect.translates())
+    language.machine.translate = language.denotation.translate = read_translation(relations);
+  if (!relations->elaborations.empty()) {
+    language.signature.elaborate = [relations](const Term& term, std::span<Derived> derivation) {
+      Search search(*relations, nullptr, UINT32_MAX);
+      elaborate(search, term, derivation);
+    };
   }
   const auto spawns = [](const patterns::Reduction& rule) {
     return std::ranges::count(rule.actions, patterns::Action::Kind::spawn, &patterns::Action::kind) > 0;

@@ -13,7 +13,7 @@ namespace {
 
 constexpr auto section_names = std::to_array<std::string_view>(
     {"syntax", "sugar", "state", "judgment", "program", "typing", "helpers", "reduction", "denotation",
-     "effect", "equations", "relation", "relation", "theorems", "semantics", "claim", "agree"});
+     "effect", "equations", "relation", "relation", "theorems", "semantics", "claim", "agree", "conversion"});
 
 /// The words that begin a block may have capitals, and a colon after them.
 std::string plain_word(std::string_view word) {
@@ -189,15 +189,12 @@ void read_section(Section section, const Block& block, Patch& patch) {
   const bool is_one_word = !opening.empty() && first_word(remark).first.empty();
   Span header;
   if (section == Section::semantics) return read_semantics(after, block, patch);
-  if (section == Section::typing && is_one_word &&
-      !suggestion(opening, {"affine", "unrestricted", "linear"}).empty() && opening != "affine" &&
-      opening != "unrestricted") {
+  const bool is_use = opening == "affine" || opening == "linear" || opening == "unrestricted";
+  if (section == Section::typing && is_one_word && !is_use &&
+      !suggestion(opening, {"affine", "unrestricted", "linear"}).empty())
     Phrase(head).fail(
-        fmt::format("`typing` may be `affine` or `unrestricted`, and not `{}`; with `affine`, a variable is "
-                    "used at most once",
-                    opening));
-  }
-  if (section == Section::typing && is_one_word && (opening == "affine" || opening == "unrestricted")) {
+        fmt::format("`typing` may be `linear`, `affine` or `unrestricted`, and not `{}`", opening));
+  if (section == Section::typing && is_one_word && is_use) {
     patch.push_back({Section::use, head});
   } else if (section == Section::denotation && opening == "with") {
     patch.push_back({Section::store, remark});
@@ -235,7 +232,8 @@ bool may_be_one_rule(const Line& one, const Line& other) {
 bool read_block(const Block& block, Patch& patch) {
   const auto [word, rest] = first_word(block.whole);
   const std::string_view next = first_word(rest).first;
-  const bool is_production = word != plain_word(word) && (next.starts_with("::=") || next.starts_with("+="));
+  const bool is_production =
+      (word != plain_word(word) || word == "conversion") && (next.starts_with("::=") || next.starts_with("+="));
   if (const auto section = section_named(word); section && !is_production) {
     read_section(*section, block, patch);
   } else if (word == "remove") {
@@ -357,6 +355,8 @@ std::string Line::name() const {
 Span Line::body() const { return name().empty() || bar.source ? span : first_word(span).second; }
 
 std::string Line::key() const {
+  if (section == Section::judgment)
+    return std::to_string(span.begin) + span.source->name;  // see `read_judgments`
   if (std::string own = name(); !own.empty() || is_one_line(section)) return own;
   if (section == Section::declaration) return notation_key(span);
   const Phrase phrase(span);

@@ -27,6 +27,7 @@ enum class Section : std::uint8_t {
 
   claim,
   agree,
+  conversion,
   use,    // `typing affine`
   store,  // `denotation with …`
 };

@@ -5,6 +5,7 @@
 #include "lockstep/properties/runner/wording.hpp"
 #include "lockstep/syntax/notation/encoding.hpp"
 #include "lockstep/syntax/notation/rejection.hpp"
+#include "lockstep/syntax/notation/source.hpp"
 
 namespace lockstep::cli {
 
@@ -12,6 +13,7 @@ namespace lockstep::cli {
 class Diagnostic : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+  bool is_inconclusive = false;  // the program may be right after all
 };
 
 /// "@input", "@fuel" and the others.
@@ -53,7 +55,9 @@ class CaseFile {
   /// The same, but it throws `Diagnostic`.
   Program require_program(const Language& language) const;
   Diagnostic diagnostic(const Rejection& rejection) const {
-    return Diagnostic{rejection.diagnostic(name, text_)};
+    Diagnostic made{rejection.diagnostic(name, text_)};
+    made.is_inconclusive = dynamic_cast<const Undecided*>(&rejection) != nullptr;
+    return made;
   }
   std::string summary(const Rejection& rejection) const { return rejection.summary(text_); }
   /// The subject that `@property` names, if it names one other than LANG/against. Throws `Diagnostic`.

@@ -12,6 +12,7 @@
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/support/text.hpp"
+#include "lockstep/syntax/notation/source.hpp"
 
 namespace lockstep::cli {
 namespace {
@@ -108,6 +109,8 @@ Replay replay_as_written(const Call& call, Supervisor& supervisor, const CaseFil
   Program program;
   try {
     program = file.program(language);
+  } catch (const Undecided& undecided) {
+    return {Replay::Status::inconclusive, std::string("limit: ") + undecided.what()};
   } catch (const Rejection& rejection) {
     if (!file.expected.ending && !call.options.bless_rejections) throw file.diagnostic(rejection);
     Replay result = compared(file.expected, Expectation::of(rejection));

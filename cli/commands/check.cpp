@@ -12,6 +12,7 @@
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/cli/system/subprocess.hpp"
+#include "lockstep/properties/search/focus.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep::cli {
@@ -57,6 +58,11 @@ class CheckRun {
       if (subject.language != nullptr) languages.push_back(subject.language);
     }
     require_operators(options_.restriction, languages);
+    if (!options_.restriction.focus.empty() && options_.exhaustive > 0)
+      throw Abort("--focus is for random programs, and refuses --exhaustive");
+    for (const Language* language :
+         options_.restriction.focus.empty() ? std::vector<const Language*>() : languages)
+      Focus(*language, Generator({&language->signature}, {}), options_.restriction.focus);
   }
 
   Report run() {
@@ -66,7 +72,7 @@ class CheckRun {
                   plan_.seed,
                   {options_.operands, options_.tests, seconds, options_.size, options_.exhaustive,
                    options_.fault, options_.against, options_.exec, options_.restriction.without,
-                   most ? most->to_string() : "", options_.keep_going},
+                   most ? most->to_string() : "", options_.keep_going, options_.restriction.focus},
                   options_.shard.value_or(Shard()),
                   false,
                   {}};
@@ -133,6 +139,7 @@ class CheckRun {
       if (std::ranges::any_of(rows, [&](const Row* row) { return row->op->name() == name; }))
         text += " --without " + shell_word(name);
     }
+    for (const std::string& name : restriction.focus) text += " --focus " + shell_word(name);
     if (restriction.max_number) text += " --max-number " + restriction.max_number->to_string();
     if (after_saved) text += " --save " + shell_word(options_.save);
     return options_.keep_going && (after_saved || after_found) ? text + " --keep-going" : text;

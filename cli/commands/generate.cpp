@@ -46,6 +46,9 @@ Exit commands::generate(const Call& call) {
   for (std::uint64_t index = 0; index < most; ++index) {
     const std::optional<Cases::Case> next = cases.at(index);
     if (!next) break;
+    if (next->wasted && !options.restriction.focus.empty())
+      throw Abort(
+          fmt::format("no program of {} was found that uses and runs what --focus names", language.name()));
     if (next->wasted)
       throw Abort(fmt::format("no random program of {} keeps within --max-number", language.name()));
     print(options.json ? request_line(index + 1, request_fields(language, next->program))

@@ -19,8 +19,8 @@ Json json_of(const Query::Result& result) {
   for (const auto& [name, term] : result.outputs) json["outputs"][name] = term;
   for (const Event& event : result.events)
     json["events"].push_back(Json::array({event.kind->name, event.value.to_string()}));
-  for (const auto& [depth, rule, judgment] : result.derivation)
-    json["derivation"].push_back({{"depth", depth}, {"rule", rule}, {"judgment", judgment}});
+  for (const Derived& line : result.derivation)
+    json["derivation"].push_back({{"depth", line.depth}, {"rule", line.rule}, {"judgment", line.judgment}});
   return json;
 }
 

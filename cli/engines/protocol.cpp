@@ -58,6 +58,8 @@ Program checked_program(const Signature& signature, const ParsedJson& request) {
     const std::string& source = text_field(request, "source");
     try {
       return read_program(signature, source, checking);
+    } catch (const Undecided&) {
+      throw;
     } catch (const Rejection& rejection) {
       refuse(rejection.summary(source));
     }
@@ -150,6 +152,8 @@ std::string answer(const std::function<Served(const std::string& language)>& ser
     const auto [language, engine] = serve(text_field(request, "lang"));
     if (language == nullptr) return reply(R"("outcome":"unsupported")");
     return reply(reply_fields(engine(*language, requested_program(language->signature, request))));
+  } catch (const Undecided&) {
+    return reply(R"("outcome":"limit")");
   } catch (const std::logic_error& wrong) {  // of the request, or of a rule that threw
     return reply(rejection_fields(wrong.what()));
   } catch (const LimitExceeded& exceeded) {

@@ -197,6 +197,7 @@ Json json_of(const Report::Settings& settings) {
   if (!settings.without.empty()) json["without"] = settings.without;
   if (!settings.max_number.empty()) json["max_number"] = settings.max_number;
   if (settings.keep_going) json["keep_going"] = true;
+  if (!settings.focus.empty()) json["focus"] = settings.focus;
   return json;
 }
 
@@ -212,7 +213,8 @@ Report::Settings settings_of(const ParsedJson& json) {
           json.contains("without") ? json.at("without").get<std::vector<std::string>>()
                                    : std::vector<std::string>(),
           json.value("max_number", ""),
-          json.value("keep_going", false)};
+          json.value("keep_going", false),
+          json.value("focus", std::vector<std::string>())};
 }
 
 }  // namespace

@@ -20,6 +20,7 @@ struct Report {
     std::vector<std::string> without{};
     std::string max_number{};
     bool keep_going = false;
+    std::vector<std::string> focus{};
   };
 
   /// A definition that was tested.

@@ -173,6 +173,23 @@ std::string table_row(const Result& result) {
   return row + "\n";
 }
 
+/// A pass says little of a typing rule that fewer than one case in 200 needed.
+static std::string hardly_needed(const Report& report) {
+  std::string text;
+  for (const LanguageSummary& language : summarise(report)) {
+    std::string rare;
+    for (const auto& [probe, hits] : language.coverage) {
+      if ((probe.starts_with("typing ") || probe.starts_with("helper ")) && hits > 0 &&
+          200 * hits < language.statistics.tests)
+        rare += fmt::format("{}{} ({})", rare.empty() ? "" : ", ", short_name(probe, language.name),
+                            counted(hits, "use"));
+    }
+    if (!rare.empty())
+      text += fmt::format("\nhardly ever needed in {}: {}; see --focus\n", language.name, rare);
+  }
+  return report.status() == Result::Status::passed && report.settings.focus.empty() ? text : "";
+}
+
 std::string conclusion(const Report& report, bool with_coverage) {
   std::string text;
   if (with_coverage) {
@@ -180,7 +197,7 @@ std::string conclusion(const Report& report, bool with_coverage) {
   }
   const std::string verdict =
       painted(colour_of(report.status()), report.interrupted ? "interrupted" : to_string(report.status()));
-  return text + known_cases_of(report) + failures_of(report) +
+  return text + known_cases_of(report) + failures_of(report) + hardly_needed(report) +
          fmt::format("\n{} with seed {}: {}{}\n", verdict, report.seed, report.tally(), first_warnings(report));
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <deque>
 #include <list>
 
 #include "lockstep/cli/console.hpp"
@@ -32,7 +33,7 @@ class Search {
         start_(finding.next),
         end_(end),
         confirming_(confirming),
-        ring_(64 + (16 * effort.jobs)),
+        ring_(64 + (448 * std::min<std::size_t>(effort.jobs, 8)) + (16 * effort.jobs)),
         working_on_(effort.jobs) {}
 
   void run() && {
@@ -68,9 +69,27 @@ class Search {
     Child child;
   };
 
-  /// Chunks end at multiples of their size, wherever the search starts.
+  /// Chunks end at multiples of their size, wherever the search starts. Cases that are made from each other are
+  /// one chunk, or else each worker would have to make them all.
   std::uint64_t start_of(std::uint64_t chunk) const {
-    return std::clamp(((start_ / effort_.chunk) + chunk) * effort_.chunk, start_, std::max(start_, end_));
+    const std::uint64_t shards = effort_.shard.count;
+    if (starts_.empty() || chunk < first_known_) {
+      starts_ = {start_};
+      first_known_ = 0;
+    }
+    while (chunk >= first_known_ + starts_.size()) {
+      const std::uint64_t start = starts_.back();
+      const auto [boundary, is_linked] = trial_.boundary_after((start * shards) + effort_.shard.index - 1);
+      const std::uint64_t whole =
+          boundary == UINT64_MAX ? UINT64_MAX : (boundary - effort_.shard.index + shards) / shards;
+      const std::uint64_t usual = std::min(((start / effort_.chunk) + 1) * effort_.chunk, whole);
+      starts_.push_back(
+          std::clamp(is_linked && effort_.takes_stretches ? whole : usual, start_, std::max(start_, end_)));
+      if (starts_.size() <= 4 * ring_.size()) continue;
+      starts_.pop_front();
+      ++first_known_;
+    }
+    return starts_[chunk - first_known_];
   }
   std::uint64_t size_of(std::uint64_t chunk) const { return start_of(chunk + 1) - start_of(chunk); }
 
@@ -195,6 +214,8 @@ class Search {
   Finding& finding_;
   std::uint64_t start_;
   std::uint64_t end_;
+  mutable std::deque<std::uint64_t> starts_;  // of the latest chunks
+  mutable std::uint64_t first_known_ = 0;
   bool confirming_;
   Stopwatch clock_;
   Shared<Board> board_;

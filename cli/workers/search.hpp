@@ -22,6 +22,7 @@ struct Effort {
   std::uint64_t chunk = 128;                 // how many cases a worker takes at once
   bool may_give_up = false;                  // on a property that can only end inconclusive
   bool can_hang = true;                      // or else a case that is too slow is a limit
+  bool takes_stretches = true;               // whole, and not in chunks; see `Cases`
 };
 
 struct Finding {

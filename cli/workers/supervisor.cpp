@@ -95,6 +95,7 @@ void Supervisor::prepare(Effort& effort, const Plan& plan) {
   stop_engine();
   effort.patience = patience();
   effort.may_give_up = !against_ && !options_.hunt && plan.exhaustive == 0;
+  effort.takes_stretches = !against_;
   if (!against_) return;
   effort.at_exit = [this] { stop_engine(); };
   effort.be_patient = [this] { against_->engine().be_patient(true); };

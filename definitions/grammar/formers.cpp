@@ -60,6 +60,7 @@ TypeFormer::Form form_of_type(const Alternative& alternative, const std::vector<
     return form_of_type(alternative, {pieces[0].list->item[0],
                                       {TypeNotation::Piece::Kind::literal, pieces[0].list->separator, true},
                                       pieces[0].list->item[0]});
+  if (pieces.size() == 2 && is_argument(pieces[0]) && is_argument(pieces[1])) return prefix;
   if (!is_argument(pieces.front()) || !is_argument(pieces.back()))
     return is_argument(pieces.front()) || is_argument(pieces.back()) ? prefix : atom;
   const std::string& word =
@@ -94,6 +95,7 @@ const TypeFormer* shared_former(std::vector<TypeNotation::Piece> pieces, TypeFor
   }
   const std::map<std::string, std::string_view> usual{
       {"->", "arrow"}, {"-o", "lolli"}, {"*", "tensor"}, {"+", "sum"}};
+  if (symbol.empty()) symbol = "app";
   std::string_view name = usual.contains(symbol) ? usual.at(symbol) : interned(symbol);
   // The protocol knows a former by its name, its sort and its arity.
   const std::size_t arity = TypeNotation(pieces).sorts.size();
@@ -179,8 +181,11 @@ const TypeFormer* read_former(Dialect& dialect, const Alternative& alternative, 
     pieces.push_back(piece);
   }
   if (phrase.has_dots() && phrase.find("<") != Phrase::npos) dialect.symbols.push_back(Phrase::angles);
-  if (pieces[0].kind != Kind::literal && pieces[0].list == nullptr &&
-
+  const auto is_type = [&](const TypeNotation::Piece& piece) {
+    return piece.kind == Kind::argument && piece.sort == sort;
+  };
+  const bool is_application = pieces.size() == 2 && std::ranges::all_of(pieces, is_type);
+  if (pieces[0].kind != Kind::literal && pieces[0].list == nullptr && !is_application &&
       (pieces.size() == 1 || pieces[1].kind != Kind::literal || pieces[0].kind == Kind::binder ||
        pieces[0].sort == label_sort)) {
     phrase.fail("a type needs a keyword or a symbol of its own, as its first or second token");

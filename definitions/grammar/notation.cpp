@@ -263,6 +263,7 @@ bool can_arise(const Dialect& dialect, const TypeFormer& former) {
   };
   return std::ranges::any_of(dialect.forms,
                              [&](const Form& form) { return std::ranges::any_of(form.rules, gives); }) ||
+         std::ranges::any_of(dialect.signature->bridges, gives) ||
          std::ranges::any_of(dialect.helpers, [&](const auto& helper) {
            return std::ranges::any_of(helper.second->cases,
                                       [&](const auto& own) { return std::ranges::any_of(own.head, has); });

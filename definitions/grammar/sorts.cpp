@@ -26,8 +26,7 @@ void include_sorts(Dialect& dialect) {
   }
 }
 
-void set_apart(Dialect& dialect) {
-  Sorts reached = sorts::only(0);
+Sorts reached_from(const Dialect& dialect, Sorts reached) {
   for (std::size_t round = 0; round < dialect.signature->sort_names.size(); ++round) {
     for (const Form& form : dialect.forms) {
       if ((form.sorted.sorts & reached) == 0) continue;
@@ -37,8 +36,35 @@ void set_apart(Dialect& dialect) {
       }
     }
   }
+  return reached;
+}
+
+/// If programs run as something else, the sorts of terms which that line or a frame mentions.
+Sorts targets(const Dialect& dialect) {
+  std::vector<Phrase> phrases;
+  for (const Line& line : dialect.document.in_force(Section::program)) {
+    if (Phrase(line.span).find("runs as") != Phrase::npos) phrases.emplace_back(line.span);
+  }
+  for (const Production& production : dialect.productions) {
+    for (const Alternative& frame : production.alternatives) {
+      if (production.label == "contexts" && !phrases.empty()) phrases.push_back(frame.phrase);
+    }
+  }
+  Sorts found = 0;
+  for (const Phrase& phrase : phrases) {
+    for (const Token& token : phrase.tokens())
+      found |=
+          dialect.is(token, Metavariable::Kind::term) ? dialect.sorts_of(*dialect.metavariable(token.text)) : 0;
+  }
+  return found;
+}
+
+void set_apart(Dialect& dialect) {
+  const Sorts written = reached_from(dialect, sorts::only(0));
+  const Sorts reached = reached_from(dialect, written | targets(dialect));
   for (Form& form : dialect.forms) {
     form.sorted.is_apart = (form.sorted.sorts & reached) == 0 || form.map;
+    form.sorted.is_target = !form.sorted.is_apart && (form.sorted.sorts & written) == 0;
     if (form.sorted.is_apart && form.parts.role != Role::variable) form.parts.role = Role::run_time;
     if (form.parts.role == Role::run_time && form.parts.payload == Payload::natural && !form.state &&
         form.parts.notation[0].kind == Operator::Piece::Kind::payload &&
@@ -261,7 +287,8 @@ std::size_t spread_binder(Form& form, Form& item, std::size_t binder, const Phra
 }
 
 void complete_untyped_form(const Dialect& dialect, Form& form) {
-  if (dialect.is_typed && form.parts.role != Role::run_time && !form.sorted.is_apart) {
+  if (dialect.is_typed && form.parts.role != Role::run_time && !form.sorted.is_apart &&
+      !form.sorted.is_target) {
     form.text.phrase.fail(fmt::format(
         "`{}` has no typing rule: give it one under `typing`, or mark it `run-time`", form.text.phrase.text()));
   }

@@ -5,6 +5,7 @@
 #include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/syntax/notation/parser.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
+#include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 #include "lockstep/syntax/types/inference.hpp"
 
@@ -15,7 +16,8 @@ namespace {
 /// language cannot read the term.
 Term term_in(const Signature& signature, const Term& term) try {
   const auto is_known = [](const auto& self, const Signature& language, const Term& node) -> bool {
-    return language.row(node.op()) != nullptr && std::ranges::all_of(node.operands(), [&](const Term& operand) {
+    return (is_list(node.op()) || language.row(node.op()) != nullptr) &&
+           std::ranges::all_of(node.operands(), [&](const Term& operand) {
              return deep([&] { return self(self, language.inside(node.op()), operand); });
            });
   };
@@ -36,11 +38,14 @@ Verdict differing(Verdict verdict, std::string_view kind) {
   return verdict;
 }
 
-Verdict typed_differently(const Type& before, const Type& after) {
-  const auto said = [](const Type& type) { return type ? "type " + sketch(type) : "rejected"; };
-  if (said(before) == said(after)) return {};
+Verdict typed_differently(const Behaviour& before, const Behaviour& after) {
+  const auto said = [](const Behaviour& own) -> std::string {
+    if (own.gave_up) return "no type within the checker's limit";
+    return own.program.type ? "type " + sketch(own.program.type) : "rejected";
+  };
+  if (said(before) == said(after) || (!before.program.type && !after.program.type)) return {};
   return differing(mismatch({"original", "mutant", {{said(before), said(after), true}}}),
-                   before && after ? differences::type : differences::acceptance);
+                   before.program.type && after.program.type ? differences::type : differences::acceptance);
 }
 
 }  // namespace
@@ -52,8 +57,13 @@ Behaviour Behaviour::checked(const Language& language, const Program& program) t
   }
   const Term term = term_in(language.signature, program.term);
   if (!term) return {Kind::rejected};
-  const Type type = type_of(language.signature, term);
-  return {type ? Kind::ran : Kind::rejected, {term, type, program.input, program.budget}};
+  const auto result = infer_silently(language.signature, term);
+  const auto* error = std::get_if<TypeError>(&result);
+  return {error == nullptr ? Kind::ran : Kind::rejected,
+          {term, error == nullptr ? std::get<Type>(result) : Type(), program.input, program.budget},
+          {},
+          {},
+          error != nullptr && error->gave_up};
 } catch (const Rejection&) {
   return {Kind::rejected};
 
@@ -81,8 +91,9 @@ bool Behaviour::can_be_expected() const {
 Verdict difference(const Language& original, const Behaviour& before, const Language& mutant,
                    const Behaviour& after) {
   using enum Behaviour::Kind;
-  if (!before.can_be_expected() || (after.kind == unknown && !after.program.type)) return Verdict::vacuous();
-  Verdict verdict = typed_differently(before.program.type, after.program.type);
+  if (!before.can_be_expected() || before.gave_up || (after.kind == unknown && !after.program.type))
+    return Verdict::vacuous();
+  Verdict verdict = typed_differently(before, after);
   if (before.kind == rejected || after.kind == rejected || after.kind == unknown) return verdict;
   if (after.kind == torn) return differing(mismatch(after.engines), differences::result);
 

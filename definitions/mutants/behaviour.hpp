@@ -15,7 +15,8 @@ struct Behaviour {
   Kind kind;
   Program program{};  // as this language reads it, with its type
   Trace trace{};
-  Sides engines{};  // if it is torn
+  Sides engines{};       // if it is torn
+  bool gave_up = false;  // it is rejected only in that the checker met a limit
 
   /// Only checks it, so the trace is empty. The program may have been made for another mutant of the language.
   static Behaviour checked(const Language& language, const Program& program);

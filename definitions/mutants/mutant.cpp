@@ -52,6 +52,26 @@ bool keeps_key(const Line& line, const std::string& patch) try {
   return false;
 }
 
+/// How many of the rule's premises are about an operand that has one already. A mutant with more of those has
+/// only dropped a premise, as another does.
+std::size_t repeats_in(const Dialect& dialect, Line line, const std::string& text) try {
+  if (line.section != Section::typing || text.empty()) return 0;
+  line.span = Span::of("<mutant>", text);
+  line.bar = {};
+  index_entry(line.span);
+  const Entry entry(dialect, line);
+  std::set<std::string> subjects;
+  std::size_t repeats = 0;
+  for (const tree::Premise& premise :
+       entry.as<tree::Rule>() != nullptr ? entry.as<tree::Rule>()->premises : std::vector<tree::Premise>()) {
+    if (const auto* typing = premise.as<tree::Typing>())
+      repeats += subjects.insert(typing->subject.text()).second ? 0U : 1U;
+  }
+  return repeats;
+} catch (const Mistake&) {
+  return 0;
+}
+
 void add_line_mutants(const Dialect& dialect, Section section, bool ticks_count, std::vector<Mutant>& all) {
   const std::vector<Entry>& lines = dialect.entries(section);
   const bool is_typing = section == Section::typing || section == Section::program;
@@ -70,7 +90,9 @@ void add_line_mutants(const Dialect& dialect, Section section, bool ticks_count,
                     patch_of(lines, line, edit.text),
                     is_typing || (section == Section::helpers && !is_on_terms),
                     !is_typing};
-      if (keeps_key(line, mutant.patch)) all.push_back(std::move(mutant));
+      if (keeps_key(line, mutant.patch) &&
+          repeats_in(dialect, line, edit.text) <= repeats_in(dialect, line, mutant.before))
+        all.push_back(std::move(mutant));
     }
   }
 }
@@ -86,9 +108,13 @@ std::vector<Mutant> mutants_of(const Document& document, const Language& languag
   const Dialect dialect(document);
   std::vector<Mutant> all = grammar_mutants(dialect, ticks_count);
   if (language.signature.is_affine()) {
-    all.push_back({Section::use, "typing", "drop-condition", "typing affine", "typing unrestricted",
+    all.push_back({Section::use, "typing", "drop-condition",
+                   language.signature.is_linear() ? "typing linear" : "typing affine", "typing unrestricted",
                    "typing unrestricted\n", true});
   }
+  if (language.signature.is_linear())
+    all.push_back(
+        {Section::use, "typing", "drop-condition", "typing linear", "typing affine", "typing affine\n", true});
   for (const Section section : {Section::program, Section::helpers, Section::typing, Section::reduction,
                                 Section::denotation, Section::effect, Section::relation})
     add_line_mutants(dialect, section, ticks_count, all);

@@ -4,11 +4,14 @@
 namespace lockstep::definitions {
 namespace {
 
-/// No program has such a form. So a laxer rule for it accepts no more programs, and no claim can fail by it.
-bool types_run_time_form(const Dialect& dialect, const Line& line) {
+/// No program has such a form, or needs such a judgment. So a laxer rule accepts no more programs, and no claim
+/// about them can fail by it.
+bool types_only_states(const Dialect& dialect, const Line& line) {
+  const std::uint32_t needed = dialect.signature->judgments_under(dialect.signature->usual_judgment);
   return line.section == Section::typing && std::ranges::any_of(dialect.forms, [&](const Form& form) {
-           return form.op->role() == Role::run_time &&
-                  std::ranges::count(form.rules, line.name(), &TypingRule::name) > 0;
+           const auto rule = std::ranges::find(form.rules, line.name(), &TypingRule::name);
+           return rule != form.rules.end() &&
+                  (form.op->role() == Role::run_time || (needed >> rule->judgment & 1U) == 0);
          });
 }
 
@@ -72,10 +75,39 @@ void change_formers(LineEditor& editor, const Phrase& part) {
     if (is_type(i) && part.has(i + 1, "[") && part.touches(i + 1))
       editor.offer("change-type", {{part.between(i + 1, part.after(i + 1)), ""}});
     const Phrase call = part.from(i);
-    if (!call.starts_as_call() || !(call.has(0, "gen") || dialect.helpers.contains(call[0].text))) continue;
+    if (!call.starts_as_call() ||
+        !(call.has(0, "gen") || call.has(0, "many") || dialect.helpers.contains(call[0].text)))
+      continue;
     const std::vector<Phrase> arguments = call.arguments();
     if (!arguments.empty() && i > 0)
       editor.offer("drop-call", {{call.until(call.after(1)), arguments.back().text()}});
+  }
+}
+
+/// A premise loses its `likewise` or its `many`, or is made in another judgment of the same shape that leads
+/// there.
+void change_judgments(LineEditor& editor, const tree::Rule& rule) {
+  const Dialect& dialect = editor.dialect();
+  for (std::size_t i = 0; i < rule.premises.size(); ++i) {
+    const auto offer = [&](std::string_view kind, const auto& change) {
+      tree::Rule changed = rule;
+      change(changed.premises[i]);
+      if (!(changed == rule)) editor.offer_node(kind, std::move(changed));
+    };
+    offer("drop-likewise", [](tree::Premise& own) { own.is_likewise = false; });
+    offer("drop-condition", [](tree::Premise& own) {
+      if (own.context && std::erase(*own.context, tree::Assumption(tree::Many{})) > 0 && own.context->empty())
+        own.context.reset();
+    });
+    const auto* typing = rule.premises[i].as<tree::Typing>();
+    const std::uint32_t reached = typing != nullptr ? dialect.signature->judgments_under(typing->judgment) : 0;
+    for (std::size_t other = 0; other < dialect.judgments.size(); ++other) {
+      if ((reached >> other & 1U) == 0 || dialect.judgments[other].notation.size() != typing->notation.size())
+        continue;
+      offer("change-judgment", [&](tree::Premise& own) {
+        std::get<tree::Typing>(own.says).notation = dialect.judgments[other].notation;
+      });
+    }
   }
 }
 
@@ -83,7 +115,7 @@ void change_formers(LineEditor& editor, const Phrase& part) {
 
 void edit_typing(LineEditor& editor) {
   const Entry& entry = editor.entry();
-  const bool may_loosen = !types_run_time_form(editor.dialect(), entry);
+  const bool may_loosen = !types_only_states(editor.dialect(), entry);
   if (entry.section == Section::helpers) editor.offer_removal();
 
   Phrase rule = editor.whole();
@@ -100,6 +132,7 @@ void edit_typing(LineEditor& editor) {
       entry.node,
       [&](const tree::Rule& own) {
         if (may_loosen) editor.drop_each(&tree::Rule::premises, kind_of_dropping);
+        change_judgments(editor, own);
         add_parts(own.premises, own.conclusion.place);
       },
       [&](const tree::Case& own) {

@@ -69,6 +69,10 @@ Pattern Schema::read_whole(const Phrase& phrase, const Signature& language, Sort
   Parsed parsed = span.reading([&] { return parse(language, span.so_far(), span.begin, *this); });
   Resolver resolver(parsed, this);
   possible_ = resolver.possible(language, parsed.term);
+  // Where programs are translated, `n1 + n2` is about what the machine runs.
+  Sorts targets = 0;
+  for (const Row& row : language.rows()) targets |= row.is_target ? row.sorts : 0;
+  if (wanted == sorts::any && (possible_ & targets) != 0 && !is_relational) wanted = targets;
   if (language.has_sorts() || wanted != sorts::any)
     parsed.term = span.reading([&] { return resolver.resolved(language, Term(parsed.term), wanted); });
   offsets_ = {parsed.offsets.begin(), parsed.offsets.end()};

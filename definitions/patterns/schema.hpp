@@ -82,6 +82,7 @@ class Schema final : public Metasyntax {
 
  private:
   Type read_type(Lexer& lexer, const std::function<Type()>& part) override;
+  bool starts_type(const Token& word) const override;
   std::optional<Sort> sort_of_variable(const Type& variable) const override;
   std::span<const TypeFormer* const> more_formers() const override { return dialect_.other_formers; }
   bool starts(const Lexer& lexer) const override;

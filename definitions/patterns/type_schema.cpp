@@ -47,6 +47,12 @@ void Schema::require_sort(const Phrase& phrase, const Type& type, Sort sort) con
           : fmt::format("this is of another sort than `{}`, which is expected here", wanted->letters[0]));
 }
 
+bool Schema::starts_type(const Token& word) const {
+  const auto helper = dialect_.helpers.find(word.text);
+  return dialect_.is(word, MetaKind::type) || dialect_.is(word, MetaKind::type_variable) || word.text == "_" ||
+         (helper != dialect_.helpers.end() && helper->second->is_function);
+}
+
 Type Schema::read_type(Lexer& lexer, const std::function<Type()>& part) {
   const Token token = lexer.peek();
   if (token.kind != Token::Kind::word) return {};

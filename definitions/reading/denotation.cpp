@@ -306,7 +306,7 @@ class DenotationReader {
         clause.patterns.resize(1 + form.op->annotations());
         clause.patterns[0].kind = formulas::Pattern::Kind::variable;
         clause.result.kind = formulas::Formula::Kind::local;
-      } else if (form.op->role() == Role::run_time) {
+      } else if (form.op->role() == Role::run_time || (dialect_.translates() && !form.sorted.is_target)) {
         continue;
       } else {
         form.text.phrase.fail(

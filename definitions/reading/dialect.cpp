@@ -104,14 +104,16 @@ Dialect::Dialect(const Document& text)
       embedded(text.embedded ? std::make_unique<Dialect>(*text.embedded) : nullptr),
       signature(std::make_shared<Signature>(text.name)),
       is_typed(std::ranges::count(text.lines, Section::typing, &Line::section) > 0) {
-  for (const Entry& entry : entries(Section::use))
-    signature->set_use(entry.as<tree::Setting>()->words == "affine" ? Signature::Use::affine
-                                                                    : Signature::Use::unrestricted);
+  for (const Entry& entry : entries(Section::use)) {
+    const std::string_view word = entry.as<tree::Setting>()->words;
+    signature->set_use(word == "affine" ? Signature::Use::affine : Signature::Use::unrestricted);
+    if (word == "linear") signature->set_use(Signature::Use::linear);
+  }
   read_grammars(*this);
   read_formers(*this);
   read_forms(*this);
   read_declarations(*this);
-  read_judgment(*this);
+  read_judgments(*this);
 
   read_helpers(*this);
   read_typing(*this);
@@ -240,6 +242,15 @@ const std::vector<Entry>& Dialect::entries(Section section) const {
 
 const tree::Program* Dialect::program() const {
   return entries(Section::program).empty() ? nullptr : entries(Section::program)[0].as<tree::Program>();
+}
+
+bool Dialect::translates() const {
+  if (program() == nullptr || !program()->runs_as) return false;
+  const auto* typing = program()->premises.empty() ? nullptr : program()->premises[0].as<tree::Typing>();
+  return std::ranges::any_of(program()->runs_as->tokens(), [&](const Token& token) {
+    return term_functions.contains(token.text) ||
+           (typing != nullptr && typing->gives && typing->gives->is(token.text));
+  });
 }
 
 bool Dialect::is_arithmetic(const Phrase& phrase) const {

@@ -95,10 +95,14 @@ struct StateText {
   bool is_keyed = false;          // by names; then `initial` is its default, if it has one
 };
 
-/// The sorts of the further indices: before the `|-`, and after the type.
+/// A form of typing. Its further indices are arguments of the signature's former `judgment`, from `first` on.
 struct Judgment {
-  std::vector<Sort> left;
-  std::vector<std::pair<std::string, Sort>> right;  // each with the token before it
+  std::vector<std::string_view> notation;             // as a `tree::Typing` has it
+  std::vector<Sort> left{};                           // the sorts of the indices before the `|-`
+  std::vector<std::pair<std::string, Sort>> right{};  // and after the type, each with the token before it
+  std::size_t first = 1;
+  Sorts gives = 0;  // of the term that it puts out
+  std::optional<Phrase> declared{};
 };
 
 struct Dialect {
@@ -125,6 +129,8 @@ struct Dialect {
   const std::vector<Entry>& entries(Section section) const;
   /// The line `program`, or null.
   const tree::Program* program() const;
+  /// Whether programs run as another term altogether, and not just inside a form.
+  bool translates() const;
   Phrase phrase(const Span& span) const { return Phrase(span, symbols); }
   /// What may stand in a place that the metavariable describes.
   Sorts sorts_of(const Metavariable& sort) const;
@@ -145,7 +151,11 @@ struct Dialect {
   std::vector<std::pair<const TypeFormer*, Alternative>> formers;
   std::vector<const TypeFormer*> other_formers;  // names as types, and the embedded language's
   std::vector<StateText> state;
-  Judgment judgment;
+  std::vector<Judgment> judgments;  // the first is `e : a`
+  std::vector<std::string_view> type_signs{"<:",
+                                           "::"};  // of the relations on types that may stand under `typing`
+  std::map<std::string, std::vector<std::string>, std::less<>>
+      rule_variables;  // by typing rule, the names of its types
   std::map<std::string, TypeHelper*, std::less<>> helpers;
   Lexer::Symbols symbols;
   std::set<std::string, std::less<>> keywords;       // and symbols, of terms
@@ -181,9 +191,9 @@ void complete_untyped_form(const Dialect& dialect, Form& form);
 std::size_t spread_binder(Form& form, Form& item, std::size_t binder, const Phrase& place);
 /// In a language with no `typing`, gives every term the one type.
 void type_trivially(Dialect& dialect);
-void read_judgment(Dialect& dialect);
+void read_judgments(Dialect& dialect);
 /// Whether a line of `typing` or `helpers` is a case of a helper, and no typing rule.
-bool is_helper(const Entry& entry);
+bool is_helper(const Dialect& dialect, const Entry& entry);
 void read_helpers(Dialect& dialect);
 void read_typing(Dialect& dialect);
 /// Finds the usual abbreviations, which the parser knows, and gives their forms their roles.

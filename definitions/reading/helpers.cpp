@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "lockstep/definitions/patterns/schema.hpp"
+#include "lockstep/syntax/types/solver.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -18,7 +19,9 @@ TypeHelper shape_of_helper(Dialect& dialect, const Entry& glued) {
          (head.after(at) > at + 1 || head[at].kind == Token::Kind::dots ||
           dialect.type_keywords.contains(head[at].text) || dialect.metavariable(head[at].text)))
     at = head.after(at);
-  if (head.find("<:") != Phrase::npos) at = head.find("<:");
+  for (const std::string_view sign : dialect.type_signs) {
+    if (head.find(sign) != Phrase::npos && (sign == "<:" || at >= head.size())) at = head.find(sign);
+  }
   if (at == 0 || at >= head.size() || head.has(at, "="))
     head.fail(
         "expected a case of a function, as in `io(nat) = nat`, or a named rule of a relation, as in `refl  a "
@@ -91,6 +94,33 @@ void read_helper_case(const Dialect& dialect, const Entry& entry, TypeHelper& he
   helper.cases.push_back(std::move(own));
 }
 
+/// By trying whether it takes `(lam X. X) a` to `a`, for each former that may be either.
+void find_beta(const Signature& signature, TypeHelper& conversion) {
+  const auto constant = [&](Sort sort) {
+    const auto found = std::ranges::find_if(
+        signature.formers(), [&](const TypeFormer* each) { return each->sort == sort && each->arity() == 0; });
+    return found != signature.formers().end() ? Type(**found) : Type::named(Name("Y"));
+  };
+  const auto reduces = [&](const Type& redex) {
+    try {
+      return call(conversion, std::span(&redex, 1)) == constant(0);
+    } catch (const LimitExceeded&) {
+      return false;
+    }
+  };
+  for (const TypeFormer* binder : signature.formers()) {
+    Vector<Type> parts(binder->arity(), Type::named(Name("X")));
+    for (std::size_t i = 1; i + 1 < parts.size(); ++i) parts[i] = constant(binder->sort_of(i));
+    for (const TypeFormer* binary : signature.formers()) {
+      if (!binder->binds() || binary->binds() || binary->arity() != 2 ||
+          !reduces(Type(*binary, Type(*binder, parts), constant(0))))
+        continue;
+      conversion.application = binary;
+      conversion.abstraction = binder;
+    }
+  }
+}
+
 /// A function is on terms if one of its cases has a word that no type can have.
 void find_term_functions(Dialect& dialect) {
   const auto is_of_terms = [&](const Token& token) {
@@ -127,11 +157,13 @@ void find_term_functions(Dialect& dialect) {
 
 }  // namespace
 
-bool is_helper(const Entry& entry) {
+bool is_helper(const Dialect& dialect, const Entry& entry) {
   const auto* rule = entry.as<tree::Rule>();
   return entry.section == Section::helpers || rule == nullptr ||
          (rule->conclusion.as<tree::Typing>() == nullptr &&
-          (entry.name().empty() || rule->conclusion.place.find("<:") != Phrase::npos));
+          (entry.name().empty() || std::ranges::any_of(dialect.type_signs, [&](std::string_view sign) {
+             return rule->conclusion.place.find(sign) != Phrase::npos;
+           })));
 }
 
 void read_helpers(Dialect& dialect) {
@@ -141,7 +173,7 @@ void read_helpers(Dialect& dialect) {
     for (const Line& line : dialect.lines(section)) {
       const bool is_on_terms =
           line.name().empty() && dialect.term_functions.contains(Phrase(line.span)[0].text);
-      const bool is_one = section == Section::helpers ? !is_on_terms : is_helper(Entry(dialect, line));
+      const bool is_one = section == Section::helpers ? !is_on_terms : is_helper(dialect, Entry(dialect, line));
       owners.push_back(is_one ? &declare_helper(dialect, line) : nullptr);
     }
   }
@@ -150,6 +182,13 @@ void read_helpers(Dialect& dialect) {
     for (const Entry& entry : dialect.entries(section)) {
       if (TypeHelper* helper = *owner++) read_helper_case(dialect, entry, *helper);
     }
+  }
+  for (const Entry& entry : dialect.entries(Section::conversion)) {
+    const auto known = dialect.helpers.find(entry.as<tree::Setting>()->words);
+    if (known == dialect.helpers.end() || !known->second->is_function || known->second->arity != 2)
+      entry.fail("`conversion` names a function of `helpers` that takes one type");
+    find_beta(*dialect.signature, *known->second);
+    dialect.signature->conversion = known->second;
   }
 }
 

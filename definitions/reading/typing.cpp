@@ -1,5 +1,4 @@
-// The sections `judgment`, `typing` and `program`. A form's name and its binding are read off its
-// rules.
+// The sections `typing` and `program`. A form's name and its binding are read off its rules.
 #include <fmt/format.h>
 
 #include "lockstep/definitions/patterns/schema.hpp"
@@ -16,7 +15,7 @@ using Step = TypingRule::Step;
 std::vector<tree::Assumption> assumptions_of(const tree::Premise& premise) {
   std::vector<tree::Assumption> all = premise.context.value_or(std::vector<tree::Assumption>());
   std::erase_if(all, [](const auto& each) {
-    return std::holds_alternative<tree::Index>(each) || std::holds_alternative<tree::Ambient>(each);
+    return !std::holds_alternative<tree::Variable>(each) && !std::holds_alternative<tree::TypeVariable>(each);
   });
   return all;
 }
@@ -73,10 +72,12 @@ class RuleReader {
     if (!assumptions_of(conclusion).empty())
       name_of(assumptions_of(conclusion)[0]).fail("only a premise brings a variable into scope");
     subject_ = schema_.term(typing->subject);
+    rule_.judgment = typing->judgment;
     if (subject_.is_metavariable()) {
-      dialect_.signature->subsumption =
-          about_itself(premises, [&] { return judgment(entry.as<tree::Rule>()->conclusion); }, typing->subject);
-      return;
+      const tree::Rule& rule = *entry.as<tree::Rule>();
+      rule_.probe = Probe("typing " + dialect_.document.name + "/" + rule_.name);
+      return dialect_.signature->bridges.push_back(
+          about_itself(premises, [&] { return judgment(rule.conclusion); }, typing->subject));
     }
     read_subject();
     for (const tree::Premise& premise : premises) schema_.within(premise, [&] { read_premise(premise); });
@@ -94,16 +95,31 @@ class RuleReader {
   /// A rule whose one judgment among the premises is of the term itself.
   TypingRule about_itself(const std::vector<tree::Premise>& premises, const std::function<Type()>& conclusion,
                           const Phrase& place) {
+    std::optional<TypingRule::Restriction> restriction;
+    if (subject_.is_metavariable() && schema_[subject_].is(TypingKind::subset))
+      restriction = {schema_[subject_].subset()};
     for (const tree::Premise& premise : premises) {
-      if (premise.as<tree::Typing>() == nullptr) {
+      const auto* typing = premise.as<tree::Typing>();
+      if (const auto* grammar = premise.as<tree::OfGrammar>()) {
+        restriction = {dialect_.subset_of(*grammar), grammar->holds};
+      } else if (typing == nullptr) {
         schema_.condition(premise);
       } else {
-        rule_.premises.push_back({{}, judgment(premise)});
-        rule_.premises.back().text = premise.place.text();
+        if (subject_.is_metavariable() && !(typing->subject == place))
+          typing->subject.fail("a rule for any term has premises about that term alone");
+        rule_.premises.emplace_back();
+        for (const tree::Assumption& each : assumptions_of(premise)) {
+          if (!std::holds_alternative<tree::TypeVariable>(each))
+            name_of(each).fail("a rule for any term binds no variable");
+          rule_.premises.back().type_assumptions.push_back(assumed(std::get<tree::TypeVariable>(each)));
+        }
+        describe(rule_.premises.back(), premise);
       }
       add_conditions(premise.place);
     }
-    if (rule_.premises.size() != 1) place.fail("a rule for any term needs one premise about that term");
+    if (rule_.premises.empty() || (rule_.premises.size() > 1 && !subject_.is_metavariable()))
+      place.fail("a rule for any term needs one premise about that term");
+    rule_.premises[0].restriction = restriction;
     rule_.conclusion = conclusion();
     add_conditions(place);
     return finished();
@@ -200,10 +216,18 @@ class RuleReader {
   Type judgment(const tree::Premise& premise) {
     const tree::Typing& judged = *premise.as<tree::Typing>();
     const std::vector<Phrase> indices = indices_of(premise);
-    auto [type, rest] = schema_.leading_type(judged.type);
+    auto [type, rest] = judged.type.empty() && judged.judgment > 0
+                            ? std::pair(schema_.unknowns.type("", 0), judged.type)
+                            : schema_.leading_type(judged.type);
     if (!dialect_.signature->has_sorts()) schema_.require_sort(judged.type, type, 0);
-    const Judgment& shape = dialect_.judgment;
-    std::vector<Type> parts{type};
+    const Judgment& shape = dialect_.judgments[judged.judgment];
+    const TypeFormer* whole = dialect_.signature->judgment;
+    std::vector<Type> parts{normal(type)};
+    // Those of the other judgments are anything.
+    const auto pad = [&](std::size_t size) {
+      while (parts.size() < size) parts.push_back(schema_.unknowns.type("", whole->sort_of(parts.size())));
+    };
+    pad(shape.first);
     const bool is_implicit = rest.empty() && indices.empty();
     const auto index = [&](const Phrase& place, const Type& read, Sort sort) {
       parts.push_back(is_implicit ? schema_.unknowns.type(fmt::format("#{}", parts.size()), sort) : read);
@@ -227,7 +251,58 @@ class RuleReader {
     for (std::size_t i = 0; i < shape.left.size(); ++i)
       index(is_implicit ? rest : indices[i], is_implicit ? Type() : schema_.type(indices[i], shape.left[i]),
             shape.left[i]);
-    return parts.size() == 1 ? parts[0] : Type(*dialect_.signature->judgment, parts);
+    if (dialect_.judgments.size() > 1) {
+      pad(whole->arity() - 1);
+      parts.emplace_back(*dialect_.signature->judgments[judged.judgment].tag);
+    }
+    return parts.size() == 1 ? parts[0] : Type(*whole, parts);
+  }
+
+  /// With a variable for the normal form of each part that may have another: what is written in the term, what
+  /// a condition gives, and a former that the conversion may do away with.
+  Type normal(const Type& type) {
+    const TypeHelper* conversion = dialect_.signature->conversion;
+    if (conversion == nullptr) return type;
+    const auto computes = [&](const TypeHelper::Case& own) {
+      return own.head[0].is(*type.former()) && !own.head[1].is(*type.former());
+    };
+    if (!type.is_variable() && (type.arity() == 0 || std::ranges::none_of(conversion->cases, computes)))
+      return type.map([&](const Type& part) { return normal(part); });
+    if (type.is_variable()) {
+      std::set<std::uint32_t> written;
+      for (const Type& each : rule_.annotations) add_variables_of(each, written);
+      const bool is_result = schema_.unknowns.type_names[type.number()].empty();
+      if (schema_.unknowns.type_sorts[type.number()] != 0 || (!is_result && !written.contains(type.number())))
+        return type;
+      if (normals_.contains(type.number())) return normals_.at(type.number());
+    }
+    Type made = schema_.unknowns.type("", 0);
+    schema_.conditions.push_back({Condition::Kind::converts, {type, made}, conversion});
+    if (type.is_variable()) normals_[type.number()] = made;
+    return made;
+  }
+
+  void describe(TypingRule::Premise& premise, const tree::Premise& written) {
+    const auto is_many = [](const tree::Assumption& own) { return std::holds_alternative<tree::Many>(own); };
+    premise.type = judgment(written);
+    premise.text = written.place.text();
+    premise.judgment = written.as<tree::Typing>()->judgment;
+    premise.is_likewise = written.is_likewise;
+    premise.sees_only_many = written.context && std::ranges::any_of(*written.context, is_many);
+  }
+
+  /// The same operand again, under the same binders.
+  void read_further(const tree::Premise& written, const Phrase& subject, std::size_t index) {
+    const Operand bound = std::exchange(whole_.operands[index], {whole_.operands[index].name});
+    TypingRule::Premise first = std::exchange(rule_.premises[index], {});
+    read_operand(written, subject);
+    if (whole_.operands[index].scope != bound.scope || whole_.operands[index].type_scope != bound.type_scope)
+      written.place.fail("the premises for one operand bind the same variables");
+    rule_.steps.back() = {Step::Kind::further, rule_.further.size()};
+    rule_.further.push_back(std::exchange(rule_.premises[index], std::move(first)));
+    rule_.further.back().operand = index;
+    rule_.further.back().is_likewise = true;
+    rule_.further.back().is_closed = written.has_ambient(true);
   }
 
   void add_conditions(const Phrase& source) { add_conditions(source, rule_); }
@@ -307,7 +382,10 @@ class RuleReader {
   void read_operand(const tree::Premise& written, const Phrase& subject) {
     const auto [part, index] = operand_named(subject, written);
     TypingRule::Premise& premise = part->rule.premises[index];
+    if (premise.type && part == &whole_) return read_further(written, subject, index);
     if (premise.type) written.place.fail(fmt::format("`{}` has a premise already", subject.until(1).text()));
+    if (written.is_likewise && std::ranges::count(rule_.steps, Step::Kind::premise, &Step::kind) == 0)
+      written.place.fail("`likewise` follows the typing of another operand");
     if (part != &whole_) return read_item(written, *part, index);
     const auto context = std::ranges::find(form_->contexts, index);
     const bool is_context = context != form_->contexts.end();
@@ -324,8 +402,7 @@ class RuleReader {
                whole_.binders().size() - static_cast<std::size_t>(form_->contexts.end() - context));
       }
     }
-    premise.type = judgment(written);
-    premise.text = written.place.text();
+    describe(premise, written);
     add_conditions(written.place);
     rule_.steps.push_back({Step::Kind::premise, index});
   }
@@ -362,8 +439,9 @@ class RuleReader {
 
     for (const tree::Variable& variable : own) assume(variable, item, index, *binder_of(item, variable.name));
     item.cursors.insert(schema_.cursor_of(*written.each));
-    item.rule.premises[index].type = judgment(written);
-    item.rule.premises[index].text = written.place.text();
+    describe(item.rule.premises[index], written);
+    if (written.as<tree::Typing>()->gives)
+      written.place.fail("a judgment that puts out a term is not repeated over a list");
     add_conditions(written.place, item.rule);
     item.rule.steps.push_back({Step::Kind::premise, index});
   }
@@ -445,7 +523,13 @@ class RuleReader {
   void assume(const tree::Variable& assumption, Part& part, std::size_t operand, std::size_t binder) {
     TypingRule::Premise& premise = part.rule.premises[operand];
     const bool generalises = assumption.type.has(0, "gen (") && !dialect_.helpers.contains("gen");
-    premise.assumptions.push_back(schema_.type(assumption.type.from(generalises ? 1 : 0)));
+    const bool is_many = assumption.type.has(0, "many (") && !dialect_.helpers.contains("many") &&
+                         !dialect_.type_keywords.contains("many");
+    premise.assumptions.push_back(normal(schema_.type(assumption.type.from(generalises || is_many ? 1 : 0))));
+    if (is_many) {
+      premise.many.resize(premise.assumptions.size());
+      premise.many.back() = true;
+    }
     if (!dialect_.signature->has_sorts()) schema_.require_sort(assumption.type, premise.assumptions.back(), 0);
     if (generalises || !premise.generalised.empty()) {
       premise.generalised.resize(premise.assumptions.size());
@@ -456,16 +540,20 @@ class RuleReader {
 
   // X        X <: a
   void assume(const tree::TypeVariable& assumption, std::size_t operand, std::size_t binder) {
+    rule_.premises[operand].type_assumptions.push_back(assumed(assumption));
+    whole_.operands[operand].type_scope.push_back(binder);
+  }
+
+  TypingRule::TypeAssumption assumed(const tree::TypeVariable& assumption) {
     const Type variable = schema_.type(assumption.name);
     schema_.require_sort(assumption.name, variable, type_variable_sort);
-    rule_.premises[operand].type_assumptions.push_back(
-        {variable.number(), assumption.bound ? schema_.type(*assumption.bound) : Type()});
-    whole_.operands[operand].type_scope.push_back(binder);
+    return {variable.number(), assumption.bound ? schema_.type(*assumption.bound) : Type()};
   }
 
   TypingRule finished() {
     rule_.variables = schema_.unknowns.type_sorts.size();
     rule_.sorts = schema_.unknowns.type_sorts;
+    dialect_.rule_variables[rule_.name] = schema_.unknowns.type_names;
     return rule_;
   }
 
@@ -514,44 +602,30 @@ class RuleReader {
   TypingRule& rule_ = whole_.rule;
   Form*& form_ = whole_.form;
   std::string payload_;
+  std::map<std::uint32_t, Type> normals_;
 };
 
-}  // namespace
-
-// judgment  a |- e : t ; b
-void read_judgment(Dialect& dialect) {
-  for (const Entry& entry : dialect.entries(Section::judgment)) {
-    const tree::Premise& judgment = entry.as<tree::Rule>()->conclusion;
-    const auto sort_of = [&](const Phrase& letter) {
-      if (letter.size() != 1 || !dialect.is(letter[0], TypingKind::type))
-        letter.expected(0, "a metavariable for a type, as in `judgment a |- e : t ; b`");
-      return static_cast<Sort>(dialect.metavariable(letter[0].text)->index);
-    };
-    for (const Phrase& index : indices_of(judgment)) dialect.judgment.left.push_back(sort_of(index));
-    if (!judgment.said.has(1, ":")) judgment.said.expected(1, "`e : a`");
-    const Phrase types = judgment.said.from(2);
-    sort_of(types.until(1));
-
-    using Piece = TypeNotation::Piece;
-    std::vector<Piece> pieces{{Piece::Kind::argument, "_", false}};
-    const auto add = [&](std::string_view word, Sort sort) {
-      pieces.insert(pieces.end(), {{Piece::Kind::literal, std::string(word), true},
-                                   {Piece::Kind::argument, "_", true, sort}});
-    };
-    for (std::size_t at = 1; at < types.size(); at += 2) {
-      add(types[at].text,
-          dialect.judgment.right.emplace_back(types[at].text, sort_of(types.between(at + 1, at + 2))).second);
-      dialect.symbols.push_back(interned(types[at].text));
-    }
-    for (const Sort sort : dialect.judgment.left) add("under", sort);
-    if (pieces.size() == 1) continue;
-    const auto notation = std::make_shared<TypeNotation>(pieces);
-    const auto former = std::make_shared<TypeFormer>(
-        TypeFormer{"judgment", TypeFormer::Form::binding, "judgment", notation.get(), type_variable_sort - 1});
-    dialect.signature->owned.insert(dialect.signature->owned.end(), {notation, former});
-    dialect.signature->judgment = former.get();
+/// Programs are of the first judgment that has rules, unless `program` says otherwise. Subsumption is the one
+/// declarative rule that needs no search among rules, since once for each term is enough.
+void settle_judgments(Dialect& dialect) {
+  Signature& signature = *dialect.signature;
+  std::size_t first = dialect.judgments.size() - 1;
+  for (const Form& form : dialect.forms) {
+    for (const TypingRule& rule : form.rules) first = std::min(first, rule.judgment);
   }
+  signature.usual_judgment = signature.program ? signature.program->premises[0].judgment : first;
+  const auto stays = [](const TypingRule& rule) {
+    return std::ranges::count(rule.premises, rule.judgment, &TypingRule::Premise::judgment) > 0;
+  };
+  const auto own = std::ranges::find_if(signature.bridges, stays);
+  if (std::ranges::count_if(signature.bridges, stays) != 1 || own->premises.size() > 1 ||
+      own->premises[0].restriction || !own->premises[0].type_assumptions.empty())
+    return;
+  signature.subsumption = std::move(*own);
+  signature.bridges.erase(own);
 }
+
+}  // namespace
 
 void read_typing(Dialect& dialect) {
   // The conclusions are read with drafts of the operators, which have no names and bind nothing yet.
@@ -559,7 +633,7 @@ void read_typing(Dialect& dialect) {
   for (Form& form : dialect.forms)
     drafts.add_row(form.declare(dialect, fmt::format("draft/{}", drafts.rows().size())));
   for (const Entry& entry : dialect.entries(Section::typing)) {
-    if (!is_helper(entry)) RuleReader(dialect, drafts, entry.name()).read(entry);
+    if (!is_helper(dialect, entry)) RuleReader(dialect, drafts, entry.name()).read(entry);
   }
   const tree::Program* program = dialect.program();
   if (program != nullptr && program->sort && !dialect.is((*program->sort)[0], TypingKind::term))
@@ -569,6 +643,17 @@ void read_typing(Dialect& dialect) {
     dialect.signature->program = reader.about_itself(
         program->premises, [&] { return reader.schema().type(*program->type); }, *program->type);
   }
+  if (program != nullptr && program->preserves) {
+    RuleReader reader(dialect, drafts, "preserves");
+    const auto* typing = program->preserves->as<tree::Typing>();
+    if (typing == nullptr)
+      program->preserves->place.expected(0, "the typing of the machine's states, as in `preserves t : a`");
+    dialect.signature->preserved = reader.about_itself(
+        {*program->preserves},
+        [&] { return reader.schema().leading_type(program->type.value_or(typing->type)).first; },
+        typing->subject);
+  }
+  settle_judgments(dialect);
   for (Form& form : dialect.forms) {
     if (form.rules.empty()) complete_untyped_form(dialect, form);
     if (!form.text.name.empty()) form.parts.full_name = form.text.name;

@@ -293,7 +293,14 @@ Goal GoalReader::related(const Instantiated& found, const Phrase& place) {
 
 Goal GoalReader::typed(const tree::Premise& premise, const tree::Typing& typing) {
   if (!dialect_.is_typed) premise.place.fail("this is a typing, but the language has no `typing`");
-  Goal goal{Goal::Typed{}, {schema_.argument(typing.subject, sorts::declared)}};
+  const Signature& language = *dialect_.signature;
+  const bool is_usual =
+      typing.judgment == 0 && std::ranges::none_of(language.rows(), [](const Row& row) {
+        return row.rule.conclusion &&
+               (row.rule.judgment == 0 || std::ranges::count(row.alternatives, 0, &TypingRule::judgment) > 0);
+      });
+  Goal goal{Goal::Typed{is_usual ? language.usual_judgment : typing.judgment},
+            {schema_.argument(typing.subject, sorts::declared)}};
   for (const tree::Assumption& assumption : premise.context.value_or(std::vector<tree::Assumption>())) {
     if (std::holds_alternative<tree::Ambient>(assumption)) continue;
     const auto* own = std::get_if<tree::Variable>(&assumption);
@@ -301,7 +308,11 @@ Goal GoalReader::typed(const tree::Premise& premise, const tree::Typing& typing)
     goal.inputs.push_back(schema_.argument(own->name, sorts::variables));
     goal.inputs.push_back(schema_.argument(own->type, sorts::types));
   }
-  goal.outputs.push_back(schema_.argument(typing.type, sorts::types));
+  goal.outputs.push_back(typing.type.empty() && typing.judgment > 0
+                             ? type_pattern(schema_.unknowns.type("", 0), premise.place.span())
+                             : schema_.argument(typing.type, sorts::types));
+  if (typing.gives)
+    goal.outputs.push_back(schema_.argument(*typing.gives, dialect_.judgments[typing.judgment].gives));
   return goal;
 }
 

@@ -66,8 +66,12 @@ struct Search::Attempt {
   Vector<Shared> shared{};
 };
 
-Search::Search(const Relations& system, const Rules* rules, std::uint64_t most_steps, Tape tape)
-    : Evaluator(*system.dialect), machine(rules), most_steps_(most_steps), tape_(std::move(tape)) {}
+Search::Search(const Relations& relations, const Rules* rules, std::uint64_t most_steps, Tape tape)
+    : Evaluator(*relations.dialect),
+      system(relations),
+      machine(rules),
+      most_steps_(most_steps),
+      tape_(std::move(tape)) {}
 
 World Search::after(World world, const EventKind& kind, Nat value) {
   happenings_.push_back({{&kind, std::move(value), 0}, world.events});

@@ -52,7 +52,7 @@ struct Shared {
 class Search final : public Evaluator {
  public:
   /// A step is one rule whose inputs fit. Once they are spent the search `is_cut`, and everything fails.
-  Search(const Relations& system, const Rules* rules, std::uint64_t most_steps, Tape tape = {});
+  Search(const Relations& relations, const Rules* rules, std::uint64_t most_steps, Tape tape = {});
 
   /// All of them, or only those with the outputs that `wanted` has. That may be empty, and may have none for
   /// any.
@@ -79,6 +79,7 @@ class Search final : public Evaluator {
   /// Keeps the reason for a failure, if none so far was deeper.
   void blame(const std::function<std::string()>& reason);
 
+  const Relations& system;
   const Rules* machine;
   const patterns::Cells* cells = nullptr;
   /// Then a goal stops at so many answers, and tries its rules in an order that `random` gives: a sample.

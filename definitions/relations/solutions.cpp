@@ -249,7 +249,8 @@ bool Solutions::fits(Cursor& cursor, const Goal& goal) {
       return fmt::format("{} {} `{}`", premise, cursor.closure != nullptr ? "gets as far as" : "gives",
                          fmt::join(found, "` and `"));
     const Term subject = goal.as<Goal::Typed>() != nullptr ? instance_.build(goal.inputs[0]) : Term();
-    return premise + " does not hold" + (subject && !goal.is_negated ? why_untyped(search_, subject) : "");
+    return premise + " does not hold" +
+           (subject && !goal.is_negated ? why_untyped(search_, goal, subject) : "");
   });
 }
 

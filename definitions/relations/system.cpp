@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "lockstep/definitions/patterns/maps.hpp"
+#include "lockstep/definitions/relations/elaboration.hpp"
 #include "lockstep/definitions/relations/reader.hpp"
 #include "lockstep/definitions/relations/search.hpp"
 
@@ -250,6 +251,7 @@ std::shared_ptr<Relations> Relations::of(std::shared_ptr<const Dialect> dialect)
   for (Relation& relation : system->all) relation.rules.clear();
   for (const Entry* entry : cases) read_case(*system, *entry);
   for (const Entry& entry : own.entries(Section::relation)) read_rule(*system, entry);
+  read_elaborations(*system);
   analyse(*system);
   return system;
 }

@@ -16,7 +16,7 @@ struct Goal {
   struct Test    { patterns::Arithmetic number; };         // it is not 0
   struct Among   {};                                       // a key is in a map, or a variable is free in a term
   struct Subset  { std::size_t index; };                   // e is a value
-  struct Typed   {};                                       // the inputs are a term, and each variable with its type
+  struct Typed   { std::size_t judgment; };                // the inputs are a term, and each variable with its type
   struct OnTypes { std::vector<Condition> conditions; };   // the outputs are the types in those
   struct Each    { std::size_t cursor; std::vector<Goal> body; };  // the outputs are what the body comes to know
   // clang-format on
@@ -99,6 +99,9 @@ struct Relations {
   std::shared_ptr<const Dialect> dialect;
   std::deque<Relation> all;  // first those of the dialect's notations, in their order
   Callables callables;
+  /// By typing rule. Its first input is its subject, and the others are the subject and the output of each
+  /// premise.
+  std::map<std::string, Inference, std::less<>> elaborations{};
 };
 
 /// The rules that those premises and patterns may come to use.

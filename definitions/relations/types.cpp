@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "lockstep/definitions/relations/elaboration.hpp"
 #include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/types/list_types.hpp"
 #include "lockstep/syntax/types/solver.hpp"
@@ -93,6 +94,10 @@ Type least_type(const Signature& language, Sort sort) {
   return atom ? atom : least_within(language, sort, 3);
 }
 
+Type grounded(const Signature& language, const Type& type, Sort sort) {
+  return Grounding(language, {&type, 1})(type, sort);
+}
+
 Answers typings(Search& search, const Goal& goal, const Instance& instance, std::span<const Term> inputs) {
   const Signature& language = *search.dialect.signature;
   if (!search.step() || !search.spend(8 * std::size_t{inputs[0].size()})) return {};
@@ -106,8 +111,12 @@ Answers typings(Search& search, const Goal& goal, const Instance& instance, std:
   const auto* written = goal.outputs[0].as<Pattern::Form>();
   std::vector<Type> open = assignment;
   const Type wanted = written != nullptr ? filled(written->types[0], open, Type::variable) : Type();
-  const Typing typing{
-      .expected = wanted && is_closed(wanted) ? wanted : Type(), .scope = scope, .is_part = true};
+  std::vector<Derived> derivation;
+  const Typing typing{.expected = wanted && is_closed(wanted) ? wanted : Type(),
+                      .scope = scope,
+                      .is_part = true,
+                      .judgment = goal.as<Goal::Typed>()->judgment,
+                      .derivation = goal.outputs.size() > 1 ? &derivation : nullptr};
   const auto result = infer_silently(
       language, atoms.empty() ? inputs[0] : abstract(inputs[0], atoms, *language.with_role(Role::variable)),
       typing);
@@ -132,13 +141,15 @@ Answers typings(Search& search, const Goal& goal, const Instance& instance, std:
   }
   if (!search.spend(type.size())) return {};
   const Sort sort = wanted && wanted.is_variable() ? instance.unknowns().type_sorts[wanted.number()] : Sort{0};
-  Answer answer{{wrapped(Grounding(language, {&type, 1})(type, sort))}, {}, inputs[0].size()};
+  Answer answer{{wrapped(grounded(language, type, sort))}, {}, inputs[0].size()};
+  if (!derivation.empty() && !answer.outputs.emplace_back(elaborate(search, inputs[0], derivation))) return {};
   if (search.explains) answer.proof = search.record({nullptr, "typing", {inputs[0]}, answer.outputs});
   return {std::move(answer)};
 }
 
-std::string why_untyped(const Search& search, const Term& term) {
-  const auto result = infer(*search.dialect.signature, term, {.is_part = true});
+std::string why_untyped(const Search& search, const Goal& goal, const Term& term) {
+  const auto result =
+      infer(*search.dialect.signature, term, {.is_part = true, .judgment = goal.as<Goal::Typed>()->judgment});
   const auto* error = std::get_if<TypeError>(&result);
   if (error != nullptr && is_atom(error->place)) return fmt::format(" of `{}`", shown(term));
   return error != nullptr
@@ -155,21 +166,20 @@ Answers solutions_on_types(Search& search, const Goal& goal, const Instance& ins
   });
   Answers answers;
   try {
-    for_each_solution(goal.as<Goal::OnTypes>()->conditions, sorts, instance.types,
-                      [&](const std::vector<Type>& types) {
-                        Answer answer;
-                        Grounding grounded(*search.dialect.signature, types);
-                        for (const Pattern& output : goal.outputs) {
-                          const Type& own = types[number_of(output)];
-                          if (own && !search.spend(8 * std::size_t{own.size()})) return true;
-                          answer.outputs.push_back(
-                              wrapped(grounded(own ? own : Type::variable(0), sorts[number_of(output)])));
-                        }
-                        if (std::ranges::count(answers, answer.outputs, &Answer::outputs) == 0)
-                          answers.push_back(std::move(answer));
-                        return is_test || answers.size() >= search.width ||
-                               !search.step(answers.size() > 1 ? steps_for_each : 1);
-                      });
+    for_each_solution(
+        goal.as<Goal::OnTypes>()->conditions, sorts, instance.types, [&](const std::vector<Type>& types) {
+          Answer answer;
+          Grounding ground(*search.dialect.signature, types);
+          for (const Pattern& output : goal.outputs) {
+            const Type& own = types[number_of(output)];
+            if (own && !search.spend(8 * std::size_t{own.size()})) return true;
+            answer.outputs.push_back(wrapped(ground(own ? own : Type::variable(0), sorts[number_of(output)])));
+          }
+          if (std::ranges::count(answers, answer.outputs, &Answer::outputs) == 0)
+            answers.push_back(std::move(answer));
+          return is_test || answers.size() >= search.width ||
+                 !search.step(answers.size() > 1 ? steps_for_each : 1);
+        });
   } catch (const LimitExceeded&) {
     search.cut();
   }

@@ -430,7 +430,8 @@ void Sampler::draw_typed(const Goal& premise, const Metavariables& drawn, Instan
   const Unknown& own = instance.unknowns().terms[subject->unknown];
   const auto sort = static_cast<TermSort>(std::countr_zero(grammars_.dialect.sorts_of(own.sort)));
   for (int attempts = 0; attempts < 12; ++attempts, size = std::max(size / 2, 1)) {
-    Term made = typed_->part(wanted, sort, scope, Random(random_.word()), size);
+    Term made =
+        typed_->part(wanted, sort, scope, Random(random_.word()), size, premise.as<Goal::Typed>()->judgment);
     if (made) made = unbind(made, atoms);
     if (made && instance.admits(subject->unknown, made))
       return static_cast<void>(instance.terms[subject->unknown] = without_capture(made));

@@ -85,8 +85,8 @@ class Theorem {
     const Goal* first = ways_.size() == 1 && !ways_[0].premises.empty() ? ways_[0].premises.data() : nullptr;
     const Signature& language = *system_->dialect->signature;
     if (first == nullptr || first->as<Goal::Typed>() == nullptr || first->is_negated ||
-        first->inputs.size() != 1 || !drawn_.types.empty() ||
-        drawn_.terms != std::set{first->inputs[0].unknown()})
+        first->as<Goal::Typed>()->judgment != language.usual_judgment || first->inputs.size() != 1 ||
+        !drawn_.types.empty() || drawn_.terms != std::set{first->inputs[0].unknown()})
       return false;
     const Unknown& own = unknowns_.terms[first->inputs[0].unknown()];
     const auto* type = first->outputs[0].as<Pattern::Form>();
@@ -221,10 +221,11 @@ std::string text_of(const std::vector<Derived>& derivation) {
   std::size_t width = 0;
   for (const Derived& each : derivation) width = std::max(width, count_characters(each.rule));
   std::string text;
-  for (const auto& [depth, rule, judgment] : derivation) {
-    text += fmt::format("{}{}  {}{}{}\n", rule, std::string(width - count_characters(rule), ' '),
-                        std::string(2 * std::min(depth, most_indented), ' '),
-                        depth > most_indented ? fmt::format("(depth {}) ", depth) : "", judgment);
+  for (const Derived& line : derivation) {
+    text +=
+        fmt::format("{}{}  {}{}{}\n", line.rule, std::string(width - count_characters(line.rule), ' '),
+                    std::string(2 * std::min(line.depth, most_indented), ' '),
+                    line.depth > most_indented ? fmt::format("(depth {}) ", line.depth) : "", line.judgment);
   }
   return text;
 }

@@ -177,14 +177,15 @@ Node state_of(const Phrase& whole) {
 }
 
 Program program_of(const Dialect& dialect, const Phrase& whole) {
-  const std::array starts{whole.find("has type"), whole.find("runs as"), whole.find("denotes")};
+  const std::array starts{whole.find("has type"), whole.find("runs as"), whole.find("denotes"),
+                          whole.find("preserves")};
   const auto part = [&](std::size_t first) -> std::optional<Phrase> {
     std::size_t last = whole.size();
     for (const std::size_t start : starts) last = start >= first ? std::min(last, start) : last;
     while (last > first && (whole.has(last - 1, ",") || whole.has(last - 1, "and"))) --last;
     return last > first ? std::optional(whole.between(first, last)) : std::nullopt;
   };
-  Program program{whole.until(std::min(starts[1], starts[2]))};
+  Program program{whole.until(std::min({starts[1], starts[2], starts[3]}))};
   if (const auto premises = part(0); premises && premises->size() == 1) {
     program.sort = premises;
   } else if (premises) {
@@ -193,6 +194,9 @@ Program program_of(const Dialect& dialect, const Phrase& whole) {
   if (starts[0] != absent) program.type = part(starts[0] + 2);
   if (starts[1] != absent) program.runs_as = part(starts[1] + 2);
   if (starts[2] != absent) program.denotes = part(starts[2] + 1);
+  if (starts[3] != absent)
+    program.preserves =
+        premise_of(dialect, Section::program, part(starts[3] + 1).value_or(whole.from(whole.size())));
   if (program.premises.empty() == program.type.has_value())
     whole.fail("the type of a program is given as in `program e : a  has type a`");
   return program;
@@ -403,13 +407,14 @@ Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
     case Section::syntax: return grammar_of(dialect, body);
     case Section::sugar: return sugar_of(dialect, line.span);
     case Section::state: return state_of(body);
-    case Section::judgment: return Rule{{}, conclusion_of(dialect, line.section, body)};
+
     case Section::program: return program_of(dialect, body);
     case Section::helpers:
       if (dialect.term_functions.contains(body[0].text) && line.name().empty())
         return case_of(dialect, Section::relation, body);
       [[fallthrough]];
     case Section::typing: return rule_of(dialect, line.section, body);
+    case Section::judgment:
     case Section::declaration: return declaration_of(body);
     case Section::relation: return relation_rule_of(dialect, line, body);
     case Section::theorems: return theorem_of(dialect, line, body);
@@ -424,6 +429,7 @@ Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
       if (!body.is("up to ticks") && !body.is("tick for tick"))
         body.expected(0, "`up to ticks` or `tick for tick`");
       break;
+    case Section::conversion:
     case Section::use: break;
   }
   return Setting{interned(body.text())};

@@ -34,15 +34,25 @@ struct Place : Phrase {
 
 // What stands before a `|-`.
 struct Variable     { Phrase name; Phrase type; std::optional<Phrase> dots{};  bool operator==(const Variable&) const = default; };      // x : a
-struct TypeVariable { Phrase name; std::optional<Phrase> bound;  bool operator==(const TypeVariable&) const = default; };  // X <: a
+struct TypeVariable { Phrase name; std::optional<Phrase> bound; std::string_view sign = "<:";  bool operator==(const TypeVariable&) const = default; };  // X :: k
 struct Ambient      { Phrase letter;                             bool operator==(const Ambient&) const = default; };       // Γ, or ∅ for none
 struct Index        { Phrase type;                               bool operator==(const Index&) const = default; };         // an answer type
-using Assumption = std::variant<Variable, TypeVariable, Ambient, Index>;
+struct Many         {                                            bool operator==(const Many&) const = default; };          // only what is unrestricted
+using Assumption = std::variant<Variable, TypeVariable, Ambient, Index, Many>;
 
 // What a premise or a conclusion says.
-struct Typing    { Phrase subject; Phrase type;                            bool operator==(const Typing&) const = default; };     // e : a ! X
+struct Typing {  // e : a ! X        e ~> t : a
+  Phrase subject;
+  Phrase type;  // and the indices after it; empty in a judgment with no type
+  std::size_t judgment = 0;
+  std::optional<Phrase> gives{};
+  /// Its signs, among those three parts.
+  std::vector<std::string_view> notation{the_subject, ":", the_type};
+  static constexpr std::string_view the_subject = "{0}", the_type = "{1}", the_output = "{2}";
+  bool operator==(const Typing&) const = default;
+};
 struct Lookup    { Phrase variable; Phrase type; bool is_innermost;        bool operator==(const Lookup&) const = default; };     // x : a in scope
-struct Bound     { Phrase variable; Phrase type;                           bool operator==(const Bound&) const = default; };      // X <: a in scope
+struct Bound     { Phrase variable; Phrase type; std::string_view sign;    bool operator==(const Bound&) const = default; };      // X <: a in scope
 struct OfGrammar { Phrase term; std::optional<Phrase> letter; bool holds;  bool operator==(const OfGrammar&) const = default; };  // e is a value
 struct Among     { Phrase part; Phrase whole; bool holds;                  bool operator==(const Among&) const = default; };      // l in H
 struct Equality  { Phrase left; Phrase sign; Phrase right;                 bool operator==(const Equality&) const = default; };   // a != b
@@ -56,6 +66,7 @@ struct Premise {
   std::optional<std::vector<Assumption>> context{};
   bool is_negated = false;
   std::optional<Phrase> each{};  // `for each j,` before it, or the dots after it
+  bool is_likewise = false;
 
   /// Whether it writes `Γ` or `Δ`; or, if `none`, whether it writes `∅`.
   bool has_ambient(bool none = false) const;
@@ -192,7 +203,8 @@ struct Semantics {
   bool operator==(const Semantics&) const = default;
 };
 
-/// `program PREMISES has type T, runs as TERM, and denotes FORMULA`. Each part may be absent.
+/// `program PREMISES has type T, runs as TERM, and denotes FORMULA, and preserves PREMISE`. Each part may be
+/// absent.
 struct Program {
   Place typing;  // the premises and the type
   std::vector<Premise> premises{};
@@ -200,6 +212,7 @@ struct Program {
   std::optional<Phrase> runs_as{};
   std::optional<Phrase> denotes{};
   std::optional<Phrase> sort{};  // `program c`, in place of the premises
+  std::optional<Premise> preserves{};
   bool operator==(const Program&) const = default;
 };
 
@@ -215,7 +228,7 @@ struct Setting  { std::string_view words;                 bool operator==(const 
 struct Denoted  { std::vector<std::pair<Phrase, Phrase>> states;  bool operator==(const Denoted&) const = default; };
 // clang-format on
 
-/// The line of `judgment` is a `Rule` with no premises.
+/// A line of `judgment` is a `Declaration`.
 using Node = std::variant<Grammar, Sugar, Table, Register, Program, Rule, Case, Reduction, Showing, Clause,
                           Data, Reifier, Denoted, Equation, Claims, Setting, Declaration, Theorem, Semantics>;
 

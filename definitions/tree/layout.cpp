@@ -29,8 +29,11 @@ Layout& Layout::operator<<(const std::variant<Phrase, Call>& shown) {
 Layout& Layout::operator<<(const Assumption& assumption) {
   match(
       assumption, [&](const Variable& own) { (*this << own.name << ":" << own.type).dots(own.dots); },
-      [&](const TypeVariable& own) { own.bound ? *this << own.name << "<:" << *own.bound : *this << own.name; },
-      [&](const Ambient& own) { *this << own.letter; }, [&](const Index& own) { *this << own.type; });
+      [&](const TypeVariable& own) {
+        own.bound ? *this << own.name << own.sign << *own.bound : *this << own.name;
+      },
+      [&](const Ambient& own) { *this << own.letter; }, [&](const Index& own) { *this << own.type; },
+      [&](const Many&) { *this << "many"; });
   return *this;
 }
 
@@ -41,15 +44,24 @@ Layout& Layout::dots(const std::optional<Phrase>& written) {
 }
 
 Layout& Layout::operator<<(const Premise& premise) {
+  if (premise.is_likewise) *this << "likewise";
   if (premise.each && (*premise.each)[0].kind == Token::Kind::each) *this << *premise.each;
   if (premise.is_negated) *this << "not";
   if (premise.context) list(*premise.context, ",") << "|-";
   match(
-      premise.says, [&](const Typing& own) { *this << own.subject << ":" << own.type; },
+      premise.says,
+      [&](const Typing& own) {
+        for (const std::string_view piece : own.notation) {
+          const Phrase* part = piece == Typing::the_subject ? &own.subject : nullptr;
+          if (piece == Typing::the_type) part = &own.type;
+          if (piece == Typing::the_output) part = &*own.gives;
+          part != nullptr ? *this << *part : *this << piece;
+        }
+      },
       [&](const Lookup& own) {
         *this << own.variable << ":" << own.type << (own.is_innermost ? "is innermost" : "in scope");
       },
-      [&](const Bound& own) { *this << own.variable << "<:" << own.type << "in scope"; },
+      [&](const Bound& own) { *this << own.variable << own.sign << own.type << "in scope"; },
       [&](const OfGrammar& own) {
         *this << own.term << (own.holds ? "is" : "is not");
         own.letter ? *this << *own.letter : *this << "a value";
@@ -127,6 +139,7 @@ void lay_out(Layout& out, const Program& own) {
   if (own.runs_as) (own.type ? out << "," : out) << "runs as" << *own.runs_as;
   if (own.denotes)
     ((out.pieces().empty() ? out : out << "," << "and") << "denotes").add(*own.denotes, Voice::formula);
+  if (own.preserves) (out.pieces().empty() ? out : out << "," << "and") << "preserves" << *own.preserves;
 }
 
 /// A language may have `==>` in its own notation, and the first one ends the premises.

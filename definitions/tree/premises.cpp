@@ -17,7 +17,10 @@ Assumption assumption_of(const Dialect& dialect, const Phrase& phrase) {
   if (phrase.has(1, ":") && phrase.is_repeated())
     return Variable{phrase.until(1), phrase.between(2, phrase.size() - 1), phrase.from(phrase.size() - 1)};
   if (phrase.has(1, ":")) return Variable{phrase.until(1), phrase.from(2)};
-  if (phrase.has(1, "<:")) return TypeVariable{phrase.until(1), phrase.from(2)};
+  if (phrase.has(1, "<:") || phrase.has(1, "::"))
+    return TypeVariable{phrase.until(1), phrase.from(2), interned(phrase[1].text)};
+  if (phrase.is("many") && !dialect.type_keywords.contains("many") && !dialect.metavariable("many"))
+    return Many{};
   if (phrase.size() == 1 && dialect.is(phrase[0], Metavariable::Kind::type_variable))
     return TypeVariable{phrase, {}};
   return Index{phrase};
@@ -62,11 +65,56 @@ Premise opened(const Dialect& dialect, Section section, const Phrase& phrase) {
 }
 
 bool has_typings(Section section) {
-  return section == Section::typing || section == Section::program || section == Section::judgment ||
-         has_relations(section);
+  return section == Section::typing || section == Section::program || has_relations(section);
 }
 
-Says judged(Section section, const Phrase& said) {
+/// Whether it has a word that only a term can have.
+bool is_of_terms(const Dialect& dialect, const Phrase& phrase) {
+  return std::ranges::any_of(phrase.tokens(), [&](const Token& token) {
+    if (token.kind != Token::Kind::word || dialect.type_keywords.contains(token.text))
+      return token.kind == Token::Kind::number && !dialect.type_keywords.contains(token.text);
+    const std::optional<Metavariable> sort = dialect.metavariable(token.text);
+    using enum Metavariable::Kind;
+    return dialect.keywords.contains(token.text) ||
+           (sort && (sort->kind <= context || sort->kind == natural || sort->kind == variable));
+  });
+}
+
+/// Reads the phrase as the rest of the typing's notation, from that piece on.
+bool read_typing(const Dialect& dialect, const Phrase& rest, std::size_t piece, Typing& typing) {
+  if (piece == typing.notation.size()) return rest.empty();
+  const std::string_view own = typing.notation[piece];
+  if (own != Typing::the_subject && own != Typing::the_type && own != Typing::the_output)
+    return rest.has(0, own) && read_typing(dialect, rest.from(1), piece + 1, typing);
+  for (std::size_t end = 0; end < rest.size();) {
+    const Phrase part = rest.until(end = rest.after(end));
+    const bool is_type = !is_of_terms(dialect, part) && !part.is("( )") && !part.is("[ ]");
+    const bool is_last = piece + 1 == typing.notation.size();
+    if ((is_last ? end < rest.size() : !rest.has(end, typing.notation[piece + 1])) ||
+        (own == Typing::the_type ? is_of_terms(dialect, part)
+                                 : is_type && !part.is("_") && !part.has(0, "{")) ||
+        !read_typing(dialect, rest.from(end), piece + 1, typing))
+      continue;
+    if (own == Typing::the_output) typing.gives = part;
+    if (own != Typing::the_output) (own == Typing::the_type ? typing.type : typing.subject) = part;
+    return true;
+  }
+  return false;
+}
+
+/// By the longest notation that fits, of those besides `e : a`.
+std::optional<Typing> declared_typing(const Dialect& dialect, Section section, const Phrase& said) {
+  std::optional<Typing> best;
+  for (std::size_t i = 1; i < dialect.judgments.size() && has_typings(section); ++i) {
+    Typing typing{said, said.from(said.size()), i, {}, dialect.judgments[i].notation};
+    if ((!best || best->notation.size() < typing.notation.size()) && read_typing(dialect, said, 0, typing))
+      best = typing;
+  }
+  return best;
+}
+
+Says judged(const Dialect& dialect, Section section, const Phrase& said) {
+  if (std::optional<Typing> own = declared_typing(dialect, section, said)) return *std::move(own);
   if (const std::size_t colon = said.find_last(":"); has_typings(section) && colon != nowhere)
     return Typing{said.until(colon), said.from(colon + 1)};
   if (said.starts_as_call() && said.after(1) == said.size()) return leading_call(said).first;
@@ -82,6 +130,7 @@ OfGrammar of_grammar(const Dialect& dialect, const Phrase& said, std::size_t is)
 }
 
 Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
+  if (std::optional<Typing> own = declared_typing(dialect, section, said)) return *std::move(own);
   if (has_relations(section) ? is_instance(dialect, said)
                              : section == Section::reduction && step_in(said) != nowhere)
     return Related{said};
@@ -89,7 +138,8 @@ Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
   const bool looks_up = said.ends_with("in scope") || said.ends_with("in Γ");
   if (has_typings(section) && said.has(1, ":") && (looks_up || said.ends_with("is innermost")))
     return Lookup{said.until(1), said.between(2, said.size() - 2), !looks_up};
-  if (said.has(1, "<:") && looks_up) return Bound{said.until(1), said.between(2, said.size() - 2)};
+  if ((said.has(1, "<:") || said.has(1, "::")) && looks_up)
+    return Bound{said.until(1), said.between(2, said.size() - 2), interned(said[1].text)};
   if (said.has(1, "not in") || said.has(1, "notin"))
     return Among{said.until(1), said.from(said.has(1, "not") ? 3 : 2), false};
   if (said.has(1, "in") &&
@@ -97,7 +147,7 @@ Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
     return Among{said.until(1), said.from(2), true};
   if (const std::size_t is = said.find("is"); is_step ? is != nowhere : is == 1 && has_typings(section))
     return of_grammar(dialect, said, is);
-  Says other = judged(section, said);
+  Says other = judged(dialect, section, said);
   // A form may have a `=` of its own, as in `v = rec f x = e`.
   const std::size_t first = said.starts_as_call() ? said.after(1) : 1;
   const bool is_named = is_step && first == 1 && dialect.metavariable(said[0].text);
@@ -193,7 +243,9 @@ bool Rule::is_closed(const Premise& premise) const {
   const bool writes_ambient =
       conclusion.has_ambient() ||
       std::ranges::any_of(premises, [](const Premise& each) { return each.has_ambient(); });
-  return premise.has_ambient(true) || (writes_ambient && premise.context && !premise.has_ambient());
+  const auto is_many = [](const Assumption& own) { return std::holds_alternative<Many>(own); };
+  return premise.has_ambient(true) || (writes_ambient && premise.context && !premise.has_ambient() &&
+                                       std::ranges::none_of(*premise.context, is_many));
 }
 
 std::size_t step_in(const Phrase& phrase) {
@@ -219,6 +271,14 @@ Premise premise_of(const Dialect& dialect, Section section, const Phrase& phrase
     return {phrase, phrase,
             Equality{phrase.until(sign), phrase.between(sign, sign + 1), phrase.from(sign + 1)}};
   }
+  if (section == Section::typing && phrase.has(0, "likewise") && !dialect.keywords.contains("likewise") &&
+      !dialect.helpers.contains("likewise")) {
+    Premise one = premise_of(dialect, section, phrase.from(1));
+    if (one.as<Typing>() == nullptr || one.each) phrase.fail("`likewise` goes with the typing of one operand");
+    one.is_likewise = true;
+    one.place = phrase;
+    return one;
+  }
   if (const bool leads = phrase[0].kind == Token::Kind::each; leads || is_repeated_premise(phrase)) {
     Premise one = premise_of(dialect, section, leads ? phrase.from(1) : phrase.until(phrase.size() - 1));
     if (one.each)
@@ -236,7 +296,7 @@ Premise conclusion_of(const Dialect& dialect, Section section, const Phrase& phr
   if (phrase.empty())
     phrase.fail("the rule has no conclusion: a line is `NAME  PREMISE and PREMISE  ==>  CONCLUSION`");
   Premise conclusion = opened(dialect, section, phrase);
-  conclusion.says = judged(section, conclusion.said);
+  conclusion.says = judged(dialect, section, conclusion.said);
   return conclusion;
 }
 

@@ -141,7 +141,12 @@ Figure syntax_figure(const Dialect& dialect) {
 
 /// A definition leaves Γ out, and a paper does not.
 Formula judgment_formula(const Dialect& dialect, const tree::Rule& rule, const tree::Premise& premise) {
+  if (tree::Premise plain = premise; std::exchange(plain.is_likewise, false))
+    return atoms_of("likewise") + judgment_formula(dialect, rule, plain);
   Formula written = formula_of(dialect, Layout(Section::typing) << premise);
+  if (premise.context && !premise.context->empty() &&
+      std::holds_alternative<tree::Many>(premise.context->front()))
+    return written;
   if (premise.context ? premise.has_ambient() || rule.is_closed(premise)
                       : premise.as<tree::Typing>() == nullptr)
     return written;
@@ -167,17 +172,30 @@ void add_rules(const Dialect& dialect, Section section, Figure& figure) {
 
 Figure typing_figure(const Dialect& dialect) {
   Figure figure{"Typing"};
-  for (const Entry& entry : dialect.entries(Section::judgment)) {
-    figure.remarks.push_back(
-        atoms_of("The judgment is") +
-        judgment_formula(dialect, *entry.as<tree::Rule>(), entry.as<tree::Rule>()->conclusion));
+  for (const Judgment& own : dialect.judgments) {
+    if (!own.declared) continue;
+    const bool has_context = own.declared->find("|-") != Phrase::npos;
+    Formula said = formula_of(dialect, own.declared->from(own.declared->has(0, "|-") ? 1 : 0));
+    for (Atom& atom : said) atom.text = atom.text == "≤" ? "⇐" : atom.text;
+    if (!own.declared->has(0, "Γ"))
+      said = atoms_of("Γ", Atom::Kind::metavariable) +
+             symbol_formula(has_context && !own.left.empty() ? "," : "⊢") + said;
+    figure.remarks.push_back(atoms_of(dialect.judgments.size() > 1 ? "A judgment is" : "The judgment is") +
+                             said);
+  }
+  if (std::ranges::any_of(dialect.judgments,
+                          [](const Judgment& own) { return !own.left.empty() || !own.right.empty(); }))
     figure.remarks.push_back(
         {{Atom::Kind::word, "A rule that leaves out its further indices has the same ones throughout."}});
-  }
   if (dialect.signature->is_affine())
     figure.remarks.push_back(
         {{Atom::Kind::word,
-          "Variables are affine: the premises of a rule use each at most once between them."}});
+          dialect.signature->is_linear()
+              ? "Variables are linear: the premises of a rule use each exactly once between them."
+              : "Variables are affine: the premises of a rule use each at most once between them."}});
+  for (const Entry& entry : dialect.entries(Section::conversion))
+    figure.remarks.push_back(atoms_of("Types are compared after") +
+                             formula_of(dialect, dialect.phrase(entry.span)));
   add_rules(dialect, Section::typing, figure);
   if (const tree::Program* program = dialect.program(); program != nullptr && program->type) {
     InferenceRule& rule = figure.rules.emplace_back(
@@ -260,6 +278,9 @@ Figure reductions_of(const Dialect& dialect) {
   std::ranges::stable_partition(figure.clauses, [](const Clause& clause) { return !clause.name.empty(); });
   if (const tree::Program* program = dialect.program(); program != nullptr && program->runs_as)
     figure.remarks.push_back(atoms_of("A program runs as") + formula_of(dialect, *program->runs_as));
+  if (const tree::Program* program = dialect.program(); program != nullptr && program->preserves)
+    figure.remarks.push_back(atoms_of("Each state has") +
+                             formula_of(dialect, Layout(Section::program) << *program->preserves));
   return figure;
 }
 

@@ -177,6 +177,9 @@ Formula formula_of(const Dialect& dialect, const tree::Layout& layout) {
     Formula own = match(
         piece.what, [](const std::string& text) { return own_words(text); },
         [&](const Phrase* leaf) { return formula_of(dialect, *leaf, piece.voice); });
+    // As the sign of a judgment, it is the mirror of `=>`.
+    if (const auto* sign = std::get_if<std::string>(&piece.what); sign != nullptr && *sign == "<=")
+      own[0].text = "⇐";
     if (!own.empty()) own[0].spaced = piece.spaced;
     whole.insert(whole.end(), own.begin(), own.end());
   }

@@ -11,6 +11,21 @@
 namespace lockstep {
 namespace {
 
+bool is_the_only_rule(const Signature& signature, const Row& row) {
+  return row.alternatives.empty() && !signature.subsumption && signature.bridges.empty() &&
+         signature.conversion == nullptr;
+}
+
+/// Whether a variable of an affine language may yet be written twice.
+bool shares_variables(const Signature& signature) {
+  const auto shares = [](const TypingRule::Premise& premise) {
+    return premise.is_likewise || !premise.many.empty();
+  };
+  return std::ranges::any_of(signature.rows(), [&](const Row& row) {
+    return !row.alternatives.empty() || std::ranges::any_of(row.rule.premises, shares);
+  });
+}
+
 /// Of the lists in types, and of those of binders.
 constexpr std::size_t longest_enumerated = 2;
 
@@ -164,10 +179,13 @@ bool Enumerator::place_list(const Option& option, const Hole& hole) {
 }
 
 void Enumerator::add_table(const Signature& signature, const std::vector<Nat>& literals) {
-  Table table{&signature, nullptr, signature.is_affine() && population_.domain == Domain::well_typed, {}};
+  Table table{&signature,
+              nullptr,
+              signature.is_affine() && population_.domain == Domain::well_typed && !shares_variables(signature),
+              {}};
   for (const Row& row : signature.rows()) {
     const Operator& op = *row.op;
-    if (!is_allowed(op, population_.only)) continue;
+    if (!is_allowed(op, population_.only) || row.is_target) continue;
     if (row.boundary) add_table(*row.boundary->inner, literals);
     if (op.payload() == Payload::variable) {
       table.variable = &row;
@@ -206,7 +224,7 @@ bool Enumerator::place(const Option& option, const Hole& hole) {
     return hole.items != nullptr && (row.op == hole.items || row.op == &end_of_list) && fits(row.op->arity()) &&
            place_list(option, hole);
   if (!row.is_of(hole.sort) || !fits(row.op->arity())) return false;
-  const bool is_followed = row.alternatives.empty() && !hole.table->signature->subsumption;
+  const bool is_followed = is_the_only_rule(*hole.table->signature, row);
   const Unifier::Instance instance = unifier_.open(rule);
   unifier_.slot(instance, TypingRule::answer) = answer_;
   for (std::size_t i = 0; i < rule.annotations.size() && is_followed; ++i) {
@@ -250,8 +268,7 @@ bool Enumerator::place_variable(std::size_t binder, const Hole& hole) {
   const Row& row = *hole.table->variable;
   if (hole.items != nullptr || !row.is_of(hole.sort) || (hole.table->affine && binders_[binder].uses > 0))
     return false;
-  if (binders_[binder].type == Unifier::none || !row.alternatives.empty() || hole.table->signature->subsumption)
-    return true;
+  if (binders_[binder].type == Unifier::none || !is_the_only_rule(*hole.table->signature, row)) return true;
   const Unifier::Instance instance = unifier_.open(row.rule);
   return unify(instantiate(row.rule.in_scope, instance, true), binders_[binder].type) &&
          unify(instantiate(row.rule.conclusion, instance, true), hole.type);

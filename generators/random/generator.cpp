@@ -57,7 +57,7 @@ Schedule random_schedule(Random& random, std::size_t size) {
 
 }  // namespace
 
-std::optional<Type> Population::admit(const Term& term) const {
+std::optional<Type> Population::admit(const Term& term, const Type& known) const {
   if ((signature->has_sorts() || signature->has_lists()) && !signature->is_sorted(term)) return {};
   if (domain == Domain::non_affine && !uses_a_variable_twice(*signature, term)) return {};
   const auto result =
@@ -66,6 +66,7 @@ std::optional<Type> Population::admit(const Term& term) const {
     return domain != Domain::ill_typed ? std::optional(*type) : std::nullopt;
   if (!std::get<TypeError>(result).gave_up)
     return domain == Domain::ill_typed ? std::optional(Type()) : std::nullopt;
+  if (known) return known;
   dropped().hit();
   return {};
 }
@@ -103,8 +104,12 @@ Program Generator::attempt(Random& random, Habits habits, int size) const {
   Tape tape = random_tape(random, habits, builder.inputs());
   if (repertoire_.signature->abilities.spawns) tape.schedule() = random_schedule(random, term.size());
   const std::uint64_t fuel = habits.fuel(term.size());
-  if (population_.domain != Domain::well_typed || !followed_->is_plain()) {
-    const std::optional<Type> checked = population_.admit(term);
+  const bool is_known = population_.domain == Domain::well_typed && repertoire_.is_exact;
+  // To check by declarative rules is a search, which takes far longer than to make the derivation did.
+  if (is_known && followed_->is_declarative()) {
+    builder.cover();
+  } else if (population_.domain != Domain::well_typed || !followed_->is_plain()) {
+    const std::optional<Type> checked = population_.admit(term, is_known ? type : Type());
     if (!checked) return {};
     type = *checked;
   }
@@ -121,13 +126,18 @@ Term Generator::of_type(const Type& type, Random random) const {
   }
 }
 
-Term Generator::part(const Type& type, TermSort sort, std::span<const Type> scope, Random random,
-                     int size) const {
+Term Generator::part(const Type& type, TermSort sort, std::span<const Type> scope, Random random, int size,
+                     std::optional<std::size_t> judgment) const {
   constexpr int most_attempts = 8;
+  const std::size_t root = judgment.value_or(followed_->usual_judgment);
+  const Repertoire& own =
+      (repertoire_.judgments >> root & 1U) != 0
+          ? repertoire_
+          : others_.try_emplace(root, *followed_, std::vector<Idiom>(), population_.only, root).first->second;
   for (int attempts = 0; attempts < most_attempts; ++attempts) {
     try {
-      const Habits habits(random, repertoire_);
-      if (Term made = TermBuilder(repertoire_, habits, random, unifier_).part(type, sort, scope, size))
+      const Habits habits(random, own);
+      if (Term made = TermBuilder(own, habits, random, unifier_).part(type, sort, scope, size, root))
         return made;
     } catch (const DeadEnd&) {  // NOLINT(bugprone-empty-catch): the loop tries again
     } catch (const LimitExceeded&) {
@@ -135,6 +145,22 @@ Term Generator::part(const Type& type, TermSort sort, std::span<const Type> scop
     }
   }
   return {};
+}
+
+Term Generator::changed(const Change& change, Random& random) const try {
+  Habits habits(random, repertoire_);
+  habits.free_recursion = false;
+  return TermBuilder(repertoire_, habits, random, unifier_).changed(change);
+} catch (const DeadEnd&) {
+  return {};
+} catch (const LimitExceeded&) {
+  return {};
+}
+
+Tape Generator::input_for(const Term& term, Random& random) const {
+  Tape tape = random_tape(random, Habits(random, repertoire_), count_inputs(term));
+  if (repertoire_.signature->abilities.spawns) tape.schedule() = random_schedule(random, term.size() / 2 + 1);
+  return tape;
 }
 
 std::optional<Program> Generator::draw_with(const Repertoire::Way& way, Random random, int size) const {

@@ -7,6 +7,8 @@
 
 namespace lockstep {
 
+struct Change;
+
 /// A language's programs of one domain.
 struct Population {
   const Signature* signature;
@@ -14,8 +16,9 @@ struct Population {
   std::vector<std::string> only{};  // if not empty, the wire names of the only operators to use
   Type usual_type{};                // see `Property`
 
-  /// Whether the closed term belongs, and then its type, which for an ill-typed one is none.
-  std::optional<Type> admit(const Term& term) const;
+  /// Whether the closed term belongs, and then its type, which for an ill-typed one is none. If the
+  /// checker gives up, it has the type that is `known`.
+  std::optional<Type> admit(const Term& term, const Type& known = {}) const;
   /// Internal: it is hit for each candidate that is dropped because a limit was met before its type was known.
   static const Probe& dropped();
 };
@@ -49,7 +52,12 @@ class Generator {
   Term of_type(const Type& type, Random random) const;
   /// Internal: a term of about that size and of that sort, which may use variables of the types in `scope`,
   /// outermost first. It has the `type`, unless that is none. None if a few attempts give none.
-  Term part(const Type& type, TermSort sort, std::span<const Type> scope, Random random, int size) const;
+  Term part(const Type& type, TermSort sort, std::span<const Type> scope, Random random, int size,
+            std::optional<std::size_t> judgment = {}) const;
+  /// Internal: none if one attempt gives none.
+  Term changed(const Change& change, Random& random) const;
+  /// Internal: a tape, and perhaps a schedule, for that program.
+  Tape input_for(const Term& term, Random& random) const;
   const Population& population() const { return population_; }
 
  private:
@@ -59,6 +67,7 @@ class Generator {
   Population population_;
   std::shared_ptr<const Signature> followed_;  // without the affine flag, for non-affine programs
   Repertoire repertoire_;
+  mutable std::map<std::size_t, Repertoire> others_;   // by judgment, for those that programs do not need
   mutable Unifier unifier_{Unifier::Occurs::checked};  // kept between cases, only for its storage
 };
 

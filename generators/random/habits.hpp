@@ -61,12 +61,15 @@ inline constexpr int keep_partial = 25;       // a partial application is named
 inline constexpr int use_twice = 60;  // then: what it remembers from its first use shows only in the second
 inline constexpr int finish = 80;     // a variable is taken apart straight to the goal's type
 inline constexpr int detour = 6;      // a variable is computed, so that the frame around it is entered
-inline constexpr int self_reference = 30;  // what goes into a thing mentions that thing, which ties knots
-inline constexpr int owed_rule = 25;       // a rule is tried again where its side condition may now hold
-inline constexpr int assigned_name = 90;   // a name that is read has been assigned
-inline constexpr int long_list = 2;        // dozens of items, where there is room
-inline constexpr int usual_label = 70;     // one of the first few, so that labels meet again
-inline constexpr int same_number = 15;     // equal numbers, for comparisons
+inline constexpr int self_reference = 30;    // what goes into a thing mentions that thing, which ties knots
+inline constexpr int owed_rule = 25;         // a rule is tried again where its side condition may now hold
+inline constexpr int assigned_name = 90;     // a name that is read has been assigned
+inline constexpr int declarative_rule = 12;  // a rule for any term, besides subsumption
+inline constexpr int subsumed_use = 25;      // a variable is used at a supertype
+inline constexpr int wrong_use = 15;         // a variable is used as its type allows, and not as its value does
+inline constexpr int long_list = 2;          // dozens of items, where there is room
+inline constexpr int usual_label = 70;       // one of the first few, so that labels meet again
+inline constexpr int same_number = 15;       // equal numbers, for comparisons
 }  // namespace chance
 
 }  // namespace lockstep

@@ -4,6 +4,7 @@
 
 #include "lockstep/generators/random/habits.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
+#include "lockstep/syntax/types/transitivity.hpp"
 
 namespace lockstep {
 namespace {
@@ -38,6 +39,25 @@ const TypeFormer* former_in(const TypingRule& rule, const Type& type) {
   return type.is_variable() ? former_by_condition(rule, type) : type.former();
 }
 
+/// Whether a helper lets the variable be of the one former where the rule asks for the other, as `arrow(c) = a
+/// -> b` and `c ~ nat` do for the `?` of gradual typing; or whether the rule asks only that a function takes
+/// it.
+bool stands_for(const TypingRule& rule, const Type& variable, const TypeFormer* given,
+                const TypeFormer* asked) {
+  return given != nullptr && std::ranges::any_of(rule.conditions, [&](const Condition& condition) {
+           if (condition.kind != Condition::Kind::call || condition.arguments.size() != 2 ||
+               std::ranges::count(condition.arguments, variable) == 0)
+             return false;
+           const std::size_t own = condition.arguments[0] == variable ? 0 : 1;
+           return std::ranges::any_of(condition.helper->cases, [&](const TypeHelper::Case& each) {
+             const bool is_asked =
+                 asked == nullptr ? condition.helper->is_function && own == 0
+                                  : each.head[1 - own].is_variable() || each.head[1 - own].former() == asked;
+             return each.head[own].is(*given) && is_asked;
+           });
+         });
+}
+
 /// Whether it has the rule of `fix e`, `fix f -> e`, `let rec f = e in e` or `let rec f x = e in e`.
 bool ties_knot(const Repertoire& repertoire, const Repertoire::Way& way) {
   const auto& premises = way.rule->premises;
@@ -58,6 +78,12 @@ bool ties_knot(const Repertoire& repertoire, const Repertoire::Way& way) {
 
 }  // namespace
 
+bool is_passage(const TypingRule& bridge) {
+  const TypingRule::Premise& first = bridge.premises[0];
+  return bridge.premises.size() == 1 && first.judgment != bridge.judgment && !first.restriction &&
+         first.type_assumptions.empty();
+}
+
 bool is_allowed(const Operator& op, const std::vector<std::string>& only) {
   return op.role() != Role::run_time && (only.empty() || std::ranges::find(only, op.name()) != only.end());
 }
@@ -72,7 +98,9 @@ const Repertoire::Traits* Repertoire::traits_of(const Row& row, const TypingRule
     const std::size_t assumed = premise.assumptions.size();
     Traits::Premise& own = traits.premises.emplace_back();
     own.is_bare = !row.boundary && assumed == 0 && premise.type_assumptions.empty() && !premise.restriction &&
-                  !premise.is_closed && premise.items == nullptr;
+                  !premise.is_closed && premise.items == nullptr && !premise.sees_only_many &&
+                  rule.further.empty();
+    counts_uses = counts_uses || signature->is_linear() || premise.is_likewise || premise.sees_only_many;
     if (premise.items != nullptr) own.items = traits_of(row.items[index], premise.items->rule);
     for (std::size_t i = 0; i < assumed; ++i) {
       const bool is_whole =
@@ -129,9 +157,13 @@ void Repertoire::add_eliminations(const Way& way) {
     // A variable that is not of the form's sort can be used only in this way, as in `return x`.
     const bool takes_any =
         type && taken == nullptr && op.bound_in(i) == 0 && !way.row->is_of(way.row->operand_sort(i));
-    if ((taken == nullptr && !takes_any) || (op.binders() == 0 && ties_knot(*this, way))) continue;
+    if (!type || op.bound_in(i) > 0 || !op.type_scope(i).empty() ||
+        (op.binders() == 0 && ties_knot(*this, way)))
+      continue;
     for (Rules& own : by_former) {
-      if (takes_any || taken == own.former || own.former == nullptr || own.former == &types::named)
+      const bool is_any = own.former == nullptr || own.former == &types::named;
+      if (takes_any || (taken != nullptr && (taken == own.former || is_any)) ||
+          stands_for(*way.rule, type_in(type), own.former, taken))
         own.eliminations.push_back({way.row, way.rule, way.traits, way.feature, i});
     }
   }
@@ -169,14 +201,67 @@ void Repertoire::find_descents() {
   }
 }
 
+void Repertoire::find_bridges() {
+  const std::size_t count = signature->judgments.size();
+  distances.assign(count, std::vector(count, far));
+  for (std::size_t i = 0; i < count; ++i) distances[i][i] = 0;
+  for (const TypingRule& bridge : signature->bridges) {
+    if (!is_passage(bridge)) declarative.push_back(&bridge);
+  }
+  for (std::size_t round = 0; round < count; ++round) {
+    for (const TypingRule& bridge : signature->bridges) {
+      for (std::size_t to = 0; to < count && is_passage(bridge); ++to)
+        distances[bridge.judgment][to] =
+            std::min(distances[bridge.judgment][to], 1 + distances[bridge.premises[0].judgment][to]);
+    }
+  }
+  std::ranges::copy_if(ways, std::back_inserter(adapters), [&](const Way& way) {
+    const auto& premises = way.rule->premises;
+    return premises.size() == 1 && premises[0].type && premises[0].assumptions.empty() &&
+           premises[0].judgment != way.rule->judgment && type_in(premises[0].type).is_variable() &&
+           type_in(way.rule->conclusion).is_variable();
+  });
+}
+
+// Not where it guesses: at the scope of a type variable, at which case of a function counts, or at a test on a
+// type that is still open.
+bool Repertoire::follows_exactly() const {
+  const auto are_sure = [](const std::vector<Condition>& conditions) {
+    return std::ranges::all_of(conditions,
+                               [](const Condition& each) { return each.kind <= Condition::Kind::equal; });
+  };
+  const auto is_sure = [&](const TypingRule& rule) {
+    return are_sure(rule.conditions) &&
+           std::ranges::all_of(rule.premises, [](const auto& each) { return each.generalised.empty(); });
+  };
+  // The generator may use subsumption twice on a term, and the checker uses it once.
+  const auto is_repeatable = [](const TypingRule& rule) {
+    return std::ranges::all_of(rule.conditions, [](const Condition& each) { return is_transitive(each); });
+  };
+  const auto is_relation = [&](const TypeHelper* helper) {
+    return !helper->is_function && std::ranges::all_of(helper->cases, are_sure, &TypeHelper::Case::body);
+  };
+  return signature->type_variable.empty() && !signature->is_affine() && !signature->has_lists() &&
+         !signature->has_sorts() && inner.empty() && !signature->program &&
+         std::ranges::all_of(signature->helpers, is_relation) &&
+         (!signature->subsumption ||
+          (is_sure(*signature->subsumption) && is_repeatable(*signature->subsumption))) &&
+         std::ranges::all_of(signature->bridges, is_sure) &&
+         std::ranges::all_of(ways, [&](const Way& way) { return is_sure(*way.rule); });
+}
+
 Repertoire::Way Repertoire::way_of(const Operator* op) const {
   const auto found = std::ranges::find(ways, op, [](const Way& way) { return way.row->op; });
   return found == ways.end() ? Way() : *found;
 }
 
 void Repertoire::find_binders() {
-  function = way_of(signature->with_role(Role::function));
-  application = way_of(signature->with_role(Role::application));
+  const auto with_role = [&](Role role) {
+    const auto found = std::ranges::find(ways, role, [](const Way& way) { return way.row->op->role(); });
+    return found == ways.end() ? Way() : *found;
+  };
+  function = with_role(Role::function);
+  application = with_role(Role::application);
   for (const Way& way : ways) {
     const Operator& op = *way.row->op;
     const auto& premises = way.rule->premises;
@@ -249,13 +334,16 @@ void Repertoire::find_types() {
 }
 
 Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idioms,
-                       std::vector<std::string> allowed)
-    : signature(&language), only(std::move(allowed)) {
+                       std::vector<std::string> allowed, std::optional<std::size_t> root)
+    : signature(&language),
+      only(std::move(allowed)),
+      judgments(language.judgments_under(root.value_or(language.usual_judgment))) {
   find_types();
 
   for (const Row& row : language.rows()) {
-    if (!is_allowed(*row.op, only) || row.is_apart) continue;
+    if (!is_allowed(*row.op, only) || row.is_apart || !row.rule.conclusion) continue;
     for (std::size_t i = 0; i < row.rules(); ++i) {
+      if ((judgments >> row.rule_at(i).judgment & 1U) == 0) continue;
       const Way way{&row, &row.rule_at(i), traits_of(row, row.rule_at(i)), features};
       row.op->role() == Role::variable ? variables.push_back(way) : sort(ways.emplace_back(way));
     }
@@ -264,11 +352,20 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
   }
   find_inhabitants();
   find_descents();
+  find_bridges();
+  is_exact = follows_exactly();
   for (const Rules& own : by_former) {
     if (own.former == nullptr || own.former == &types::named || own.former->sort != 0) continue;
     const bool is_inhabited = own.has_closed_terms() || language.untyped;
     if (own.former->arity() == 0) (is_inhabited ? ground : parameters).push_back(own.former);
-    if (own.former->arity() > 0 && is_inhabited) compound.push_back(own.former);
+    // A rule that gives only `ref a & ref b` leaves nearly all other intersections without terms.
+    const auto is_special = [&](const Way& way) {
+      const auto is_compound = [](const Type& part) { return part.arity() > 0; };
+      return std::ranges::count_if(type_in(way.rule->conclusion).arguments(), is_compound) > 1;
+    };
+    const bool is_sparse =
+        !own.introductions.empty() && own.leaves.empty() && std::ranges::all_of(own.introductions, is_special);
+    if (own.former->arity() > 0 && is_inhabited && !is_sparse) compound.push_back(own.former);
   }
 
   // A rule that needs a term of a type without closed ones, such as a continuation, waits for a variable.

@@ -67,8 +67,10 @@ struct Repertoire {
     bool has_closed_terms() const { return !leaves.empty() || !introductions.empty() || !constants.empty(); }
   };
 
-  /// Both must outlive it. Only operators named in `allowed` are used, unless that is empty.
-  Repertoire(const Signature& language, const std::vector<Idiom>& idioms, std::vector<std::string> allowed);
+  /// Both must outlive it. Only operators named in `allowed` are used, unless that is empty. It has the
+  /// rules that a derivation of the `root` judgment may use, by default the usual one.
+  Repertoire(const Signature& language, const std::vector<Idiom>& idioms, std::vector<std::string> allowed,
+             std::optional<std::size_t> root = {});
 
   /// For null, those for a type that is still open.
   const Rules& of(const TypeFormer* former) const {
@@ -110,6 +112,14 @@ struct Repertoire {
   std::vector<std::vector<Way>> descents;     // by sort of terms, the rules whose operands are all of others
   Sort program_types = 0;                     // the sort of the types of programs
   std::size_t features = 0;
+  std::uint32_t judgments = 0;  // a bit for each that its rules conclude
+  /// How many bridges lead from a goal of the one judgment to a premise of the other; `far` if none do.
+  std::vector<std::vector<int>> distances;
+  static constexpr int far = 99;
+  std::vector<Way> adapters;  // forms such as `(e : a)`, which give their operand's type in another judgment
+  std::vector<const TypingRule*> declarative;  // the rules for any term that no judgment needs to be reached
+  bool counts_uses = false;                    // a variable must be used, or branches share theirs
+  bool is_exact = false;                       // what the rules give backwards is typed, with no check
 
   std::map<const Operator*, Repertoire> inner;  // by boundary
 
@@ -121,10 +131,15 @@ struct Repertoire {
   void find_inhabitants();
   void find_descents();
   void find_binders();
+  void find_bridges();
+  bool follows_exactly() const;
   void add_tactics(const std::vector<Idiom>& idioms);
 
   std::vector<std::shared_ptr<const Traits>> traits_;  // shared, so that a copy's ways stay valid
 };
+
+/// Whether the rule for any term only passes from one judgment to another.
+bool is_passage(const TypingRule& bridge);
 
 /// Whether `only`, a list of wire names that is empty for "all", has this operator and lets it be generated.
 bool is_allowed(const Operator& op, const std::vector<std::string>& only);

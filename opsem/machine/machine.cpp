@@ -150,7 +150,10 @@ const Rules::Form Machine::at_threshold;
 Machine::Machine(const Rules& rules, const Term& program, Tape tape, std::uint64_t fuel)
     : rules_(&rules), fuel_(fuel), program_size_(program.size()), tape_(std::move(tape)) {
   thread_.wrapped = static_cast<bool>(rules.wrapper());
-  refocus(thread_.wrapped ? Expr(rules.wrapper(), Expr::Substitution().push(program)) : Expr(program));
+  const Term translation = rules.translate ? rules.translate(program) : Term();
+  if (translation) program_size_ = translation.size();
+  refocus(thread_.wrapped ? Expr(rules.wrapper(), Expr::Substitution().push(program))
+                          : Expr(translation ? translation : program));
   if (thread_.wrapped && thread_.form == &at_threshold && depth() == 0) cross_threshold();
 }
 

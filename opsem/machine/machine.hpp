@@ -46,6 +46,8 @@ class Machine {
   std::size_t depth() const { return thread_.frames.size(); }
   /// The frame with that many others inside it.
   Evaluated frame(std::size_t inside) const;
+  /// Internal: the focus, with the values of its operands.
+  Evaluated redex() const;
   /// 0 for the program's own, and then in the order in which they were spawned.
   std::size_t thread() const { return thread_.number; }
   /// Makes them speak of another of `threads()`. The run goes on as it would have.

@@ -154,6 +154,9 @@ class Rules {
   /// If given, it tells whether an operand that has no frame is a value, at any depth.
   std::function<bool(const Expr&)> is_value;
 
+  /// If given, a program runs as what this makes of it. Where it gives none, the program runs as it is.
+  std::function<Term(const Term&)> translate;
+
   /// Whether it has any value or rule.
   bool is_empty() const;
   const Form& form(const Operator& op) const { return form_at(op.id()); }

@@ -54,6 +54,11 @@ Evaluated Machine::frame(const Thread& thread, std::size_t inside) const {
 
 Evaluated Machine::frame(std::size_t inside) const { return frame(thread_, inside); }
 
+Evaluated Machine::redex() const {
+  const std::size_t turns = values_of_focus(thread_);
+  return {&thread_.focus, &rules_->form(thread_.focus.term()), thread_.values.top(turns), turns, SIZE_MAX};
+}
+
 Term Machine::plug(const Thread& thread, Forcing& forcing, Term filling, std::size_t frames) const {
   for (std::size_t inside = 0; inside < std::min(frames, thread.frames.size()); ++inside) {
     filling = forcing.force(frame(thread, inside), filling);

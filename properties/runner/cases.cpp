@@ -1,10 +1,46 @@
 #include "lockstep/properties/runner/cases.hpp"
 
 #include "lockstep/generators/random/numbers.hpp"
+#include "lockstep/properties/search/focus.hpp"
+#include "lockstep/properties/search/learner.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 #include "lockstep/syntax/types/solver.hpp"
 
 namespace lockstep {
+namespace {
+
+struct Stretch {
+  enum class Kind : std::uint8_t { random, smallest, learned };
+  Kind kind;
+  std::uint64_t first;
+  std::uint64_t end;
+};
+
+/// A shorter run would not get back what learning costs.
+constexpr std::uint64_t first_stretch = 2'048;
+
+// A learner gets further the longer it lives. But to make one of its cases again takes all the earlier ones.
+Stretch stretch_of(std::uint64_t index, bool learns_much) {
+  using enum Stretch::Kind;
+  if (index < first_stretch) return {random, 0, first_stretch};
+  if (index < 2 * first_stretch) return {smallest, first_stretch, 2 * first_stretch};
+  // Each round is a learner's stretch, and then one of random programs.
+  constexpr std::uint64_t longest = 98'304;
+  std::uint64_t first = 2 * first_stretch;
+  std::uint64_t round = longest / 4;
+  for (; round < longest && index >= first + round; round *= 2) first += round;
+  first += (index - first) / round * round;
+  const std::uint64_t middle = first + (learns_much ? round / 3 * 2 : round / 12);
+  return index < middle ? Stretch{learned, first, middle} : Stretch{random, middle, first + round};
+}
+
+/// A learner's case costs several random ones. That pays where types are at stake, or where the engine costs
+/// more.
+bool learns_much(const std::string& subject, const Plan& plan) {
+  return plan.outside || subject.ends_with("/progress") || subject.ends_with("/preservation");
+}
+
+}  // namespace
 
 Cases::Cases(const Subject& subject, const Plan& plan)
     : name_(subject.name),
@@ -15,10 +51,14 @@ Cases::Cases(const Subject& subject, const Plan& plan)
                  language_->idioms),
       own_draw_(subject.property->draws ? subject.property->draws(*language_, population()) : nullptr),
       has_instances_(subject.property->instances != nullptr),
-      names_(language_->signature) {
+      names_(language_->signature),
+      learns_(plan.exhaustive == 0 && !own_draw_ && plan.restriction.focus.empty() &&
+              subject.property->domain == Domain::well_typed) {
+  if (!plan.restriction.focus.empty() && !own_draw_ && subject.property->domain == Domain::well_typed)
+    focus_ = std::make_shared<Focus>(*language_, generator_, plan.restriction.focus);
   constexpr std::size_t most = 100;
   constexpr std::size_t largest = 6;
-  if (plan.exhaustive > 0 || !subject.property->smallest_first) return;
+  if (plan.exhaustive > 0 || !subject.property->smallest_first || focus_) return;
   std::size_t whole_sizes = 0;
   Enumerator small(population(), std::min(largest, static_cast<std::size_t>(plan.size)));
   small.give_up_after(20 * most);
@@ -42,7 +82,7 @@ bool Cases::enumerate(Enumerator& enumerator) const {
 std::optional<Program> Cases::focused(Random random, int size, std::uint64_t index) const {
   constexpr std::uint64_t period = 16;
   const Repertoire& repertoire = generator_.repertoire();
-  const auto& ways = index < Feedback::first_case ? repertoire.awaiting : repertoire.ways;
+  const auto& ways = index < first_stretch ? repertoire.awaiting : repertoire.ways;
   if (index % period != period - 1 || ways.empty() || population().domain != Domain::well_typed) return {};
   const Repertoire::Way& way = ways[index / period % ways.size()];
   return way.row->op->arity() > 0 ? generator_.draw_with(way, random, size) : std::nullopt;
@@ -73,10 +113,12 @@ std::vector<const Row*> Cases::absent(std::vector<const Row*> forms) const {
 }
 
 Program Cases::draw(Random random, int size, std::uint64_t index) const {
-  const auto weights = feedback_ && index >= Feedback::first_case ? feedback_->weights(random) : std::nullopt;
   Program program = own_draw_ ? own_draw_(random, size) : focused(random, size, index).value_or(Program());
-  if (!program.term) program = generator_.draw(random, size, weights).program;
-  if (has_instances_) return program;
+  if (!program.term) program = generator_(random, size);
+  return has_instances_ ? program : disguised(std::move(program), random);
+}
+
+Program Cases::disguised(Program program, Random& random) const {
   random = Random(random.word());
   // Numbers at word boundaries and unusual names matter mostly to an outside engine. Ours know variables by
   // their indices, and each of these passes costs as much as a run, so for ours they are rare.
@@ -91,6 +133,15 @@ Cases::Case Cases::random_case(std::uint64_t index, const KnownBugs& known) cons
   constexpr int most_draws = 40;
   constexpr int most_steered = 12;  // a trigger may be in nearly every program
   Random random = Random::for_case(plan_.seed, name_, index);
+  if (focus_) {
+    const Probe::Hits hits = Probe::hits;  // of the programs that are passed over
+    Program program = focus_->draw(random, plan_.size, index);
+    Probe::hits = hits;
+    if (!program.term) return {generator_(random, 1), false, true};
+    population().admit(program.term);
+    program = disguised(std::move(program), random);
+    return {program, false, !plan_.restriction.admits(*language_, program)};
+  }
   for (int draws = 1;; ++draws) {
     Program program = draw(random, draws < most_steered / 2 ? plan_.size : (plan_.size / 3) + 1, index);
     const bool wanted = (draws >= most_steered || !known.steers_from(*language_, program, index)) &&
@@ -98,6 +149,42 @@ Cases::Case Cases::random_case(std::uint64_t index, const KnownBugs& known) cons
     if (wanted || draws == most_draws) return {std::move(program), false, !wanted};
     random = Random(~random.word());
   }
+}
+
+Cases::Boundary Cases::boundary_after(std::uint64_t index) const {
+  const Stretch own = stretch_of(index, learns_much(name_, plan_));
+  return {learns_ ? own.end : UINT64_MAX, learns_ && own.kind != Stretch::Kind::random};
+}
+
+std::optional<Cases::Case> Cases::linked_case(std::uint64_t index) {
+  const Stretch stretch = stretch_of(index, learns_much(name_, plan_));
+  if (stretch.kind == Stretch::Kind::random || (stretch.kind == Stretch::Kind::smallest && smallest_.empty()))
+    return {};
+  const Probe::Hits hits = Probe::hits;  // what is met on the way tests nothing
+  if (linked_ <= stretch.first || linked_ > index) {
+    linked_ = stretch.first;
+    learner_ = std::make_shared<Learner>(*language_, generator_,
+                                         Random::for_case(plan_.seed, name_, stretch.first), plan_.size);
+    enumerator_.reset();
+  }
+  if (stretch.kind == Stretch::Kind::smallest && !enumerator_) {
+    enumerator_.emplace(population(), static_cast<std::size_t>(std::min(plan_.size, 12)));
+    enumerator_->give_up_after(10 * first_stretch);
+    for (std::size_t i = 0; i < smallest_.size(); ++i) enumerator_->next();
+  }
+  std::optional<Survey> learned;
+  bool is_enumerated = false;
+  for (; linked_ <= index; ++linked_) {
+    if (stretch.kind == Stretch::Kind::learned) learned = learner_->next();
+    if (stretch.kind == Stretch::Kind::smallest) is_enumerated = enumerator_->next();
+  }
+  Probe::hits = hits;
+  if (is_enumerated) return Case{plan_.restriction.fitted(enumerator_->program()), true};
+  if (!learned) return {};
+  for (const Probe* probe : learned->probes) probe->hit();
+  learned->program.term = legible(language_->signature, learned->program.term);
+  Random random = Random::for_case(plan_.seed, name_, index);
+  return Case{disguised(std::move(learned->program), random), false};
 }
 
 std::optional<Cases::Case> Cases::at(std::uint64_t index, const KnownBugs& known) {
@@ -108,8 +195,10 @@ std::optional<Cases::Case> Cases::at(std::uint64_t index, const KnownBugs& known
       if (!known.steers_from(*language_, small, index) && plan_.restriction.admits(*language_, small))
         return Case{small, true};
     }
-    if (index >= Feedback::first_case && !feedback_ && !own_draw_)
-      feedback_.emplace(*language_, generator_, plan_.seed, name_, plan_.size);
+    std::optional<Case> linked = learns_ ? linked_case(index) : std::nullopt;
+    if (linked && !known.steers_from(*language_, linked->program, index) &&
+        plan_.restriction.admits(*language_, linked->program))
+      return linked;
     return random_case(index, known);
   }
   if (!enumerator_ || index + 1 < enumerated_) {

@@ -6,10 +6,12 @@
 #include "lockstep/generators/random/names.hpp"
 #include "lockstep/properties/runner/bugs.hpp"
 #include "lockstep/properties/runner/catalogue.hpp"
-#include "lockstep/properties/runner/feedback.hpp"
 #include "lockstep/properties/runner/restriction.hpp"
 
 namespace lockstep {
+
+class Focus;
+class Learner;
 
 struct Plan {
   std::uint64_t seed = 0;
@@ -22,7 +24,8 @@ struct Plan {
 };
 
 /// The smallest programs come first, as many whole sizes as make at most a hundred, and then random ones. For
-/// an outside engine, which may have time for only a few cases, the smallest are every tenth.
+/// an outside engine, which may have time for only a few cases, the smallest are every tenth. A longer run goes
+/// on in *stretches*: one of the next smallest programs, and then those of a `Learner` and random ones in turn.
 class Cases {
  public:
   Cases(const Subject& subject, const Plan& plan);
@@ -37,12 +40,21 @@ class Cases {
   /// Those of the forms for which a search finds no program, whatever the property and the restriction are.
   std::vector<const Row*> absent(std::vector<const Row*> forms) const;
   const Population& population() const { return generator_.population(); }
+  /// Internal: if case `index` is made from the ones before it, the end of their stretch. Otherwise, the first
+  /// later case that starts such a stretch. `is_linked` says which.
+  struct Boundary {
+    std::uint64_t index;
+    bool is_linked;
+  };
+  Boundary boundary_after(std::uint64_t index) const;
 
  private:
   std::optional<Program> focused(Random random, int size, std::uint64_t index) const;
   Program draw(Random random, int size, std::uint64_t index) const;
   Case random_case(std::uint64_t index, const KnownBugs& known) const;
   bool enumerate(Enumerator& enumerator) const;
+  Program disguised(Program program, Random& random) const;
+  std::optional<Case> linked_case(std::uint64_t index);
 
   std::string name_;
   const Language* language_;
@@ -51,7 +63,10 @@ class Cases {
   Property::Draw own_draw_;  // in its place, if the property has one
   bool has_instances_;
   Names names_;
-  std::optional<Feedback> feedback_;
+  std::shared_ptr<const Focus> focus_;
+  bool learns_;
+  std::shared_ptr<Learner> learner_;
+  std::uint64_t linked_ = 0;  // the next case of the learner, or of the enumerator in a stretch
   std::vector<Program> smallest_;
   std::optional<Enumerator> enumerator_;
   std::uint64_t enumerated_ = 0;

@@ -9,6 +9,7 @@ struct Restriction {
   std::vector<std::string> only{};     // if not empty, the wire names of the only operators to use
   std::vector<std::string> without{};  // and those not to use
   std::optional<Nat> max_number{};     // in the program, on its tape and in its run
+  std::vector<std::string> focus{};    // rules and forms that generated programs are to use, and to run
 
   /// What is left, for `Population::only`. Throws `std::invalid_argument` if nothing is.
   std::vector<std::string> operators(const Signature& signature) const;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "lockstep/properties/search/blame.hpp"
 #include "lockstep/support/deep.hpp"
+#include "lockstep/syntax/notation/source.hpp"
 
 namespace lockstep {
 namespace {
@@ -71,23 +73,44 @@ void add_machine_probes(const Language& language, const Operator& op, bool is_wr
 std::vector<Probe> probes_of(const Language& language, const Property& property,
                              const std::vector<std::string>& only) {
   std::vector<Probe> probes = property.probes;
+  const std::uint32_t reached = language.signature.judgments_under(language.signature.usual_judgment);
+  for (const TypingRule& bridge : language.signature.bridges) {
+    if (property.instances == nullptr && (reached >> bridge.judgment & 1U) != 0) probes.push_back(bridge.probe);
+  }
   for (const Row* row : language.signature.all_rows()) {
     if (row->is_apart || property.instances != nullptr) continue;
-    const bool is_written = is_allowed(*row->op, only);
-    if (!is_written && row->op->role() != Role::run_time) continue;
+    const bool is_written = is_allowed(*row->op, only) && !row->is_target;
+    if (!is_written && row->op->role() != Role::run_time && !row->is_target) continue;
     if (is_written) probes.push_back(row->probe);
     for (std::size_t i = 0; is_written && row->rules() > 1 && i < row->rules(); ++i) {
-      if (row->rule_at(i).probe.index() != 0) probes.push_back(row->rule_at(i).probe);
+      if (row->rule_at(i).probe.index() != 0 && (reached >> row->rule_at(i).judgment & 1U) != 0)
+        probes.push_back(row->rule_at(i).probe);
     }
-    if (is_written && language.has_tree() && property.uses_tree)
+    if (is_written && !language.denotation.translate && language.has_tree() && property.uses_tree)
       probes.push_back(language.denotation.probe(*row->op));
     if (language.has_machine() && property.uses_machine)
-      add_machine_probes(language, *row->op, is_written, probes);
+      add_machine_probes(language, *row->op, is_written && !language.machine.translate, probes);
   }
   for (const TypeHelper* helper : language.signature.helpers) {
     for (const TypeHelper::Case& own : helper->cases) probes.push_back(own.probe);
   }
   return probes;
+}
+
+std::string explained(const Language& language, const Counterexample::Source& source,
+                      const Budget& budget) try {
+  const auto numbers = [](const std::vector<std::string>& texts) {
+    Vector<Nat> all;
+    for (const std::string& text : texts) all.push_back(Nat::parse(text).value());
+    return all;
+  };
+  Program program = read_program(language.signature, source.text);
+  program.input = Tape(numbers(source.input))
+                      .scheduled(Schedule(numbers(source.schedule.value_or(std::vector<std::string>()))));
+  program.budget = budget;
+  return why_typed(language, Generator({&language.signature}, language.idioms), program);
+} catch (const Rejection&) {
+  return {};
 }
 
 }  // namespace
@@ -220,6 +243,9 @@ Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
   Counterexample found =
       minimise(subject_, program, first, supervision, {plan_.restriction, known_, false, plan_.keep_going});
   found.index = index;
+  if (subject_.property->name == "progress" && found.program && !found.repeat && !first.is_violent() &&
+      supervision.engines_are_safe)
+    found.description += explained(*subject_.language, *found.program, program.budget);
   return found;
 }
 
@@ -233,7 +259,7 @@ Result Trial::result(const Statistics& statistics, const Probe::Hits& hits, bool
   if (has_failed || subject_.property->draws || subject_.property->domain != Domain::well_typed) return result;
   std::vector<const Row*> unseen = subject_.language->signature.all_rows();
   std::erase_if(unseen, [&](const Row* row) {
-    return !is_allowed(*row->op, only) || row->is_apart || hits[row->probe.index()] > 0;
+    return !is_allowed(*row->op, only) || row->is_apart || row->is_target || hits[row->probe.index()] > 0;
   });
   if (unseen.empty()) return result;
   for (const Row* row : cases_->absent(std::move(unseen))) result.absent.emplace_back(row->op->name());

@@ -75,6 +75,10 @@ class Trial {
   /// programs with the forms that no case had.
   Result result(const Statistics& statistics, const Probe::Hits& hits, bool has_failed) const;
   const Subject& subject() const { return subject_; }
+  /// See `Cases::boundary_after`.
+  Cases::Boundary boundary_after(std::uint64_t index) const {
+    return cases_ ? cases_->boundary_after(index) : Cases::Boundary{UINT64_MAX, false};
+  }
   /// Learning one changes the random cases, which steer away from it.
   KnownBugs& known() { return known_; }
 

@@ -22,7 +22,8 @@ std::vector<Claim> claims_for(const Language& language) {
     const Operator& op = *row->op;
     if (row->is_apart) continue;
 
-    if (!language.denotation.defines(op)) exact = either(exact, fmt::format("`{}` has no clause", op.name()));
+    if (!language.denotation.defines(op) && (row->is_target || !language.denotation.translate))
+      exact = either(exact, fmt::format("`{}` has no clause", op.name()));
     if (!row->rule.conclusion) typed = either(typed, fmt::format("`{}` has no typing rule", op.name()));
     if (number || op.payload() != Payload::natural || op.role() == Role::run_time || !row->is_of(0)) continue;
     number = signature.judgment != nullptr ? row->rule.conclusion[0] : row->rule.conclusion;

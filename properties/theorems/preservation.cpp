@@ -41,8 +41,9 @@ std::variant<Type, TypeError> infer_state(const Language& language, const Machin
     const std::span<const Expr> entries = language.machine.tables().at(table).entries(machine.state());
     return index < entries.size() && entries[index.low_word()] ? entries[index.low_word()].force() : Term();
   };
-  return infer_quickly(language.signature, threads[0].term,
-                       {.expected = expected, .content = content, .threads = others, .covers = true});
+  return infer_quickly(
+      language.signature, threads[0].term,
+      {.expected = expected, .content = content, .threads = others, .covers = true, .is_state = true});
 }
 
 Verdict check_preservation(const Language& language, const Program& program,
@@ -62,13 +63,15 @@ Verdict check_preservation(const Language& language, const Program& program,
     return TypeError{"it points to what is freed or spent, or to one thing twice", {}};
   };
   return check_steps(language, program, [&](const Step& step) -> Complaint {
-    if (step.rule == nullptr || step.look == Look::none) return {};
+    const bool is_translation = step.rule == nullptr && language.machine.translate;
+    if (!is_translation && (step.rule == nullptr || step.look == Look::none)) return {};
     const auto result = infer_step(step);
     const TypeError* error = std::get_if<TypeError>(&result);
     if (error == nullptr) return {};
     if (error->gave_up) throw LimitExceeded("the search for the type of a state exceeds its limit");
     const Term closed = close ? close(step) : Term();
-    return fmt::format("the rule {} gives `{}`, which does not have the type {}: {}", step.rule->name,
+    return fmt::format("{} `{}`, which does not have the type {}: {}",
+                       is_translation ? "the program runs as" : "the rule " + step.rule->name + " gives",
                        closed ? sketch(closed) : sketch(step.threads), sketch(own), error->cause);
   });
 }

@@ -21,7 +21,7 @@ using namespace gitree;
 Tree denoted_thread(const Language& language, const Machine::Running& thread, State& state) {
   const Denotation& denote = language.denotation;
   const bool wrapped = language.machine.wrapper() ? thread.wrapped : thread.number == 0;
-  Tree tree = wrapped ? denote.program(thread.term) : denote(thread.term);
+  Tree tree = wrapped ? denote.state(thread.term) : denote(thread.term);
   if (thread.entered == 0) return tree;
   Configuration entering(denote.reifiers, std::move(tree), std::move(state));
   for (std::size_t tick = 0; tick < thread.entered; ++tick) entering.step();

@@ -77,8 +77,15 @@ class Denotation {
   gitree::Tree operator()(const Term& term, Environment environment = {}) const {
     return Meaning(*this, term, std::move(environment));
   }
-  /// What a whole program denotes: ⟦e⟧ within `wrapper`.
-  gitree::Tree program(const Term& term) const { return wrapper ? wrapper((*this)(term)) : (*this)(term); }
+  /// What a whole program denotes: ⟦e⟧ within `wrapper`, where e is what `translate` makes of it.
+  gitree::Tree program(const Term& term) const {
+    const Term translation = translate ? translate(term) : Term();
+    return state(translation ? translation : term);
+  }
+  /// Internal: the same for a term that is translated already.
+  gitree::Tree state(const Term& term) const { return wrapper ? wrapper((*this)(term)) : (*this)(term); }
+  /// As `Rules::translate`.
+  std::function<Term(const Term&)> translate;
   /// The value or error that `finished` has reached.
   Outcome outcome(const gitree::Configuration& finished, const Type& type) const;
 

@@ -15,6 +15,8 @@ class TypeMetasyntax {
   virtual Type read_type(Lexer& lexer, const std::function<Type()>& type) = 0;
   /// That of a variable which `read_type` gave, if it has one.
   virtual std::optional<Sort> sort_of_variable(const Type& /*variable*/) const { return {}; }
+  /// Whether `read_type` would take that word.
+  virtual bool starts_type(const Token& /*word*/) const { return false; }
   /// The formers to read besides the signature's.
   virtual std::span<const TypeFormer* const> more_formers() const { return {}; }
 

@@ -90,7 +90,10 @@ class Printer {
       }
       // A product in a product is easier to read with its parentheses.
       const bool is_product = former.form == Form::product || former.form == Form::sum;
-      deep([&] { write(type[argument++], former.form_at(pieces, is_product ? 0 : position)); });
+      const bool is_applied = former.is_application() && position == 0 && type[0].is(former);
+      deep([&] {
+        write(type[argument++], is_applied ? former.form : former.form_at(pieces, is_product ? 0 : position));
+      });
     }
     if (former.form > loosest) text_ += ')';
   }

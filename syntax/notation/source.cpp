@@ -14,6 +14,8 @@ Program read_program(const Signature& signature, std::string_view text, Checking
   const Parsed parsed = parse(signature, text, start);
   const auto checked = check_term(signature, parsed.term, checking);
   if (const auto* error = std::get_if<TypeError>(&checked)) {
+    if (error->gave_up && signature.is_declarative())
+      throw Undecided(parsed.offset_of(error->place), error->cause);
     std::optional<Rejection::Note> note;
     if (error->earlier_use) note = {parsed.offset_of(error->earlier_use), "it is first used here"};
     throw Rejection(parsed.offset_of(error->place), error->cause, note);

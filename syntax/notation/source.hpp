@@ -12,6 +12,12 @@ enum class Checking : std::uint8_t {
   relaxed,
 };
 
+/// Internal: the search by declarative rules has found no type, and has not shown that there is none.
+class Undecided : public Rejection {
+ public:
+  using Rejection::Rejection;
+};
+
 /// Checks a term. When relaxed, its type may be none.
 std::variant<Type, TypeError> check_term(const Signature& signature, const Term& term, Checking checking);
 

@@ -70,6 +70,10 @@ class TypeParser {
     for (const Notation& notation : notations_) {
       const bool is_infix = notation.pieces[0].kind == Piece::Kind::argument;
       if (is_infix != (position == 1) || notation.former->form > loosest) continue;
+      if (notation.former->is_application()) {
+        if (notation.pieces[0].sort == sort && starts_atom(notation.pieces[1].sort)) found.push_back(&notation);
+        continue;
+      }
       const TypeNotation::List* list = notation.pieces[0].list.get();
       if (list != nullptr
               ? lexer_.at(list->separator) || (lexer_.peek().kind == Token::Kind::dots &&
@@ -79,6 +83,26 @@ class TypeParser {
     }
     std::ranges::stable_partition(found, [&](const Notation* each) { return each->former->sort == sort; });
     return found;
+  }
+
+  /// Whether the next token can only begin an argument of the type before it.
+  bool starts_atom(Sort sort) const {
+    const auto has_it = [&](const auto& pieces) {
+      return std::ranges::any_of(pieces, [&](const auto& piece) {
+        return piece.kind == decltype(piece.kind)::literal && lexer_.at(piece.text);
+      });
+    };
+    const auto is_its_start = [&](const Notation& own) {
+      return own.former->form == Form::atom && own.former->sort == sort && lexer_.at(own.pieces[0].text);
+    };
+    if (lexer_.at("(") || std::ranges::any_of(notations_, is_its_start)) return true;
+    if (lexer_.peek().kind != Token::Kind::word) return false;
+    if (metasyntax_ != nullptr) return metasyntax_->starts_type(lexer_.peek());
+    return std::ranges::none_of(notations_, has_it, &Notation::pieces) &&
+           std::ranges::none_of(signature_.rows(),
+                                [&](const Row& row) { return has_it(row.op->notation()); }) &&
+           std::ranges::none_of(signature_.abbreviations,
+                                [&](const Abbreviation& own) { return has_it(own.op->notation()); });
   }
 
   Type operand(Sort sort) {

@@ -64,9 +64,35 @@ Type Row::payload_type(const Nat& number) const {
 bool TypingRule::is_plain() const {
   const auto is_plain_premise = [](const Premise& premise) {
     return premise.generalised.empty() && premise.type_assumptions.empty() && !premise.restriction &&
-           premise.type && !premise.is_closed;
+           premise.type && !premise.is_closed && premise.many.empty() && !premise.sees_only_many &&
+           !premise.is_likewise;
   };
-  return conditions.empty() && !innermost && std::ranges::all_of(premises, is_plain_premise);
+  return conditions.empty() && further.empty() && !innermost && std::ranges::all_of(premises, is_plain_premise);
+}
+
+std::uint32_t Signature::judgments_under(std::size_t root) const {
+  std::uint32_t reached = 1U << root;
+  const auto follow = [&](const auto& self, const TypingRule& rule, std::size_t own) -> void {
+    for (const auto* premises : {&rule.premises, &rule.further}) {
+      for (const TypingRule::Premise& premise : *premises) {
+        if (premise.type && (reached >> own & 1U) != 0) reached |= 1U << premise.judgment;
+        if (premise.items) self(self, premise.items->rule, own);
+      }
+    }
+  };
+  for (std::size_t round = 1; round < judgments.size(); ++round) {
+    for (const TypingRule& bridge : bridges) follow(follow, bridge, bridge.judgment);
+    for (const Row& own : rows_) {
+      for (std::size_t i = 0; i < own.rules(); ++i) follow(follow, own.rule_at(i), own.rule_at(i).judgment);
+    }
+  }
+  return reached;
+}
+
+bool Signature::is_declarative() const {
+  return subsumption || std::ranges::any_of(bridges, [](const TypingRule& rule) {
+           return std::ranges::count(rule.premises, rule.judgment, &TypingRule::Premise::judgment) > 0;
+         });
 }
 
 void Signature::add(const TypeFormer& former) {

@@ -11,6 +11,7 @@
 namespace lockstep {
 
 class Signature;
+struct Derived;
 
 /// A language may have several grammars of terms, such as commands and expressions. 0 is that of its programs.
 using TermSort = std::uint8_t;
@@ -55,6 +56,7 @@ struct Row {
   bool is_apart = false;                  // no program, and no state of the machine, can have it
   std::vector<Nat> words{};               // the few that programs use, for a `Payload::word`
   std::vector<Row> items{};               // Internal: by operand, the row of its items if it is a list
+  bool is_target = false;                 // a program has it only once it is translated
 
   bool is_of(TermSort sort) const { return (sorts >> sort & 1U) != 0; }
   TermSort operand_sort(std::size_t index) const {
@@ -115,7 +117,7 @@ struct Abilities {
 
 class Signature {
  public:
-  enum class Use : std::uint8_t { unrestricted, affine };
+  enum class Use : std::uint8_t { unrestricted, affine, linear };
 
   explicit Signature(std::string name, Use use = Use::unrestricted) : name_(std::move(name)), use_(use) {}
 
@@ -132,7 +134,9 @@ class Signature {
   void set_use(Use use) { use_ = use; }
 
   const std::string& name() const { return name_; }
-  bool is_affine() const { return use_ == Use::affine; }
+  /// Whether a variable is used at most once. Where it `is_linear`, that is exactly once.
+  bool is_affine() const { return use_ != Use::unrestricted; }
+  bool is_linear() const { return use_ == Use::linear; }
   const std::vector<const TypeFormer*>& formers() const { return formers_; }
   const std::vector<Row>& rows() const { return rows_; }
   /// Null when `op` is not of this language.
@@ -146,7 +150,10 @@ class Signature {
   /// Its rows, and those of the languages inside its boundaries.
   std::vector<const Row*> all_rows() const;
   /// Whether each form has one rule that unification alone decides, and no type binds a variable.
-  bool is_plain() const { return plain_ && !subsumption && (!program || program->is_plain()); }
+  bool is_plain() const {
+    return plain_ && !subsumption && judgments.empty() && bridges.empty() && !is_linear() &&
+           (!program || program->is_plain());
+  }
   /// Whether the term is of one of the `subsets`. A variable counts as a value.
   bool is_in(std::size_t subset, const Term& term) const;
 
@@ -190,6 +197,28 @@ class Signature {
   std::size_t label_sorts = 0;  // how many of those are sets of labels, which are no terms of programs
   /// In a language with no typing rules, the one type that all terms are given.
   Type untyped;
+
+  /// One of several forms of typing, such as `e => a` beside `e <= a`.
+  struct Judgment {
+    const TypeFormer* tag;  // the last index of the former `judgment`
+    std::string notation;   // with {0} for the term, {1} for its type, and {2} for the term that it puts out
+  };
+  /// Empty if there is only one.
+  std::vector<Judgment> judgments;
+  std::size_t usual_judgment = 0;  // that of programs
+  /// Further rules for any term, whose premises are all about that term. Most pass from one judgment to
+  /// another.
+  std::vector<TypingRule> bridges;
+  /// If given, it stands for `program` in the states of the machine.
+  std::optional<TypingRule> preserved;
+  /// If given, types are compared after this function.
+  const TypeHelper* conversion = nullptr;
+  /// Internal: gives each line of the term's derivation the term that it puts out.
+  std::function<void(const Term&, std::span<Derived>)> elaborate;
+  /// Internal: whether it has a rule for any term that stays in one judgment, so that checking is a search.
+  bool is_declarative() const;
+  /// Internal: a bit for each judgment that a derivation of that one may have.
+  std::uint32_t judgments_under(std::size_t root) const;
 
  private:
   bool has_shape(const Shape& shape, const Term& term) const;

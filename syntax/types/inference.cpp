@@ -47,11 +47,12 @@ struct Decisions {
 };
 
 struct Options {
-  bool explain = false;                   // a failure leaves an error
-  bool reannotate = false;                // the types in the term are inferred too
-  bool record = false;                    // keep the derivation
-  std::size_t most_equations = SIZE_MAX;  // it stops after these, as if the last had failed
-  std::uint32_t depth = UINT32_MAX;       // of the derivations of helpers
+  bool explain = false;                                // a failure leaves an error
+  bool reannotate = false;                             // the types in the term are inferred too
+  bool record = false;                                 // keep the derivation
+  std::size_t most_equations = SIZE_MAX;               // it stops after these, as if the last had failed
+  std::uint32_t depth = Solver::without_transitivity;  // of the derivations of helpers
+  bool describe = false;                               // its lines get their text
 };
 
 class Inference {
@@ -74,14 +75,22 @@ class Inference {
     if (type == failed || !equate(type, answer_, term, {})) return {};
     for (const Term& thread : typing_.threads) {
       allow(thread);
-      if (infer(signature_, thread, failed) == failed) return {};
+      if (infer(signature_, thread, failed, {judgment_of_whole()}) == failed) return {};
     }
     if (!holds(solver_.settle(0)) || is_cyclic()) return {};
     if (typing_.covers) {
       solver_.cover();
       for (const TypingRule* rule : chosen_) rule->probe.hit();
     }
-    return typing_.hole && hole_ == failed ? Type() : reader()(typing_.hole ? type_in(hole_) : type);
+    if (typing_.derivation != nullptr) *typing_.derivation = derivation(term);
+    if (typing_.probes != nullptr) {
+      typing_.probes->assign(solver_.used().begin(), solver_.used().end());
+      for (const TypingRule* rule : chosen_) typing_.probes->push_back(&rule->probe);
+    }
+    if (typing_.hole && hole_ == failed) return {};
+    Unifier::Reader read = reader();
+    for (const Node each : around_hole_) typing_.scope_at_hole->push_back(read(each));
+    return read(typing_.hole ? type_in(hole_) : type);
   } catch (const LimitExceeded& exceeded) {
     if (signature_.is_plain()) throw;
     error_ = {fmt::format("no type is found: {}", exceeded.what()), term};
@@ -102,7 +111,7 @@ class Inference {
   }
 
   bool is_cyclic() const { return unifier_.has_cycle(); }
-  bool was_cut() const { return solver_.was_cut(); }
+  bool was_cut() const { return solver_.was_cut() || is_cut_; }
   std::size_t equations() const { return equations_; }
   const TypeError& error() const { return error_; }
 
@@ -119,27 +128,21 @@ class Inference {
     return {term.op(), operands, term.binders(), term.number(), Term::annotation_of(types)};
   }
 
-  std::vector<Derived> derivation() {
-    std::vector<Derived> lines;
-    Unifier::Reader read = reader();
-    for (const Use& use : uses_) {
-      std::vector<std::string> assumed;
-      assumed.reserve(use.assumed.size());
-      for (const auto& [name, type] : use.assumed)
-        assumed.push_back(fmt::format("{} : {}", name.text(), sketch(read(type))));
-      lines.push_back({use.depth, use.rule->name,
-                       fmt::format("{}{}{} : {}", fmt::join(assumed, ", "), assumed.empty() ? "" : " ⊢ ",
-                                   use.term, sketch(read(use.type)))});
-    }
-    return lines;
-  }
-
  private:
   struct Variable {
     Scheme scheme;
     Name name;
     const Term* use;
+    bool is_many = false;
   };
+  /// Which judgment is asked of a term.
+  struct Asked {
+    std::size_t judgment;
+    std::uint32_t passed = 0;  // a bit for each that has been asked of this term already
+    std::uint32_t rounds = 0;  // how often a rule has led back to one of those
+  };
+  /// By variable in scope, where it is used.
+  using Uses = Vector<const Term*>;
   /// A rule that is being applied to a term.
   struct Application {
     const Signature& signature;
@@ -160,7 +163,61 @@ class Inference {
     std::string term;
     std::vector<std::pair<Name, Node>> assumed;
     Node type;
+    Unifier::Instance instance;
+    Term subject;
   };
+
+  std::vector<Derived> derivation(const Term& term) {
+    std::vector<Derived> lines;
+    lines.reserve(uses_.size());
+    Unifier::Reader read = reader();
+    for (const Use& use : uses_) {
+      Derived& line = lines.emplace_back(
+          Derived{use.depth, use.rule->name, {}, use.rule, {}, {}, use.subject, read(type_in(use.type))});
+      for (std::size_t i = 0;
+           i < use.rule->variables && !signature_.judgments.empty() && typing_.probes == nullptr; ++i)
+        line.types.push_back(unifier_.slot(use.instance, i) != failed ? read(unifier_.slot(use.instance, i))
+                                                                      : Type());
+    }
+    if (!options_.describe) return lines;
+    if (signature_.elaborate) signature_.elaborate(term, lines);
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+      std::vector<std::string> assumed;
+      assumed.reserve(uses_[i].assumed.size());
+      for (const auto& [name, type] : uses_[i].assumed)
+        assumed.push_back(fmt::format("{} : {}", name.text(), sketch(read(type))));
+      lines[i].judgment = fmt::format("{}{}{}", fmt::join(assumed, ", "), assumed.empty() ? "" : " ⊢ ",
+                                      said(uses_[i].rule->judgment, uses_[i].term, shown(read, uses_[i].type),
+                                           lines[i].output ? sketch(lines[i].output, 60) : "_"));
+    }
+    // Subsumption is tried on every term, and mostly changes nothing.
+    for (std::size_t i = lines.size(); i-- > 0;) {
+      const bool is_idle = signature_.subsumption && lines[i].by == &*signature_.subsumption &&
+                           read(uses_[i].type) == read(uses_[i + 1].type);
+      if (!is_idle) continue;
+      for (std::size_t k = i + 1; k < lines.size() && lines[k].depth > lines[i].depth; ++k) --lines[k].depth;
+      lines.erase(lines.begin() + static_cast<std::ptrdiff_t>(i));
+    }
+    return lines;
+  }
+
+  std::string said(std::size_t judgment, const std::string& term, const std::string& type,
+                   const std::string& output) const {
+    return fmt::format(
+        fmt::runtime(signature_.judgments.empty() ? "{0} : {1}" : signature_.judgments[judgment].notation),
+        term, type, output);
+  }
+
+  /// With the further indices, unless the only one is that which tells the judgments apart.
+  std::string shown(Unifier::Reader& read, Node judgment) const {
+    return sketch(
+        read(signature_.judgments.empty() || signature_.judgment->arity() > 2 ? judgment : type_in(judgment)));
+  }
+
+  std::size_t judgment_of_whole() const {
+    if (typing_.is_state && signature_.preserved) return signature_.preserved->premises[0].judgment;
+    return typing_.judgment.value_or(signature_.usual_judgment);
+  }
 
   void allow(const Term& term) {
     allowed_ += 50 + std::uint64_t{term.size()};
@@ -183,30 +240,44 @@ class Inference {
   }
 
   Node part(const Term& term) {
-    const Node judgment = infer(signature_, term, failed);
+    const Node judgment = infer(signature_, term, failed, {judgment_of_whole()});
     return judgment == failed ? failed : type_in(judgment);
   }
 
   Node whole_program(const Term& term) {
-    const Node judgment = infer(signature_, term, failed);
+    const std::optional<TypingRule>& rule =
+        typing_.is_state && signature_.preserved ? signature_.preserved : signature_.program;
+    const Node judgment = infer(signature_, term, failed, {judgment_of_whole()});
     if (judgment == failed) return failed;
-    return signature_.program ? follow(signature_, *signature_.program, term, judgment) : type_in(judgment);
+    return rule ? follow(begin(signature_, nullptr, *rule, term),
+                         [&](const auto& /*premise*/) { return judgment; })
+                : type_in(judgment);
   }
 
-  /// A rule whose one premise is about the term itself, which has been found to have the type `found`.
-  Node follow(const Signature& signature, const TypingRule& rule, const Term& term, Node found) {
-    const Application use = begin(signature, nullptr, rule, term);
-    const TypingRule::Premise& premise = rule.premises[0];
-    const bool fits =
-        equate(found, unifier_.instantiate(premise.type, use.instance), term, {&rule, &premise.text}) &&
-        std::ranges::all_of(rule.conditions,
-                            [&](const Condition& condition) { return require(use, condition); });
-    return fits ? unifier_.instantiate(rule.conclusion, use.instance) : failed;
+  /// A rule whose premises are about the term itself. `derive(premise)` gives what that has.
+  template <class F>
+  Node follow(const Application& use, const F& derive) {
+    const Uses before = use.rule.premises.size() > 1 ? uses() : Uses();
+    for (const TypingRule::Premise& premise : use.rule.premises) {
+      const auto check = [&] {
+        if (!assume_types(use, premise)) return false;
+        const Node found = derive(premise);
+        atoms_.resize(atoms_.size() - premise.type_assumptions.size());
+        return found != failed && equate(found, unifier_.instantiate(premise.type, use.instance), use.term,
+                                         {&use.rule, &premise.text});
+      };
+      if (&premise == use.rule.premises.data() ? !check() : !likewise(use, premise, before, check))
+        return failed;
+    }
+    const bool fits = std::ranges::all_of(use.rule.conditions,
+                                          [&](const Condition& condition) { return require(use, condition); });
+    return fits ? unifier_.instantiate(use.rule.conclusion, use.instance) : failed;
   }
 
   /// `wanted`, unless it is `failed`, is what the type will be unified with. It helps to choose among rules.
-  Node infer(const Signature& signature, const Term& term, Node wanted) {
-    if (term.identity() == typing_.hole.identity()) return hole_ = unifier_.fresh();
+  Node infer(const Signature& signature, const Term& term, Node wanted, Asked asked) {
+    if (term.identity() == typing_.hole.identity() && !is_in_hole_)
+      return at_hole(signature, term, wanted, asked);
     const Row* row = signature.row(term.op());
     if (row == nullptr && term.is_variable()) row = variable_row(signature);  // the hole of a context
     if (row == nullptr || !row->rule.conclusion) {
@@ -214,12 +285,89 @@ class Inference {
         return fmt::format("{} has no typing rule for `{}`", signature.name(), term.op().name());
       });
     }
-    const Node type = deep([&] {
-      return row->alternatives.empty() ? apply(signature, *row, row->rule, term)
-                                       : choose(signature, *row, term, signature.subsumption ? failed : wanted);
+    return deep([&] {
+      if (signature.subsumption && signature.subsumption->judgment == asked.judgment)
+        return subsume(signature, *row, term, asked);
+      return row->alternatives.empty() && row->rule.judgment == asked.judgment && signature.bridges.empty()
+                 ? apply(signature, *row, row->rule, term)
+                 : choose(signature, *row, term, wanted, asked);
     });
-    return type != failed && signature.subsumption ? follow(signature, *signature.subsumption, term, type)
-                                                   : type;
+  }
+
+  [[gnu::noinline]] Node at_hole(const Signature& signature, const Term& term, Node wanted, Asked asked) {
+    around_hole_.clear();
+    for (std::size_t i = 0; i < scope_.size() && typing_.scope_at_hole != nullptr; ++i)
+      around_hole_.push_back(scope_[i].scheme.type);
+    is_in_hole_ = true;
+    hole_ = typing_.is_filled ? infer(signature, term, wanted, asked) : unifier_.fresh();
+    is_in_hole_ = false;
+    return hole_;
+  }
+
+  [[gnu::noinline]] Node subsume(const Signature& signature, const Row& row, const Term& term, Asked asked) {
+    const Application use = begin(signature, nullptr, *signature.subsumption, term);
+    return recorded(use, [&] {
+      return follow(use, [&](const auto& /*premise*/) { return choose(signature, row, term, failed, asked); });
+    });
+  }
+
+  [[gnu::noinline]] Node cross(const Signature& signature, const TypingRule& bridge, const Term& term,
+                               Asked asked) {
+    const Application use = begin(signature, nullptr, bridge, term);
+    chosen_.push_back(&bridge);
+    return recorded(use, [&] {
+      return follow(use, [&](const TypingRule::Premise& premise) {
+        return infer(signature, term, unifier_.instantiate(premise.type, use.instance), beyond(asked, premise));
+      });
+    });
+  }
+
+  static Asked beyond(Asked asked, const TypingRule::Premise& premise) {
+    const std::uint32_t passed = asked.passed | (1U << asked.judgment);
+    return {premise.judgment, passed, asked.rounds + (passed >> premise.judgment & 1U)};
+  }
+
+  /// The rules that may give the term that judgment: those of its form, and then the bridges that lead to some.
+  Vector<const TypingRule*> rules_for(const Signature& signature, const Row& row, const Term& term,
+                                      Asked asked) {
+    Vector<const TypingRule*> rules;
+    for (std::size_t i = 0; i < row.rules(); ++i) {
+      if (row.rule_at(i).judgment == asked.judgment && admits(signature, row.rule_at(i), term))
+        rules.push_back(&row.rule_at(i));
+    }
+    const auto leads_on = [&](const TypingRule::Premise& premise) {
+      const Asked next = beyond(asked, premise);
+      const bool is_too_deep =
+          next.rounds > (options_.depth == Solver::without_transitivity ? 0 : (options_.depth + 1) / 2);
+      is_cut_ = is_cut_ || is_too_deep;
+      const auto& restriction = premise.restriction;
+      return !is_too_deep &&
+             (!restriction || signature.is_in(restriction->subset, term) == restriction->holds) &&
+             (next.rounds > asked.rounds || !rules_for(signature, row, term, next).empty());
+    };
+    for (const TypingRule& bridge : signature.bridges) {
+      if (bridge.judgment == asked.judgment && std::ranges::all_of(bridge.premises, leads_on))
+        rules.push_back(&bridge);
+    }
+    return rules;
+  }
+
+  [[gnu::noinline]] Node lacks_rule(const Signature& signature, const Row& row, const Term& term, Asked asked) {
+    for (std::size_t i = 0; i < row.rules(); ++i) {
+      if (row.rule_at(i).judgment == asked.judgment)
+        return apply(signature, row, row.rule_at(i), term);  // which says why not
+    }
+    return fail(term, [&] {
+      return fmt::format("no rule concludes `{}`",
+                         said(asked.judgment, sketch_under(names(), term, 60), "_", "_"));
+    });
+  }
+
+  std::vector<Name> names() const {
+    std::vector<Name> all;
+    all.reserve(scope_.size());
+    for (const Variable& variable : scope_) all.push_back(variable.name);
+    return all;
   }
 
   static const Row* variable_row(const Signature& signature) {
@@ -240,12 +388,15 @@ class Inference {
     return true;
   }
 
-  [[gnu::noinline]] Node choose(const Signature& signature, const Row& row, const Term& term, Node wanted) {
-    Vector<const TypingRule*> rules;
-    for (std::size_t i = 0; i < row.rules(); ++i) {
-      if (admits(signature, row.rule_at(i), term)) rules.push_back(&row.rule_at(i));
-    }
-    if (rules.size() < 2) return apply(signature, row, rules.empty() ? row.rule : *rules[0], term);
+  [[gnu::noinline]] Node choose(const Signature& signature, const Row& row, const Term& term, Node wanted,
+                                Asked asked) {
+    const Vector<const TypingRule*> rules = rules_for(signature, row, term, asked);
+    const auto by = [&](const TypingRule& rule) {
+      const bool is_bridge =
+          std::ranges::any_of(signature.bridges, [&](const TypingRule& each) { return &each == &rule; });
+      return is_bridge ? cross(signature, rule, term, asked) : apply(signature, row, rule, term);
+    };
+    if (rules.size() < 2) return rules.empty() ? lacks_rule(signature, row, term, asked) : by(*rules[0]);
 
     const std::size_t place = decisions_.made.size();
     const Vector<Variable> scope = signature.is_affine() ? scope_ : Vector<Variable>();
@@ -258,7 +409,7 @@ class Inference {
       if (++tries_ > 20 * allowed_) throw LimitExceeded("the choices among typing rules exceed their limit");
       const Solver::Mark before = solver_.mark();
       decisions_.made.push_back({i, i + 1 < rules.size()});
-      const Node type = apply(signature, row, *rules[i], term);
+      const Node type = by(*rules[i]);
       if (type != failed && (wanted == failed || equate(type, wanted, term, {}))) return type;
       const bool inner_choices =
           std::ranges::any_of(std::span(decisions_.made).subspan(place + 1), &Decisions::Made::has_more);
@@ -285,22 +436,33 @@ class Inference {
                         term[0].op().sugar().let;
     if (is_let && signature.is_plain() && !options_.record && signature.row(term[0].op()) != nullptr)
       return apply_let(use);
-    return options_.record ? recorded(use) : conclude(use);
+    return recorded(use, [&] { return conclude(use); });
   }
 
-  [[gnu::noinline]] Node recorded(const Application& use) {
-    const std::size_t index = uses_.size();
-    std::vector<Name> names;
-    for (const Variable& variable : scope_) names.push_back(variable.name);
-    uses_.push_back({depth_++, &use.rule, sketch_under(names, use.term, 60), {}, failed});
-    for (const Variable& variable : std::span(scope_).subspan(std::min(shown_, scope_.size()))) {
-      if (!variable.name.is_blank()) uses_.back().assumed.emplace_back(variable.name, variable.scheme.type);
-    }
+  template <class F>
+  Node recorded(const Application& use, const F& derive) {
+    if (!options_.record) return derive();
+    const std::size_t index = record(use);
     const std::size_t outer = std::exchange(shown_, scope_.size());
-    const Node type = conclude(use);
+    const Node type = derive();
     shown_ = outer;
     --depth_;
     return uses_[index].type = type;
+  }
+
+  [[gnu::noinline]] std::size_t record(const Application& use) {
+    uses_.push_back({depth_++,
+                     &use.rule,
+                     options_.describe ? sketch_under(names(), use.term, 60) : "",
+                     {},
+                     failed,
+                     use.instance,
+                     use.term});
+    for (const Variable& variable : std::span(scope_).subspan(std::min(shown_, scope_.size()))) {
+      if (options_.describe && !variable.name.is_blank())
+        uses_.back().assumed.emplace_back(variable.name, variable.scheme.type);
+    }
+    return uses_.size() - 1;
   }
 
   Node conclude(const Application& use) {
@@ -315,10 +477,17 @@ class Inference {
     }
     if ((use.term.annotation() || rule.payload || use.term.op().binds_types()) && !annotate(use)) return false;
     if (use.term.is_variable() && !look_up(use)) return false;
+    Uses before;
     for (const TypingRule::Step& step : rule.steps) {
       bool passed = false;
       switch (step.kind) {
-        case TypingRule::Step::Kind::premise: passed = check_operand(use, step.index); break;
+        case TypingRule::Step::Kind::premise:
+          passed = signature_.is_plain() ? check_operand(use, step.index)
+                                         : check_branch(use, rule.premises[step.index], step.index, before);
+          break;
+        case TypingRule::Step::Kind::further:
+          passed = check_branch(use, rule.further[step.index], rule.further[step.index].operand, before);
+          break;
         case TypingRule::Step::Kind::condition: passed = require(use, rule.conditions[step.index]); break;
         case TypingRule::Step::Kind::cell: passed = check_cell(use, step.index); break;
       }
@@ -326,6 +495,68 @@ class Inference {
     }
     forget_waiting(use.start.goals);
     return true;
+  }
+
+  Uses uses() const {
+    Uses all;
+    for (std::size_t i = 0; i < scope_.size() && signature_.is_affine(); ++i) all.push_back(scope_[i].use);
+    return all;
+  }
+
+  /// `before` is kept for the premises that are like this one.
+  bool check_branch(const Application& use, const TypingRule::Premise& premise, std::size_t operand,
+                    Uses& before) {
+    const auto check = [&] { return check_operand(use, premise, operand); };
+    if (premise.is_likewise) return likewise(use, premise, before, check);
+    if (!use.rule.further.empty() || std::ranges::any_of(use.rule.premises, &TypingRule::Premise::is_likewise))
+      before = uses();
+    return check();
+  }
+
+  /// Checks a premise with the variables as they were `before` the one that it is like.
+  template <class F>
+  [[gnu::noinline]] bool likewise(const Application& use, const TypingRule::Premise& premise,
+                                  const Uses& before, const F& check) {
+    if (++tries_ > 20 * allowed_) throw LimitExceeded("the premises for one term exceed their limit");
+    const Uses first = uses();
+    for (std::size_t i = 0; i < before.size(); ++i) scope_[i].use = before[i];
+    if (!check()) return false;
+    for (std::size_t i = 0; i < first.size(); ++i) {
+      Variable& variable = scope_[i];
+      const bool differ = (variable.use == nullptr) != (first[i] == nullptr);
+      if (variable.use == nullptr) variable.use = first[i];
+      if (differ && must_be_used(variable)) {
+        return refuse(*variable.use, [&] {
+          return fmt::format("the linear variable `{}` is used in one branch and not in the other{}",
+                             variable.name.text(), named({&use.rule, &premise.text}));
+        });
+      }
+    }
+    return true;
+  }
+
+  bool must_be_used(const Variable& variable) const {
+    return signature_.is_linear() && typing_.affine && !variable.is_many;
+  }
+
+  [[gnu::noinline]] bool are_used(const Application& use, const TypingRule::Premise& premise,
+                                  std::size_t first) {
+    for (const Variable& variable : std::span(scope_).subspan(first)) {
+      if (variable.use == nullptr && must_be_used(variable)) {
+        return refuse(use.term, [&] {
+          return fmt::format("the linear variable `{}` is never used{}",
+                             variable.name.is_blank() ? "_" : variable.name.text(),
+                             named({&use.rule, &premise.text}));
+        });
+      }
+    }
+    return true;
+  }
+
+  static std::string named(Blame blame) {
+    if (blame.premise != nullptr)
+      return fmt::format(" (rule `{}`, premise `{}`)", blame.rule->name, *blame.premise);
+    return blame.rule != nullptr ? fmt::format(" (rule `{}`)", blame.rule->name) : "";
   }
 
   /// The rule's own conditions on lists go on as soon as they can, so that its premises know what they need.
@@ -396,7 +627,8 @@ class Inference {
     if (!resume(use)) return false;
     const bool generalised = !premise.generalised.empty() && premise.generalised[assumption];
     for (std::size_t i = 0; i < names.size(); ++i)
-      scope_.push_back({generalised ? generalise(use, types[i]) : Scheme{types[i]}, names[i], nullptr});
+      scope_.push_back({generalised ? generalise(use, types[i]) : Scheme{types[i]}, names[i], nullptr,
+                        is_many(premise, assumption)});
     return true;
   }
 
@@ -413,8 +645,14 @@ class Inference {
     return typed ? unifier_.instantiate(use.rule.conclusion, use.instance) : failed;
   }
 
+  static bool is_many(const TypingRule::Premise& premise, std::size_t assumption) {
+    return assumption < premise.many.size() && premise.many[assumption];
+  }
+
   bool check_operand(const Application& use, std::size_t index) {
-    const TypingRule::Premise& premise = use.rule.premises[index];
+    return check_operand(use, use.rule.premises[index], index);
+  }
+  bool check_operand(const Application& use, const TypingRule::Premise& premise, std::size_t index) {
     const Term& term = use.term;
     const auto& boundary = use.row->boundary;
     if (boundary && !term[index].is_closed())
@@ -436,15 +674,29 @@ class Inference {
       const Node type = unifier_.instantiate(premise.assumptions[i], use.instance);
       const bool generalised = !premise.generalised.empty() && premise.generalised[i];
       scope_.push_back({generalised ? generalise(use, type) : Scheme{type},
-                        term.binders()[term.op().scope(index)[scope_.size() - outside]], nullptr});
+                        term.binders()[term.op().scope(index)[scope_.size() - outside]], nullptr,
+                        is_many(premise, i)});
     }
+    if (premise.sees_only_many) barriers_.push_back({outside, {&use.rule, &premise.text}});
     const Node wanted = premise.items ? failed : unifier_.instantiate(premise.type, use.instance);
-    const Node type =
-        premise.items ? failed : infer(boundary ? *boundary->inner : use.signature, term[index], wanted);
-    const bool has_items = premise.items && check_items(use, index);
+    const Node type = premise.items ? failed
+                                    : infer(boundary ? *boundary->inner : use.signature, term[index], wanted,
+                                            {boundary ? boundary->inner->usual_judgment : premise.judgment});
+    const bool is_typed = (premise.items ? check_items(use, index) : type != failed) &&
+                          (!use.signature.is_linear() || are_used(use, premise, outside));
+    if (premise.sees_only_many) barriers_.pop_back();
     scope_.resize(outside);
     atoms_.resize(atoms_.size() - premise.type_assumptions.size());
-    return has_items || (type != failed && equate(type, wanted, term[index], {&use.rule, &premise.text}));
+    if (!is_typed && options_.explain && !signature_.judgments.empty())
+      blame_premise(term[index], {&use.rule, &premise.text});
+    return is_typed && (premise.items || equate(type, wanted, term[index], {&use.rule, &premise.text}));
+  }
+
+  /// An error in the operand itself, which names no premise, is one of this.
+  [[gnu::noinline]] void blame_premise(const Term& operand, Blame blame) {
+    if (error_.place.identity() == operand.identity() && !error_.earlier_use &&
+        error_.cause.find("premise `") == std::string::npos)
+      error_.cause += named(blame);
   }
 
   /// A type variable is new, so the type of no variable that is in scope already may come to mention it.
@@ -513,7 +765,7 @@ class Inference {
         contents_.emplace_back(typing_.content ? typing_.content(table, use.term.number()) : Term());
     if (!content) return refuse(use.term, [] { return "it points to what is freed or spent"; });
     allow(content);
-    const Node type = infer(signature_, content, wanted);
+    const Node type = infer(signature_, content, wanted, {use.rule.judgment});
     return type != failed && equate(type, wanted, content, {});
   }
 
@@ -521,11 +773,8 @@ class Inference {
     const Term& term = use.term;
     if (term.index() >= scope_.size()) return refuse(term, [] { return "a variable is unbound"; });
     Variable& variable = scope_[scope_.size() - 1 - term.index()];
-    if (variable.use != nullptr && use.signature.is_affine() && typing_.affine) {
-      fail(term, [&] { return fmt::format("the affine variable `{}` is used twice", variable.name.text()); });
-      error_.earlier_use = *variable.use;
+    if (use.signature.is_affine() && typing_.affine && !variable.is_many && !may_use(variable, term))
       return false;
-    }
     variable.use = &term;
     const auto has = [&](const Variable& entry, const Type& pattern) {
       if (!pattern) return true;
@@ -535,6 +784,20 @@ class Inference {
       return equate(type, unifier_.instantiate(pattern, use.instance), term, {});
     };
     return has(variable, use.rule.in_scope) && has(scope_.back(), use.rule.innermost);
+  }
+
+  [[gnu::noinline]] bool may_use(const Variable& variable, const Term& term) {
+    const auto called = [&] {
+      return fmt::format("the {} variable `{}`", signature_.is_linear() ? "linear" : "affine",
+                         variable.name.text());
+    };
+    if (!barriers_.empty() && &variable < scope_.data() + barriers_.back().first)
+      return refuse(term,
+                    [&] { return called() + " is not in this context" + named(barriers_.back().second); });
+    if (variable.use == nullptr) return true;
+    fail(term, [&] { return called() + " is used twice"; });
+    error_.earlier_use = *variable.use;
+    return false;
   }
 
   /// Gives the rule's variables the types, names and type variables that the term writes out.
@@ -591,12 +854,9 @@ class Inference {
       const bool is_cycle = unified || unifier_.met_cycle();
       unifier_.undo(before);
       Unifier::Reader read = reader();
-      const std::string has = sketch(read(found));
-      std::string cause = fmt::format("type mismatch: this has type {}, but {} is expected{}", has,
-                                      sketch(read(expected)), is_cycle ? ", and no type contains itself" : "");
-      if (blame.premise != nullptr)
-        return cause + fmt::format(" (rule `{}`, premise `{}`)", blame.rule->name, *blame.premise);
-      return blame.rule != nullptr ? cause + fmt::format(" (rule `{}`)", blame.rule->name) : cause;
+      const std::string has = shown(read, found);
+      return fmt::format("type mismatch: this has type {}, but {} is expected{}{}", has, shown(read, expected),
+                         is_cycle ? ", and no type contains itself" : "", named(blame));
     });
   }
 
@@ -621,8 +881,12 @@ class Inference {
   std::uint64_t tries_ = 0;
   Node answer_ = failed;
   Node hole_ = failed;
+  bool is_in_hole_ = false;
+  Vector<Node> around_hole_;
   Vector<Variable> scope_;
   Vector<Node> atoms_;
+  Vector<std::pair<std::size_t, Blame>> barriers_;  // below each, only unrestricted variables are seen
+  bool is_cut_ = false;          // a rule for any term was left untried, because of the depth
   Vector<std::size_t> waiting_;  // the conditions on lists of the rules that are being applied
   std::map<std::pair<std::size_t, std::uint64_t>, Node> store_;  // the store typing, by table and index
   std::list<Term> contents_;
@@ -664,8 +928,16 @@ std::variant<Type, TypeError> search(const Signature& signature, const Term& ter
                                      Options options, F succeeded) {
   constexpr std::uint32_t deepest = 6;
   bool was_cut = false;
+  options.record = options.record || typing.derivation != nullptr;
   auto first = choose_rules(signature, term, typing, options, succeeded, was_cut);
-  if (first.index() == 0 || !std::get<TypeError>(first).gave_up || signature.helpers.empty()) return first;
+  if (first.index() == 0) return first;
+  auto& error = std::get<TypeError>(first);
+  if (was_cut && !error.gave_up)
+    error = {"no type is found within the limit on the depth of derivations; at first, " + error.cause,
+             error.place,
+             {},
+             true};
+  if (!error.gave_up || (signature.helpers.empty() && signature.bridges.empty())) return first;
   for (options.depth = 0; options.depth <= deepest; ++options.depth) {
     was_cut = false;
     auto next = choose_rules(signature, term, typing, options, succeeded, was_cut);
@@ -724,7 +996,9 @@ Term with_inferred_annotations(const Signature& signature, const Term& term, con
 
 std::vector<Derived> derivation_of(const Signature& signature, const Term& term, const Typing& typing) {
   std::vector<Derived> lines;
-  search(signature, term, typing, {.record = true}, [&](Inference& done) { lines = done.derivation(); });
+  Typing recording = typing;
+  recording.derivation = &lines;
+  search(signature, term, recording, {.describe = true}, [](const Inference& /*done*/) {});
   return lines;
 }
 

@@ -25,9 +25,17 @@ struct Typing {
   /// The other threads, each of which must have some type.
   std::span<const Term> threads{};
 
-  bool covers = false;            // Internal: the derivation counts as hits for its rules
-  std::span<const Type> scope{};  // for an open term, the types of its variables, outermost first
-  bool is_part = false;           // it need not satisfy the signature's `program`
+  bool covers = false;                    // Internal: the derivation counts as hits for its rules
+  std::span<const Type> scope{};          // for an open term, the types of its variables, outermost first
+  bool is_part = false;                   // it need not satisfy the signature's `program`
+  std::optional<std::size_t> judgment{};  // of a part, if it is not the usual one
+  bool is_state = false;                  // of the machine, so that it must satisfy the signature's `preserved`
+  std::vector<Derived>* derivation = nullptr;   // Internal: if given, it gets the lines, without their text
+  std::vector<const Probe*>* probes = nullptr;  // Internal: if given, it gets what `covers` would hit
+  /// Internal: if given, it gets the types of the variables at the `hole`, outermost first. That is then typed
+  /// as any node is, if it `is_filled`.
+  std::vector<Type>* scope_at_hole = nullptr;
+  bool is_filled = false;
 };
 
 /// The most general type that the rules give a closed term, or why it has none.
@@ -49,6 +57,11 @@ struct Derived {
   std::size_t depth;  // 0 for the whole program; its premises follow it
   std::string rule;
   std::string judgment;  // "x : nat ⊢ x + 1 : nat", with the variables that have just come into scope
+  const TypingRule* by = nullptr;
+  std::vector<Type> types{};  // by variable of that rule; none for one that was not met
+  Term output{};              // what its judgment puts out, if anything
+  Term subject{};
+  Type type{};  // without the further indices
 };
 /// Empty for a term that has no type.
 std::vector<Derived> derivation_of(const Signature& signature, const Term& term, const Typing& typing = {});

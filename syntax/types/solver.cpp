@@ -1,6 +1,9 @@
 #include "lockstep/syntax/types/solver.hpp"
 
+#include <ranges>
+
 #include "lockstep/support/deep.hpp"
+#include "lockstep/syntax/types/transitivity.hpp"
 
 namespace lockstep {
 namespace {
@@ -29,12 +32,6 @@ bool is_renaming(const Condition& condition) {
 bool is_test(const Condition& condition) {
   return condition.kind == ConditionKind::unequal || condition.kind == ConditionKind::absent ||
          condition.kind > ConditionKind::item;
-}
-
-/// The lowest is settled first. Dots only end their lists, so they wait for what may need those longer.
-int rank_of(const Condition& condition) {
-  if (is_test(condition)) return 2;
-  return condition.helper != nullptr && condition.helper->is_pointwise ? 1 : 0;
 }
 
 /// A look at whether types match a case's head, which unifies nothing and so is much quicker than trying.
@@ -87,13 +84,13 @@ bool Solver::post(const Condition& condition, Unifier::Instance instance, const 
 }
 
 bool Solver::post(const Condition& condition, Unifier::Instance instance, const Origin& origin,
-                  std::uint32_t depth) {
+                  std::uint32_t depth, Node atom) {
   const Unifier::Instance arguments = unifier_.open(condition.arguments.size(), no_sorts());
   for (std::size_t i = 0; i < condition.arguments.size(); ++i) {
     const Node node = unifier_.instantiate(condition.arguments[i], instance);
     unifier_.slot(arguments, i) = node;
   }
-  goals_.push_back({&condition, arguments, origin, depth, 0, 0, false});
+  goals_.push_back({&condition, arguments, origin, depth, 0, 0, false, atom});
   return take_up(goals_.size() - 1);
 }
 
@@ -122,9 +119,12 @@ void Solver::cover() const {
 
 bool Solver::post_all(const std::vector<Condition>& conditions, Unifier::Instance instance,
                       const Goal& parent) {
+  Node atom = parent.atom;
   return std::ranges::all_of(conditions, [&](const Condition& condition) {
     const std::uint32_t depth = parent.depth + (parent.condition->helper->is_pointwise ? 0 : 1);
-    return deep([&] { return post(condition, instance, parent.origin, depth); });
+    if (condition.kind == ConditionKind::assumption)
+      atom = unifier_.instantiate(condition.arguments[0], instance);
+    return deep([&] { return post(condition, instance, parent.origin, depth, atom); });
   });
 }
 
@@ -213,6 +213,7 @@ Solver::Progress Solver::attempt(const Goal& goal) {
     case ConditionKind::assumption:
       if (unifier_.former(first) == &types::named) unifier_.bound_atom(first, argument(goal, 1));
       break;
+    case ConditionKind::converts: return attempt_conversion(goal);
     default: return attempt_on_lists(goal);
   }
   return Progress::solved;
@@ -234,7 +235,13 @@ bool Solver::apply(const Goal& goal, const TypeHelper::Case& own) {
   // Dots walk lists that are there already, so their steps end.
   if (!goal.condition->helper->is_pointwise && steps_left_-- == 0)
     throw LimitExceeded("the helper `" + goal.condition->helper->name + "` exceeds the limit on its steps");
-  if (goal.depth > deepest_ && !goal.condition->helper->is_function && !goal.condition->helper->is_pointwise) {
+  // Where a type is still open, what comes next in the chain can do what transitivity would.
+  const auto is_open = [&](std::size_t i) { return unifier_.former(argument(goal, i)) == nullptr; };
+  const bool is_put_off = deepest_ <= without_transitivity && is_transitive(*goal.condition->helper, own) &&
+                          (deepest_ == without_transitivity ||
+                           std::ranges::any_of(std::views::iota(std::size_t{0}, own.head.size()), is_open));
+  if ((goal.depth > deepest_ || is_put_off) && !goal.condition->helper->is_function &&
+      !goal.condition->helper->is_pointwise) {
     ++cuts_;
     return false;
   }
@@ -242,7 +249,7 @@ bool Solver::apply(const Goal& goal, const TypeHelper::Case& own) {
   if (!match_head(goal, own, instance, own.head.size()) || !take_suspensions(goal.origin) ||
       !post_all(own.guards, instance, goal) || !post_all(own.body, instance, goal))
     return false;
-  if (guide_ == nullptr) used_.push_back(&own.probe);
+  used_.push_back(&own.probe);
   return true;
 }
 
@@ -265,6 +272,10 @@ Solver::Progress Solver::attempt_relation(const Goal& goal) {
   for (const TypeHelper::Case& own : relation.cases) {
     if (may_fit(goal, own)) fitting.push_back(&own);
   }
+  // A generator takes such a rule only where it has a free hand.
+  const auto is_known = [&](std::size_t i) { return unifier_.former(argument(goal, i)) != nullptr; };
+  if (guide_ != nullptr && std::ranges::all_of(std::views::iota(std::size_t{0}, relation.arity), is_known))
+    std::erase_if(fitting, [&](const TypeHelper::Case* own) { return is_transitive(relation, *own); });
   if (fitting.size() == 1) return apply(goal, *fitting[0]) ? Progress::solved : Progress::failed;
   for (std::size_t i = 0; i < relation.arity && !fitting.empty(); ++i) {
     if (!unifier_.is_ground(argument(goal, i))) return Progress::waiting;
@@ -272,7 +283,7 @@ Solver::Progress Solver::attempt_relation(const Goal& goal) {
   // Nothing outside can tell one derivation from another, so the first will do.
   for (const TypeHelper::Case* own : fitting) {
     const Mark before = mark();
-    if (apply(goal, *own) && settle(before.goals)) return Progress::solved;
+    if (apply(goal, *own) && search(before.goals, false, before.types)) return Progress::solved;
     undo(before);
   }
   return Progress::failed;
@@ -350,21 +361,48 @@ std::size_t Solver::earliest_substitution(std::size_t index) {
 }
 
 // The type with `atom` for most occurrences of `part`: substitution, backwards.
-Solver::Node Solver::abstracted(Node type, Node part, Node atom) {
+Solver::Node Solver::abstracted(Node type, Node part, Node atom, bool is_thorough) {
   const Unifier::Mark before = unifier_.mark();
-  if (unifier_.former(type) != nullptr && guide_->below(4) > 0 && unifier_.unify(type, part)) return atom;
+  if (unifier_.former(type) != nullptr && (is_thorough || guide_->below(4) > 0) && unifier_.unify(type, part))
+    return atom;
   unifier_.undo(before);
   if (unifier_.arity(type) == 0 || unifier_.former(type)->binds()) return type;
   Vector<Node> arguments;
   for (std::size_t i = 0; i < unifier_.arity(type); ++i)
-    arguments.push_back(deep([&] { return abstracted(unifier_.argument(type, i), part, atom); }));
+    arguments.push_back(deep([&] { return abstracted(unifier_.argument(type, i), part, atom, is_thorough); }));
   return unifier_.make(*unifier_.former(type), arguments);
+}
+
+Solver::Node Solver::some_part(Node type) {
+  while (unifier_.arity(type) > 0 && !unifier_.former(type)->binds() && guide_->below(4) > 0)
+    type = unifier_.argument(type, guide_->below(unifier_.arity(type)));
+  return type;
+}
+
+// What is put for the variable is some part of the result. A function that is applied there goes altogether, so
+// that the rest is normal.
+bool Solver::substitute_backwards(const Goal& goal) {
+  const Node applied =
+      conversion_ != nullptr ? find_application(argument(goal, 3), *conversion_) : Unifier::none;
+  const bool is_function =
+      applied != Unifier::none && unifier_.former(unifier_.argument(applied, 0)) == conversion_->abstraction;
+  const Node part = is_function ? unifier_.argument(applied, 0) : some_part(argument(goal, 3));
+  return (unifier_.former(argument(goal, 1)) != nullptr || unifier_.unify(argument(goal, 1), part)) &&
+         unifier_.unify(argument(goal, 0),
+                        abstracted(argument(goal, 3), argument(goal, 1), argument(goal, 2), is_function));
+}
+
+Vector<Solver::Node> Solver::atoms_for(const Goal& goal) const {
+  if (guide_ == nullptr) return {};
+  Vector<Node> atoms(guide_->atoms().begin(), guide_->atoms().end());
+  if (goal.atom != Unifier::none && conversion_ != nullptr) atoms.insert(atoms.begin(), goal.atom);
+  return atoms;
 }
 
 std::size_t Solver::ways(const Goal& goal) {
   if (goal.condition->kind == ConditionKind::call) return goal.condition->helper->cases.size();
   if (goal.condition->kind == ConditionKind::item) return positions(goal);
-  if (goal.condition->kind == ConditionKind::bound) return guide_ != nullptr ? guide_->atoms().size() : 0;
+  if (goal.condition->kind == ConditionKind::bound) return atoms_for(goal).size();
   const bool may_abstract = goal.condition->kind == ConditionKind::substitution && guide_ == nullptr &&
                             !is_renaming(*goal.condition) &&
                             unifier_.former(argument(goal, 1)) == &types::named &&
@@ -379,26 +417,33 @@ bool Solver::force(const Goal& goal, std::size_t way) {
       if (goal.condition->helper->is_pointwise) step_on_lists();
       return apply(goal, goal.condition->helper->cases[way]);
     case ConditionKind::bound:
-      return unifier_.unify(argument(goal, 0), guide_->atoms()[way]) && attempt(goal) == Progress::solved;
-    case ConditionKind::substitution: {
+      return unifier_.unify(argument(goal, 0), atoms_for(goal)[way]) && attempt(goal) == Progress::solved;
+    case ConditionKind::substitution:
       if (unifier_.former(argument(goal, 0)) != nullptr) return substitute(goal);
-      if (guide_ == nullptr) return close_substitution(goal, way);
-      Node part = argument(goal, 3);
-      while (unifier_.arity(part) > 0 && !unifier_.former(part)->binds() && guide_->below(4) > 0) {
-        part = unifier_.argument(part, guide_->below(unifier_.arity(part)));
-      }
-      return (unifier_.former(argument(goal, 1)) != nullptr || unifier_.unify(argument(goal, 1), part)) &&
-             unifier_.unify(argument(goal, 0),
-                            abstracted(argument(goal, 3), argument(goal, 1), argument(goal, 2)));
-    }
+      return guide_ == nullptr ? close_substitution(goal, way) : substitute_backwards(goal);
+    case ConditionKind::converts: return force_conversion(goal);
     default:  // what is still unknown can be chosen so that a test holds
       return !goal.condition->is_on_lists() || force_on_lists(goal, way);
   }
 }
 
+// The lowest is settled first. Dots only end their lists, so they wait for what may need those longer. A
+// generator chooses how a normal type is written before anything else looks at that.
+int Solver::rank_of(const Goal& goal) {
+  const Condition& condition = *goal.condition;
+  if (is_test(condition)) return 2;
+  if (condition.kind == ConditionKind::converts) {
+    const bool is_written = guide_ != nullptr && unifier_.former(argument(goal, 0)) == nullptr;
+    return is_written && unifier_.former(argument(goal, 1)) != nullptr ? -1 : 1;
+  }
+  return condition.helper != nullptr && condition.helper->is_pointwise ? 1 : 0;
+}
+
 bool Solver::is_informed(const Goal& goal) {
   const auto known = [&](std::size_t index) { return unifier_.former(argument(goal, index)) != nullptr; };
-  if (rank_of(*goal.condition) > 0) return false;
+  if (rank_of(goal) > 0) return false;
+  if (goal.condition->kind == ConditionKind::converts)
+    return known(1) && is_result_of_substitution(argument(goal, 0));
   if (goal.condition->kind == ConditionKind::item) return known(0) || known(1);
   if (goal.condition->kind == ConditionKind::substitution) return known(0) || known(3);
   // One that is only about indices, such as effects, is better left for the term to decide.
@@ -421,12 +466,29 @@ std::size_t Solver::next_to_force(std::size_t first, bool informed_only) {
     const Condition& own = *goals_[i].condition;
     if (guide_ != nullptr && own.kind == ConditionKind::item) {
       if (guide_->below(++items) == 0) next = i;
-    } else if (items == 0 && (next == goals_.size() || rank_of(own) < rank_of(*goals_[next].condition))) {
+    } else if (items == 0 && (next == goals_.size() || rank_of(goals_[i]) < rank_of(goals_[next]))) {
       next = i;
-      if (rank_of(own) == 0) break;
+      if (rank_of(goals_[i]) <= (conversion_ != nullptr ? -1 : 0)) break;
     }
   }
   return next;
+}
+
+// Of the calls of the same relation: a premise of the rule that was just chosen, or else one with the most that
+// is known.
+std::size_t Solver::best_known(std::size_t index) {
+  const auto known = [&](const Goal& goal) {
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < goal.condition->arguments.size(); ++i)
+      count += unifier_.former(argument(goal, i)) != nullptr ? 1U : 0U;
+    return std::pair(goal.depth, count);
+  };
+  for (std::size_t i = index + 1; i < goals_.size(); ++i) {
+    if (!goals_[i].done && goals_[i].condition->helper == goals_[index].condition->helper &&
+        known(goals_[i]) > known(goals_[index]))
+      index = i;
+  }
+  return index;
 }
 
 bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet) {
@@ -436,13 +498,14 @@ bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier
   if (next == goals_.size()) return !accepts || accepts();
   if (guide_ == nullptr && goals_[next].condition->kind == ConditionKind::substitution)
     next = earliest_substitution(next);
+  if (guide_ == nullptr && is_transitive(*goals_[next].condition)) next = best_known(next);
 
-  // Lists that are open on both sides of a relation can make each other longer for ever.
-  constexpr std::uint32_t most_guesses = 100;
+  // A relation may have no end of solutions, and a later condition fail for them all. A generator need not find
+  // out.
+  constexpr std::uint32_t most_guesses = 160;
+  constexpr std::uint32_t cost_of_a_failure = 5;
   if (!quiet) guesses_ = 0;
-  if (guide_ != nullptr && goals_[next].condition->is_on_lists() && !is_test(*goals_[next].condition) &&
-      ++guesses_ > most_guesses)
-    return false;
+  if (guide_ != nullptr && !is_test(*goals_[next].condition) && ++guesses_ > most_guesses) return false;
 
   const Goal goal = goals_[next];
   const std::size_t count = ways(goal);
@@ -459,9 +522,14 @@ bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier
     trail_.push_back(static_cast<std::uint32_t>(next));
     // A generator stays with the first position that fits. Trying all, for dozens of items, would never end.
     const bool is_final = guide_ != nullptr && goal.condition->kind == ConditionKind::item;
-    const bool fits = force(goal, ventures ? other : i) && (!is_final || propagate(0, before.types));
+    const std::size_t way = ventures ? other : i;
+    const bool is_due = guide_ == nullptr || goal.condition->kind != ConditionKind::call ||
+                        (ventures && i == 0) ||
+                        !is_transitive(*goal.condition->helper, goal.condition->helper->cases[way]);
+    const bool fits = is_due && force(goal, way) && (!is_final || propagate(0, before.types));
     if (fits && deep([&] { return search(first, informed_only, before.types); })) return true;
     undo(before);
+    if (fits && guide_ != nullptr) guesses_ += cost_of_a_failure;
     if ((fits && is_final) || guesses_ > most_guesses) break;
   }
   culprit_ = goal.origin;

@@ -25,6 +25,8 @@ class Solver {
     virtual bool ventures() = 0;
     /// The type variables in scope.
     virtual std::span<const Node> atoms() const = 0;
+    /// Makes up whatever is open in the type.
+    virtual void make_up(Node /*type*/) {}
   };
 
   explicit Solver(Unifier& unifier, Guide* guide = nullptr) : unifier_(unifier), guide_(guide) {}
@@ -66,10 +68,15 @@ class Solver {
   /// A relation's cases fail below that depth, so that a search which would not end may still find a
   /// derivation.
   void allow_depth(std::uint32_t depth) { deepest_ = depth; }
+  /// A depth that is no limit, but at which the rules that fit any goal and never end fail.
+  static constexpr std::uint32_t without_transitivity = UINT32_MAX - 1;
   /// Whether one has failed for that reason.
   bool was_cut() const { return cuts_ > 0; }
   /// Counts a hit for each case of a helper that the solution uses.
   void cover() const;
+  /// Adds one more to those.
+  void note(const Probe& probe) { used_.push_back(&probe); }
+  std::span<const Probe* const> used() const { return used_; }
   /// How many cases of helpers this process has tried: a measure of work that is the same on every machine.
   static inline std::uint64_t steps_taken = 0;
 
@@ -103,6 +110,7 @@ class Solver {
     std::uint32_t seen;     // a digest of its arguments when it was last tried
     std::uint64_t watched;  // a bit for each variable that it has waited on, by its number modulo 64
     bool done;
+    Node atom = Unifier::none;  // the innermost type variable that a rule of a helper has assumed for it
   };
 
   Node argument(const Goal& goal, std::size_t index) { return unifier_.slot(goal.arguments, index); }
@@ -111,7 +119,8 @@ class Solver {
   std::uint32_t digest(Node type, int levels, std::uint64_t& variables);
   /// `quiet`, if given, is a moment at which none could go on.
   bool propagate(std::size_t first, std::optional<Unifier::Mark> quiet);
-  bool post(const Condition& condition, Unifier::Instance instance, const Origin& origin, std::uint32_t depth);
+  bool post(const Condition& condition, Unifier::Instance instance, const Origin& origin, std::uint32_t depth,
+            Node atom = Unifier::none);
   bool post_all(const std::vector<Condition>& conditions, Unifier::Instance instance, const Goal& parent);
   bool take_up(std::size_t index);
   Progress attempt(const Goal& goal);
@@ -125,12 +134,24 @@ class Solver {
   bool close_substitution(const Goal& goal, std::size_t way);
   std::size_t earliest_substitution(std::size_t index);
   bool substitute(const Goal& goal);
-  Node abstracted(Node type, Node part, Node atom);
+  Node abstracted(Node type, Node part, Node atom, bool is_thorough = false);
+  bool substitute_backwards(const Goal& goal);
+  int rank_of(const Goal& goal);
+  Vector<Node> atoms_for(const Goal& goal) const;
   std::size_t ways(const Goal& goal);
   bool force(const Goal& goal, std::size_t way);
   bool is_informed(const Goal& goal);
   std::size_t next_to_force(std::size_t first, bool informed_only);
+  std::size_t best_known(std::size_t index);
   bool search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet = {});
+
+  // Conversion, in conversion.cpp.
+  Progress attempt_conversion(const Goal& goal);
+  bool force_conversion(const Goal& goal);
+  bool is_result_of_substitution(Node type);
+  Node find_application(Node type, const TypeHelper& conversion);
+  Node expanded(Node type, const TypeHelper& conversion);
+  Node some_part(Node type);
 
   // The conditions on lists, in list_conditions.cpp.
   Progress attempt_on_lists(const Goal& goal);
@@ -150,7 +171,8 @@ class Solver {
   Vector<const Probe*> used_;
   std::uint32_t deepest_ = UINT32_MAX;
   std::uint64_t cuts_ = 0;
-  std::uint32_t guesses_ = 0;  // at lists, in a generator's present search
+  std::uint32_t guesses_ = 0;               // in a generator's present search
+  const TypeHelper* conversion_ = nullptr;  // once a condition has named it
   std::uint64_t steps_left_ = UINT64_MAX;
 };
 

@@ -60,6 +60,7 @@ std::vector<TypeNotation::Piece> TypeFormer::pieces() const {
 TypeFormer::Form TypeFormer::form_at(std::span<const TypeNotation::Piece> pieces, std::size_t position) const {
   const bool is_infix = pieces[0].kind == TypeNotation::Piece::Kind::argument;
   const bool is_last = position + 1 == pieces.size();
+  if (is_application()) return Form::atom;
   if (!is_infix) return is_last ? form : Form::binding;
   if (is_last && pieces.size() == 3) return form;
   return std::max(Form::prefix, static_cast<Form>(static_cast<int>(form) - 1));

@@ -54,6 +54,10 @@ struct TypeFormer {
   }
   /// Whether its first argument is a type variable that it binds in its last.
   constexpr bool binds() const { return notation != nullptr && notation->binds; }
+  /// Whether it is written as its two arguments side by side, which associates to the left.
+  bool is_application() const {
+    return notation != nullptr && notation->pieces.size() == 2 && notation->sorts.size() == 2;
+  }
   constexpr Sort sort_of(std::size_t argument) const {
     return notation != nullptr ? notation->sorts[argument] : Sort{0};
   }

@@ -27,6 +27,7 @@ struct Condition {
     absent,        // X not in a
     bound,         // X <: a in scope
     assumption,    // X <: a |- …, which gives X its bound
+    converts,      // the second is the normal form of the first, by the `helper`
     // On lists.
     item,      // the arguments are a list, an element of it, and that one's position
     replaced,  // a list, a position, an element, and the list with that there
@@ -60,6 +61,9 @@ struct TypeHelper {
   std::size_t arity = 0;     // with a function's result
   std::vector<Case> cases{};
   bool is_pointwise = false;  // it says something of each item of some lists, which it walks side by side
+  /// Of a conversion: the formers of `(lam X. a) b`, if it takes that to `a[b / X]`.
+  const TypeFormer* application = nullptr;
+  const TypeFormer* abstraction = nullptr;
 };
 
 inline bool Condition::is_on_lists() const {
@@ -93,12 +97,17 @@ struct TypingRule {
     bool is_closed = false;                // the operand sees only the variables that this premise assumes
     std::optional<std::size_t> spread{};   // the assumption that is a list, with a type for each of n binders
     std::shared_ptr<const Items> items{};  // in place of `type`, for an operand that is a list
+    std::size_t judgment = 0;              // among the signature's
+    std::size_t operand = 0;               // that one of the `further` premises is about
+    std::vector<bool> many{};  // by assumption, whether it may be used any number of times; empty if none may
+    bool sees_only_many = false;  // of the variables that it does not assume itself
+    bool is_likewise = false;     // it uses the same variables as the premise before
   };
   /// What comes next in checking the rule.
   struct Step {
-    enum class Kind : std::uint8_t { premise, condition, cell };
+    enum class Kind : std::uint8_t { premise, condition, cell, further };
     Kind kind;
-    std::size_t index;  // of the operand, of the condition, or of the machine's table
+    std::size_t index;  // of the operand, the condition, the machine's table, or the further premise
   };
 
   std::vector<Premise> premises;  // by operand
@@ -115,6 +124,8 @@ struct TypingRule {
   Type innermost{};                 // likewise, that of the innermost variable
   Type cell{};                      // in the rule of a location: the type of its content
   Probe probe{};                    // where its form has several rules
+  std::size_t judgment = 0;         // of its conclusion
+  std::vector<Premise> further{};   // for the operands that have more than one
 
   /// Whether unification alone decides it, the same way in every order.
   bool is_plain() const;

@@ -76,9 +76,9 @@ reduction  pick  pick (arm v) --> v
         self.assertEqual(found["source"], "pred 0")
         self.assertIn("needs a tick", found["description"])
 
-    def test_a_fault_behind_transitivity_is_not_passed(self):
-        result = self.json("check", f"{SLIPS}/trans.lang/progress", "--seed", 1, "--tests", 100, status=3)["properties"][0]
-        self.assertIn("the type checker's limit", result["caveat"])
+    def test_a_fault_behind_transitivity_is_found(self):
+        result = self.json("check", f"{SLIPS}/trans.lang/progress", "--seed", 1, status=1)["properties"][0]
+        self.assertIn("stuck", result["counterexample"]["description"])
 
     def test_what_the_checker_gives_up_on_is_counted(self):
         path = self.child("""syntax

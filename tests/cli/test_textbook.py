@@ -117,8 +117,11 @@ class Textbook(Case):
                 self.assertGreater(progress["mean_ticks"], 15)
                 self.assertLess(progress["inconclusive"], 100)
                 # A few long loops make most of the count, so the ratio needs more cases than the means do.
-                hits = self.check(text + "claim progress\n", "--tests", 10_000)[0]["coverage"]
-                self.assertGreater(hits["rule nonzero"], 3 * hits["rule zero"])
+                # Only the first 2,048 of a run are all random.
+                runs = [self.json("check", self.write("loops.lang", text + "claim progress\n"), "--seed", seed, "--tests", 2_000)
+                        for seed in range(1, 6)]
+                nonzero, zero = (sum(run["properties"][0]["coverage"][rule] for run in runs) for rule in ("rule nonzero", "rule zero"))
+                self.assertGreater(nonzero, 3 * zero)
 
     def test_a_value_may_depend_on_its_type(self):
         self.check(CASTS)

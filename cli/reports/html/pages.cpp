@@ -114,8 +114,8 @@ std::string program_listing(const Program& program) {
 
 }  // namespace
 
-std::string check_page(const Call& call, const Report& report) {
-  std::string body = table_of(report);
+std::string check_page(const Call& call, const Report& report, const std::string& preface) {
+  std::string body = preface + table_of(report);
   for (const Result& result : report.properties) {
     for (std::size_t number = 0; const Counterexample& found : result.counterexamples())
       body += section_of(call, report, result, found, ++number);
@@ -138,7 +138,7 @@ std::string check_page(const Call& call, const Report& report) {
     verdict +=
         fmt::format(" {} is {} (digest {}).", name, path.empty() ? "as shipped" : "from " + path, digest);
   if (report.interrupted) verdict += " The run was interrupted.";
-  return document("lockstep check", report.status(), verdict, body);
+  return document(preface.empty() ? "lockstep check" : "lockstep diff", report.status(), verdict, body);
 }
 
 std::string run_page(const std::string& name, const Language& language, const Program& program,

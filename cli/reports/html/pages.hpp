@@ -8,7 +8,8 @@
 namespace lockstep::cli {
 
 /// The report says which definitions to load, and which fault to plant.
-std::string check_page(const Call& call, const Report& report);
+/// `preface` is markup, to stand before the table.
+std::string check_page(const Call& call, const Report& report, const std::string& preface = {});
 
 std::string run_page(const std::string& name, const Language& language, const Program& program,
                      const Comparison& both, const html::RuleBook& rules);

@@ -8,6 +8,10 @@ namespace lockstep {
 
 Term TermBuilder::by_rule(const Way& way, const Aim& aim, const Maker& maker) {
   if (!way.row->is_of(aim.sort)) return {};
+  if (const Way* adapter = repertoire_->adapters.empty() ? nullptr : adapter_for(way, aim))
+    return by_rule(*adapter, aim, [&](std::size_t /*operand*/, const Aim& part) {
+      return by_rule(way, part.sized(aim.size), maker);
+    });
   const std::optional<Opened> opened = open(way);
   return opened && conclude(*opened, aim.judgment) ? complete(*opened, aim, maker) : Term();
 }
@@ -33,7 +37,11 @@ bool TermBuilder::choose_name(Opened& opened) {
 // The side conditions are all posted at once. Each waits until something is known of its types.
 bool TermBuilder::conclude(const Opened& opened, Node judgment) {
   const TypingRule& rule = *opened.way.rule;
-  if (judgment != Unifier::none && !unifier_.match(rule.conclusion, judgment, opened.instance)) return false;
+  if (judgment != Unifier::none) {
+    const Node own = signature().judgments.empty() ? judgment : led_to(judgment, rule.judgment);
+    if (own == Unifier::none || !unifier_.match(rule.conclusion, own, opened.instance)) return false;
+  }
+  if (!opened.way.row->alternatives.empty()) solver_.note(rule.probe);
   return rule.conditions.empty() || (std::ranges::all_of(rule.conditions,
                                                          [&](const Condition& condition) {
                                                            return solver_.post(condition, opened.instance);
@@ -93,7 +101,8 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
                                 std::span<Term> operands, std::span<Name> binders) {
   const std::size_t arity = opened.way.row->op->arity();
   const std::size_t largest = plan_operands(opened, parts, operands);
-  const std::size_t last = maker.last < arity ? maker.last : largest;
+  std::size_t last = maker.last < arity ? maker.last : largest;
+  if (repertoire_->counts_uses) last = heir(opened, operands, last);
   int total = 0;
   for (const Part& part : parts) total += part.share;
   // Only leaves can stand there, as in `add(V, V)`, so the size would be lost.
@@ -101,10 +110,17 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
       aim.size > 2 * static_cast<int>(arity + 1) && random_.percent(90))
     return false;
 
+  // Better to find that out before the others are made.
+  for (std::size_t i = 0; i < arity && !atoms_.empty() && !signature().subsumption; ++i) {
+    if (!operands[i] && opened.way.row->op->bound_in(i) == 0 && is_hopeless(type_in(parts[i].judgment)))
+      return false;
+  }
+
   // A later premise may depend on an earlier one, unless the rule is plain.
   const bool in_order =
       maker.last >= arity && (!signature().is_plain() || !signature().abilities.loops.empty());
   int left = aim.size - 1;
+  std::size_t branch = variables_.mark();
   for (std::size_t turn = 0, i = in_order ? 0 : last + 1; turn < arity; ++turn, ++i) {
     if (i == arity) i = 0;
     if (operands[i]) continue;
@@ -112,15 +128,25 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
         aim.size - 1, i == last && !in_order ? left : (aim.size - 1) * parts[i].share / std::max(total, 1));
     const Aim own{parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing,
                   opened.way.row->operand_sort(i)};
-    if (opened.way.traits->premises[i].is_bare && solver_.size() == opened.start.goals) {
-      operands[i] = maker ? maker(i, own) : make(own);
+    if (repertoire_->counts_uses && opened.way.rule->premises[i].is_likewise) {
+      operands[i] = likewise(branch, own,
+                             [&](const Aim& same) { return plain_operand(opened, i, same, maker, binders); });
     } else {
-      operands[i] = operand(opened, i, own, maker, binders);
+      branch = variables_.mark();
+      operands[i] = plain_operand(opened, i, own, maker, binders);
     }
     if (!operands[i]) return false;
     left -= std::max(size, 1);
   }
   return true;
+}
+
+inline Term TermBuilder::plain_operand(const Opened& opened, std::size_t index, const Aim& aim,
+                                       const Maker& maker, std::span<Name> binders) {
+  if (opened.way.traits->premises[index].is_bare && solver_.size() == opened.start.goals)
+    return maker ? maker(index, aim) : make(aim);
+  return opened.way.rule->further.empty() ? operand(opened, index, aim, maker, binders)
+                                          : shared_operand(opened, index, aim, maker, binders);
 }
 
 Term TermBuilder::assemble(const Opened& opened, std::span<const Term> operands,
@@ -167,21 +193,16 @@ Term TermBuilder::operand(const Opened& opened, std::size_t index, Aim aim, cons
   const TypingRule::Premise& premise = opened.way.rule->premises[index];
   if (!solver_.settle_informed(opened.start.goals)) return {};
 
-  for (std::size_t i = 0; i < premise.type_assumptions.size(); ++i) {
-    const auto& [variable, bound] = premise.type_assumptions[i];
-    const Node atom = unifier_.instantiate(Type::variable(variable), opened.instance);
-    if (unifier_.former(atom) != &types::named) throw DeadEnd();
-    if (bound) {
-      unifier_.bound_atom(atom, unifier_.instantiate(bound, opened.instance));
-      ground(unifier_.bound_of_atom(atom));
-    }
-    const Name name(signature().type_variable + (atoms_.empty() ? "" : std::to_string(atoms_.size())));
-    unifier_.name_atom(atom, binders[op.type_scope(index)[i]] = name);
-    atoms_.push_back(atom);
-  }
+  push_atoms(premise, opened.instance);
+  for (std::size_t i = 0; i < premise.type_assumptions.size(); ++i)
+    binders[op.type_scope(index)[i]] =
+        unifier_.name_of_atom(atoms_[atoms_.size() - premise.type_assumptions.size() + i]);
+  const Vector<int> hidden =
+      premise.sees_only_many ? hide([](std::uint32_t /*index*/) { return false; }) : Vector<int>();
   Variables outside;
   if (premise.is_closed) {
     outside = std::exchange(variables_, {});
+    variables_.counts_uses = outside.counts_uses;
     aim.must_use_from = nothing;
     remembered_ = 0;
   }
@@ -201,9 +222,11 @@ Term TermBuilder::operand(const Opened& opened, std::size_t index, Aim aim, cons
   const Operator& sized =
       premise.spread && made ? op.at_length(depth() - outer + 1 - premise.assumptions.size()) : op;
   while (depth() > outer) {
+    if (variables_.at(0).is_linear && variables_.at(0).may_use > 0) made = {};
     const Name name = discharge();
     if (made) binders[sized.scope(index)[depth() - outer]] = name;
   }
+  reveal(hidden);
   if (premise.is_closed) {
     variables_ = std::move(outside);
     remembered_ = 0;
@@ -264,17 +287,22 @@ bool TermBuilder::assume_variables(const Opened& opened, std::size_t index, cons
     } else {
       decide(type, aim);
       // Past the size, each use may bind again, so a rule with several binders would feed itself.
-      push_variable({.scheme = {type}, .type = type}, aim.size < 0 && random_.percent(70) ? 0 : -1);
+      push_variable({.scheme = {type}, .type = type}, aim.size < 0 && random_.percent(70) ? 0 : -1,
+                    i < premise.many.size() && premise.many[i]);
     }
   }
   return true;
 }
 
 // A bug in substitution shows only when the variable is used, so most must be. -1 leaves it to chance.
-void TermBuilder::push_variable(Variables::Entry entry, int must_use) {
+void TermBuilder::push_variable(Variables::Entry entry, int must_use, bool is_many) {
   constexpr std::array uses{0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2};
   if (repertoire_->variables.empty()) entry.type = Unifier::none;
-  if (signature().is_affine()) entry.may_use = std::min(entry.may_use, 1);
+  if (signature().is_affine() && !is_many) entry.may_use = std::min(entry.may_use, 1);
+  entry.is_linear = signature().is_linear() && !is_many;
+  if (entry.is_linear) must_use = 1;
+  // Using it twice is what such a variable is there for.
+  if (is_many && must_use < 0 && random_.percent(50)) must_use = 2;
   entry.must_use = std::min(must_use < 0 ? random_.pick(uses) : must_use, entry.may_use);
   const TypeFormer* former = entry.type != Unifier::none ? unifier_.former(entry.type) : nullptr;
   const bool is_function =

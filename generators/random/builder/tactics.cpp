@@ -6,7 +6,11 @@ namespace lockstep {
 
 // `let x = a in b`: the language's own, or else `(fun x -> b) a`. The maker's operand 0 is a, and 1 is b.
 Term TermBuilder::let(const Aim& aim, const Maker& maker) {
-  const std::vector<Way>& lets = repertoire_->lets;
+  // A call that has a side condition may give the variable another type, as by subtyping.
+  const Way& call = repertoire_->application;
+  const bool prefers_call = repertoire_->function && call && !call.rule->conditions.empty() &&
+                            !repertoire_->lets.empty() && random_.percent(40);
+  const std::span<const Way> lets = prefers_call ? std::span<const Way>() : repertoire_->lets;
   if (lets.size() == 1 && !lets[0].rule->premises[0].restriction) return by_rule(lets[0], aim, {maker, 1});
   if (!lets.empty()) {
     // Which rule applies may depend on a, so that is made before the rule is chosen.
@@ -20,15 +24,21 @@ Term TermBuilder::let(const Aim& aim, const Maker& maker) {
     };
     const auto way = std::ranges::find_if(lets, admits);
     std::optional<Opened> opened = way == lets.end() ? std::nullopt : open(*way);
-    if (!opened || !unifier_.match(way->rule->premises[0].type, bound.judgment, opened->instance) ||
+    if (!opened || !fits(bound.judgment, unifier_.instantiate(way->rule->premises[0].type, opened->instance)) ||
         !conclude(*opened, aim.judgment))
       return {};
     opened->start.types = start.types;
     return complete(*opened, aim, {maker, 1}, bound);
   }
 
-  const auto body = [&](std::size_t /*operand*/, const Aim& part) { return maker(1, part); };
+  Node bound = Unifier::none;
+  const auto body = [&](std::size_t /*operand*/, const Aim& part) {
+    if (bound != Unifier::none && !repertoire_->application.rule->conditions.empty())
+      variables_.at(0).was = former_of(bound);
+    return maker(1, part);
+  };
   const auto redex = [&](std::size_t operand, const Aim& part) {
+    if (operand == 1) bound = part.judgment;
     return operand == 1 ? maker(0, part) : by_rule(repertoire_->function, part, body);
   };
   return by_rule(repertoire_->application, aim, {redex, 0});
@@ -233,6 +243,8 @@ Term TermBuilder::of_any_former(const Aim& aim, const Aim& whole, bool may_be_fu
   const TypeFormer* former = random_.pick(repertoire_->compound);
   for (int again = 0; again < 4 && !may_be_function && former->form == TypeFormer::Form::arrow; ++again)
     former = random_.pick(repertoire_->compound);
+  if (const Node both = intersection(*former, habits_.compound_types, 2); both != Unifier::none)
+    return unifier_.unify(type_in(aim.judgment), both) ? make(aim) : Term();
   Vector<Node> arguments;
   for (std::size_t i = 0; i < former->arity(); ++i) {
     const bool gives_goal = i == 1 && former->sort_of(i) == 0 && random_.percent(50);

@@ -19,6 +19,7 @@ TermBuilder::TermBuilder(const Repertoire& repertoire, const Habits& habits, Ran
   unifier_.undo({});
   unifier_.allow_work(1'000'000);
   solver_.allow_steps(20'000);
+  variables_.counts_uses = repertoire.counts_uses;
   answer_ = unifier_.fresh(repertoire.program_types);
   constexpr std::array<std::uint8_t, 8> factors{0, 0, 2, 2, 2, 3, 4, 10};
   std::uint64_t bits = habits.features;
@@ -53,10 +54,11 @@ void TermBuilder::choose_program_type(const Type& usual) {
   }
 }
 
-Term TermBuilder::part(const Type& type, TermSort sort, std::span<const Type> scope, int size) {
+Term TermBuilder::part(const Type& type, TermSort sort, std::span<const Type> scope, int size,
+                       std::size_t judgment) {
   effort_ = 200 + (12 * size);
   for (const Type& assumed : scope) assume({assumed});
-  Term made = make({judgment_of(type ? unifier_.rigid(type) : unifier_.fresh()), size, 1, 0, sort});
+  Term made = make({in_judgment(type ? unifier_.rigid(type) : unifier_.fresh(), judgment), size, 1, 0, sort});
   for (std::size_t i = 0; i < scope.size(); ++i) discharge();
   return made;
 }
@@ -64,7 +66,7 @@ Term TermBuilder::part(const Type& type, TermSort sort, std::span<const Type> sc
 std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
   effort_ = habits_.wide ? 6'000 : 200 + (12 * size);
   choose_program_type(usual);
-  Node judgment = judgment_of(answer_);
+  Node judgment = in_judgment(answer_, signature().usual_judgment);
   if (const std::optional<TypingRule>& rule = signature().program) {
     const Unifier::Instance instance = unifier_.open(*rule);
     judgment = unifier_.instantiate(rule->premises[0].type, instance);
@@ -74,7 +76,7 @@ std::pair<Term, Type> TermBuilder::program(int size, const Type& usual) {
   Term term = habits_.focus != nullptr ? around_focus({judgment, size}) : Term();
   if (!term) term = habits_.wide ? wide({judgment, size}) : make({judgment, size});
   if (!term) return {};
-  return {std::move(term), signature().is_plain() ? read(answer_) : Type()};
+  return {std::move(term), signature().is_plain() || repertoire_->is_exact ? read(answer_) : Type()};
 }
 
 // The rule comes first, where it is sure to be run. If it does not fit there, it is tried further on.
@@ -89,7 +91,7 @@ Term TermBuilder::around_focus(const Aim& aim) {
 }
 
 Variables::Pending TermBuilder::pending(const Aim& aim) const {
-  if (aim.size <= -most_excess || aim.must_use_from == nothing) return {};
+  if ((aim.size <= -most_excess && !signature().is_linear()) || aim.must_use_from == nothing) return {};
   return variables_.pending_from(aim.must_use_from, [&](const Variables::Entry& entry) {
     return same(entry.type, type_in(aim.judgment));
   });
@@ -97,6 +99,9 @@ Variables::Pending TermBuilder::pending(const Aim& aim) const {
 
 Term TermBuilder::make(const Aim& aim) {
   if (--effort_ < 0) return {};
+  if (!signature().type_variable.empty() && habits_.wrong_types == 0 && !signature().subsumption &&
+      is_hopeless(type_in(aim.judgment)))
+    return {};
   if (habits_.wrong_types > 0 && random_.percent(habits_.wrong_types)) {
     const auto any = variables_.choose(random_, [](const auto& /*entry*/) { return true; });
     if (any && random_.percent(40)) return use_of(*any, Unifier::none).term;
@@ -105,20 +110,15 @@ Term TermBuilder::make(const Aim& aim) {
   // By subsumption, the term may have any type that the rule takes to the goal's.
   Aim own = aim;
   if (const std::optional<TypingRule>& rule = signature().subsumption; rule && random_.percent(30)) {
-    attempt([&] {
-      const Unifier::Instance instance = unifier_.open(*rule);
-      const std::size_t first = solver_.size();
-      const bool fits =
-          unifier_.match(rule->conclusion, aim.judgment, instance) &&
-          std::ranges::all_of(rule->conditions,
-                              [&](const Condition& each) { return solver_.post(each, instance); }) &&
-          solver_.settle(first);
-      if (fits) own.judgment = unifier_.instantiate(rule->premises[0].type, instance);
-      return fits;
-    });
+    if (const Node lower = pass(*rule, aim.judgment, true); lower != Unifier::none) own.judgment = lower;
+  }
+  if (!repertoire_->declarative.empty() && aim.size > 0 && random_.percent(chance::declarative_rule)) {
+    if (Term made = attempt([&] { return by_declarative_rule(*random_.pick(repertoire_->declarative), own); }))
+      return made;
   }
 
   Term made = deep([&] { return fresh_term(own); });
+  if (made && signature().is_linear() && pending(aim).has_linear) return {};
   if (made && !is_of(made, aim.sort)) return {};
   constexpr std::uint32_t worth_copying = 16;
   if (habits_.copies > 0 && made && made.size() > 1 && made.size() <= worth_copying && atoms_.empty()) {
@@ -139,8 +139,11 @@ Term TermBuilder::fresh_term(const Aim& aim) {
   const Variables::Pending uses = pending(aim);
   if (is_due(uses, aim)) {
     if (Term made = by_pending_use(uses.index, aim)) return made;
+    // It may need an argument of a type that nothing has, and would be tried again at every node.
+    if (Variables::Entry& entry = variables_.at(uses.index); !atoms_.empty() && !entry.is_linear)
+      entry.must_use = 0;
   }
-  if (aim.size <= 1) return smallest(aim);
+  if (aim.size <= 1) return uses.has_linear ? Term() : smallest(aim);
   if (!repertoire_->of(unifier_.former(type)).has_closed_terms()) {
     if (Term made = smallest(aim); made || habits_.focus == nullptr) return made;
   }
@@ -276,7 +279,7 @@ Term TermBuilder::recall(const Aim& aim) {
         (!memory.term.is_closed() && (!in_scope || signature().is_affine())))
       continue;
     const Term copy = attempt([&] {
-      if (!unifier_.unify(memory.judgment, aim.judgment)) return Term();
+      if (!fits(memory.judgment, aim.judgment)) return Term();
       return map_free_variables(memory.term, [&](const Term& variable, std::uint32_t binders) {
         const std::uint32_t index = variable.index() - binders + (depth() - memory.depth);
         if (variables_.at(index).use != Variables::Use::bare || variables_.at(index).wrap != nullptr)
@@ -301,8 +304,9 @@ Term TermBuilder::near_copy(const Term& term, const Signature& language) {
     return a.type == b.type && a.assumptions == b.assumptions;
   };
   if (own.op->payload() == Payload::none && other.op->payload() == Payload::none && !other.op->has_lists() &&
-      other.op->binders() == own.op->binders() && other.sorts == own.sorts &&
-      other.operand_sorts == own.operand_sorts && other.rule.conclusion == own.rule.conclusion &&
+      other.op->binders() == own.op->binders() && other.sorts == own.sorts && own.rule.conditions.empty() &&
+      other.rule.conditions.empty() && other.rule.further.empty() && other.operand_sorts == own.operand_sorts &&
+      other.rule.conclusion == own.rule.conclusion &&
       std::ranges::equal(own.rule.premises, other.rule.premises, is_alike) &&
       is_allowed(*other.op, repertoire_->only)) {
     return {*other.op, term.operands(), term.binders()};

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "lockstep/generators/random/builder/variables.hpp"
+#include "lockstep/generators/random/change.hpp"
 #include "lockstep/generators/random/habits.hpp"
 #include "lockstep/support/deep.hpp"
 
@@ -21,7 +22,11 @@ class TermBuilder final : public Builder, Solver::Guide {
   /// A whole program of about that size, and its type: `usual`, if that is given and has terms.
   std::pair<Term, Type> program(int size, const Type& usual);
   /// See `Generator::part`.
-  Term part(const Type& type, TermSort sort, std::span<const Type> scope, int size);
+  Term part(const Type& type, TermSort sort, std::span<const Type> scope, int size, std::size_t judgment);
+  /// In changes.cpp.
+  Term changed(const Change& change);
+  /// Counts a hit for each rule in the derivation of what it has made.
+  void cover() const { solver_.cover(); }
   /// About how many operators that read the tape it has made.
   std::size_t inputs() const { return inputs_; }
 
@@ -61,6 +66,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   struct Head {
     Term term;
     Node judgment = Unifier::none;
+    const TypeFormer* was = nullptr;  // see `Variables::Entry`
   };
   /// A rule that is being applied.
   struct Opened {
@@ -109,8 +115,10 @@ class TermBuilder final : public Builder, Solver::Guide {
   auto attempt(const F& make) {
     const Solver::Mark before = solver_.mark();
     const std::size_t written = ever_remembered_;
+    const std::size_t uses = variables_.mark();
     auto made = make();
     if (!made) {
+      variables_.undo(uses);
       solver_.undo(before);
       if (ever_remembered_ != written) remembered_ = 0;  // their types are undone
     }
@@ -144,18 +152,48 @@ class TermBuilder final : public Builder, Solver::Guide {
   bool choose_name(Opened& opened);
   bool conclude(const Opened& opened, Node judgment);
   Term complete(const Opened& opened, const Aim& aim, const Maker& maker,
-                const Head& given = {{}, Unifier::none});
+                const Head& given = {{}, Unifier::none, nullptr});
   std::size_t plan_operands(const Opened& opened, std::span<Part> parts, std::span<const Term> operands);
   bool make_operands(const Opened& opened, const Aim& aim, const Maker& maker, std::span<Part> parts,
                      std::span<Term> operands, std::span<Name> binders);
   Term assemble(const Opened& opened, std::span<const Term> operands, std::span<const Name> binders);
+  Term plain_operand(const Opened& opened, std::size_t index, const Aim& aim, const Maker& maker,
+                     std::span<Name> binders);
   Term operand(const Opened& opened, std::size_t index, Aim aim, const Maker& maker, std::span<Name> binders);
   Term inside_boundary(const Opened& opened, const Aim& aim);
   bool assume_variables(const Opened& opened, std::size_t index, const Aim& aim);
   std::optional<Nat> payload(const Opened& opened);
-  void push_variable(Variables::Entry entry, int must_use);
+  void push_variable(Variables::Entry entry, int must_use, bool is_many = false);
   Type annotation(const Opened& opened);
   Nat number();
+
+  // Several judgments, and rules for any term, in judgments.cpp.
+  std::optional<std::size_t> judgment_in(Node judgment) const;
+  Node in_judgment(Node type, std::size_t judgment);
+  /// The premise of that judgment from which bridges lead to the goal. None if there is none.
+  Node led_to(Node goal, std::size_t judgment);
+  /// Whether a term that has the one judgment has the other too, once they are unified.
+  bool fits(Node found, Node wanted);
+  const Way* adapter_for(const Way& way, const Aim& aim) const;
+  /// Posts a rule for any term. It returns the one of its premise and its conclusion that was not given.
+  Node pass(const TypingRule& rule, Node given, bool is_conclusion);
+  Term by_declarative_rule(const TypingRule& rule, const Aim& aim);
+  Term shared_operand(const Opened& opened, std::size_t index, const Aim& aim, const Maker& maker,
+                      std::span<Name> binders);
+  bool also_has(const Term& term, Node judgment, std::size_t own);
+  void push_atoms(const TypingRule::Premise& premise, Unifier::Instance instance);
+
+  // Variables that are used once, in sharing.cpp.
+  /// The operand that is to take over the pending uses, which is `last` if that can.
+  std::size_t heir(const Opened& opened, std::span<const Term> operands, std::size_t last) const;
+  /// An operand that uses the variables which the one before it has, `since` that mark.
+  Term likewise(std::size_t since, Aim aim, const std::function<Term(const Aim&)>& operand);
+  /// By variable in scope, how often it could be used before all but those that are kept were hidden.
+  Vector<int> hide(const std::function<bool(std::uint32_t)>& is_kept);
+  void reveal(std::span<const int> hidden);
+
+  Node loosened(const Type& type, Sort sort, std::map<std::uint32_t, Node>& variables);
+  Term around(const Change& change, const Aim& aim, const std::function<Term(const Aim&)>& old);
 
   // Lists, in lists.cpp.
   std::size_t any_length(std::size_t least, int size);
@@ -219,12 +257,19 @@ class TermBuilder final : public Builder, Solver::Guide {
   const TypeFormer* former_of(Node judgment) const { return unifier_.former(type_in(judgment)); }
   bool same(Node a, Node b) const;
   bool may_be(Node a, Node b) const;
+  /// Whether each term of the type needs one of a type variable, and nothing in scope or `assumed` gives that.
+  bool is_hopeless(Node type, Vector<Node> assumed = {}) const;
+  bool yields(Node type, Node wanted, int effort) const;
   /// Decides a type that is open, unless this case likes to leave those to their terms.
   void decide(Node type, const Aim& aim);
   Node type_near(const Aim& aim);
+  /// One that is in scope, applied as often as its kind asks.
+  Node type_variable();
   enum class Position : std::uint8_t { result, parameter };
   Node any_type(int compound, int height, Position position = Position::result);
   Node type_of_former(const TypeFormer& former, int compound, int height);
+  /// None unless the former is that of an intersection.
+  Node intersection(const TypeFormer& former, int compound, int height);
   Node argument_of(const TypeFormer& former, std::size_t index, int compound, int height);
   Node outline_of(const Type& pattern, Sort sort);
   /// `result`, if given, is what it gives in the end.
@@ -239,6 +284,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   std::size_t below(std::size_t bound) override { return random_.below(bound); }
   bool ventures() override { return random_.percent(habits_.ventures); }
   std::span<const Node> atoms() const override { return atoms_; }
+  void make_up(Node type) override { ground(type); }
 
   const Repertoire* repertoire_;
   const Habits& habits_;

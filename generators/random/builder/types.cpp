@@ -62,13 +62,56 @@ bool TermBuilder::may_be(Node a, Node b) const {
   return alike(alike, a, b);
 }
 
+// It errs on the side of yes.
+bool TermBuilder::yields(Node type, Node wanted, int effort) const {
+  const TypeFormer* former = unifier_.former(type);
+  if (former == nullptr || effort == 0) return true;
+  if (former == &types::named) {
+    const Node bound = unifier_.bound_of_atom(type);
+    return unifier_.find(type) == unifier_.find(wanted) ||
+           std::ranges::none_of(atoms_,
+                                [&](Node each) { return unifier_.find(each) == unifier_.find(type); }) ||
+           (bound != Unifier::none && yields(bound, wanted, effort - 1));
+  }
+  if (former->is_application()) return unifier_.former(wanted) == former && may_be(type, wanted);
+  const bool gives_last =
+      former->binds() || (former->form == TypeFormer::Form::arrow && unifier_.arity(type) == 2);
+  for (std::size_t i = gives_last ? unifier_.arity(type) - 1 : 0; i < unifier_.arity(type); ++i) {
+    if (is_structure(*former, i) && yields(unifier_.argument(type, i), wanted, effort - 1)) return true;
+  }
+  return false;
+}
+
+bool TermBuilder::is_hopeless(Node type, Vector<Node> assumed) const {
+  constexpr int effort = 6;
+  const TypeFormer* former = unifier_.former(type);
+  if (former == nullptr || assumed.size() > effort) return false;
+  if (former == &types::named || former->is_application()) {
+    const auto gives_it = [&](Node own) { return own != Unifier::none && yields(own, type, effort); };
+    for (std::uint32_t index = 0; index < depth(); ++index) {
+      if (variables_.at(index).may_use > 0 && gives_it(variables_.at(index).type)) return false;
+    }
+    return repertoire_->of(former).leaves.empty() && std::ranges::none_of(assumed, gives_it);
+  }
+  const std::size_t arity = unifier_.arity(type);
+  if (former->form == TypeFormer::Form::arrow && arity == 2) assumed.push_back(unifier_.argument(type, 0));
+  if (former->form == TypeFormer::Form::product && arity == 2 &&
+      is_hopeless(unifier_.argument(type, 0), assumed))
+    return true;
+  const bool needs_last =
+      (arity == 2 && (former->form == TypeFormer::Form::arrow || former->form == TypeFormer::Form::product)) ||
+      (former->binds() && repertoire_->of(former).introductions.size() == 1 &&
+       repertoire_->of(former).introductions[0].row->op->binds_types());
+  return needs_last && is_hopeless(unifier_.argument(type, arity - 1), assumed);
+}
+
 void TermBuilder::decide(Node type, const Aim& aim) {
   if (unifier_.former(type) != nullptr || unifier_.sort_of_variable(type) != 0) return;
   // A type that is older than a type variable must not come to mention it.
   const bool is_inside = !atoms_.empty() && unifier_.find(type) > unifier_.find(atoms_.back());
   if (is_inside && random_.percent(chance::type_variable) && aim.must_use_from != nothing &&
       type != type_in(aim.judgment)) {
-    unifier_.unify(type, random_.pick(atoms_));
+    unifier_.unify(type, type_variable());
   } else if (!repertoire_->ground.empty() &&
              (habits_.open_types == 0 || !random_.percent(habits_.open_types))) {
     const Vector<Node> atoms = is_inside ? atoms_ : std::exchange(atoms_, {});
@@ -95,10 +138,23 @@ TermBuilder::Node TermBuilder::type_near(const Aim& aim) {
     };
     const TypeFormer* former = unifier_.former(near);
     if (former != nullptr && former->sort == 0 && (former != &types::named || !atoms_.empty()) &&
-        is_modest(is_modest, near, 3))
+        is_modest(is_modest, near, 3) && (signature().type_variable.empty() || !is_hopeless(near)))
       return near;
   }
-  return any_type(habits_.compound_types, std::clamp(aim.size / 3, 0, 3));
+  Node made = any_type(habits_.compound_types, std::clamp(aim.size / 3, 0, 3));
+  if (!signature().type_variable.empty() && is_hopeless(made)) made = any_type(habits_.compound_types, 1);
+  return made;
+}
+
+TermBuilder::Node TermBuilder::type_variable() {
+  Node type = random_.pick(atoms_);
+  const TypeFormer* application =
+      signature().conversion != nullptr ? signature().conversion->application : nullptr;
+  for (Node kind = unifier_.bound_of_atom(type);
+       application != nullptr && kind != Unifier::none && unifier_.arity(kind) == 2;
+       kind = unifier_.argument(kind, 1))
+    type = unifier_.make(*application, std::array{type, any_type(habits_.compound_types, 1)});
+  return type;
 }
 
 TermBuilder::Node TermBuilder::any_type(int compound, int height, Position position) {
@@ -107,7 +163,7 @@ TermBuilder::Node TermBuilder::any_type(int compound, int height, Position posit
     return type_of_former(*random_.pick(own.compound), compound, height);
   // These have no closed terms, but a parameter needs none.
   if (position == Position::parameter && !atoms_.empty() && random_.percent(chance::type_variable))
-    return random_.pick(atoms_);
+    return type_variable();
   if (position == Position::parameter && !own.parameters.empty() && (own.ground.empty() || random_.percent(20)))
     return unifier_.make(*random_.pick(own.parameters), {});
   if (!grounding_ &&
@@ -128,7 +184,22 @@ TermBuilder::Node TermBuilder::argument_of(const TypeFormer& former, std::size_t
   return any_type(compound, height - (index == 0 ? 1 : random_.between(0, 1)), position);
 }
 
+// Few pairs of types have a term in common, so one half is the other, or is above it.
+TermBuilder::Node TermBuilder::intersection(const TypeFormer& former, int compound, int height) {
+  const auto intersects = [](const Way& way) { return !way.rule->further.empty(); };
+  if (former.arity() != 2 || std::ranges::none_of(repertoire_->of(&former).introductions, intersects))
+    return Unifier::none;
+  const Node lower = height > 1 && random_.percent(50) ? intersection(former, compound, height - 1)
+                                                       : any_type(compound, height - 1);
+  const Node upper =
+      signature().subsumption ? pass(*signature().subsumption, judgment_of(lower), false) : Unifier::none;
+  std::array halves{lower, upper != Unifier::none && random_.percent(50) ? type_in(upper) : lower};
+  if (random_.percent(50)) std::swap(halves[0], halves[1]);
+  return unifier_.make(former, halves);
+}
+
 TermBuilder::Node TermBuilder::type_of_former(const TypeFormer& former, int compound, int height) {
+  if (const Node both = intersection(former, compound, height); both != Unifier::none) return both;
   Vector<Node> arguments;
   for (std::size_t i = 0; i < former.arity(); ++i) {
     const bool is_body = former.binds() && i + 1 == former.arity();
@@ -196,9 +267,11 @@ void TermBuilder::ground(Node type, const Boundary* boundary) {
   if (former == nullptr) {
     if (--effort_ < -1'000) throw DeadEnd();
     const Sort sort = unifier_.sort_of_variable(type);
+    const bool is_any = signature().conversion == nullptr || random_.percent(40);  // few kinds are high
     Vector<const TypeFormer*> of_sort;
-    std::ranges::copy_if(signature().formers(), std::back_inserter(of_sort),
-                         [&](const TypeFormer* each) { return each->sort == sort; });
+    std::ranges::copy_if(signature().formers(), std::back_inserter(of_sort), [&](const TypeFormer* each) {
+      return each->sort == sort && (each->arity() == 0 || is_any);
+    });
     const bool was_grounding = std::exchange(grounding_, true);
     // Only the type variables that are older than this type are in scope wherever it is.
     const Vector<Node> atoms = atoms_;

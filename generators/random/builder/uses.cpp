@@ -73,6 +73,7 @@ Term TermBuilder::use(std::uint32_t index, const Aim& aim) {
   Head head =
       use_of(index, repertoire_->shares_indices ? judgment_of(unifier_.fresh(), aim.judgment) : Unifier::none);
   if (!head.term) return {};
+  head.was = variables_.at(index).was;
 
   const bool has_only_variables = !repertoire_->of(unifier_.former(own)).has_closed_terms();
   if (repertoire_->has_let() && aim.size > 3 && unifier_.arity(own) > 0 &&
@@ -80,7 +81,7 @@ Term TermBuilder::use(std::uint32_t index, const Aim& aim) {
     const Node judgment = judgment_of(type_in(head.judgment), aim.judgment);
     const auto named = [&](std::size_t operand, const Aim& part) {
       if (operand == 1) return variable(0, part.judgment).term;
-      return unifier_.unify(head.judgment, part.judgment) ? head.term : Term();
+      return fits(head.judgment, part.judgment) ? head.term : Term();
     };
     if (Term computed = attempt([&] { return let({judgment, 3}, named); }))
       head = {std::move(computed), judgment};
@@ -107,11 +108,22 @@ Term TermBuilder::use_constant(const Way& constant, const Aim& aim) {
 std::optional<TermBuilder::Opened> TermBuilder::elimination(const Head& head, Node wanted, TermSort sort) {
   const std::vector<Way>& ways = repertoire_->of(former_of(head.judgment)).eliminations;
   const TypeFormer* goal = wanted != Unifier::none ? former_of(wanted) : nullptr;
+  const auto takes = [&](const Type& premise, Unifier::Instance instance) {
+    return signature().judgments.empty() ? unifier_.match(premise, head.judgment, instance)
+                                         : fits(head.judgment, unifier_.instantiate(premise, instance));
+  };
+  // Where the type says less than is known, as `?` does, most uses are those that will not fail.
+  const bool is_vague =
+      head.was != nullptr && head.was != former_of(head.judgment) && !random_.percent(chance::wrong_use);
+  const auto suits = [&](const Way& way) {
+    return !is_vague || std::ranges::count(repertoire_->of(head.was).eliminations, way.rule, &Way::rule) > 0;
+  };
   const auto weight = [&](const Way& way) -> std::size_t {
     const TypeFormer* given = repertoire_->type_in(way.rule->conclusion).former();
     if (!is_of(head.term, way.row->operand_sort(way.operand)) || (sort != any_sort && !way.row->is_of(sort)))
       return 0;
-    return goal != nullptr && given != nullptr && given != goal ? 0 : 1 + (8 * weight_of(way.feature));
+    if (goal != nullptr && given != nullptr && given != goal) return 0;
+    return suits(way) ? 1 + (8 * weight_of(way.feature)) : 0;
   };
   std::size_t total = 0;
   for (const Way& way : ways) total += weight(way);
@@ -125,8 +137,7 @@ std::optional<TermBuilder::Opened> TermBuilder::elimination(const Head& head, No
     if (weight(way) == 0) continue;
     std::optional<Opened> opened = attempt([&]() -> std::optional<Opened> {
       std::optional<Opened> own = open(way);
-      if (own && unifier_.match(way.rule->premises[way.operand].type, head.judgment, own->instance) &&
-          conclude(*own, wanted))
+      if (own && takes(way.rule->premises[way.operand].type, own->instance) && conclude(*own, wanted))
         return own;
       return {};
     });
@@ -138,7 +149,7 @@ std::optional<TermBuilder::Opened> TermBuilder::elimination(const Head& head, No
 // `let x = head in …`, where the body is made for the aim.
 Term TermBuilder::keep(Head head, const Aim& aim, int must_use) {
   const auto named = [&](std::size_t operand, const Aim& part) {
-    if (operand == 0) return unifier_.unify(head.judgment, part.judgment) ? head.term : Term();
+    if (operand == 0) return fits(head.judgment, part.judgment) ? head.term : Term();
     variables_.at(0).ask_for_uses(must_use);
     return make(part.sized(aim.size - 2));
   };
@@ -154,32 +165,49 @@ Term TermBuilder::keep(Head head, const Aim& aim, int must_use) {
 //   5. drop the head into a `let`, and make the rest without it.
 Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t origin) {
   constexpr int most_steps = 8;
+  const std::optional<TypingRule>& subsumption = signature().subsumption;
+  const auto is_useless = [&] { return repertoire_->of(former_of(head.judgment)).eliminations.empty(); };
+  for (int tries = 0;
+       subsumption && tries < 8 && (is_useless() || (tries == 0 && random_.percent(chance::subsumed_use)));
+       ++tries) {
+    const Node upper = pass(*subsumption, head.judgment, false);
+    // It gets no further by a type that says nothing, or that is larger.
+    const bool is_nearer =
+        upper != Unifier::none && read(upper).size() <= read(head.judgment).size() &&
+        (unifier_.arity(type_in(upper)) > 0 || !repertoire_->of(former_of(upper)).eliminations.empty());
+    if (is_nearer) head.judgment = upper;
+    if (unifier_.arity(type_in(head.judgment)) == 0) break;
+  }
   const Node type = type_in(head.judgment);
   const bool is_compound = unifier_.arity(type) > 0;
   const bool has_let = repertoire_->has_let();
   const bool must_use_more = pending(aim).uses > 0;
-  const auto fits = [&] {
+  const auto is_done = [&] {
     return attempt([&] {
       return is_of(head.term, aim.sort) && may_be(type, type_in(aim.judgment)) &&
-             unifier_.unify(head.judgment, aim.judgment);
+             fits(head.judgment, aim.judgment);
     });
   };
 
   const bool is_open = unifier_.former(type) == nullptr;
-  if (!must_use_more && (aim.size < 2 || is_open) && fits()) return head.term;
+  if (!must_use_more && (aim.size < 2 || is_open) && is_done()) return head.term;
   if (steps > 0 && has_let && aim.size > 1 && is_compound && random_.percent(chance::keep_partial))
     return keep(std::move(head), aim, random_.percent(chance::use_twice) ? 2 : -1);
 
+  // It cannot be dropped, or else it is worth nothing but what is made of it.
+  const bool is_opaque =
+      !is_open && (signature().is_linear() || (!signature().judgments.empty() &&
+                                               !repertoire_->of(unifier_.former(type)).has_closed_terms()));
   const bool may_finish = !has_let || !is_compound || random_.percent(chance::finish);
   const std::optional<Opened> finishing =
       may_finish && steps < most_steps ? elimination(head, aim.judgment, aim.sort) : std::nullopt;
   const Node result = finishing ? aim.judgment : judgment_of(unifier_.fresh(), aim.judgment);
   const std::optional<Opened> step =
-      finishing || (!is_compound && is_of(head.term, aim.sort)) || steps >= most_steps
+      finishing || (!is_compound && is_of(head.term, aim.sort) && !is_opaque) || steps >= most_steps
           ? finishing
           : elimination(head, result, any_sort);
   if (!step) {
-    if ((!must_use_more || !has_let) && fits()) return head.term;
+    if ((!must_use_more || !has_let) && is_done()) return head.term;
     return keep(std::move(head), aim, steps > 0 && aim.size > 3 ? -1 : 0);
   }
 

@@ -39,11 +39,28 @@ Name Variables::pop(Random& random) {
   return name;
 }
 
+Vector<std::uint32_t> Variables::used_since(std::size_t mark) const {
+  Vector<std::uint32_t> indices;
+  for (const auto& [level, serial] : std::span(trail_).subspan(mark)) {
+    if (level < depth() && entries_[level].serial == serial) indices.push_back(depth() - 1 - level);
+  }
+  return indices;
+}
+
+void Variables::take_back(std::size_t mark) {
+  for (const std::uint32_t index : used_since(mark)) {
+    ++at(index).must_use;
+    at(index).may_use += at(index).may_use < INT32_MAX ? 1 : 0;
+  }
+  trail_.resize(mark);
+}
+
 void Variables::note_use(std::uint32_t index) {
   Entry& entry = at(index);
   entry.used = true;
   --entry.must_use;
   --entry.may_use;
+  if (counts_uses) trail_.emplace_back(depth() - 1 - index, entry.serial);
   for (std::uint32_t inner = 0; inner < index; ++inner) {
     if (at(inner).name == entry.name) at(inner).name = unique_name(depth() - 1 - inner);
   }

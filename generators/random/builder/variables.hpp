@@ -23,9 +23,12 @@ class Variables {
     Name name{};
     std::uint32_t serial = 0;  // tells this variable from a later one at the same depth
     bool used = false;
+    bool is_linear = false;           // it must be used exactly once, whatever is asked
+    const TypeFormer* was = nullptr;  // of the type of what it is bound to, which may be more precise
 
     /// It must be used that often, as far as it may be. With 0 it is never used, and with less, at will.
     void ask_for_uses(int uses) {
+      if (is_linear) return;
       if (uses == 0) *this = {.scheme = scheme, .may_use = 0, .serial = serial};
       if (uses > 0) must_use = std::min(uses, may_use);
     }
@@ -43,9 +46,19 @@ class Variables {
   Name pop(Random& random);
   void note_use(std::uint32_t index);
 
+  /// Where this is set, uses can be taken back.
+  bool counts_uses = false;
+  std::size_t mark() const { return trail_.size(); }
+  /// The indices of the variables still in scope that have been used since.
+  Vector<std::uint32_t> used_since(std::size_t mark) const;
+  void undo(std::size_t mark) {
+    if (mark < trail_.size()) take_back(mark);
+  }
+
   struct Pending {
     int uses = 0;
     std::uint32_t index = 0;  // of the variable to use first
+    bool has_linear = false;
   };
   /// The uses that the variables from that depth on must still get. One for which `is_easy` is false goes
   /// first.
@@ -58,6 +71,7 @@ class Variables {
       const Entry& entry = at(index);
       if (entry.must_use <= 0 || entry.may_use <= 0) continue;
       pending.uses += entry.must_use;
+      pending.has_linear = pending.has_linear || entry.is_linear;
       if (is_hard) continue;
       pending.index = index;
       is_hard = --patience >= 0 && !is_easy(entry);
@@ -86,7 +100,10 @@ class Variables {
   }
 
  private:
+  void take_back(std::size_t mark);
+
   Vector<Entry> entries_;
+  Vector<std::pair<std::uint32_t, std::uint32_t>> trail_;  // of uses: the level, and its serial
   std::uint32_t depth_ = 0;  // their number, which is asked too often to be divided out
   std::uint32_t serials_ = 0;
 };
