@@ -132,9 +132,11 @@ def holes() -> None:
         fault = re.findall(r"^fault (\S+)", path.read_text(), re.M)[0]
         claim = (re.findall(r"^equations\n +(\S+)", path.read_text(), re.M) or ["progress"])[0]
         words = ["check", f"{path}/{claim}", "--fault", fault, "--time", "10s", "--shrink-time", "1ms", "--jobs", "1", "--json"]
-        runs = [json.loads(subprocess.run([LOCKSTEP, *words, "--seed", str(seed)], capture_output=True).stdout) for seed in range(1, 11)]
+        runs = [json.loads(subprocess.run([LOCKSTEP, *words, "--seed", str(seed)], capture_output=True).stdout)
+                for seed in range(1, 11)]
         times = [run["properties"][0]["seconds"] for run in runs if run["status"] == "failed"]
-        print(f"{path.stem:12}{len(times):>4}/10{f'{median(times):.2f} s' if times else '':>10}  {'met' if len(times) >= 9 else 'MISSED'}",
+        print(f"{path.stem:12}{len(times):>4}/10{f'{median(times):.2f} s' if times else '':>10}",
+              f" {'met' if len(times) >= 9 else 'MISSED'}",
               flush=True)
 
 

@@ -167,6 +167,23 @@ class Indexer {
               family));
   }
 
+  /// The index of the one item that stands between two dots.
+  char pick_between(std::size_t first, std::size_t second, std::size_t width, const std::string& separator) {
+    char pick = 'j';
+    int depth = 0;
+    for (std::size_t at = first + width + 1; width > 0 && at < second - width;
+         depth += nesting_of(tokens_[at++])) {
+      if (depth == 0 && tokens_[at].text == separator)
+        entry_.fail_at(tokens_[at].offset, "one item stands between the two dots of a list");
+    }
+    for (const Token& token : std::span(tokens_).subspan(first, second - first)) {
+      if (const auto own = with_index(token);
+          own && is_pick(own->cursor) && indexing_.families.contains(own->family))
+        pick = own->cursor;
+    }
+    return pick;
+  }
+
   void take_items(std::size_t first, std::size_t second, std::size_t width, std::size_t length,
                   const std::string& separator) {
     const std::span<Token> left = std::span(tokens_).subspan(first - width - length, length);
@@ -189,18 +206,7 @@ class Indexer {
       if (is_split) respell(right[i], Member{other.family, dots.cursor}.name());
     }
     if (is_split) {
-      dots.pick = 'j';
-      int depth = 0;
-      for (std::size_t at = first + width + 1; width > 0 && at < second - width;
-           depth += nesting_of(tokens_[at++])) {
-        if (depth == 0 && tokens_[at].text == separator)
-          entry_.fail_at(tokens_[at].offset, "one item stands between the two dots of a list");
-      }
-      for (const Token& token : std::span(tokens_).subspan(first, second - first)) {
-        if (const auto own = with_index(token);
-            own && is_pick(own->cursor) && indexing_.families.contains(own->family))
-          dots.pick = own->cursor;
-      }
+      dots.pick = pick_between(first, second, width, separator);
       indexing_.picks.try_emplace(dots.pick, dots.last);
       const Token kept = tokens_[width > 0 ? second - width : second + 1];
       join(second - width, second + std::max<std::size_t>(width, 1) + 1, kept.kind,

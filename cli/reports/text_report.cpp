@@ -173,8 +173,10 @@ std::string table_row(const Result& result) {
   return row + "\n";
 }
 
+namespace {
+
 /// A pass says little of a typing rule that fewer than one case in 200 needed.
-static std::string hardly_needed(const Report& report) {
+std::string hardly_needed(const Report& report) {
   std::string text;
   for (const LanguageSummary& language : summarise(report)) {
     std::string rare;
@@ -189,6 +191,8 @@ static std::string hardly_needed(const Report& report) {
   }
   return report.status() == Result::Status::passed && report.settings.focus.empty() ? text : "";
 }
+
+}  // namespace
 
 std::string conclusion(const Report& report, bool with_coverage) {
   std::string text;

@@ -84,6 +84,21 @@ std::vector<Frame> read_frame(const Dialect& dialect, const Alternative& alterna
   return frames;
 }
 
+/// Whether they are one form, whose operands are the same metavariables but for those that step, which it
+/// counts.
+bool is_frame(const Pattern& before, const Pattern& after, std::pair<std::size_t, std::size_t> stepping,
+              std::size_t& holes) {
+  const auto is_operand = [&](const Pattern& one, const Pattern& other) {
+    if (one.op() != nullptr && is_list(*one.op())) return is_frame(one, other, stepping, holes);
+    const bool steps = one.unknown() == stepping.first;
+    holes += steps ? 1U : 0U;
+    return one.unknown() != Unknowns::none && one.parts.empty() &&
+           other.unknown() == (steps ? stepping.second : one.unknown());
+  };
+  return before.op() != nullptr && before.op() == after.op() && before.unknown() == after.unknown() &&
+         std::ranges::equal(before.parts, after.parts, is_operand);
+}
+
 // e1 --> e1'  ==>  e1 e2 --> e1' e2
 std::vector<Frame> read_congruence(const Dialect& dialect, const tree::Rule& rule) {
   const std::string advice = "; a rule of any other kind goes under a `relation`";
@@ -114,19 +129,7 @@ std::vector<Frame> read_congruence(const Dialect& dialect, const tree::Rule& rul
     stepping = {from.unknown(), to.unknown()};
   }
   std::size_t holes = 0;
-  const auto is_frame = [&](const auto& self, const Pattern& before, const Pattern& after,
-                            bool is_operand) -> bool {
-    if (is_operand && (before.op() == nullptr || !is_list(*before.op()))) {
-      holes += before.unknown() == stepping.first ? 1U : 0U;
-      return before.unknown() != Unknowns::none && before.parts.empty() &&
-             after.unknown() == (before.unknown() == stepping.first ? stepping.second : before.unknown());
-    }
-    return before.op() != nullptr && before.op() == after.op() && before.unknown() == after.unknown() &&
-           std::ranges::equal(before.parts, after.parts, [&](const Pattern& one, const Pattern& other) {
-             return self(self, one, other, true);
-           });
-  };
-  if (!is_frame(is_frame, left, right, false) || holes == 0)
+  if (!is_frame(left, right, stepping, holes) || holes == 0)
     rule.conclusion.place.fail(
         "this is no frame: both sides are one form, with `e` or `v` for each operand, and only the one that "
         "steps changes" +

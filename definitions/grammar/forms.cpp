@@ -151,6 +151,30 @@ void add_forms(Dialect& dialect, const Production& production, TermSort sort, bo
   }
 }
 
+/// The empty map, and the update of one.
+void add_map_forms(Dialect& dialect, const Production& production, TermSort sort) {
+  const Phrase& arrow = production.alternatives[0].phrase;
+  const std::optional<Metavariable> key = dialect.metavariable(arrow[0].text);
+  const std::optional<Metavariable> value = dialect.metavariable(arrow[2].text);
+  if (!key ||
+      (key->kind != SortKind::word && key->kind != SortKind::variable && key->kind != SortKind::natural))
+    arrow.expected(0, "a metavariable for a name of an open set, a variable or a number");
+  if (!value || value->kind == SortKind::state) arrow.expected(2, "a metavariable for what the map holds");
+  dialect.maps.push_back({sort, *key, *value});
+  using Kind = Operator::Piece::Kind;
+  const std::vector<Operator::Piece> update{{Kind::operand, "_", 0, false}, {Kind::literal, "[", 0, false},
+                                            {Kind::operand, "_", 1, false}, {Kind::literal, ":=", 0, true},
+                                            {Kind::operand, "_", 2, true},  {Kind::literal, "]", 0, false}};
+  for (const auto& notation : {std::vector<Operator::Piece>{{Kind::literal, "{}", 0, false}}, update}) {
+    Form& form = dialect.forms.emplace_back(
+        Form{production.alternatives[0], {.full_name = "", .notation = notation, .role = Role::run_time}});
+    form.text.name = (notation.size() == 1 ? "empty-" : "update-") + production.letters[0];
+    form.map = sort;
+    form.sorted.sorts = sorts::only(sort);
+    form.sorted.overload = notation.size() == 1 ? SIZE_MAX : 0;
+  }
+}
+
 /// The forms that nothing writes out: a name by itself, the maps, and numbers for relations to compute with.
 void add_implied_forms(Dialect& dialect) {
   const auto written = [&](const std::string& text) {
@@ -169,27 +193,7 @@ void add_implied_forms(Dialect& dialect) {
     if (production.sort.kind == SortKind::natural && std::ranges::none_of(dialect.forms, is_it))
       dialect.forms.emplace_back(form_of(dialect, written(production.letters[0]).alternatives[0]))
           .sorted.sorts = 0;
-    if (production.label != "maps") continue;
-    const Phrase& arrow = production.alternatives[0].phrase;
-    const std::optional<Metavariable> key = dialect.metavariable(arrow[0].text);
-    const std::optional<Metavariable> value = dialect.metavariable(arrow[2].text);
-    if (!key ||
-        (key->kind != SortKind::word && key->kind != SortKind::variable && key->kind != SortKind::natural))
-      arrow.expected(0, "a metavariable for a name of an open set, a variable or a number");
-    if (!value || value->kind == SortKind::state) arrow.expected(2, "a metavariable for what the map holds");
-    dialect.maps.push_back({sort, *key, *value});
-    using Kind = Operator::Piece::Kind;
-    const std::vector<Operator::Piece> update{{Kind::operand, "_", 0, false}, {Kind::literal, "[", 0, false},
-                                              {Kind::operand, "_", 1, false}, {Kind::literal, ":=", 0, true},
-                                              {Kind::operand, "_", 2, true},  {Kind::literal, "]", 0, false}};
-    for (const auto& notation : {std::vector<Operator::Piece>{{Kind::literal, "{}", 0, false}}, update}) {
-      Form& form = dialect.forms.emplace_back(
-          Form{production.alternatives[0], {.full_name = "", .notation = notation, .role = Role::run_time}});
-      form.text.name = (notation.size() == 1 ? "empty-" : "update-") + production.letters[0];
-      form.map = sort;
-      form.sorted.sorts = sorts::only(sort);
-      form.sorted.overload = notation.size() == 1 ? SIZE_MAX : 0;
-    }
+    if (production.label == "maps") add_map_forms(dialect, production, sort);
   }
   const auto is_literal = [](const Form& form) {
     return form.parts.payload == Payload::natural && form.parts.notation.size() == 1 &&

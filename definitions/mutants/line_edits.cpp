@@ -80,12 +80,15 @@ std::string LineEditor::fresh(std::string_view stem) const {
 std::string LineEditor::normal_form(const Entry& entry) const {
   if (entry.section == Section::denotation || entry.section == Section::effect) return tree::print(entry);
   std::map<std::string_view, std::size_t> numbers;
+  const auto plain_metavariable = [&](const Token& token) {
+    const bool is_indexed = entry.span.indexing() != nullptr && entry.span.indexing()->member(token.text);
+    return is_indexed ? std::nullopt : dialect_.metavariable(token.text);
+  };
   const auto written = [&](const tree::Layout& layout, bool numbering) {
     return layout.text([&](const Phrase& leaf) {
       std::string words;
       for (const Token& token : leaf.tokens()) {
-        const bool is_indexed = entry.span.indexing() != nullptr && entry.span.indexing()->member(token.text);
-        const std::optional<Metavariable> sort = is_indexed ? std::nullopt : dialect_.metavariable(token.text);
+        const std::optional<Metavariable> sort = plain_metavariable(token);
         if (token.kind == Token::Kind::dots) words += leaf.span().indexing()->dots.at(token.offset).last;
         if (sort && numbering) numbers.try_emplace(token.text, numbers.size() + 1);
         words += sort ? fmt::format("<{} {} {}> ", static_cast<int>(sort->kind), sort->index,

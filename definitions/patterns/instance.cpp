@@ -232,7 +232,30 @@ Type Instance::build(const Type& pattern) {
   });
 }
 
+namespace {
+
 // The machine has its own, so that a slip in either shows.
+std::optional<Nat> on_naturals(patterns::Arithmetic::Kind kind, const Nat& m, const Nat& n) {
+  using enum patterns::Arithmetic::Kind;
+  if (n == 0 && (kind == quotient || kind == remainder)) return {};
+  if (kind == less || kind == at_most) return m < n || (kind == at_most && m == n) ? 1 : 0;
+  if (kind == equal || kind == unequal) return (m == n) == (kind == equal) ? 1 : 0;
+  if (kind == quotient || kind == remainder) return kind == quotient ? m / n : m % n;
+  if (kind == product) return m * n;
+  return kind == difference ? m - n : m + n;
+}
+
+/// The operand, with the atoms of the binders that scope over it made into its variables.
+Term closed_over(const Term& operand, std::span<const std::size_t> scope, std::span<const Term> atoms,
+                 const Signature& language) {
+  const Operator* variable = language.with_role(Role::variable);
+  Vector<Term> bound;
+  for (const std::size_t binder : scope) bound.push_back(atoms[binder]);
+  return abstract(operand, bound, variable != nullptr ? *variable : context_hole);
+}
+
+}  // namespace
+
 std::optional<Nat> Instance::compute(const patterns::Arithmetic& own) {
   using enum patterns::Arithmetic::Kind;
   if (own.kind == constant) return own.constant;
@@ -250,12 +273,7 @@ std::optional<Nat> Instance::compute(const patterns::Arithmetic& own) {
   const std::optional<Nat> m = compute(own.operands[0]);
   const std::optional<Nat> n = own.operands.size() > 1 ? compute(own.operands[1]) : m;
   if (m && n && (own.domain != Payload::natural || own.kind == integer)) return own.on_codes(*m, *n);
-  if (!m || !n || (*n == 0 && (own.kind == quotient || own.kind == remainder))) return {};
-  if (own.kind == less || own.kind == at_most) return *m < *n || (own.kind == at_most && *m == *n) ? 1 : 0;
-  if (own.kind == equal || own.kind == unequal) return (*m == *n) == (own.kind == equal) ? 1 : 0;
-  if (own.kind == quotient || own.kind == remainder) return own.kind == quotient ? *m / *n : *m % *n;
-  if (own.kind == product) return *m * *n;
-  return own.kind == difference ? *m - *n : *m + *n;
+  return m && n ? on_naturals(own.kind, *m, *n) : std::nullopt;
 }
 
 // Most forms have only a few operands, and need no allocation but their own.
@@ -271,9 +289,8 @@ Term Instance::build_plain(const Pattern::Form& form, const Pattern& pattern) {
 
 Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
   Term payload = form.payload == Unknowns::none ? Term() : number(form.payload);
-  if (form.payload != Unknowns::none &&
-      (!payload || (pattern.parts.empty() && form.types.empty() && payload.is(*form.op))))
-    return payload;
+  const bool is_leaf = pattern.parts.empty() && form.types.empty();
+  if (payload ? is_leaf && payload.is(*form.op) : form.payload != Unknowns::none) return payload;
   if (!payload && form.binders.empty() && form.types.empty() &&
       pattern.parts.size() <= Operator::most_operands && !form.op->has_lists() && form.op->item() == nullptr)
     return build_plain(form, pattern);
@@ -287,13 +304,12 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
   Vector<Term> operands;
   operands.reserve(pattern.parts.size());
   for (const Pattern& part : pattern.parts) {
-    if (form.op->item() != nullptr && &part == &pattern.parts.back()) {
-      operands.push_back(list_of({}));
-    } else if (!operands.emplace_back(form.op->spread() == operands.size() ? build_list(part, atoms)
-                                                                           : build(part))) {
+    if (form.op->item() != nullptr && &part == &pattern.parts.back()) break;
+    if (!operands.emplace_back(form.op->spread() == operands.size() ? build_list(part, atoms) : build(part)))
       return {};
-    }
   }
+  if (operands.size() < pattern.parts.size())
+    operands.push_back(list_of({}));  // an item is built without the rest
   const Operator& op = form.op->at_length(atoms.size() - names.size());
   for (const Term& spread : std::span(atoms).subspan(names.size()))
     names.push_back(spread ? spread.binders()[0] : Name());
@@ -302,12 +318,8 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
       std::ranges::equal(operands, opened_->operands, {}, &Term::identity, &Term::identity))
     return opened_->form;
   for (std::size_t i = 0; i < operands.size() && !atoms.empty(); ++i) {
-    const Operator* variable = language_->with_role(Role::variable);
-
-    Vector<Term> bound;
-    for (const std::size_t binder : op.scope(i)) bound.push_back(atoms[binder]);
-    if (!bound.empty() && !may_walk(operands[i])) return {};
-    operands[i] = abstract(operands[i], bound, variable != nullptr ? *variable : context_hole);
+    if (!op.scope(i).empty() && !may_walk(operands[i])) return {};
+    operands[i] = closed_over(operands[i], op.scope(i), atoms, *language_);
   }
   Vector<Type> annotations;
   for (const Type& type : form.types) annotations.push_back(build(type));

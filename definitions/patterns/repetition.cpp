@@ -28,8 +28,10 @@ const Pattern& after_dots(const Pattern& first) {
 
 /// Which of the three stands for the item at that index, if the second is at `pick`.
 const Pattern& item_at(const Pattern& first, std::size_t index, std::size_t pick) {
-  if (index < pick) return first;
-  return index == pick ? first.parts.back() : first.parts.back().parts.back();
+  const Pattern* own = &first;
+  if (index >= pick) own = &own->parts.back();
+  if (index > pick) own = &own->parts.back();
+  return *own;
 }
 
 }  // namespace
@@ -195,7 +197,8 @@ bool Instance::match_list(const Pattern& list, const Term& term, std::span<const
   for (const Pattern* next = &list; is_item(*next);
        next = next->is_repeated() ? &after_dots(*next) : &next->parts.back()) {
     if (!next->is_repeated()) {
-      if (at == items.size() || !match_item(*next, items, at++, spread, branches)) return false;
+      if (at == items.size() || !match_item(*next, items, at, spread, branches)) return false;
+      ++at;
       continue;
     }
     // The last dots take all that the items after them leave.
@@ -224,24 +227,24 @@ Term Instance::build_list(const Pattern& list, Vector<Term>& spread) {
                                                                        : atom(form.binders[*binder].unknown));
     return static_cast<bool>(items.emplace_back(build_form(form, item)));
   };
-  for (const Pattern* next = &list; is_item(*next);
-       next = next->is_repeated() ? &after_dots(*next) : &next->parts.back()) {
-    if (!next->is_repeated()) {
-      if (!add(*next)) return {};
-      continue;
-    }
-    const Pattern::Form& form = *next->as<Pattern::Form>();
+  const auto add_each = [&](const Pattern& first) {
+    const Pattern::Form& form = *first.as<Pattern::Form>();
     Loop loop(*this, form.cursor);
     const Term position = form.pick == Unknowns::none ? Term() : terms[unknowns_->cursors[form.pick].position];
     if (!loop.length() || (form.pick != Unknowns::none && !position) || !loop.begin(*this, *loop.length()))
-      return {};
+      return false;
     for (std::size_t i = 0; i < *loop.length(); ++i) {
       const bool is_built = loop.enter(*this, i) &&
-                            add(item_at(*next, i, position ? position.number().low_word() - 1 : SIZE_MAX));
+                            add(item_at(first, i, position ? position.number().low_word() - 1 : SIZE_MAX));
       loop.leave(*this, i);
-      if (!is_built) return {};
+      if (!is_built) return false;
     }
     loop.finish(*this);
+    return true;
+  };
+  for (const Pattern* next = &list; is_item(*next);
+       next = next->is_repeated() ? &after_dots(*next) : &next->parts.back()) {
+    if (!(next->is_repeated() ? add_each(*next) : add(*next))) return {};
   }
   const bool is_paid = evaluator_ == nullptr || evaluator_->spend(8 * items.size());
   const bool is_short = !items.empty() && items.size() < items[0].op().item()->least;
@@ -284,30 +287,33 @@ std::optional<Nat> Instance::compute_each(const patterns::Arithmetic& own) {
   return total;
 }
 
+namespace {
+
+/// A label, a position or a list of labels, as a type and as a term.
+Type twin_of(const Term& term, Sort sort) {
+  if (!term) return Type(types::no_cells);
+  if (sort != list_sort)
+    return Type(sort == position_sort ? position_former(term.number()) : label_former(term.number()));
+  Vector<Type> labels;
+  for (const Term& label : Loop::items_in(term)) labels.push_back(twin_of(label, label_sort));
+  return list_type(labels);
+}
+Term twin_of(const Type& type, Sort sort) {
+  if (sort != list_sort) return type.is(types::no_cells) ? Term() : number_term(number_of(*type.former()));
+  Vector<Term> labels;
+  for (const Type& label : elements_of(type)) labels.push_back(twin_of(label, label_sort));
+  return Loop::family_of(labels);
+}
+
+}  // namespace
+
 // A list of labels may have a gap until the index of its `lj` is settled.
 bool Instance::join_twins(bool are_settled) {
   for (const auto& [term, type] : unknowns_->twins) {
     const Sort sort = unknowns_->type_sorts[type];
     if (sort == list_sort && terms[term] && !are_settled) continue;
-    const auto as_type = [&](const Term& own) {
-      return own ? Type(sort == position_sort ? position_former(own.number()) : label_former(own.number()))
-                 : Type(types::no_cells);
-    };
-    const auto as_term = [](const Type& own) {
-      return own.is(types::no_cells) ? Term() : number_term(number_of(*own.former()));
-    };
-    if (terms[term]) {
-      Vector<Type> labels;
-      for (const Term& label : sort == list_sort ? Loop::items_in(terms[term]) : Vector<Term>())
-        labels.push_back(as_type(label));
-      if (!lockstep::match(Type::variable(type), sort == list_sort ? list_type(labels) : as_type(terms[term]),
-                           types))
-        return false;
-    } else if (types[type]) {
-      Vector<Term> labels;
-      for (const Type& label : elements_of(types[type])) labels.push_back(as_term(label));
-      set(term, sort == list_sort ? Loop::family_of(labels) : as_term(types[type]));
-    }
+    if (terms[term] && !lockstep::match(Type::variable(type), twin_of(terms[term], sort), types)) return false;
+    if (!terms[term] && types[type]) set(term, twin_of(types[type], sort));
   }
   return true;
 }

@@ -93,7 +93,7 @@ Formula computed(const Dialect& dialect, const FormulaSign& sign, Formula left, 
 /// `[a, b]`, and not `[[e]]`.
 bool is_list_formula(const Phrase& phrase) {
   return phrase.has(0, "[") && phrase.after(0) == phrase.size() &&
-         !(phrase.has(1, "[") && phrase.closing(1) + 1 == phrase.closing(0));
+         (!phrase.has(1, "[") || phrase.closing(1) + 1 != phrase.closing(0));
 }
 
 std::optional<Text> text_in(const Phrase& phrase) try {

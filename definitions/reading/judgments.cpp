@@ -7,8 +7,6 @@
 namespace lockstep::definitions {
 namespace {
 
-using tree::Typing;
-
 Sort sort_of_index(const Dialect& dialect, const Phrase& letter) {
   if (letter.size() != 1 || !dialect.is(letter[0], Metavariable::Kind::type))
     letter.expected(0, "a metavariable for a type, as in `judgment a |- e : t ; b`");
@@ -16,7 +14,17 @@ Sort sort_of_index(const Dialect& dialect, const Phrase& letter) {
 }
 
 bool is_part(std::string_view piece) {
-  return piece == Typing::the_subject || piece == Typing::the_type || piece == Typing::the_output;
+  return piece == tree::Typing::the_subject || piece == tree::Typing::the_type ||
+         piece == tree::Typing::the_output;
+}
+
+void add_piece(Judgment& own, std::string_view piece, const Phrase& word) {
+  const bool follows_a_part = !own.notation.empty() && is_part(own.notation.back());
+  if (is_part(piece) && (follows_a_part || std::ranges::count(own.notation, piece) > 0))
+    word.fail(
+        "a judgment has one term, perhaps another that it `gives`, and its types together, with signs between "
+        "them all");
+  own.notation.push_back(piece);
 }
 
 // judgment  a |- e : t ; b        judgment  e ~> t : a   gives t
@@ -27,18 +35,17 @@ Judgment judgment_of(Dialect& dialect, const tree::Declaration& declared) {
   for (const Phrase& index : declared.notation.until(turnstile == Phrase::npos ? 0 : turnstile).split(",")) {
     if (!index.is("Γ") && !index.is("Δ")) own.left.push_back(sort_of_index(dialect, index));
   }
-  const auto has = [&](std::string_view piece) { return std::ranges::count(own.notation, piece) > 0; };
   for (std::size_t at = 0; at < said.size(); ++at) {
     const Phrase word = said.between(at, at + 1);
     const bool is_output = !declared.outputs.empty() && declared.outputs[0] == word;
     std::string_view piece = interned(Phrase::unquoted(said[at]).value_or(word.text()));
     if (dialect.is(said[at], Metavariable::Kind::term)) {
-      piece = is_output ? Typing::the_output : Typing::the_subject;
+      piece = is_output ? tree::Typing::the_output : tree::Typing::the_subject;
       if (is_output) own.gives = dialect.sorts_of(*dialect.metavariable(said[at].text));
     } else if (dialect.metavariable(said[at].text) ||
                (said[at].kind == Token::Kind::word && dialect.type_keywords.contains(piece))) {
       const Sort sort = sort_of_index(dialect, word);
-      piece = Typing::the_type;
+      piece = tree::Typing::the_type;
       if (own.notation.size() > 1 && own.notation.end()[-2] == piece && !is_part(own.notation.back())) {
         own.right.emplace_back(own.notation.back(), sort);
         own.notation.pop_back();
@@ -47,11 +54,7 @@ Judgment judgment_of(Dialect& dialect, const tree::Declaration& declared) {
     } else if (said[at].kind == Token::Kind::symbol) {
       dialect.symbols.push_back(piece);
     }
-    if (is_part(piece) && (has(piece) || (at > 0 && is_part(own.notation.back()))))
-      word.fail(
-          "a judgment has one term, perhaps another that it `gives`, and its types together, with signs "
-          "between them all");
-    own.notation.push_back(piece);
+    add_piece(own, piece, word);
   }
   if (declared.outputs.size() > (own.gives != 0 ? 1 : 0))
     declared.outputs.back().fail("a judgment `gives` one term of its notation");
@@ -101,11 +104,11 @@ void add_former(Dialect& dialect) {
 // A later one takes the place of one with the same signs.
 void read_judgments(Dialect& dialect) {
   constexpr std::size_t most = 16;
-  dialect.judgments = {{{Typing::the_subject, ":", Typing::the_type}}};
+  dialect.judgments = {{{tree::Typing::the_subject, ":", tree::Typing::the_type}}};
   for (const Entry& entry : dialect.entries(Section::judgment)) {
     Judgment own = judgment_of(dialect, *entry.as<tree::Declaration>());
     // One with no term is a relation on types, which its rules declare.
-    if (std::ranges::count(own.notation, Typing::the_subject) == 0) {
+    if (std::ranges::count(own.notation, tree::Typing::the_subject) == 0) {
       if (own.right.size() != 1) entry.fail("a judgment is about a term, or else it relates two types");
       dialect.type_signs.push_back(interned(own.right[0].first));
       continue;

@@ -212,6 +212,13 @@ class RuleReader {
     }
   }
 
+  static std::string wanted_on_the_left(const Judgment& shape) {
+    if (shape.left.empty())
+      return "an assumption is written `x : a`; leave the rest of the context out, or write `Γ`";
+    return fmt::format("the judgment has {} before its `|-`",
+                       shape.left.size() == 1 ? "one index" : "more indices");
+  }
+
   /// With the indices that it writes, or else with those that all such judgments of this rule share.
   Type judgment(const tree::Premise& premise) {
     const tree::Typing& judged = *premise.as<tree::Typing>();
@@ -242,11 +249,7 @@ class RuleReader {
     }
     if (!rest.empty()) rest.expected(0, "`and`, `==>` or the end of the rule");
     if (!is_implicit && indices.size() != shape.left.size()) {
-      (indices.empty() ? judged.subject : indices[0])
-          .fail(shape.left.empty()
-                    ? "an assumption is written `x : a`; leave the rest of the context out, or write `Γ`"
-                    : fmt::format("the judgment has {} before its `|-`",
-                                  shape.left.size() == 1 ? "one index" : "more indices"));
+      (indices.empty() ? judged.subject : indices[0]).fail(wanted_on_the_left(shape));
     }
     for (std::size_t i = 0; i < shape.left.size(); ++i)
       index(is_implicit ? rest : indices[i], is_implicit ? Type() : schema_.type(indices[i], shape.left[i]),

@@ -156,6 +156,43 @@ Term Sampler::of_list(const Row& item, std::size_t length, int size, const Shape
   return list_of(items);
 }
 
+Vector<Name> Sampler::names_for(const Operator& op) {
+  Vector<Name> names;
+  for (std::size_t i = 0; i < op.binders(); ++i)
+    names.push_back(op.binds_type(i) ? Name(language_.type_variable) : random_.pick(grammars_.variables));
+  for (std::size_t i = op.first_spread(); i < op.binders(); ++i) {
+    while (std::ranges::count(std::span(names).first(i), names[i]) > 0) names[i] = Name(names[i].text() + "'");
+  }
+  return names;
+}
+
+namespace {
+
+Nat payload_for(const Row& row, Random& random) {
+  const Operator& op = *row.op;
+  Nat number = op.payload() == Payload::natural
+                   ? random.natural(0)
+                   : random.below(op.payload() == Payload::boolean ? 2 : op.names().size());
+  if (op.payload() == Payload::word) number = random.pick(row.words);
+  if (op.payload() >= Payload::integer) number = random_literal(op.payload(), random, 0);
+  return number;
+}
+
+/// The members of the cursor's lists that the rule is given.
+Metavariables given_members(const Inference& rule, const Cursor& cursor) {
+  Metavariables members;
+  for (const Cursor::Member& own : cursor.terms) {
+    if (rule.given.terms.contains(own.family)) members.terms.insert(own.own);
+  }
+  for (const Cursor::Member& own : cursor.types) {
+    if (rule.given.types.contains(static_cast<std::uint32_t>(own.family)))
+      members.types.insert(static_cast<std::uint32_t>(own.own));
+  }
+  return members;
+}
+
+}  // namespace
+
 Term Sampler::of_row(const Row& row, int size, const Shape* shape) {
   std::size_t length = row.op->has_lists() && size > 1 ? random_.below(4) : 0;
   for (const Row& item : row.items) length = std::max(length, item.op != nullptr ? item.op->item()->least : 0);
@@ -164,12 +201,7 @@ Term Sampler::of_row(const Row& row, int size, const Shape* shape) {
   if (const auto map = std::ranges::find(grammars_.dialect.maps, &op, &MapSort::empty);
       map != grammars_.dialect.maps.end())
     return of_map(*map, size);
-  Vector<Name> names;
-  for (std::size_t i = 0; i < op.binders(); ++i)
-    names.push_back(op.binds_type(i) ? Name(language_.type_variable) : random_.pick(grammars_.variables));
-  for (std::size_t i = op.first_spread(); i < op.binders(); ++i) {
-    while (std::ranges::count(std::span(names).first(i), names[i]) > 0) names[i] = Name(names[i].text() + "'");
-  }
+  const Vector<Name> names = names_for(op);
   Vector<Term> operands;
   for (int left = size - 1; operands.size() < op.arity(); left -= static_cast<int>(operands.back().size())) {
     const std::size_t i = operands.size();
@@ -191,11 +223,7 @@ Term Sampler::of_row(const Row& row, int size, const Shape* shape) {
   for (std::size_t i = 0; i < op.annotations(); ++i) {
     if (!types.emplace_back(type(row.annotation_sort(i), random_.between(1, 3)))) return {};
   }
-  Nat number = op.payload() == Payload::natural
-                   ? random_.natural(0)
-                   : random_.below(op.payload() == Payload::boolean ? 2 : op.names().size());
-  if (op.payload() == Payload::word) number = random_.pick(row.words);
-  if (op.payload() >= Payload::integer) number = random_literal(op.payload(), random_, 0);
+  const Nat number = payload_for(row, random_);
   return {op, operands, names, shape != nullptr && shape->number ? *shape->number : number,
           Term::annotation_of(types)};
 }
@@ -298,27 +326,19 @@ bool Sampler::fill_lists(const Inference& rule, Instance& instance, int size) {
   for (std::size_t cursor = 0; cursor < rule.unknowns.cursors.size(); ++cursor) {
     if (rule.unknowns.cursors[cursor].name[0] == 'x') passes.emplace_back(cursor, std::span<const Goal>());
   }
+  const auto name = [&](Term& term, const Unknown& unknown, std::size_t i) {
+    if (!term && grammars_.dialect.is_label(unknown.sort))
+      term = Term::literal(abbreviated, number_of(usual_label(i)));
+    if (!term && unknown.is_binder) term = scope_.emplace_back(named_atom(Name("x" + std::to_string(i + 1))));
+  };
   for (const auto& [cursor, premises] : passes) {
-    Metavariables members;
-    for (const Cursor::Member& own : rule.unknowns.cursors[cursor].terms) {
-      if (rule.given.terms.contains(own.family)) members.terms.insert(own.own);
-    }
-    for (const Cursor::Member& own : rule.unknowns.cursors[cursor].types) {
-      if (rule.given.types.contains(static_cast<std::uint32_t>(own.family)))
-        members.types.insert(static_cast<std::uint32_t>(own.own));
-    }
+    const Metavariables members = given_members(rule, rule.unknowns.cursors[cursor]);
     Loop loop(instance, cursor);
     const std::size_t length = loop.length().value_or(size > 0 ? random_.below(4) : 0);
     if (!loop.begin(instance, length)) return false;
     for (std::size_t i = 0; i < length; ++i) {
       loop.enter(instance, i);
-      for (const std::size_t own : members.terms) {
-        const Unknown& unknown = rule.unknowns.terms[own];
-        if (!instance.terms[own] && grammars_.dialect.is_label(unknown.sort))
-          instance.terms[own] = Term::literal(abbreviated, number_of(usual_label(i)));
-        if (!instance.terms[own] && unknown.is_binder)
-          instance.terms[own] = scope_.emplace_back(named_atom(Name("x" + std::to_string(i + 1))));
-      }
+      for (const std::size_t own : members.terms) name(instance.terms[own], rule.unknowns.terms[own], i);
       // A premise that needs what is not drawn yet is checked later, with all the others.
       if (Instance drawn = instance; satisfy(premises, members, drawn, size / static_cast<int>(length)))
         instance = drawn;

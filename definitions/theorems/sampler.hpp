@@ -58,6 +58,7 @@ class Sampler {
   Term of_sorts(Sorts sorts, int size);
   Term of_shape(const Shape& shape, Sorts sorts, int size);
   Term of_row(const Row& row, int size, const Shape* shape = nullptr);
+  Vector<Name> names_for(const Operator& op);
   Term of_list(const Row& item, std::size_t length, int size, const Shape* shape);
   Term of_map(const MapSort& map, int size);
   Term variable();

@@ -129,6 +129,20 @@ OfGrammar of_grammar(const Dialect& dialect, const Phrase& said, std::size_t is)
   return {said.until(is), last.is("value") ? std::nullopt : std::optional(last), !said.has(is + 1, "not")};
 }
 
+Says equality_or_judgment(const Dialect& dialect, Section section, const Phrase& said, bool is_step) {
+  Says other = judged(dialect, section, said);
+  // A form may have a `=` of its own, as in `v = rec f x = e`.
+  const std::size_t first = said.starts_as_call() ? said.after(1) : 1;
+  const bool is_named = is_step && first == 1 && dialect.metavariable(said[0].text);
+  const std::size_t sign = (has_relations(section) || is_named) && said.has(first, "=")
+                               ? first
+                               : std::min(said.find_last("="), said.find_last("!="));
+  if (has_relations(section) && sign == first && !said.has(1, ":"))
+    return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
+  if (sign == nowhere || std::holds_alternative<Typing>(other)) return other;
+  return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
+}
+
 Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
   if (std::optional<Typing> own = declared_typing(dialect, section, said)) return *std::move(own);
   if (has_relations(section) ? is_instance(dialect, said)
@@ -147,17 +161,7 @@ Says says_of(const Dialect& dialect, Section section, const Phrase& said) {
     return Among{said.until(1), said.from(2), true};
   if (const std::size_t is = said.find("is"); is_step ? is != nowhere : is == 1 && has_typings(section))
     return of_grammar(dialect, said, is);
-  Says other = judged(dialect, section, said);
-  // A form may have a `=` of its own, as in `v = rec f x = e`.
-  const std::size_t first = said.starts_as_call() ? said.after(1) : 1;
-  const bool is_named = is_step && first == 1 && dialect.metavariable(said[0].text);
-  const std::size_t sign = (has_relations(section) || is_named) && said.has(first, "=")
-                               ? first
-                               : std::min(said.find_last("="), said.find_last("!="));
-  if (has_relations(section) && sign == first && !said.has(1, ":"))
-    return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
-  if (sign == nowhere || std::holds_alternative<Typing>(other)) return other;
-  return Equality{said.until(sign), said.between(sign, sign + 1), said.from(sign + 1)};
+  return equality_or_judgment(dialect, section, said, is_step);
 }
 
 bool is_repeated_premise(const Phrase& phrase) {

@@ -217,6 +217,22 @@ Unifier::Node Enumerator::instantiate(const Type& pattern, Unifier::Instance ins
   return is_known ? unifier_.instantiate(pattern, instance) : unifier_.fresh();
 }
 
+void Enumerator::open_operands(const Row& row, const Hole& hole, Unifier::Instance instance, bool is_followed) {
+  for (std::size_t i = row.op->arity(); i-- > 0;) {
+    const TypingRule::Premise& premise = row.rule.premises[i];
+    Hole operand = row.boundary ? Hole{0, nobody, &tables_.at(row.boundary->inner.get())} : hole;
+    for (const Type& assumption : premise.assumptions) {
+      const bool has_one_type = is_followed && premise.generalised.empty();
+      binders_.push_back(
+          {has_one_type ? instantiate(assumption, instance, true) : Unifier::none, operand.scope, 0});
+      operand.scope = binders_.size() - 1;
+    }
+    if (!row.boundary) operand.sort = row.operand_sort(i);
+    operand.type = instantiate(premise.type, instance, is_followed);
+    holes_.push_back(operand);
+  }
+}
+
 bool Enumerator::place(const Option& option, const Hole& hole) {
   const Row& row = *option.row;
   const TypingRule& rule = row.rule;
@@ -248,19 +264,7 @@ bool Enumerator::place(const Option& option, const Hole& hole) {
   if (!unify(instantiate(rule.conclusion, instance, is_followed), hole.type)) return false;
   if (row.op->has_lists()) return place_list(option, hole);
 
-  for (std::size_t i = row.op->arity(); i-- > 0;) {
-    const TypingRule::Premise& premise = rule.premises[i];
-    Hole operand = row.boundary ? Hole{0, nobody, &tables_.at(row.boundary->inner.get())} : hole;
-    for (const Type& assumption : premise.assumptions) {
-      const bool has_one_type = is_followed && premise.generalised.empty();
-      binders_.push_back(
-          {has_one_type ? instantiate(assumption, instance, true) : Unifier::none, operand.scope, 0});
-      operand.scope = binders_.size() - 1;
-    }
-    if (!row.boundary) operand.sort = row.operand_sort(i);
-    operand.type = instantiate(premise.type, instance, is_followed);
-    holes_.push_back(operand);
-  }
+  open_operands(row, hole, instance, is_followed);
   return true;
 }
 

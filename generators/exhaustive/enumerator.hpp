@@ -71,6 +71,7 @@ class Enumerator {
   bool choose_next(Choice& choice);
   void retract(Choice& choice);
   bool place(const Option& option, const Hole& hole);
+  void open_operands(const Row& row, const Hole& hole, Unifier::Instance instance, bool is_followed);
   bool place_list(const Option& option, const Hole& hole);
   bool place_variable(std::size_t binder, const Hole& hole);
   Unifier::Node instantiate(const Type& pattern, Unifier::Instance instance, bool is_followed);

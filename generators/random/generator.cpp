@@ -159,7 +159,7 @@ Term Generator::changed(const Change& change, Random& random) const try {
 
 Tape Generator::input_for(const Term& term, Random& random) const {
   Tape tape = random_tape(random, Habits(random, repertoire_), count_inputs(term));
-  if (repertoire_.signature->abilities.spawns) tape.schedule() = random_schedule(random, term.size() / 2 + 1);
+  if (repertoire_.signature->abilities.spawns) tape.schedule() = random_schedule(random, (term.size() / 2) + 1);
   return tape;
 }
 

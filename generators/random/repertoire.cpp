@@ -76,6 +76,23 @@ bool ties_knot(const Repertoire& repertoire, const Repertoire::Way& way) {
   }
 }
 
+// Which formers have closed terms.
+void find_formers(Repertoire& all) {
+  // A rule that gives only `ref a & ref b` leaves nearly all other intersections without terms.
+  const auto is_special = [&](const Repertoire::Way& way) {
+    return std::ranges::count_if(all.type_in(way.rule->conclusion).arguments(),
+                                 [](const Type& part) { return part.arity() > 0; }) > 1;
+  };
+  for (const Repertoire::Rules& own : all.by_former) {
+    if (own.former == nullptr || own.former == &types::named || own.former->sort != 0) continue;
+    const bool is_inhabited = own.has_closed_terms() || all.signature->untyped;
+    if (own.former->arity() == 0) (is_inhabited ? all.ground : all.parameters).push_back(own.former);
+    const bool is_sparse =
+        !own.introductions.empty() && own.leaves.empty() && std::ranges::all_of(own.introductions, is_special);
+    if (own.former->arity() > 0 && is_inhabited && !is_sparse) all.compound.push_back(own.former);
+  }
+}
+
 }  // namespace
 
 bool is_passage(const TypingRule& bridge) {
@@ -313,7 +330,7 @@ void Repertoire::add_tactics(const std::vector<Idiom>& idioms) {
   add(has_loops, Tactic::statement, weight::statement, 4);
   add(has_loops, Tactic::counting, weight::counting, 12);
   made = sorts::any;
-  add(signature->redexes.size() > 2, Tactic::redex, weight::redex, 4);
+  add(signature->redexes.size() > (signature->untyped ? 0 : 2), Tactic::redex, weight::redex, 4);
   for (const Idiom& idiom : idioms)
     add(only.empty() && signature->row(*idiom.anchor) != nullptr, Tactic::idiom, idiom.weight, 3, &idiom);
 }
@@ -354,19 +371,7 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
   find_descents();
   find_bridges();
   is_exact = follows_exactly();
-  for (const Rules& own : by_former) {
-    if (own.former == nullptr || own.former == &types::named || own.former->sort != 0) continue;
-    const bool is_inhabited = own.has_closed_terms() || language.untyped;
-    if (own.former->arity() == 0) (is_inhabited ? ground : parameters).push_back(own.former);
-    // A rule that gives only `ref a & ref b` leaves nearly all other intersections without terms.
-    const auto is_special = [&](const Way& way) {
-      const auto is_compound = [](const Type& part) { return part.arity() > 0; };
-      return std::ranges::count_if(type_in(way.rule->conclusion).arguments(), is_compound) > 1;
-    };
-    const bool is_sparse =
-        !own.introductions.empty() && own.leaves.empty() && std::ranges::all_of(own.introductions, is_special);
-    if (own.former->arity() > 0 && is_inhabited && !is_sparse) compound.push_back(own.former);
-  }
+  find_formers(*this);
 
   // A rule that needs a term of a type without closed ones, such as a continuation, waits for a variable.
   const auto needs_variable = [&](const Way& way) {

@@ -54,17 +54,9 @@ struct Dropping {
         operands.push_back(is_rest ? term[i] : deep([&] { return (*this)(language, term[i]); }));
         continue;
       }
-      const Vector<Term> items = items_of(term[i]);
-      Vector<Term> kept;
-      for (std::size_t k = 0; k < items.size(); ++k) {
-        if (!is_it(items[k].op().is_label() ? &label_former(items[k].number()) : nullptr, k, items.size())) {
-          kept.push_back(deep([&] { return (*this)(language, items[k]); }));
-        } else if (op.spread() == i) {
-          unbound = op.first_spread() + k;
-        }
-      }
-      if (std::ranges::count(kept, nullptr, &Term::identity) > 0) return {};
-      operands.push_back(list_of(kept));
+      std::optional<std::size_t> dropped;
+      operands.push_back(kept_items(language, term[i], dropped));
+      if (dropped && op.spread() == i) unbound = op.first_spread() + *dropped;
     }
     for (std::size_t i = 0; i < op.arity(); ++i) {
       if (operands[i] && unbound) operands[i] = without_binder(operands[i], op.scope(i), *unbound);
@@ -74,6 +66,20 @@ struct Dropping {
     return {op.at_length(binders.size() - op.first_spread()), operands, binders,
             is_position && term.number() > index + 1 ? term.number() - 1 : term.number(),
             term.annotation() ? (*this)(term.annotation()) : Type()};
+  }
+
+  /// `dropped` is set to the index of the item that goes, if one does.
+  Term kept_items(const Signature& language, const Term& list, std::optional<std::size_t>& dropped) const {
+    const Vector<Term> items = items_of(list);
+    Vector<Term> kept;
+    for (std::size_t k = 0; k < items.size(); ++k) {
+      if (is_it(items[k].op().is_label() ? &label_former(items[k].number()) : nullptr, k, items.size())) {
+        dropped = k;
+      } else if (!kept.emplace_back(deep([&] { return (*this)(language, items[k]); }))) {
+        return {};
+      }
+    }
+    return list_of(kept);
   }
 
   Term without_binder(const Term& body, const std::vector<std::size_t>& scope, std::size_t binder) const {

@@ -70,6 +70,15 @@ void add_machine_probes(const Language& language, const Operator& op, bool is_wr
   if (is_written && has_no_way_to_run(language, op)) probes.emplace_back("run " + op.full_name());
 }
 
+/// The form's own, and if it has several rules, those of the `reached` judgments.
+void add_typing_probes(const Row& row, std::uint32_t reached, std::vector<Probe>& probes) {
+  probes.push_back(row.probe);
+  for (std::size_t i = 0; row.rules() > 1 && i < row.rules(); ++i) {
+    if (row.rule_at(i).probe.index() != 0 && (reached >> row.rule_at(i).judgment & 1U) != 0)
+      probes.push_back(row.rule_at(i).probe);
+  }
+}
+
 std::vector<Probe> probes_of(const Language& language, const Property& property,
                              const std::vector<std::string>& only) {
   std::vector<Probe> probes = property.probes;
@@ -81,11 +90,7 @@ std::vector<Probe> probes_of(const Language& language, const Property& property,
     if (row->is_apart || property.instances != nullptr) continue;
     const bool is_written = is_allowed(*row->op, only) && !row->is_target;
     if (!is_written && row->op->role() != Role::run_time && !row->is_target) continue;
-    if (is_written) probes.push_back(row->probe);
-    for (std::size_t i = 0; is_written && row->rules() > 1 && i < row->rules(); ++i) {
-      if (row->rule_at(i).probe.index() != 0 && (reached >> row->rule_at(i).judgment & 1U) != 0)
-        probes.push_back(row->rule_at(i).probe);
-    }
+    if (is_written) add_typing_probes(*row, reached, probes);
     if (is_written && !language.denotation.translate && language.has_tree() && property.uses_tree)
       probes.push_back(language.denotation.probe(*row->op));
     if (language.has_machine() && property.uses_machine)

@@ -82,7 +82,7 @@ void Learner::keep(const Survey& survey) {
 
 std::optional<Survey> Learner::next() {
   constexpr int most_attempts = 30;
-  const auto most = static_cast<std::size_t>(size_ + (size_ / 3) + 2);
+  const auto most = (4 * static_cast<std::size_t>(size_) / 3) + 2;
   for (int attempts = 0; attempts < most_attempts; ++attempts) {
     Program made = candidate();
     if (!made.term || made.term.size() > most) continue;

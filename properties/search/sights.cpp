@@ -91,8 +91,9 @@ class Surveyor {
   }
   /// Leaves are shared between all their places, so an operand is looked for under its parent.
   const Derived* premise_of(const Derived* parent, const Term& operand) const {
-    for (const Derived* line = parent;
-         line != nullptr && line++ != &survey_.derivation.back() && line->depth > parent->depth;) {
+    if (parent == nullptr) return nullptr;
+    for (const Derived* line = parent + 1; line <= &survey_.derivation.back() && line->depth > parent->depth;
+         ++line) {
       if (line->depth == parent->depth + 1 && line->subject.identity() == operand.identity()) return line;
     }
     return nullptr;

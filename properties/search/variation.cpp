@@ -54,11 +54,11 @@ Term generated(const Generator& generator, const Site& site, Change::Kind kind, 
                          .is_filled = kind != Change::Kind::anew && !old.operands().empty()});
   if (kind != Change::Kind::anew && old.is_variable() && old.index() < change.scope.size())
     change.type = change.scope.end()[-1 - std::ptrdiff_t{old.index()}];
-  if (!site.path.empty()) {
-    const Row* parent = signature.row(site.path.back().first.op());
-    change.sort = parent != nullptr ? parent->operand_sort(site.path.back().second)
-                                    : static_cast<TermSort>(std::countr_zero(signature.row(old.op())->sorts));
-  }
+  const Row* parent = site.path.empty() ? nullptr : signature.row(site.path.back().first.op());
+  const Row* own = signature.row(old.op());
+  if (parent != nullptr) change.sort = parent->operand_sort(site.path.back().second);
+  if (parent == nullptr && own != nullptr && !site.path.empty())
+    change.sort = static_cast<TermSort>(std::countr_zero(own->sorts));
   return change.type && change.scope.size() == site.depth ? generator.changed(change, random) : Term();
 }
 
@@ -78,7 +78,8 @@ Program varied(const Generator& generator, const Program& parent, const Program&
     return Site(signature, own.term, random.below(own.term.size()));
   };
   const Site site = any_site(parent);
-  if (site.language != &signature || is_list(site.term.op())) return {};
+  // It may be inside a boundary, or an earlier change may have moved it out of one.
+  if (site.language != &signature || signature.row(site.term.op()) == nullptr) return {};
   const std::size_t way = random.below(100);
   Term made;
   if (way < 8) {

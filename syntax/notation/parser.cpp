@@ -127,10 +127,9 @@ class Parser final : Metasyntax::Reader {
           (lexer_.at(Grammar::infix_token(*op)) || (op->list(0) != nullptr && at_dots(offset, *op))))
         infix.push_back(op);
     }
+    if (infix.empty() && loosest == Level::atom) return false;
     if (!infix.empty()) {
       left = notation(infix, {offset, {left}});
-    } else if (loosest == Level::atom) {
-      return false;
     } else if (grammar_->sugar.sequence && loosest <= Level::sequence && lexer_.accept(";")) {
       left = let(Name(), left, body(Name()), offset);
     } else if (grammar_->application != nullptr && at_expression() && next().end == lexer_.peek().end) {

@@ -121,7 +121,8 @@ class Reader {
   }
 
   /// The items of a list, each an array of that many parts.
-  static const json& items(const json& wire, std::size_t parts, std::size_t least, std::string_view owner) {
+  static std::span<const json> items(const json& wire, std::size_t parts, std::size_t least,
+                                     std::string_view owner) {
     const auto is_item = [&](const json& item) { return item.is_array() && item.size() == parts; };
     if (!wire.is_array() || !std::ranges::all_of(wire, is_item))
       refuse(fmt::format("the list of `{}` must be an array of items, each an array of {}", owner,
@@ -130,7 +131,7 @@ class Reader {
       refuse(fmt::format("the list of `{}` has at least {}", owner, plural(least, "item")));
     if (wire.size() > limits::list_items)
       throw LimitExceeded(fmt::format("the list exceeds the limit of {} items", limits::list_items));
-    return wire;
+    return wire.get_ref<const json::array_t&>();
   }
 
   /// A form, or an item by itself.
@@ -142,7 +143,7 @@ class Reader {
       types.push_back(type(signature, wire[next++], row.annotation_sort(types.size()), depth));
     Vector<Name> binders;
     while (binders.size() < row.op->first_spread()) binders.push_back(name(wire[next++]));
-    const auto items_at = [&](std::size_t operand) -> const json& {
+    const auto items_at = [&](std::size_t operand) {
       const Operator& item = *row.op->list(operand);
       return items(wire[next + operand], parts_of(item), item.item()->least, row.op->name());
     };

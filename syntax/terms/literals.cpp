@@ -20,7 +20,7 @@ char32_t take_unit(std::string_view& rest) {
   if (rest.size() < length || !rest.starts_with("\\u") ||
       std::from_chars(rest.data() + 2, rest.data() + length, unit, 16).ptr != rest.data() + length)
     throw std::invalid_argument(
-        "the escapes of a string are \\\" \\\\ \\n \\r \\t \\b \\f, and \\u with four hex digits");
+        R"(the escapes of a string are \" \\ \n \r \t \b \f, and \u with four hex digits)");
   rest.remove_prefix(length);
   return unit;
 }

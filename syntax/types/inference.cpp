@@ -562,7 +562,8 @@ class Inference {
   /// The rule's own conditions on lists go on as soon as they can, so that its premises know what they need.
   [[gnu::noinline]] bool resume(const Application& use) {
     for (std::size_t before = 0; std::exchange(before, waiting_.size()) != waiting_.size();) {
-      for (std::size_t i = waiting_.size(); i-- > 0 && waiting_[i] >= use.start.goals;) {
+      for (std::size_t i = waiting_.size(); i-- > 0;) {
+        if (waiting_[i] < use.start.goals) break;
         if (!holds(solver_.resume(waiting_[i]), &use)) return false;
         if (!solver_.is_waiting(waiting_[i])) waiting_.erase(waiting_.begin() + static_cast<std::ptrdiff_t>(i));
       }

@@ -281,12 +281,15 @@ Solver::Progress Solver::attempt_relation(const Goal& goal) {
     if (!unifier_.is_ground(argument(goal, i))) return Progress::waiting;
   }
   // Nothing outside can tell one derivation from another, so the first will do.
-  for (const TypeHelper::Case* own : fitting) {
+  std::function<bool()> outer = std::exchange(accepts, {});  // which is about the whole problem
+  const bool holds = std::ranges::any_of(fitting, [&](const TypeHelper::Case* own) {
     const Mark before = mark();
-    if (apply(goal, *own) && search(before.goals, false, before.types)) return Progress::solved;
+    if (apply(goal, *own) && search(before.goals, false, before.types)) return true;
     undo(before);
-  }
-  return Progress::failed;
+    return false;
+  });
+  accepts = std::move(outer);
+  return holds ? Progress::solved : Progress::failed;
 }
 
 Solver::Progress Solver::attempt_function(const Goal& goal) {
@@ -491,45 +494,51 @@ std::size_t Solver::best_known(std::size_t index) {
   return index;
 }
 
+// Whether a generator tries another of the goal's ways before the first.
+bool Solver::ventures_on(const Goal& goal, std::size_t ways) const {
+  constexpr std::uint32_t deepest_choice = 2;  // below that, the first cases end a derivation soonest
+  if (ways < 2) return false;
+  return goal.condition->kind == ConditionKind::item ? guide_->below(ways) > 0
+                                                     : goal.depth <= deepest_choice && guide_->ventures();
+}
+
 bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet) {
   if (!propagate(first, quiet)) return false;
   while (first < goals_.size() && goals_[first].done) ++first;
   std::size_t next = next_to_force(first, informed_only);
   if (next == goals_.size()) return !accepts || accepts();
-  if (guide_ == nullptr && goals_[next].condition->kind == ConditionKind::substitution)
+  const bool generates = guide_ != nullptr;
+  if (!generates && goals_[next].condition->kind == ConditionKind::substitution)
     next = earliest_substitution(next);
-  if (guide_ == nullptr && is_transitive(*goals_[next].condition)) next = best_known(next);
+  if (!generates && is_transitive(*goals_[next].condition)) next = best_known(next);
 
   // A relation may have no end of solutions, and a later condition fail for them all. A generator need not find
   // out.
   constexpr std::uint32_t most_guesses = 160;
   constexpr std::uint32_t cost_of_a_failure = 5;
   if (!quiet) guesses_ = 0;
-  if (guide_ != nullptr && !is_test(*goals_[next].condition) && ++guesses_ > most_guesses) return false;
+  if (generates && !is_test(*goals_[next].condition) && ++guesses_ > most_guesses) return false;
 
   const Goal goal = goals_[next];
   const std::size_t count = ways(goal);
-  constexpr std::uint32_t deepest_choice = 2;  // below that, the first cases end a derivation soonest
-  const bool ventures =
-      guide_ != nullptr && count > 1 &&
-      (goal.condition->kind == ConditionKind::item ? guide_->below(count) > 0
-                                                   : goal.depth <= deepest_choice && guide_->ventures());
+  const bool ventures = generates && ventures_on(goal, count);
+  // A generator stays with the first position that fits. Trying all, for dozens of items, would never end.
+  const bool is_final = generates && goal.condition->kind == ConditionKind::item;
+  const bool is_call = generates && goal.condition->kind == ConditionKind::call;
+  const std::uint32_t cost = generates ? cost_of_a_failure : 0;
   const std::size_t start = ventures ? guide_->below(count - 1) : 0;
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t other = i + 1 < count ? 1 + ((start + i) % (count - 1)) : 0;
     const Mark before = mark();
     goals_[next].done = true;
     trail_.push_back(static_cast<std::uint32_t>(next));
-    // A generator stays with the first position that fits. Trying all, for dozens of items, would never end.
-    const bool is_final = guide_ != nullptr && goal.condition->kind == ConditionKind::item;
     const std::size_t way = ventures ? other : i;
-    const bool is_due = guide_ == nullptr || goal.condition->kind != ConditionKind::call ||
-                        (ventures && i == 0) ||
+    const bool is_due = !is_call || (ventures && i == 0) ||
                         !is_transitive(*goal.condition->helper, goal.condition->helper->cases[way]);
     const bool fits = is_due && force(goal, way) && (!is_final || propagate(0, before.types));
     if (fits && deep([&] { return search(first, informed_only, before.types); })) return true;
     undo(before);
-    if (fits && guide_ != nullptr) guesses_ += cost_of_a_failure;
+    if (fits) guesses_ += cost;
     if ((fits && is_final) || guesses_ > most_guesses) break;
   }
   culprit_ = goal.origin;

@@ -144,6 +144,7 @@ class Solver {
   std::size_t next_to_force(std::size_t first, bool informed_only);
   std::size_t best_known(std::size_t index);
   bool search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet = {});
+  bool ventures_on(const Goal& goal, std::size_t ways) const;
 
   // Conversion, in conversion.cpp.
   Progress attempt_conversion(const Goal& goal);

@@ -76,7 +76,8 @@ class Languages(Lists):
 
     def test_division_rounds_toward_zero(self):
         self.write("div.lang", "language div\nsyntax\n  integers i\n"
-                   "  e ::= i | e / e | e % e\n  v ::= i\nreduction\n  div  i1 / i2 --> {i1 / i2}\n  mod  i1 % i2 --> {i1 % i2}\n")
+                   "  e ::= i | e / e | e % e\n  v ::= i\nreduction\n"
+                   "  div  i1 / i2 --> {i1 / i2}\n  mod  i1 % i2 --> {i1 % i2}\n")
         self.assertEqual([self.value("div", each) for each in ("-7 / 2", "-7 % 2", "7 / (-2)", "7 % (-2)", "-1 / 2")],
                          ["-3", "-1", "-3", "1", "0"])
 
@@ -112,7 +113,8 @@ class Generation(Lists):
                                    ("depth", rule.format(field + "= bj", "k1", "km", "m"), 6),
                                    ("any of the three", rule.format("for each j, aj <: bj", "l1", "ln", "n"), 30)):
             self.write("less.lang", head + patch)
-            self.assertGreaterEqual(self.lockstep("serve", "--define", "less.lang", stdin=requests).stdout.count("rejected"), least, what)
+            replies = self.lockstep("serve", "--define", "less.lang", stdin=requests).stdout
+            self.assertGreaterEqual(replies.count("rejected"), least, what)
 
     def test_strings_are_awkward_and_integers_have_both_signs(self):
         strings = {each[1] for each in self.forms("nary", "string", 500)}
@@ -123,7 +125,8 @@ class Generation(Lists):
         self.assertTrue(min(integers) < -2**63 and max(integers) > 2**63)
 
     def test_an_item_is_dropped_with_all_that_goes_with_it(self):
-        self.assertRegex(self.shrunk("records.lang/preservation", "first-field"), r"^\{\w+ = [^,=]{1,20}, \w+ = [^,=]{1,20}\}\.\w+$")
+        self.assertRegex(self.shrunk("records.lang/preservation", "first-field"),
+                         r"^\{\w+ = [^,=]{1,20}, \w+ = [^,=]{1,20}\}\.\w+$")
         self.write("plus.lang", 'language plus extends nary-tree\nfault plus "Adds."\n  reduction  sub  i1 - i2 --> {i1 + i2}\n'
                    "fault last \"The last argument is the first.\"\n"
                    "  reduction  beta  (fun (x1, ..., xn) -> e)(v1, ..., vn) --> e[vn / x1, ..., v1 / xn]  1 tick\n")
@@ -148,8 +151,10 @@ class Tools(Lists):
 
     def test_a_malformed_list_in_a_request_is_rejected(self):
         terms = (["record", [["a", ["nat", "1"]], ["a", ["nat", "2"]]]], ["record", [["a"]]], ["record", 1], ["record", [[1, 2]]])
-        requests = "".join(json.dumps({"id": 1, "lang": "records", "term": each, "input": [], "fuel": 9}) + "\n" for each in terms)
-        self.assertEqual(self.lockstep("serve", "--define", "records.lang", stdin=requests).stdout.count('"rejected"'), len(terms))
+        requests = "".join(json.dumps({"id": 1, "lang": "records", "term": each, "input": [], "fuel": 9}) + "\n"
+                           for each in terms)
+        replies = self.lockstep("serve", "--define", "records.lang", stdin=requests).stdout
+        self.assertEqual(replies.count('"rejected"'), len(terms))
 
     def test_mutants_make_the_slips_of_lists(self):
         report = self.json("mutate", "nary.lang", "--seed", 1, "--tests", 500, "--fail-under", 90)

@@ -11,11 +11,13 @@ IOLANG = ROOT / "languages/iolang.lang"
 
 class Learning(Case):
     def test_holes_that_random_programs_miss_are_found_and_explained(self):
-        for name, fault, words in (("variance", "java-array", "the premise `b <: a` fails"), ("genenv", "lam-gen", "the rule beta gives"),
+        for name, fault, words in (("variance", "java-array", "the premise `b <: a` fails"),
+                                   ("genenv", "lam-gen", "the rule beta gives"),
                                    ("hlcallcc", "no-vr", "loses its type"), ("shiftpoly", "impure-gen", "loses its type"),
                                    ("lazyval", "lazy-is-value", "stuck")):
             with self.subTest(name):
-                report = self.json("check", f"{HOLES / name}.lang/progress", "--fault", fault, "--seed", 1, "--tests", 200_000, status=1)
+                report = self.json("check", f"{HOLES / name}.lang/progress", "--fault", fault, "--seed", 1, "--tests", 200_000,
+                                   status=1)
                 self.assertIn(words, report["properties"][0]["counterexample"]["description"])
 
     def test_the_holes_are_sound_without_their_faults(self):
@@ -30,7 +32,8 @@ class Learning(Case):
         shards = [self.write(f"{i}.json", self.lockstep(*words, "--shard", f"{i}/2", "--json").stdout) for i in (1, 2)]
         self.assertEqual(timeless(self.json("merge", *shards))["properties"], whole["properties"])
 
-        found = self.json("check", f"{HOLES}/hlcallcc.lang/progress", "--fault", "no-vr", "--seed", 1, "--tests", 200_000, status=1)
+        found = self.json("check", f"{HOLES}/hlcallcc.lang/progress", "--fault", "no-vr", "--seed", 1, "--tests", 200_000,
+                          status=1)
         first = found["properties"][0]
         self.assertGreater(first["failing_case"], 4096)
         again = self.json(*shlex.split(first["counterexample"]["replay"])[1:], status=1)["properties"][0]
@@ -45,7 +48,8 @@ class Learning(Case):
         report = self.json("check", "fsub/progress", "--seed", 1, "--tests", 1_000)
         self.assertNotIn("s-top", self.lockstep("merge", self.write("report.json", json.dumps(report))).stdout)
         text = re.sub(r'("helper s-top": )\d+', r"\g<1>3", json.dumps(report))
-        self.assertRegex(self.lockstep("merge", self.write("report.json", text)).stdout, r"hardly ever needed in fsub: .*s-top \(3 uses\)")
+        self.assertRegex(self.lockstep("merge", self.write("report.json", text)).stdout,
+                         r"hardly ever needed in fsub: .*s-top \(3 uses\)")
 
 
 class Focus(Case):
@@ -73,7 +77,8 @@ class Diff(Case):
         return self.write("new/iolang.lang", re.sub(old, new, text, count=1))
 
     def sources(self, report):
-        return {key: [each["source"] for each in report[key]] for key in ("accepted", "rejected", "retyped", "changed") if report[key]}
+        return {key: [each["source"] for each in report[key]]
+                for key in ("accepted", "rejected", "retyped", "changed") if report[key]}
 
     def test_a_language_does_not_differ_from_itself(self):
         self.assertEqual(self.sources(self.json("diff", IOLANG, IOLANG, "--seed", 1, "--tests", 300)), {})
@@ -88,7 +93,8 @@ class Diff(Case):
         self.assertTrue(list(self.folder.glob("cases/changed-*.iolang")))
 
     def test_each_direction_of_a_change_to_typing(self):
-        lax = self.write("lax.lang", "language lax extends iolang\ntyping  if  e : nat and e1 : a and e2 : b ==> if e then e1 else e2 : a\n")
+        lax = self.write("lax.lang", "language lax extends iolang\n"
+                         "typing  if  e : nat and e1 : a and e2 : b ==> if e then e1 else e2 : a\n")
         self.assertIn("accepted", self.sources(self.json("diff", "iolang", lax, "--seed", 1, "--tests", 300, status=1)))
         back = self.sources(self.json("diff", lax, IOLANG, "--seed", 1, "--tests", 300, "--save", "cases", status=1))
         self.assertLessEqual({"rejected", "retyped"}, set(back))

@@ -60,7 +60,8 @@ class Languages(Systems):
                 ("linear", "let !x = !new in (free x; free x)", "unit", "value ()"),
                 ("linear", "(fun r -> case inl () of inl x -> (x; free r) | inr y -> (free r; y)) new", "unit", "value ()"),
                 ("declarative", "(fun (x : (nat & top) & top) -> x + 1) (both (both 1))", "nat", "value 2"),
-                ("fomega", "(fun [F :: * => *] -> fun (x : F nat) -> x) [lam X :: *. X -> X] (fun (y : nat) -> y) 3", "nat", "value 3"),
+                ("fomega", "(fun [F :: * => *] -> fun (x : F nat) -> x) [lam X :: *. X -> X] (fun (y : nat) -> y) 3",
+                 "nat", "value 3"),
                 ("fomega", "(fun (x : (lam F :: * => *. F (F nat)) (lam X :: *. X)) -> x) 1", "nat", "value 1")):
             with self.subTest(source):
                 self.assertEqual(self.said("type", language, source).strip(), its_type)
@@ -68,15 +69,18 @@ class Languages(Systems):
 
     def test_an_error_names_the_place_the_rule_and_the_premise(self):
         for language, source, column, words in (
-                ("bidirectional", "(fun x -> x) 1", 2, "no rule concludes `fun x -> x => _` (rule `app`, premise `e1 => a -> b`)"),
+                ("bidirectional", "(fun x -> x) 1", 2,
+                 "no rule concludes `fun x -> x => _` (rule `app`, premise `e1 => a -> b`)"),
                 ("bidirectional", "1 + (fun x -> x : nat -> nat)", 5, "(rule `add`, premise `e2 <= nat`)"),
                 ("gradual", "1 + (fun (x : ?) -> x)", 1, "in the rule `add`, the premise `b ~ nat` fails for ? -> ? and nat"),
                 ("linear", "fun x -> ()", 1, "`x` is never used (rule `lam`, premise `x : a |- e : b`)"),
                 ("linear", "fun x -> (x, x)", 14, "the linear variable `x` is used twice"),
                 ("linear", "fun x -> !x", 11, "`x` is not in this context (rule `bang`, premise `many |- e : a`)"),
-                ("linear", "fun r -> case inl () of inl x -> (x; free r) | inr y -> y", 43, "in one branch and not in the other (rule `case`"),
+                ("linear", "fun r -> case inl () of inl x -> (x; free r) | inr y -> y", 43,
+                 "in one branch and not in the other (rule `case`"),
                 ("fomega", "fun (x : nat nat) -> x", 1, "in the rule `lam`, the premise `a :: *` fails"),
-                ("fomega", "(fun [F :: * => *] -> 0) [nat]", 1, "in the rule `tapp`, the premise `b :: k` fails for nat and * => *")):
+                ("fomega", "(fun [F :: * => *] -> 0) [nat]", 1,
+                 "in the rule `tapp`, the premise `b :: k` fails for nat and * => *")):
             with self.subTest(source):
                 self.assertIn(f"<stdin>:1:{column}: error: ", self.error(language, source))
                 self.assertIn(words, self.error(language, source))
@@ -101,7 +105,8 @@ class Tools(Systems):
         self.lockstep("query", "bidirectional.lang", "fun x -> x => a", status=1)
 
     def test_each_judgment_is_typeset(self):
-        for name, words in (("bidirectional", ("⇒", "⇐")), ("gradual", ("⇝",)), ("linear", ("likewise", "many", "exactly once")),
+        for name, words in (("bidirectional", ("⇒", "⇐")), ("gradual", ("⇝",)),
+                            ("linear", ("likewise", "many", "exactly once")),
                             ("fomega", ("::", "compared after"))):
             page = self.lockstep("typeset", name + ".lang", "--html").stdout
             for each in words:

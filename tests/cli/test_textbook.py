@@ -120,7 +120,8 @@ class Textbook(Case):
                 # Only the first 2,048 of a run are all random.
                 runs = [self.json("check", self.write("loops.lang", text + "claim progress\n"), "--seed", seed, "--tests", 2_000)
                         for seed in range(1, 6)]
-                nonzero, zero = (sum(run["properties"][0]["coverage"][rule] for run in runs) for rule in ("rule nonzero", "rule zero"))
+                nonzero, zero = (sum(run["properties"][0]["coverage"][rule] for run in runs)
+                                 for rule in ("rule nonzero", "rule zero"))
                 self.assertGreater(nonzero, 3 * zero)
 
     def test_a_value_may_depend_on_its_type(self):

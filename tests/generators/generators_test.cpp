@@ -88,8 +88,9 @@ TEST(Generator, GivesProgramsOfTheTypeThatItClaims) {
 TEST(Generator, MakesProgramsWorthRunning) {
   const Catalogue catalogue;
   for (const Language& language : catalogue.languages()) {
-    const Result result = test_here(catalogue.subject(language.name() + "/agreement"), {.seed = 1}, 20'000);
-    const Statistics& cases = result.statistics;
+    Statistics cases;  // of short runs, in which all but the smallest programs are random
+    for (std::uint64_t seed = 1; seed <= 10; ++seed)
+      cases += test_here(catalogue.subject(language.name() + "/agreement"), {.seed = seed}, 2'000).statistics;
     EXPECT_GE(cases.mean(cases.total_size), 30);
     EXPECT_GE(100 * cases.parameters_used, 80 * cases.parameters);
     EXPECT_GE(cases.mean(cases.values), 0.5);
@@ -100,6 +101,7 @@ TEST(Generator, MakesProgramsWorthRunning) {
     } else {
       EXPECT_EQ(cases.linearity_errors, 0U) << language.name();
     }
+    const Result result = test_here(catalogue.subject(language.name() + "/agreement"), {.seed = 1}, 20'000);
     for (const auto& [probe, hits] : result.coverage) EXPECT_GT(hits, 0U) << probe;
   }
 }

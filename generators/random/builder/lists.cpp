@@ -119,21 +119,22 @@ Term TermBuilder::list(const Opened& opened, std::size_t index, const Aim& aim, 
   const bool calls_earlier = is_ordered && random_.percent(50);
   const std::size_t inner = is_ordered ? premise.assumptions.size() - 1 - *premise.spread : 0;
   const auto allow_calls = [&](std::size_t from) {
-    for (std::size_t k = 0; is_ordered && k < length; ++k) {
+    for (std::size_t k = 0; k < length; ++k) {
       Variables::Entry& callee = variables_.at(static_cast<std::uint32_t>(inner + length - 1 - k));
       callee.may_use = k != from && (k < from) == calls_earlier && callee.type != Unifier::none ? INT32_MAX : 0;
       callee.must_use = callee.may_use > 0 && random_.below(length) == 0 ? 1 : 0;
     }
   };
+  const std::uint32_t first_callee =
+      is_ordered ? depth() - static_cast<std::uint32_t>(inner + length) : nothing;
+  const int size = aim.size < 1 ? aim.size : 1 + std::max(aim.size / std::max(static_cast<int>(length), 1), 1);
   Vector<Term> items;
   for (std::size_t i = 0; i < length; ++i) {
     Vector<Node> own;
     for (const Vector<Node>& family : elements) own.push_back(family[i]);
-    allow_calls(i);
-    const int size = aim.size < 1 ? aim.size : 1 + std::max(aim.size / static_cast<int>(length), 1);
+    if (is_ordered) allow_calls(i);
     const std::uint32_t duty = i == heir ? aim.must_use_from : nothing;
-    const Aim part{aim.judgment, size, aim.repeats,
-                   is_ordered ? std::min(duty, depth() - static_cast<std::uint32_t>(inner + length)) : duty};
+    const Aim part{aim.judgment, size, aim.repeats, std::min(duty, first_callee)};
     if (!items.emplace_back(item(opened, index, own, part, maker))) return {};
   }
   return repeated_label(items) ? Term() : list_of(items);

@@ -4,7 +4,7 @@
 namespace lockstep {
 
 // Of branches, the first decides for all.
-std::size_t TermBuilder::heir(const Opened& opened, std::span<const Term> operands, std::size_t last) const {
+std::size_t TermBuilder::heir(const Opened& opened, std::span<const Term> operands, std::size_t last) {
   const std::vector<TypingRule::Premise>& premises = opened.way.rule->premises;
   const auto can = [&](std::size_t i) {
     return !operands[i] && !premises[i].is_likewise && !premises[i].sees_only_many && !premises[i].is_closed;

@@ -134,6 +134,23 @@ bool TermBuilder::is_due(const Variables::Pending& uses, const Aim& aim) {
          (!signature().has_sorts() || aim.size < 8 || random_.percent(40));
 }
 
+// Now and then: a copy, a use of a variable or a constant, or a rule that is owed a turn.
+Term TermBuilder::from_what_is_there(const Aim& aim, bool may_copy) {
+  if (may_copy && aim.size < 12 && random_.percent(habits_.copies)) {
+    if (Term made = recall(aim)) return made;
+  }
+  if (depth() > 0 && random_.percent(habits_.calls)) {
+    if (Term made = from_variable(aim)) return made;
+  }
+  if (!repertoire_->compound_constants.empty() && random_.percent(habits_.calls + 20)) {
+    if (Term made = from_constant(aim)) return made;
+  }
+  if (owed_ != nullptr && random_.percent(chance::owed_rule)) {
+    if (Term made = by_owed_rule(aim)) return made;
+  }
+  return {};
+}
+
 Term TermBuilder::fresh_term(const Aim& aim) {
   const Node type = type_in(aim.judgment);
   const Variables::Pending uses = pending(aim);
@@ -147,18 +164,7 @@ Term TermBuilder::fresh_term(const Aim& aim) {
   if (!repertoire_->of(unifier_.former(type)).has_closed_terms()) {
     if (Term made = smallest(aim); made || habits_.focus == nullptr) return made;
   }
-  if (uses.uses == 0 && aim.size < 12 && random_.percent(habits_.copies)) {
-    if (Term made = recall(aim)) return made;
-  }
-  if (depth() > 0 && random_.percent(habits_.calls)) {
-    if (Term made = from_variable(aim)) return made;
-  }
-  if (!repertoire_->compound_constants.empty() && random_.percent(habits_.calls + 20)) {
-    if (Term made = from_constant(aim)) return made;
-  }
-  if (owed_ != nullptr && random_.percent(chance::owed_rule)) {
-    if (Term made = by_owed_rule(aim)) return made;
-  }
+  if (Term made = from_what_is_there(aim, uses.uses == 0)) return made;
   decide(type, aim);
   for (int tries = 0; tries < (signature().has_sorts() ? 6 : 3); ++tries) {
     if (Term made = attempt([&] { return by_move(aim); })) return made;

@@ -131,6 +131,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term make(const Aim& aim);
   bool is_due(const Variables::Pending& uses, const Aim& aim);
   Term fresh_term(const Aim& aim);
+  Term from_what_is_there(const Aim& aim, bool may_copy);
   Term by_pending_use(std::uint32_t index, const Aim& aim);
   Term from_variable(const Aim& aim);
   Term from_constant(const Aim& aim);
@@ -185,7 +186,7 @@ class TermBuilder final : public Builder, Solver::Guide {
 
   // Variables that are used once, in sharing.cpp.
   /// The operand that is to take over the pending uses, which is `last` if that can.
-  std::size_t heir(const Opened& opened, std::span<const Term> operands, std::size_t last) const;
+  static std::size_t heir(const Opened& opened, std::span<const Term> operands, std::size_t last);
   /// An operand that uses the variables which the one before it has, `since` that mark.
   Term likewise(std::size_t since, Aim aim, const std::function<Term(const Aim&)>& operand);
   /// By variable in scope, how often it could be used before all but those that are kept were hidden.
@@ -215,6 +216,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term use(std::uint32_t index, const Aim& aim);
   Term use_constant(const Way& constant, const Aim& aim);
   Term consume(Head head, const Aim& aim, int steps, std::uint32_t origin = nothing);
+  void subsume(Head& head);
   std::optional<Opened> elimination(const Head& head, Node wanted, TermSort sort);
   Term keep(Head head, const Aim& aim, int must_use);
 

@@ -156,15 +156,8 @@ Term TermBuilder::keep(Head head, const Aim& aim, int must_use) {
   return repertoire_->has_let() ? attempt([&] { return let(aim, named); }) : Term();
 }
 
-// Makes a term for the aim out of the head, which has been taken apart `steps` times. `origin` is the depth of
-// the variable that it came from. In order, it may:
-//   1. be done, if the head fits the aim and nothing else is asked;
-//   2. name the head, so that the rest can use it, perhaps twice;
-//   3. take the head apart by a rule that gives the aim's type, and be done;
-//   4. take it apart by any rule, and go on with the result;
-//   5. drop the head into a `let`, and make the rest without it.
-Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t origin) {
-  constexpr int most_steps = 8;
+// Sees the head at a supertype: now and then, and whenever nothing takes its own type apart.
+void TermBuilder::subsume(Head& head) {
   const std::optional<TypingRule>& subsumption = signature().subsumption;
   const auto is_useless = [&] { return repertoire_->of(former_of(head.judgment)).eliminations.empty(); };
   for (int tries = 0;
@@ -178,6 +171,18 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
     if (is_nearer) head.judgment = upper;
     if (unifier_.arity(type_in(head.judgment)) == 0) break;
   }
+}
+
+// Makes a term for the aim out of the head, which has been taken apart `steps` times. `origin` is the depth of
+// the variable that it came from. In order, it may:
+//   1. be done, if the head fits the aim and nothing else is asked;
+//   2. name the head, so that the rest can use it, perhaps twice;
+//   3. take the head apart by a rule that gives the aim's type, and be done;
+//   4. take it apart by any rule, and go on with the result;
+//   5. drop the head into a `let`, and make the rest without it.
+Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t origin) {
+  constexpr int most_steps = 8;
+  subsume(head);
   const Node type = type_in(head.judgment);
   const bool is_compound = unifier_.arity(type) > 0;
   const bool has_let = repertoire_->has_let();
