@@ -40,13 +40,13 @@ if(lockstep_tunes_gcc) # it inlines less in one large batch
   set_target_properties(lockstep_generators PROPERTIES UNITY_BUILD_BATCH_SIZE 9)
 endif()
 lockstep_layer(properties USES opsem semantics generators PRIVATE $<BUILD_INTERFACE:Boost::headers>
-               COLD_FILES "laws/|logic/|exploration/|_text|faults|/.*/language|abilities|validation|search/(blame|focus)|runner/(bugs|catalogue|minimise|result|wording)")
+               COLD_FILES "laws/|logic/|exploration/|_text|faults|/.*/language|abilities|validation|search/(blame|focus)|runner/(bugs|catalogue|generalise|minimise|result|trigger|wording)")
 set(cold_parts "arithmetic|assignments|definition|document|dots|files|list_schema|phrase|query|reader|schema|system|type_schema")
-lockstep_layer(definitions USES properties COLD_FILES "equations/|grammar/|mutants/|reading/|tree/|/(${cold_parts})[.]"
-               IDLE_FILES "typesetting/|warnings")
+lockstep_layer(definitions USES properties COLD_FILES "equations/|grammar/|mutants/|printing/|reading/|tree/|/(${cold_parts})[.]"
+               IDLE_FILES "typesetting/|warnings|mistakes")
 lockstep_ship(languages)
 set(idle_commands "check|diff|equal|explore|faults|list|merge|mutate|regress|run|shrink|typeset")
-set(idle_parts "cores|crashes|loading|main|man_page|options|saving|signals|usage")
+set(idle_parts "completions|cores|crashes|loading|main|man_page|options|saving|signals|usage|watch")
 lockstep_layer(cli        COLD USES definitions PRIVATE $<BUILD_INTERFACE:CLI11::CLI11>
                IDLE_FILES "cases/|reports/|/(${idle_commands}|${idle_parts})[.]")
 lockstep_embed(cli/reports/html/page.css cli/reports/html/stepper.js)

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "lockstep/cli/console.hpp"
+#include "lockstep/cli/system/child.hpp"
 #include "lockstep/cli/system/subprocess.hpp"
 #include "lockstep/definitions/definition.hpp"
 #include "lockstep/definitions/warnings.hpp"
@@ -28,7 +29,9 @@ const Definition* definition_named(const Call& call, std::string_view name) {
 }
 
 void add_definition(Call& call, Definition definition) {
-  call.reference.define(definitions::language_of(definition.document));
+  Language language = definitions::language_of(definition.document);
+  language.chosen_target = call.options.target;
+  call.reference.define(std::move(language));
   std::string said;
   for (const auto& warning : definition.path.empty() ? std::vector<definitions::Warning>()
                                                      : definitions::warnings_of(definition.document)) {
@@ -41,12 +44,23 @@ void add_definition(Call& call, Definition definition) {
   call.definitions.push_back(std::move(definition));
 }
 
-Definition read_definition(const Call& call, const std::string& path) {
+/// Calls `use` on the definition in the file. A `Mistake` then has all that are in it.
+void with_definition(const Call& call, const std::string& path, const std::function<void(Definition)>& use) {
   std::vector<Document> known;
   for (const Definition& each : call.definitions) {
     if (!each.path.empty()) known.push_back(each.document);
   }
-  return {path, definitions::read_file(path, known)};
+  try {
+    use({path, definitions::read_file(path, known)});
+  } catch (const definitions::Mistake& first) {
+    if (first.file.empty()) throw;
+    // What is left of a definition without its wrong lines has never been checked, so it gets a process.
+    const auto all = [&] {
+      silence_errors();
+      return definitions::all_mistakes(path, known, first);
+    };
+    throw definitions::Mistake(watched(all, Seconds(20)).result.value_or(first.what()));
+  }
 }
 
 /// Returns the name of its language.
@@ -55,11 +69,12 @@ std::string load_file(Call& call, const std::string& path) {
     if (std::error_code ignored; each.path == path || std::filesystem::equivalent(each.path, path, ignored))
       return each.name();
   }
-  const Definition definition = read_definition(call, path);
-  if (const Definition* twin = definition_named(call, definition.name()); twin != nullptr)
-    throw Abort(fmt::format("{} and {} both define {}: give one of them", twin->path, path, twin->name()));
-  add_definition(call, definition);
-  return definition.name();
+  with_definition(call, path, [&](Definition definition) {
+    if (const Definition* twin = definition_named(call, definition.name()); twin != nullptr)
+      throw Abort(fmt::format("{} and {} both define {}: give one of them", twin->path, path, twin->name()));
+    add_definition(call, std::move(definition));
+  });
+  return call.definitions.back().name();
 }
 
 void load_shipped(Call& call, const std::string& name) {
@@ -74,12 +89,13 @@ void load_origin(Call& call, const Origin& origin) {
     tell(printable(fmt::format("lockstep: warning: {}.lang is out of reach, so the copy {} is used\n",
                                origin.language, origin.path)));
   }
-  const Definition definition = read_definition(call, origin.path);
-  if (definition.name() != origin.language) {
-    definition.document.place.fail(fmt::format(
-        "a case of {0} looks for its language here, so this must be `language {0}`", origin.language));
-  }
-  add_definition(call, definition);
+  with_definition(call, origin.path, [&](Definition definition) {
+    if (definition.name() != origin.language) {
+      definition.document.place.fail(fmt::format(
+          "a case of {0} looks for its language here, so this must be `language {0}`", origin.language));
+    }
+    add_definition(call, std::move(definition));
+  });
 }
 
 /// Loads the file of FILE.lang or FILE.lang/PROPERTY, and puts the name of its language in its place.

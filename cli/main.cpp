@@ -15,6 +15,7 @@
 #include "lockstep/cli/system/crashes.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/cli/usage.hpp"
+#include "lockstep/cli/watch.hpp"
 #include "lockstep/support/text.hpp"
 
 namespace lockstep {
@@ -110,6 +111,7 @@ const Command* read_arguments(int argc, char** argv, const std::string& name, Op
   app.allow_extras()->require_subcommand(0, 1);
   for (const Command& command : all_commands()) declare(app, command, options);
   const CLI::App* man = app.add_subcommand("man", "Print the man page")->group("");
+  const CLI::App* for_bash = app.add_subcommand("completions", "Print completions for bash")->group("Commands");
   app.footer(fmt::format(
       "Examples:\n  {0} check\n  {0} check iolang --fault mul-is-add\n  {0} run --help\n\nExit status: {1}.",
       name, exit_statuses));
@@ -131,8 +133,8 @@ const Command* read_arguments(int argc, char** argv, const std::string& name, Op
     }
     if (own.parsed()) return &command;
   }
-  if (!man->parsed()) throw Diagnostic(app.help());
-  print(man_page());
+  if (!man->parsed() && !for_bash->parsed()) throw Diagnostic(app.help());
+  print(man->parsed() ? man_page() : completions());
   return nullptr;
 }
 
@@ -143,6 +145,7 @@ Exit run(int argc, char** argv, std::vector<Language> more) {
   if (command == nullptr) return Exit::held;
   if (!options.against.empty() && !options.exec.empty())
     throw Abort("--against and --exec are two ways to reach an engine: give one");
+  if (options.watch) watch(program, options, more);
   return command->run(load_call(program, std::move(options), command->naming, std::move(more)));
 }
 

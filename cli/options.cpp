@@ -1,6 +1,7 @@
 #include "lockstep/cli/options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>
@@ -43,6 +44,23 @@ void require_operators(const Restriction& restriction, const std::vector<const L
                               hint.empty() ? "; see `list`" : hint));
     }
   }
+}
+
+void require_target(const Options& options, const Language& language) {
+  if (options.target.empty()) return;
+  if (language.target() == nullptr) {
+    std::string known;
+    for (const Language::Target& each : language.targets)
+      known += (known.empty() ? "; it has " : ", ") + each.name;
+    throw Abort(fmt::format("--as: {} has no section `print {}`{}", language.name(), options.target, known));
+  }
+  const std::vector<std::string> used = options.restriction.operators(language.signature);
+  std::vector<std::string> lacks = language.target()->lacks();
+  std::erase_if(lacks,
+                [&](const std::string& form) { return !used.empty() && std::ranges::count(used, form) == 0; });
+  if (!lacks.empty())
+    throw Abort(fmt::format("`print {}` of {} has no line for {}: add to it, or give --without {}",
+                            options.target, language.name(), fmt::join(lacks, ", "), fmt::join(lacks, ",")));
 }
 
 void require_engine(const Language& language, const std::string& engine) {

@@ -51,6 +51,7 @@ struct Options {
   std::optional<std::uint64_t> tests;
   std::optional<Seconds> time;
   int size = Generator::default_size;
+  bool is_sized = false;
   std::size_t exhaustive = 0;
   Restriction restriction;
   bool count = false;
@@ -60,9 +61,11 @@ struct Options {
 
   std::string against;
   std::string exec;
+  std::string target;  // --as
   std::optional<Seconds> timeout;
 
   bool keep_going = false;
+  bool watch = false;
   bool bless = false;
   bool bless_rejections = false;
   bool hunt = false;
@@ -105,6 +108,8 @@ struct Call {
 
 /// Throws `Abort` if --only or --without names an operator that none of the languages has.
 void require_operators(const Restriction& restriction, const std::vector<const Language*>& languages);
+/// Throws `Abort` unless the language can write what `--as` asks for.
+void require_target(const Options& options, const Language& language);
 /// Throws `std::invalid_argument` if the language lacks an engine that this value of `--engine` asks for.
 void require_engine(const Language& language, const std::string& engine);
 /// `--seed`, or else a new one.

@@ -58,12 +58,13 @@ const Flag fuel       {"--fuel", "N", "The most ticks, in place of @fuel (defaul
 const Flag memory     {"--max-memory", "MIB", "The most memory that a run may hold (default 512)",
                        [](Options& o, Value v) { o.memory = parse_count(v, 1, 1U << 24U) * limits::mebibyte; }};
 const Flag seed       {"--seed", "N", "Decides every case (default: a new one; 0 under --shard)", number<&Options::seed>};
-const Flag size       {"--size", "N", "The size that random programs aim at, in nodes (default 30)",
-                       [](Options& o, Value v) { o.size = static_cast<int>(parse_count(v, 1, 100'000)); }};
+const Flag size       {"--size", "N", "The size that random programs aim at, in nodes (default 30; 90 for statements in sequence)",
+                       [](Options& o, Value v) { o.size = static_cast<int>(parse_count(v, 1, 100'000)); o.is_sized = true; }};
 const Flag exhaustive {"--exhaustive", "SIZE", "Every program up to this size, and no random ones", number<&Options::exhaustive, 1, 100>};
 const Flag jobs       {"--jobs", "N", "Worker processes (default: all cores, or the CPU quota)", number<&Options::jobs, 1, 512>};
 const Flag against    {"--against", "COMMAND", "Test the engine that this shell command starts", text<&Options::against>};
 const Flag exec       {"--exec", "'COMMAND {}'", "Test a tool that takes a source file, and prints the outputs and the value", text<&Options::exec>};
+const Flag as         {"--as", "NAME", "Write programs as the section `print NAME` says", text<&Options::target>};
 const Flag without    {"--without", "OP,OP", "Use no such operator", operators<&Restriction::without>, true};
 const Flag focus      {"--focus", "NAME,NAME", "Only programs that use these rules or forms, and run them", operators<&Restriction::focus>, true};
 const Flag max_number {"--max-number", "N", "No number above this in a program, on its tape or in its run",
@@ -87,16 +88,17 @@ std::vector<Command> command_table() {
      any, Naming::selectors, "SELECTOR", "A group such as iolang or mine.lang, or a property such as iolang/soundness (default: all)",
      {seed,
       {"--tests", "N", "Cases for each property", number<&Options::tests>},
-      {"--time", "TIME", "Time for each property, such as 30s", duration<&Options::time>},
+      {"--time", "TIME", "Time for each property, such as 30s; it may take 10s more to report a failure", duration<&Options::time>},
       size, exhaustive, jobs,
       {"--shard", "I/N", "Test only the I-th of N parts: see `merge`", [](Options& o, Value v) { o.shard = parse_shard(v); }},
-      fault, against, exec, without, focus, max_number, timeout, shrink_time,
+      fault, against, exec, as, without, focus, max_number, timeout, shrink_time,
       {"--keep-going", "", "Go on after a failure, and report each distinct bug once", on<&Options::keep_going>},
       {"--save", "DIR", "Replay the cases in DIR first, and save counterexamples there", text<&Options::save>},
+      {"--watch", "", "Run again whenever a definition is saved, with the last counterexample first", on<&Options::watch>},
       coverage, json, junit, page},
      {"check", "check mine.lang", "check iolang/soundness --time 30s", "check iolang --fault mul-is-add --html report.html",
       "check iolang --exec 'python3 examples/iolang.py {}' --tests 100",
-      "check iolang --against 'python3 examples/iolang.py' --keep-going"}},
+      "check iolang --against 'python3 examples/iolang.py' --keep-going", "check examples/js/js.lang --as js --exec 'node {}' --tests 100"}},
 
     {"run", commands::run, "Run a program on every engine, and compare", one, Naming::case_file, "FILE", case_file,
      {lang, input, schedule, fuel, memory, {"--engine", "NAME", "Where to run it: machine, tree, both, or a semantics (default: each that the language has)", text<&Options::engine>}, unchecked, fault,
@@ -118,7 +120,7 @@ std::vector<Command> command_table() {
 
     {"generate", commands::generate, "Print well-typed programs, one a line", at_most_one, Naming::language, "LANG", a_language,
      {{"--tests", "N", "How many (default 20)", number<&Options::tests>}, seed, size, exhaustive,
-      {"--only", "var,lam,app", "Use only these operators", operators<&Restriction::only>}, without, focus, max_number,
+      {"--only", "var,lam,app", "Use only these operators", operators<&Restriction::only>}, without, focus, max_number, as,
       {"--count", "", "With --exhaustive, print how many there are of each size", on<&Options::count>},
       fault, {"--json", "", "Print requests of the engine protocol", on<&Options::json>}},
      {"generate interop --tests 5 --seed 1", "generate afflang --exhaustive 11 --only var,lam,app --count"}},
@@ -126,7 +128,7 @@ std::vector<Command> command_table() {
     {"shrink", commands::shrink, "Shrink a failing program, and print it as a case file", one, Naming::case_file, "FILE", case_file,
      {lang, input, schedule, fuel, memory, unchecked,
       {"--property", "NAME", "What it fails (default: @property, or else the first that it does)", text<&Options::property>},
-      fault, against, exec, without, max_number, timeout, shrink_time},
+      fault, against, exec, as, without, max_number, timeout, shrink_time},
      {"shrink corpus/paper/factorial.iolang --fault mul-is-add"}},
 
     {"regress", commands::regress, "Replay case files, and show what changed",
@@ -134,7 +136,7 @@ std::vector<Command> command_table() {
      {{"--bless", "", "Rewrite expectations to what both engines give now", on<&Options::bless>},
       {"--bless-rejections", "", "Bless, and also where the result is a syntax or type error",
        [](Options& o, Value /*value*/) { o.bless = o.bless_rejections = true; }},
-      lang, memory, fault, against, exec, timeout, json, junit},
+      lang, memory, fault, against, exec, as, timeout, json, junit},
      {"regress corpus", "regress corpus --bless", "regress corpus --against 'python3 examples/iolang.py'"}},
 
     {"faults", commands::faults, "List the faults that can be planted, or score the harness against them",

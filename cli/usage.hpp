@@ -1,4 +1,4 @@
-// The commands and their flags, as tables. Parsing, --help and the man page all read them.
+// The commands and their flags, as tables. Parsing, --help, the man page and the completions all read them.
 #pragma once
 
 #include "lockstep/cli/loading.hpp"
@@ -36,5 +36,7 @@ inline constexpr std::string_view exit_statuses =
 const std::vector<Command>& all_commands();
 /// In roff.
 std::string man_page();
+/// A script for bash to source.
+std::string completions();
 
 }  // namespace lockstep::cli

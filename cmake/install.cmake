@@ -20,9 +20,13 @@ install(FILES cmake/lockstep-config.cmake cmake/dependencies.cmake cmake/FindLoc
               ${PROJECT_BINARY_DIR}/lockstep-config-version.cmake
         DESTINATION ${package_dir})
 
-# The man page is made from the same table as --help.
+# The man page and the completions are made from the same table as --help.
 add_custom_command(TARGET lockstep POST_BUILD COMMAND lockstep man > lockstep.1 BYPRODUCTS lockstep.1)
 install(FILES ${PROJECT_BINARY_DIR}/lockstep.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+add_custom_command(TARGET lockstep POST_BUILD COMMAND lockstep completions > lockstep.bash BYPRODUCTS lockstep.bash)
+install(FILES ${PROJECT_BINARY_DIR}/lockstep.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+        RENAME lockstep)
+install(DIRECTORY editors DESTINATION ${CMAKE_INSTALL_DATADIR}/lockstep)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The lockstep project")

@@ -6,6 +6,7 @@
 #include "lockstep/definitions/equations/property.hpp"
 #include "lockstep/definitions/patterns/instance.hpp"
 #include "lockstep/definitions/patterns/schema.hpp"
+#include "lockstep/definitions/printing/target.hpp"
 #include "lockstep/definitions/relations/elaboration.hpp"
 #include "lockstep/definitions/theorems/theorems.hpp"
 #include "lockstep/generators/random/generator.hpp"
@@ -169,6 +170,7 @@ Language assembled(const std::shared_ptr<const Dialect>& dialect) {
   language.signature.owned.push_back(dialect);  // sugar with dots is read when it is used
   add_engines(relations, language);
   add_claims(relations, language);
+  printing::add_targets(dialect, language);
   discover_abilities(language);
   return language;
 }
@@ -200,6 +202,7 @@ Fault fault_of(const std::shared_ptr<const Document>& document, const FaultText&
         faulty.properties.push_back(std::move(each));
     }
     faulty.faults = std::move(planted.faults);
+    faulty.chosen_target = planted.chosen_target;
     planted = std::move(faulty);
   };
   Fault fault{text.name, part_of(text.patch[0].section), text.description, text.smallest, plant, text.property};
@@ -238,6 +241,7 @@ Language language_of(const Document& document) {
   const auto dialect = std::make_shared<const Dialect>(document);
   check_notation(*dialect);
   Language language = assembled(dialect);
+  for (const Language::Target& target : language.targets) target.lacks();  // for its mistakes
   try {
     Generator({&language.signature}, {})(Random(1), 3);
   } catch (const std::invalid_argument&) {

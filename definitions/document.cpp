@@ -12,8 +12,9 @@ namespace lockstep::definitions {
 namespace {
 
 constexpr auto section_names = std::to_array<std::string_view>(
-    {"syntax", "sugar", "state", "judgment", "program", "typing", "helpers", "reduction", "denotation",
-     "effect", "equations", "relation", "relation", "theorems", "semantics", "claim", "agree", "conversion"});
+    {"syntax",    "sugar",      "state",  "judgment",  "program",    "typing",   "helpers",
+     "reduction", "denotation", "effect", "equations", "relation",   "relation", "theorems",
+     "semantics", "print",      "claim",  "agree",     "conversion", "send"});
 
 /// The words that begin a block may have capitals, and a colon after them.
 std::string plain_word(std::string_view word) {
@@ -114,7 +115,9 @@ Line removal(const Span& span, std::optional<Section> around) {
   if (phrase.empty())
     phrase.fail("`remove` needs a rule's section and name, or an alternative such as `K ::= K e`");
   if (phrase.find("::=") != Phrase::npos) return {Section::syntax, word == "syntax" ? rest : span, true};
-  if (const auto named = section_named(word); named && (phrase.size() > 1 || is_one_line(*named)))
+  if (const auto named = section_named(word); named && named != Section::print &&
+                                              (named != Section::send || !around) &&
+                                              (phrase.size() > 1 || is_one_line(*named)))
     return {*named, rest, true};
   if (!around) phrase.fail(fmt::format("say which section this is in, as in `remove reduction {}`", word));
   return {*around, span, true};
@@ -126,6 +129,7 @@ void read_entries(Section section, const Span& span, const Span& header, Patch& 
     for (const Block& entry : blocks_of({span.source, begin, end})) {
       const auto [word, rest] = first_word(entry.whole);
       patch.push_back(word == "remove" ? removal(rest, section) : Line{section, entry.whole, false, header});
+      if (section == Section::print) patch.back().header = header;
     }
   };
   const std::string_view text = span.so_far();
@@ -182,6 +186,16 @@ void read_semantics(const Span& after, const Block& block, Patch& patch) {
     patch.push_back({Section::semantics, each->whole, false, own});
 }
 
+// print NAME, with its lines below it; in a patch, one may follow the name
+void read_print(const Span& after, const Block& block, Patch& patch) {
+  const Span rest = first_word(after).second;
+  const Span name{after.source, after.begin, std::min(rest.begin, block.first_line_end)};
+  language_name(name);
+  if (first_word({rest.source, rest.begin, block.first_line_end}).first.empty())
+    return read_entries(Section::print, block.rest(), name, patch);
+  patch.push_back({Section::print, rest, false, name});
+}
+
 void read_section(Section section, const Block& block, Patch& patch) {
   const Span after = first_word(block.whole).second;
   const Span head{after.source, after.begin, block.first_line_end};
@@ -189,6 +203,7 @@ void read_section(Section section, const Block& block, Patch& patch) {
   const bool is_one_word = !opening.empty() && first_word(remark).first.empty();
   Span header;
   if (section == Section::semantics) return read_semantics(after, block, patch);
+  if (section == Section::print) return read_print(after, block, patch);
   const bool is_use = opening == "affine" || opening == "linear" || opening == "unrestricted";
   if (section == Section::typing && is_one_word && !is_use &&
       !suggestion(opening, {"affine", "unrestricted", "linear"}).empty())
@@ -233,7 +248,8 @@ bool read_block(const Block& block, Patch& patch) {
   const auto [word, rest] = first_word(block.whole);
   const std::string_view next = first_word(rest).first;
   const bool is_production =
-      (word != plain_word(word) || word == "conversion") && (next.starts_with("::=") || next.starts_with("+="));
+      (word != plain_word(word) || word == "conversion" || word == "print" || word == "send") &&
+      (next.starts_with("::=") || next.starts_with("+="));
   if (const auto section = section_named(word); section && !is_production) {
     read_section(*section, block, patch);
   } else if (word == "remove") {
@@ -270,7 +286,8 @@ void read_fault_note(const Phrase& note, FaultText& fault) {
 }
 
 Patch indexed(Patch patch) {
-  for (const Line& line : patch) index_entry(line.span, line.section == Section::syntax);
+  for (const Line& line : patch)
+    index_entry(line.span, line.section == Section::syntax, symbols_of(line.section));
   return patch;
 }
 
@@ -333,6 +350,35 @@ std::string_view name_of(Section section) {
 
 std::size_t reifier_arrow(const Phrase& line) { return std::min(line.find("=>"), line.find("|->")); }
 
+Lexer::Symbols symbols_of(Section section) {
+  return section == Section::print ? Lexer::Symbols{Lexer::strings} : Lexer::Symbols();
+}
+
+Span section_around(const std::shared_ptr<const Source>& source, std::size_t offset) {
+  Span found{source, 0, 0};
+  for (const Block& block : blocks_of({source, 0, source->text.size()}))
+    found = block.whole.begin <= offset ? block.whole : found;
+  return found;
+}
+
+Span entry_around(const std::shared_ptr<const Source>& source, std::size_t offset) {
+  const Span section = section_around(source, offset);
+  const std::size_t head_end = std::min(section.so_far().find('\n', section.begin), section.end);
+  Patch entries;
+  try {
+    const Section kind = section_named(first_word(section).first).value_or(Section::syntax);
+    read_entries(kind, {source, head_end, section.end}, {}, entries);
+  } catch (const Mistake&) {
+    entries.clear();
+  }
+  Span found = section;
+  for (const Line& entry : entries) {
+    const std::size_t line = entry.span.so_far().rfind('\n', entry.span.begin);
+    if (line < offset) found = {source, line + 1, std::max(entry.span.end, entry.bar.end)};
+  }
+  return found;
+}
+
 bool has_names(Section section) {
   return section == Section::typing || section == Section::helpers || section == Section::reduction ||
          section == Section::equations || section == Section::relation || section == Section::theorems ||
@@ -359,14 +405,16 @@ std::string Line::key() const {
     return std::to_string(span.begin) + span.source->name;  // see `read_judgments`
   if (std::string own = name(); !own.empty() || is_one_line(section)) return own;
   if (section == Section::declaration) return notation_key(span);
-  const Phrase phrase(span);
+  const Phrase phrase(span, symbols_of(section));
   std::size_t length = phrase.starts_as_call() ? phrase.after(1) : phrase.after(0);
   if (section == Section::effect) length = reifier_arrow(phrase);
   if (section == Section::sugar) length = 2;
+  if (section == Section::print) length = phrase.find_last("=");
   if (section == Section::denotation && !phrase.has(0, "["))
     length = phrase.has(0, "data") ? phrase.size() : phrase.find("=");
   // `e1` and `e'` are one name to a patch, but `f(E, E)` is another case than `f(E, E')`.
-  std::string key(section == Section::semantics && header.source ? first_word(header).first : "");
+  const bool is_under_a_name = (section == Section::semantics || section == Section::print) && header.source;
+  std::string key(is_under_a_name ? first_word(header).first : "");
   std::vector<std::string_view> words;
   for (const Phrase head = phrase.until(length); const Token& token : head.tokens()) {
     const auto earlier = std::ranges::find(words, token.text) - words.begin();

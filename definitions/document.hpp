@@ -24,10 +24,12 @@ enum class Section : std::uint8_t {
   declaration,  // `relation e => v  gives v`
   theorems,
   semantics,
+  print,
 
   claim,
   agree,
   conversion,
+  send,
   use,    // `typing affine`
   store,  // `denotation with …`
 };
@@ -40,8 +42,8 @@ struct Line {
   Section section;
   Span span;
   bool removes = false;  // then it has only what names another
-  /// What it stands under: the `with S = …` of an effect, `as written`, a relation's declaration, or a
-  /// semantics.
+  /// What it stands under: the `with S = …` of an effect, `as written`, a relation's declaration, a
+  /// semantics, or the name of a `print`.
   Span header{};
   std::size_t layer = 0;
   std::string home{};  // the language that has it
@@ -58,6 +60,13 @@ struct Line {
 
 /// The index of the `=>` or `|->` in a line of `effect`, or `Phrase::npos`.
 std::size_t reifier_arrow(const Phrase& line);
+
+/// What a section's lines are cut into tokens with, besides the symbols of the format.
+Lexer::Symbols symbols_of(Section section);
+
+/// The entry that has that offset, going by the indentation alone; or the whole section, if it is in its head.
+Span entry_around(const std::shared_ptr<const Source>& source, std::size_t offset);
+Span section_around(const std::shared_ptr<const Source>& source, std::size_t offset);
 
 using Patch = std::vector<Line>;
 

@@ -57,10 +57,10 @@ int nesting_of(const Token& token) {
 
 class Indexer {
  public:
-  Indexer(const Span& entry, bool is_grammar)
+  Indexer(const Span& entry, bool is_grammar, const Lexer::Symbols& symbols)
       : entry_(entry),
         is_grammar_(is_grammar),
-        tokens_(Phrase::as_written(entry).tokens()),
+        tokens_(Phrase::as_written(entry, symbols).tokens()),
         indexing_{entry.end} {}
 
   void run() && {
@@ -391,11 +391,11 @@ std::optional<Member> Indexing::written_member(std::string_view word) const {
              : std::nullopt;
 }
 
-void index_entry(const Span& entry, bool is_grammar) {
+void index_entry(const Span& entry, bool is_grammar, const Lexer::Symbols& symbols) {
   const auto has = [&](std::string_view sign) { return entry.text().find(sign) != std::string_view::npos; };
   if (entry.source->indexings.contains(entry.begin) || !(has("...") || has("…") || has("⋯") || has("for each")))
     return;
-  Indexer(entry, is_grammar).run();
+  Indexer(entry, is_grammar, symbols).run();
 }
 
 std::string spaced_separator(const Span& entry, const Token& dots) {

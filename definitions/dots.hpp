@@ -58,7 +58,7 @@ struct Indexing {
 };
 
 /// In a grammar, `e1` outside its dots is a metavariable like any other. Throws `Mistake`.
-void index_entry(const Span& entry, bool is_grammar = false);
+void index_entry(const Span& entry, bool is_grammar = false, const Lexer::Symbols& symbols = {});
 
 /// The separator of those dots, with the spaces that are written around it.
 std::string spaced_separator(const Span& entry, const Token& dots);

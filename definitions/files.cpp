@@ -5,6 +5,7 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <set>
 
 #include "lockstep/definitions/definition.hpp"
 #include "lockstep/support/text.hpp"
@@ -14,8 +15,6 @@ namespace lockstep::definitions {
 namespace {
 
 constexpr auto shipped_texts = std::to_array<std::pair<std::string_view, std::string_view>>({
-#include <set>
-
 #include "shipped.inc"
 });
 
@@ -69,8 +68,8 @@ std::string as_typed(std::string_view text) {
   return typed;
 }
 
-std::shared_ptr<const Source> source_of(const std::string& path, std::string_view bytes) {
-  const auto source = std::make_shared<Source>(Source{path, {}});
+std::shared_ptr<Source> source_of(const std::string& path, std::string_view bytes) {
+  auto source = std::make_shared<Source>(Source{path, {}});
   const Span start{source};
   if (bytes.size() > most_bytes) start.fail("the definition exceeds the limit of 1 MiB");
   source->text = start.reading([&] { return Encoding::of(bytes).decode(bytes); });
@@ -84,13 +83,20 @@ std::shared_ptr<const Source> source_of(const std::string& path, std::string_vie
 
 class Reading {
  public:
-  explicit Reading(std::span<const Document> known) : known_(known) {}
+  explicit Reading(std::span<const Document> known, Texts* texts = nullptr) : known_(known), texts_(texts) {}
 
-  Document read(const std::string& path, std::string_view bytes, bool is_shipped) {
-    open_.push_back(path);
-    Document document = Document::read(source_of(path, bytes), [&](const std::string& name, const Span& place) {
-      return find(name, place, is_shipped);
-    });
+  std::vector<std::string> sought;  // every file that would be read if it were there
+
+  Document read(const std::string& path) {
+    if (texts_ == nullptr) return read(source_of(path, bytes_of(path)), false);
+    if (!texts_->contains(path)) texts_->emplace(path, source_of(path, bytes_of(path)));
+    return read(texts_->at(path), false);
+  }
+
+  Document read(const std::shared_ptr<const Source>& source, bool is_shipped) {
+    open_.push_back(source->name);
+    Document document = Document::read(
+        source, [&](const std::string& name, const Span& place) { return find(name, place, is_shipped); });
     open_.pop_back();
     return document;
   }
@@ -99,7 +105,7 @@ class Reading {
     const auto* found = std::ranges::find(shipped_texts, name, [](const auto& entry) { return entry.first; });
     return found == shipped_texts.end()
                ? std::nullopt
-               : std::optional(read(fmt::format("<shipped>/{}.lang", name), found->second, true));
+               : std::optional(read(source_of(fmt::format("<shipped>/{}.lang", name), found->second), true));
   }
 
  private:
@@ -124,10 +130,11 @@ class Reading {
         const auto is_it = [&](const std::string& open) {
           return open == path || fs::equivalent(open, path, ignored);
         };
+        if (!is_shipped) sought.push_back(path);
         if (std::ranges::any_of(open_, is_it)) {
           is_open = true;
         } else if (!is_shipped && fs::exists(path, ignored)) {
-          return read(path, bytes_of(path), false);
+          return read(path);
         }
       }
     }
@@ -140,6 +147,7 @@ class Reading {
   }
 
   std::span<const Document> known_;
+  Texts* texts_;
   std::vector<std::string> open_;
   std::size_t files_ = 0;
 };
@@ -156,11 +164,29 @@ std::vector<std::string> shipped_names() {
 std::optional<Document> shipped(std::string_view name) { return Reading({}).shipped(name); }
 
 Document read_text(const std::string& path, std::string_view bytes, std::span<const Document> known) {
-  return Reading(known).read(path, bytes, false);
+  return Reading(known).read(source_of(path, bytes), false);
 }
 
 Document read_file(const std::string& path, std::span<const Document> known) {
-  return read_text(path, bytes_of(path), known);
+  return Reading(known).read(path);
+}
+
+Document read_with(Texts& texts, const std::string& path, std::span<const Document> known) {
+  Reading reading(known, &texts);
+  return reading.read(path);
+}
+
+std::vector<std::string> files_of(const std::vector<std::string>& paths) {
+  std::vector<std::string> all = paths;
+  for (const std::string& path : paths) {
+    Reading reading({});
+    try {
+      reading.read(path);
+    } catch (const std::invalid_argument&) {  // NOLINT(bugprone-empty-catch): whoever loads it will say so
+    }
+    std::ranges::copy(reading.sought, std::back_inserter(all));
+  }
+  return all;
 }
 
 }  // namespace lockstep::definitions

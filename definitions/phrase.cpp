@@ -95,12 +95,13 @@ void Span::fail_at(std::size_t offset, const std::string& cause) const {
     text.replace(at, end_of_program.size(), "the end of the term");
   if (const std::string_view habit = habit_at(source->text, offset, cause); !habit.empty())
     text = fmt::format("{}; {}", text.substr(0, text.find("; ")), habit);
-  throw Mistake(Rejection(offset, text).diagnostic(source->name, source->text));
+  throw Mistake(Rejection(offset, text).diagnostic(source->name, source->text), source->name, offset);
 }
 
 void Span::fail(const std::string& cause, const Span& other, const std::string& note) const {
   throw Mistake(Rejection(begin, cause).diagnostic(source->name, source->text) +
-                Rejection(other.begin, note).diagnostic(other.source->name, other.source->text, "note"));
+                    Rejection(other.begin, note).diagnostic(other.source->name, other.source->text, "note"),
+                source->name, begin);
 }
 
 const Indexing* Span::indexing() const {

@@ -10,8 +10,9 @@
 namespace lockstep::definitions {
 
 struct Source {
-  std::string name;  // the file's
-  std::string text;  // in UTF-8
+  std::string name;       // the file's
+  std::string text;       // in UTF-8
+  bool has_gaps = false;  // wrong lines are blanked, so what a form lacks is no news
   // What `index_entry` has found.
   mutable Lexer::Respellings respellings{};
   mutable std::map<std::size_t, Indexing> indexings{};  // by the offset of the entry
@@ -20,7 +21,11 @@ struct Source {
 /// A mistake in a definition. Its text is complete: FILE:LINE:COLUMN, the cause, the line and a caret.
 class Mistake : public std::invalid_argument {
  public:
-  using std::invalid_argument::invalid_argument;
+  explicit Mistake(const std::string& text, std::string in = {}, std::size_t at = 0)
+      : std::invalid_argument(text), file(std::move(in)), offset(at) {}
+
+  std::string file;  // empty if it is not one mistake at one place
+  std::size_t offset;
 
   /// Without the place.
   std::string cause() const {

@@ -34,6 +34,15 @@ class Experiments {
     if (!program.type) return {};
     return language_.has_machine() ? run_machine(language_, program) : run_reference(language_, program);
   }
+  /// Whether it makes an event; if need be, inside a form that makes it a program, as `do e` does.
+  bool shows(const Term& term) const {
+    const auto has_event = [&](const Term& whole) {
+      return std::ranges::any_of(run(whole).events, &Event::is_io);
+    };
+    if (!term || signature_.is_sorted(term)) return has_event(term);
+    return std::ranges::any_of(signature_.rows(),
+                               [&](const Row& row) { return has_event(applied(*row.op, {term})); });
+  }
   bool gives(const Term& term, std::size_t n) const {
     return run(term).outcome == Outcome{Outcome::Kind::value, std::to_string(n)};
   }
@@ -155,9 +164,7 @@ void discover(const Language& language, Signature& signature) {
   for (const Row& row : signature.rows()) {
     const Operator& op = *row.op;
     if (found.less == nullptr && lab.gives(lab.on(op, 7, 1), 6)) found.less = &op;
-    if (found.show == nullptr && op.arity() == 1 &&
-        std::ranges::any_of(lab.run(lab.on(op, 7, 0)).events, &Event::is_io))
-      found.show = &op;
+    if (found.show == nullptr && op.arity() == 1 && lab.shows(lab.on(op, 7, 0))) found.show = &op;
     if (lab.on(op, 7, 0)) comparisons.push_back(&op);
   }
   for (const Operator* compare : comparisons) {

@@ -14,6 +14,11 @@ bool Property::admits(const Language& language, const Term& term) const {
   return Population{&language.signature, domain}.admit(term).has_value();
 }
 
+const Language::Target* Language::target() const {
+  const auto found = std::ranges::find(targets, chosen_target, &Target::name);
+  return found == targets.end() ? nullptr : &*found;
+}
+
 Term Language::read_instance(std::string_view text, std::size_t start) const {
   for (const Property& property : properties) {
     if (Term term = property.instances != nullptr ? property.instances->read(text, start) : Term()) return term;

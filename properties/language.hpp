@@ -95,6 +95,22 @@ struct Language {
 
   std::vector<Semantics> semantics{};
 
+  /// Internal: another concrete syntax for its programs, such as that of a real compiler.
+  struct Target {
+    std::string name;
+    /// Throws `std::invalid_argument` for a term that it cannot write.
+    std::function<std::string(const Program&)> text;
+    /// The forms of programs that it has no way to write.
+    std::function<std::vector<std::string>()> lacks;
+  };
+  std::vector<Target> targets{};
+  std::string chosen_target{};
+  /// Internal: which programs an outside engine may be sent.
+  bool sends_only_values = false;
+  std::optional<Nat> largest_sent{};
+
+  /// Internal: the chosen one, or null.
+  const Target* target() const;
   const std::string& name() const { return signature.name(); }
   /// A language may leave either engine empty.
   bool has_machine() const { return !machine.is_empty(); }

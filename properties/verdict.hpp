@@ -42,6 +42,7 @@ struct Verdict {
   /// Of a theorem that has premises: whether they were met. That is `trivial` if their derivation has one rule,
   /// or gives back just what it was given.
   enum class Premises : std::uint8_t { none, trivial, met } premises = Premises::none;
+  std::string ran{};  // what an outside engine says that it really ran
 
   static Verdict holds_if(bool condition, std::string otherwise) {
     return condition ? Verdict() : failure(std::move(otherwise));

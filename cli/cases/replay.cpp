@@ -70,7 +70,8 @@ Replay on_other_engine(Against& against, const Language& language, const Program
     return {Replay::Status::skipped, "a command cannot be given a schedule"};
   const Trace ours = run_reference(language, program);
   if (!ours.outcome.finished()) return {Replay::Status::skipped, "the reference does not finish the program"};
-  if (!against.can_send(ours.outcome)) return {Replay::Status::skipped, "the program does not end in a value"};
+  if (const char* obstacle = against.obstacle(language, program, ours.outcome))
+    return {Replay::Status::skipped, obstacle};
   const Reply reply =
       against.with_second_chance([&] { return against.ask(language, program, ours.ticks); },
                                  [](const Reply& first) { return first.kind == Reply::Kind::hang; });
@@ -85,7 +86,13 @@ Replay on_other_engine(Against& against, const Language& language, const Program
   std::erase_if(expected.events.value(), [&](const std::string& event) {
     return !against.shows(event.substr(0, event.find(' ')), reply);
   });
-  return compared(expected, Expectation::of(against.trace_of(reply, ours)));
+  Replay result = compared(expected, Expectation::of(against.trace_of(reply, ours)));
+  if (result.status == Replay::Status::passed) return result;
+  if (const Language::Target* target = language.target())
+    result.detail += indented(trim(target->text(program)), "    ");
+  if (!reply.ran.empty())
+    result.detail += "the engine ran\n" + indented(abridged(trim(reply.ran), 4'000), "    ");
+  return result;
 }
 
 Replay isolated(const std::function<Replay()>& body, Seconds patience, bool can_hang = true) {
@@ -122,6 +129,7 @@ Replay replay_as_written(const Call& call, Supervisor& supervisor, const CaseFil
       return {Replay::Status::skipped, "the program is rejected"};
     return result;
   }
+  if (language.target() == nullptr) require_target(call.options, language);
   if (Against* against = supervisor.against()) return on_other_engine(*against, language, program, file);
   // A case may ask for far more fuel than a generated one has.
   constexpr double slow_ticks_a_second = 1e6;

@@ -12,6 +12,7 @@
 #include "lockstep/cli/system/files.hpp"
 #include "lockstep/cli/system/signals.hpp"
 #include "lockstep/cli/system/subprocess.hpp"
+#include "lockstep/cli/watch.hpp"
 #include "lockstep/properties/search/focus.hpp"
 #include "lockstep/support/text.hpp"
 
@@ -41,7 +42,7 @@ std::vector<Subject> subjects_against(const Call& call, const Against& against) 
 
 class CheckRun {
  public:
-  explicit CheckRun(const Call& call)
+  CheckRun(const Call& call, const Report& last)
       : call_(call),
         options_(call.options),
         plan_{seed_of(options_),
@@ -49,7 +50,8 @@ class CheckRun {
               options_.exhaustive,
               options_.restriction,
               options_.has_outside_engine(),
-              options_.keep_going},
+              options_.keep_going,
+              options_.is_sized},
         supervisor_(options_),
         subjects_(supervisor_.against() != nullptr ? subjects_against(call, *supervisor_.against())
                                                    : call.catalogue.select(options_.operands)) {
@@ -58,6 +60,13 @@ class CheckRun {
       if (subject.language != nullptr) languages.push_back(subject.language);
     }
     require_operators(options_.restriction, languages);
+    for (const Language* language : languages) require_target(options_, *language);
+    for (const Result& result : last.properties) {
+      if (result.counterexample && result.counterexample->program)
+        last_.emplace(result.name, *result.counterexample->program);
+    }
+    std::ranges::stable_partition(subjects_,
+                                  [&](const Subject& subject) { return last_.contains(subject.name); });
     if (!options_.restriction.focus.empty() && options_.exhaustive > 0)
       throw Abort("--focus is for random programs, and refuses --exhaustive");
     for (const Language* language :
@@ -68,14 +77,15 @@ class CheckRun {
   Report run() {
     const std::optional<double> seconds = options_.time ? std::optional(options_.time->count()) : std::nullopt;
     const std::optional<Nat>& most = options_.restriction.max_number;
-    Report report{LOCKSTEP_VERSION,
-                  plan_.seed,
-                  {options_.operands, options_.tests, seconds, options_.size, options_.exhaustive,
-                   options_.fault, options_.against, options_.exec, options_.restriction.without,
-                   most ? most->to_string() : "", options_.keep_going, options_.restriction.focus},
-                  options_.shard.value_or(Shard()),
-                  false,
-                  {}};
+    Report report{
+        LOCKSTEP_VERSION,
+        plan_.seed,
+        {options_.operands, options_.tests, seconds, options_.size, options_.exhaustive, options_.fault,
+         options_.against, options_.exec, options_.restriction.without, most ? most->to_string() : "",
+         options_.keep_going, options_.restriction.focus, options_.target},
+        options_.shard.value_or(Shard()),
+        false,
+        {}};
     report.add_definitions(call_);
     if (!options_.save.empty()) read_saved_cases();
     if (Against* against = supervisor_.against()) {
@@ -121,6 +131,7 @@ class CheckRun {
     if (!options_.fault.empty()) text += " --fault " + options_.fault;
     if (!options_.against.empty()) text += " --against " + shell_word(options_.against);
     if (!options_.exec.empty()) text += " --exec " + shell_word(options_.exec);
+    if (!options_.target.empty()) text += " --as " + options_.target;
     if (options_.timeout) text += fmt::format(" --timeout {:g}s", options_.timeout->count());
     return text;
   }
@@ -131,7 +142,7 @@ class CheckRun {
     const Restriction& restriction = plan_.restriction;
     std::string text =
         command("check", subject.name) + fmt::format(" --seed {} --tests {}", plan_.seed, index + 1);
-    if (plan_.size != Generator::default_size) text += fmt::format(" --size {}", plan_.size);
+    if (plan_.is_sized) text += fmt::format(" --size {}", plan_.size);
     if (plan_.exhaustive > 0) text += fmt::format(" --exhaustive {}", plan_.exhaustive);
     const std::vector<const Row*> rows =
         subject.language != nullptr ? subject.language->signature.all_rows() : std::vector<const Row*>();
@@ -184,6 +195,30 @@ class CheckRun {
     }
   }
 
+  /// The counterexample of the last run, if it still is one.
+  std::optional<Counterexample> last_again(const Subject& subject) try {
+    const auto last = last_.find(subject.name);
+    if (last == last_.end()) return {};
+    const Program program = case_file_of(last->second).program(*subject.language);
+    if (!subject.property->admits(*subject.language, program.term)) return {};
+    const Verdict verdict = supervisor_.judge(subject, program);
+    if (!verdict.failed()) return {};
+    Counterexample found =
+        supervisor_.shrink(subject, program, verdict, {.restriction = plan_.restriction, .takes_any = true});
+    if (!options_.save.empty() && found.program) found.saved = save_case(call_, subject.name, found);
+    return found;
+  } catch (const Rejection&) {
+    return {};
+  }
+
+  /// At once, where the end of the run is far off.
+  void show_early(const Subject& subject, Counterexample& found) const {
+    if (!options_.keep_going && !((options_.time || options_.watch) && &subject != &subjects_.back())) return;
+    found.is_shown = !options_.json;
+    const std::string text = failure_text(plan_.seed, subject.name, found);
+    options_.json ? tell(text) : say(text);
+  }
+
   Result test(const Subject& subject) {
     const auto untested = [&](bool skipped, std::string note) {
       return Result{.name = subject.name,
@@ -204,7 +239,23 @@ class CheckRun {
     KnownBugs known;
     replay_saved_cases(subject, saved, known);
     if (saved.counterexample && !options_.keep_going) return saved;
+    if (std::optional<Counterexample> again = last_again(subject)) {
+      show_early(subject, *again);
+      if (again->bug) known.learn(*again->bug);
+      saved.add(*std::move(again));
+      saved.tests += 1;
+      saved.note = "the last counterexample still fails";
+      if (!options_.keep_going) return saved;
+    }
 
+    std::optional<std::uint64_t> first;
+    const auto on_finding = [&](Counterexample& found) {
+      first = first.value_or(found.index);
+      found.replay =
+          replay_command(subject, found.index, !known.empty() && !options_.save.empty(), found.index > *first);
+      if (!options_.save.empty() && found.program) found.saved = save_case(call_, subject.name, found);
+      show_early(subject, found);
+    };
     const bool open_ended = options_.time || plan_.exhaustive > 0;
     Result result =
         supervisor_.test(subject, plan_,
@@ -213,16 +264,12 @@ class CheckRun {
                           .jobs = jobs_of(options_),
                           .shard = options_.shard.value_or(Shard()),
                           .show_progress = true},
-                         known);
+                         known, on_finding);
     const std::vector<Counterexample> fresh = result.counterexamples();
     result.counterexample = std::move(saved.counterexample);
     result.further = std::move(saved.further);
     result.known = std::move(saved.known);
-    for (Counterexample found : fresh) {
-      found.replay = replay_command(subject, found.index, !known.empty(), found.index > fresh.front().index);
-      if (!options_.save.empty() && found.program) found.saved = save_case(call_, subject.name, found);
-      result.add(std::move(found));
-    }
+    for (const Counterexample& found : fresh) result.add(found);
     if (!result.counterexample && result.note.empty() && saved.tests > 0)
       result.note = "after " + counted(saved.tests, "saved case");
     return result;
@@ -235,17 +282,25 @@ class CheckRun {
   std::vector<Subject> subjects_;
   std::map<std::string, std::vector<CaseFile>> saved_;         // by property
   std::map<const Language*, std::vector<CaseFile>> accepted_;  // those with `@known`
+  std::map<std::string, Counterexample::Source> last_;         // by property, under --watch
 };
 
-}  // namespace
-
-Exit commands::check(const Call& call) {
+Report report_of(const Call& call, const Report& last) {
   if (call.options.shard && call.options.time)
     throw Abort("--shard refuses --time, because shards must test the same number of cases: give --tests");
   require_writable({call.options.junit, call.options.html});
   defer_interrupts();
-  const Report report = CheckRun(call).run();
-  return publish(call, report);
+  return CheckRun(call, last).run();
 }
+
+}  // namespace
+
+Report check_after(const Call& call, const Report& last) {
+  Report report = report_of(call, last);
+  publish(call, report);
+  return report;
+}
+
+Exit commands::check(const Call& call) { return publish(call, report_of(call, {})); }
 
 }  // namespace lockstep::cli

@@ -45,6 +45,7 @@ Exit commands::shrink(const Call& call) {
   const Program program = file.require_program(language);
   const Restriction& restriction = call.options.restriction;
   require_operators(restriction, {&language});
+  require_target(call.options, language);
   if (!restriction.admits(language, program))
     throw Abort(fmt::format("{} is itself ruled out by --without or --max-number", file.name));
   defer_interrupts();
@@ -63,8 +64,10 @@ Exit commands::shrink(const Call& call) {
     Counterexample account = found;
     account.program.reset();
     const std::string comment =
-        fmt::format("{} fails on this program of {}, shrunk from {}.\n{}", subject.name,
-                    counted(source.size, "node"), grouped(program.term.size()), describe(account));
+        fmt::format("{} fails on this program of {}, shrunk from {}.\n{}{}", subject.name,
+                    counted(source.size, "node"), grouped(program.term.size()),
+                    source.in_target.empty() ? "" : "\n" + indented(trim(source.in_target), "    ") + "\n",
+                    describe(account));
     print(case_text(comment, subject.name, source, right_result(call, source)));
     for (Counterexample other : found.others) {
       other.original.reset();

@@ -10,13 +10,18 @@ namespace {
 /// Ticks are not compared, so an engine that counts them in its own way gets ample fuel.
 Request request_for(const Language& language, Program program, std::uint64_t ticks) {
   program.budget.fuel = std::max(program.budget.fuel, far_more_fuel(ticks));
-  return {&language, std::move(program)};
+  try {
+    return {&language, std::move(program)};
+  } catch (const std::invalid_argument& unwritten) {  // which is no fault of the engine
+    throw Abort(unwritten.what());
+  }
 }
 
 }  // namespace
 
 Against::Against(const Options& options)
     : only_prints_(!options.exec.empty()),
+      has_target_(!options.target.empty()),
       engine_(options),
       property_{"against",
                 only_prints_ ? "The command prints the output and the value of both of our engines."
@@ -30,18 +35,25 @@ Trial::Announce Against::pipeline(const Language& language) {
     std::vector<Request> requests;
     for (const Program& program : programs) {
       const Trace ours = run_reference(language, program);
-      if (can_send(ours.outcome)) requests.push_back(request_for(language, program, ours.ticks));
+      if (ours.outcome.finished() && obstacle(language, program, ours.outcome) == nullptr)
+        requests.push_back(request_for(language, program, ours.ticks));
     }
     engine_.announce(requests);
   };
 }
 
-bool Against::can_send(const Outcome& ours) const {
-  return only_prints_ ? ours.kind == Outcome::Kind::value : ours.finished();
+const char* Against::obstacle(const Language& language, const Program& program, const Outcome& ours) const {
+  if ((only_prints_ || language.sends_only_values) && ours.kind != Outcome::Kind::value)
+    return "the program does not end in a value";
+  const bool is_too_large = language.largest_sent && largest_number(language, program) > *language.largest_sent;
+  return is_too_large ? "the program has a larger number than `send` allows" : nullptr;
 }
 
 bool Against::shows(std::string_view event, const Reply& reply) const {
-  if (event == events::input.name) return !only_prints_;
+  // A text may have its tape inside, and then the engine cannot see it being read.
+  if (event == events::input.name)
+    return !only_prints_ &&
+           (!has_target_ || std::ranges::count(reply.trace.events, &events::input, &Event::kind) > 0);
   return event == events::output.name ||
          (!events::is_of_the_store(event) &&
           std::ranges::find(reply.other_events, event, &Reply::OtherEvent::kind) != reply.other_events.end());
@@ -81,6 +93,7 @@ std::optional<Verdict> Against::without_result(const Reply& reply, const Languag
     Verdict verdict = Verdict::failure(explanation, kind);
     verdict.symptom = symptom_of(ending, gist_of(message, language, program), engine_.chatter());
     verdict.presumed = reply.presumed;
+    verdict.ran = reply.ran;
     return verdict;
   };
   switch (reply.kind) {
@@ -104,7 +117,7 @@ Verdict Against::check(const Language& language, Program program) {
   if (ignores_schedule(program)) program.input = program.input.scheduled({});
   const Trace whole = run_reference(language, program);
   if (!whole.outcome.finished()) return Verdict::after(whole.outcome, whole.ticks);
-  if (!can_send(whole.outcome)) return Verdict::vacuous();
+  if (obstacle(language, program, whole.outcome) != nullptr) return Verdict::vacuous();
   const Reply reply = ask(language, program, whole.ticks);
   if (std::optional<Verdict> verdict = without_result(reply, language, program)) return *std::move(verdict);
   const Trace reference = shown(whole, reply);
@@ -120,6 +133,7 @@ Verdict Against::check(const Language& language, Program program) {
     Verdict verdict =
         mismatch(side_by_side(we_agree ? "reference" : name, *ours, "engine", theirs, Strictness::events));
     verdict.symptom = character_of(*ours, theirs);
+    verdict.ran = reply.ran;
     return verdict;
   }
   return Verdict::after(whole.outcome, whole.ticks);

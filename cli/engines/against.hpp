@@ -19,8 +19,9 @@ class Against {
   /// Sends a batch ahead, so that the engine need not wait for us between programs.
   Trial::Announce pipeline(const Language& language);
 
-  /// Whether a program that ends so can be sent. A tool that only prints has no way to tell of an error.
-  bool can_send(const Outcome& ours) const;
+  /// Why a program that we finish so cannot be sent, or null. A tool that only prints has no way to tell of an
+  /// error.
+  const char* obstacle(const Language& language, const Program& program, const Outcome& ours) const;
   /// Whether it has no way to be told the program's schedule.
   bool ignores_schedule(const Program& program) const {
     return only_prints_ && !program.input.schedule().entries().empty();
@@ -51,6 +52,7 @@ class Against {
   Verdict check(const Language& language, Program program);
 
   bool only_prints_;
+  bool has_target_;
   Engine engine_;
   Property property_;
 };

@@ -19,14 +19,15 @@ constexpr Seconds time_to_start{5};
 Engine::Engine(const Options& options)
     : command_(options.exec.empty() ? options.against : options.exec),
       link_(options.exec.empty() ? link_to_server(command_) : link_to_tool(command_)),
-      timeout_(options.timeout.value_or(default_timeout)) {
+      timeout_(options.timeout.value_or(default_timeout)),
+      restriction_(options.target.empty() ? Restriction() : options.restriction) {
   outlive_descendants();
 }
 
 bool Engine::speaks(const Language& language) {
   if (const auto known = languages_.find(language.name()); known != languages_.end()) return known->second;
   // More than one, so that an engine that fails on just the first gets a counterexample.
-  Enumerator trivial({&language.signature}, 2);
+  Enumerator trivial({&language.signature, Domain::well_typed, restriction_.operators(language.signature)}, 2);
   std::optional<Request> request;
   Reply reply;
   for (int tried = 0; tried < 3 && reply.kind != Reply::Kind::hang && trivial.next(); ++tried) {
@@ -75,7 +76,7 @@ Reply Engine::ask(const Request& request) {
 }
 
 Reply Engine::ask_in_haste(const Request& request) {
-  const Seconds usual = failure_.is_violent() ? Seconds(0.1) : Seconds(std::max(0.25, 3 * failure_.seconds));
+  const Seconds usual = failure_.is_violent() ? Seconds(0.1) : Seconds(std::max(0.15, 3 * failure_.seconds));
   const Seconds patience = std::min(timeout_, std::max(usual, 10 * slowest_)) + pace_;
   Reply reply = link_->ask(request, patience);
   if (!reply.is_violent())

@@ -40,6 +40,7 @@ class Engine {
   std::string command_;
   std::unique_ptr<Link> link_;
   Seconds timeout_;
+  Restriction restriction_;  // under --as, which may have no line for what is left out
   Task task_ = Task::testing;
   bool patient_ = false;
   Seconds pace_{0};

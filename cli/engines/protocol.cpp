@@ -111,6 +111,8 @@ std::string request_fields(const Language& language, const Program& program, boo
   if (const auto schedule = program.input.schedule().entries();
       language.signature.abilities.spawns || !schedule.empty())
     world += R"(,"schedule":)" + json_text(decimals(schedule));
+  if (const Language::Target* target = language.target())
+    world += R"(,"text":)" + json_text(target->text(program));
   return fmt::format(R"("lang":{},"source":{},"term":{},{},"fuel":{}{}}})", json_text(language.name()),
                      json_text(print(program.term)), to_wire(program.term), world, program.budget.fuel,
                      unchecked ? R"(,"unchecked":true)" : "");
@@ -168,11 +170,9 @@ std::string Reply::account() const {
   return std::string(trim(detail + "\nits standard error:\n" + indented(trim(errors), "  ")));
 }
 
-Reply read_reply(std::string_view line, std::uint64_t id) {
-  const ParsedJson reply = parse_object(line);
-  const std::string& outcome = text_field(reply, "outcome");
-  const ParsedJson* given = field(reply, "id");
-  if (given == nullptr || *given != id) refuse(fmt::format("its `id` must be {}, that of the request", id));
+namespace {
+
+Reply reply_with(const ParsedJson& reply, const std::string& outcome) {
   if (outcome == "unsupported") return {Reply::Kind::unsupported};
   if (outcome == "rejected") {
     return {Reply::Kind::rejected,
@@ -197,6 +197,19 @@ Reply read_reply(std::string_view line, std::uint64_t id) {
     }
   }
   return ran;
+}
+
+}  // namespace
+
+Reply read_reply(std::string_view line, std::uint64_t id) {
+  const ParsedJson reply = parse_object(line);
+  const std::string& outcome = text_field(reply, "outcome");
+  const ParsedJson* given = field(reply, "id");
+  if (given == nullptr || *given != id) refuse(fmt::format("its `id` must be {}, that of the request", id));
+  Reply read = reply_with(reply, outcome);
+  // An older engine may have a field of that name for something else.
+  if (const ParsedJson* ran = field(reply, "ran"); ran != nullptr && ran->is_string()) read.ran = *ran;
+  return read;
 }
 
 }  // namespace lockstep::cli

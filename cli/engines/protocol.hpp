@@ -41,6 +41,7 @@ struct Reply {
     std::size_t after;  // so many events of the trace
   };
   std::vector<OtherEvent> other_events{};
+  std::string ran{};  // the text that it really ran, if it says
 
   bool is_violent() const { return kind == Kind::crash || kind == Kind::hang; }
   /// The detail, and its standard error.

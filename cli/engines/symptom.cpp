@@ -68,7 +68,8 @@ std::vector<std::string> gist_of(std::string_view message, const Language& langu
   for (std::size_t start = 0, end = 0; start < message.size(); start = end + 1) {
     end = std::min(message.find('\n', start), message.size());
     if (message[start] == ' ' || message[start] == '\t') continue;
-    std::string gist = gist_of_line(message.substr(start, end - start), ignored, language.name());
+    std::string gist = gist_of_line(message.substr(start, end - start), ignored,
+                                    language.target() != nullptr ? language.target()->name : language.name());
     if (!gist.empty() && std::ranges::count(lines, gist) == 0) lines.push_back(std::move(gist));
   }
   return lines;

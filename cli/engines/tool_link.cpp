@@ -69,8 +69,11 @@ class ToolLink final : public Link {
   Reply ask(const Request& request, Seconds patience) override {
     // A folder for each program, so that what a compiler leaves beside its source goes with it.
     const Scratch scratch;
-    const std::string path = fmt::format("{}/program.{}", scratch.path(), request.language->name());
-    if (!(std::ofstream(path) << print(request.program.term) << '\n' << std::flush))
+    const Language::Target* target = request.language->target();
+    const std::string path = fmt::format("{}/program.{}", scratch.path(),
+                                         target != nullptr ? target->name : request.language->name());
+    const std::string text = target != nullptr ? target->text(request.program) : print(request.program.term);
+    if (!(std::ofstream(path) << text << (text.ends_with('\n') ? "" : "\n") << std::flush))
       fail_with_errno("cannot write " + path);
     const Stopwatch clock;
     Subprocess process(with_path(command_, path), scratch.path());

@@ -37,19 +37,28 @@ Sides sides_from(const ParsedJson& json) {
 }
 
 Json json_of(const Bug& bug) {
-  return {{"symptom", bug.symptom}, {"operators", bug.operators},     {"root", bug.root}, {"size", bug.size},
-          {"width", bug.width},     {"needs_names", bug.needs_names}, {"step", bug.step}};
+  Json json = {{"symptom", bug.symptom}, {"operators", bug.operators}, {"root", bug.root},
+               {"size", bug.size},       {"width", bug.width},         {"needs_names", bug.needs_names},
+               {"step", bug.step}};
+  for (const auto& [forms, operand, size, instead] : bug.trigger.nodes)
+    json["trigger"].push_back({{"forms", forms}, {"operand", operand}, {"size", size}, {"instead", instead}});
+  return json;
 }
 
 Bug bug_from(const ParsedJson& json, const std::string& kind) {
-  return {kind,
+  using Words = std::set<std::string>;
+  Bug bug{kind,
           json.at("symptom"),
-          json.at("operators").get<std::set<std::string>>(),
+          json.at("operators").get<Words>(),
           json.at("root"),
           json.at("size"),
           json.at("width"),
           json.at("needs_names"),
           json.at("step")};
+  for (const ParsedJson& node : json.value("trigger", ParsedJson::array()))
+    bug.trigger.nodes.push_back(
+        {node.at("forms").get<Words>(), node.at("operand"), node.at("size"), node.at("instead").get<Words>()});
+  return bug;
 }
 
 Json json_of(const Counterexample::Source& program) {
@@ -61,20 +70,21 @@ Json json_of(const Counterexample::Source& program) {
                {"unchecked", program.unchecked},
                {"size", program.size}};
   if (program.schedule) json["schedule"] = *program.schedule;
+  if (!program.in_target.empty()) json["text"] = program.in_target;
   return json;
 }
 
 Counterexample::Source source_from(const ParsedJson& json) {
-  return {
-      json.at("lang"),
-      json.at("source"),
-      json.at("term").dump(),
-      json.at("input").get<std::vector<std::string>>(),
-      json.at("fuel"),
-      json.at("size"),
-      json.value("original_size", json.at("size").get<std::size_t>()),
-      json.at("unchecked"),
-      json.contains("schedule") ? unless_null<std::vector<std::string>>(json.at("schedule")) : std::nullopt};
+  return {json.at("lang"),
+          json.at("source"),
+          json.at("term").dump(),
+          json.at("input").get<std::vector<std::string>>(),
+          json.at("fuel"),
+          json.at("size"),
+          json.value("original_size", json.at("size").get<std::size_t>()),
+          json.at("unchecked"),
+          json.contains("schedule") ? unless_null<std::vector<std::string>>(json.at("schedule")) : std::nullopt,
+          json.value("text", "")};
 }
 
 Json json_of(const Counterexample& found) {
@@ -92,6 +102,8 @@ Json json_of(const Counterexample& found) {
   if (!found.saved.empty()) json["saved"] = found.saved;
   if (found.original) json["original"] = json_of(*found.original);
   if (found.bug) json["bug"] = json_of(*found.bug);
+  if (!found.pattern.empty()) json["pattern"] = found.pattern;
+  if (!found.ran.empty()) json["ran"] = found.ran;
   return json;
 }
 
@@ -101,7 +113,9 @@ Counterexample counterexample_of(const ParsedJson& json) {
                        .flaky = json.value("flaky", false),
                        .shrink_note = json.value("shrinking_stopped", ""),
                        .replay = json.at("replay"),
-                       .saved = json.value("saved", "")};
+                       .saved = json.value("saved", ""),
+                       .pattern = json.value("pattern", ""),
+                       .ran = json.value("ran", "")};
   if (json.contains("traces")) found.sides = sides_from(json.at("traces"));
   if (json.contains("source")) found.program = source_from(json);
   if (json.contains("original")) found.original = source_from(json.at("original"));
@@ -198,6 +212,7 @@ Json json_of(const Report::Settings& settings) {
   if (!settings.max_number.empty()) json["max_number"] = settings.max_number;
   if (settings.keep_going) json["keep_going"] = true;
   if (!settings.focus.empty()) json["focus"] = settings.focus;
+  if (!settings.target.empty()) json["as"] = settings.target;
   return json;
 }
 
@@ -214,7 +229,8 @@ Report::Settings settings_of(const ParsedJson& json) {
                                    : std::vector<std::string>(),
           json.value("max_number", ""),
           json.value("keep_going", false),
-          json.value("focus", std::vector<std::string>())};
+          json.value("focus", std::vector<std::string>()),
+          json.value("as", "")};
 }
 
 }  // namespace
@@ -280,12 +296,18 @@ std::string first_difference(const Report::Settings& one, const Report::Settings
 
 std::string serialised(const Verdict& verdict) {
   return json_text({verdict.status, verdict.explanation, verdict.kind, json_of(verdict.sides), verdict.ticks,
-                    verdict.symptom});
+                    verdict.symptom, verdict.ran});
 }
 
 Verdict verdict_from(std::string_view text) {
   const ParsedJson json = ParsedJson::parse(text);
-  return {json[0], json[1], json[2], sides_from(json[3]), json[4], {}, json[5]};
+  return {.status = json[0],
+          .explanation = json[1],
+          .kind = json[2],
+          .sides = sides_from(json[3]),
+          .ticks = json[4],
+          .symptom = json[5],
+          .ran = json[6]};
 }
 
 std::string serialised(const Counterexample& counterexample) {

@@ -21,6 +21,7 @@ struct Report {
     std::string max_number{};
     bool keep_going = false;
     std::vector<std::string> focus{};
+    std::string target{};
   };
 
   /// A definition that was tested.
@@ -75,6 +76,8 @@ Counterexample counterexample_from(std::string_view text);
 // Text for people. The table is printed row by row, as results come.
 std::string table_head(const Report& report);
 std::string table_row(const Result& result);
+/// For one that is shown before the run ends.
+std::string failure_text(std::uint64_t seed, const std::string& property, const Counterexample& found);
 std::string conclusion(const Report& report, bool with_coverage);
 
 /// Writes the files that the options ask for, and prints the JSON or the conclusion.

@@ -96,6 +96,12 @@ std::string coverage_of(const LanguageSummary& language) {
   return missed.empty() ? text : text + painted(Colour::yellow, paragraph("warning:", missed));
 }
 
+std::string heading_of(std::uint64_t seed, const std::string& property, const Counterexample& found,
+                       const std::string& which) {
+  return fmt::format("\nseed {}: {} at case {}{}\n", seed, painted(Colour::red, printable(property) + " fails"),
+                     grouped(found.index + 1), which);
+}
+
 /// One fault often breaks many properties with one program, which is shown once.
 std::string failures_of(const Report& report) {
   std::string text;
@@ -103,9 +109,13 @@ std::string failures_of(const Report& report) {
   for (const Result& result : report.properties) {
     const std::vector<Counterexample> all = result.counterexamples();
     for (std::size_t number = 0; Counterexample found : all) {
-      text += fmt::format("\nseed {}: {} at case {}{}\n", report.seed,
-                          painted(Colour::red, printable(result.name) + " fails"), grouped(found.index + 1),
-                          all.size() > 1 ? fmt::format(" (bug {} of {})", ++number, all.size()) : "");
+      const std::string which = all.size() > 1 ? fmt::format(" (bug {} of {})", ++number, all.size()) : "";
+      text += heading_of(report.seed, result.name, found, which);
+      if (found.is_shown) {
+        text += fmt::format("  shown above: {}\n",
+                            printable(abridged(found.program ? found.program->text : found.description, 100)));
+        continue;
+      }
       if (found.program) {
         std::string whole = found.program->language + found.program->text + describe(found.sides);
         for (const std::string& n : found.program->input) whole += "," + n;
@@ -144,6 +154,10 @@ std::string first_warnings(const Report& report) {
 }
 
 }  // namespace
+
+std::string failure_text(std::uint64_t seed, const std::string& property, const Counterexample& found) {
+  return heading_of(seed, property, found, "") + describe(found) + "\n";
+}
 
 std::string table_head(const Report& report) {
   std::string text = fmt::format("seed {}", report.seed);

@@ -18,6 +18,9 @@ constinit std::atomic<bool>* interrupt = nullptr;  // shared, once interrupts ar
 constinit std::atomic<std::int64_t> silent_periods = 0;
 constinit std::atomic<std::int64_t> most_periods = 0;
 
+using Clock = std::chrono::steady_clock;
+constinit std::atomic<Clock::time_point> deadline = Clock::time_point::max();
+
 void on_interrupt(int /*signal*/) {
   constexpr int interrupted_status = 130;
   if (interrupt == nullptr) _exit(interrupted_status);
@@ -60,7 +63,18 @@ void defer_interrupts() {
   if (interrupt == nullptr) interrupt = new (map_shared(sizeof *interrupt)) std::atomic<bool>(false);
 }
 
-bool interrupted() { return interrupt != nullptr && interrupt->load(std::memory_order_relaxed); }
+bool interrupted() {
+  const Clock::time_point due = deadline.load(std::memory_order_relaxed);
+  return (interrupt != nullptr && interrupt->load(std::memory_order_relaxed)) ||
+         (due != Clock::time_point::max() && Clock::now() > due);
+}
+
+Deadline::Deadline(std::chrono::duration<double> from_now) {
+  constexpr std::chrono::duration<double> never{1e9};
+  deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(std::min(from_now, never));
+}
+
+Deadline::~Deadline() { deadline = Clock::time_point::max(); }
 
 std::chrono::duration<double> ample(std::chrono::duration<double> patience) {
   return patience + std::max(patience, std::chrono::duration<double>(2));

@@ -12,6 +12,15 @@ void handle_signals();
 void defer_interrupts();
 bool interrupted();
 
+/// While one lives, `interrupted` is true from that time on, here and in the processes that are forked.
+class Deadline {
+ public:
+  explicit Deadline(std::chrono::duration<double> from_now);
+  ~Deadline();
+  Deadline(const Deadline&) = delete;
+  Deadline& operator=(const Deadline&) = delete;
+};
+
 /// How long a check gets, alone, before it is said to hang. It may only have been slow, or the machine busy.
 std::chrono::duration<double> ample(std::chrono::duration<double> patience);
 

@@ -93,7 +93,7 @@ class Search {
   }
   std::uint64_t size_of(std::uint64_t chunk) const { return start_of(chunk + 1) - start_of(chunk); }
 
-  /// A hang is confirmed even when the time is up.
+  /// A hang is confirmed even when the time is up, as long as the grace lasts.
   bool is_over() const {
     const bool late = effort_.time && !confirming_ && finding_.spent + clock_.elapsed() >= *effort_.time;
     return late || finding_.hopeless || interrupted();
@@ -238,6 +238,7 @@ void search(Trial& trial, Effort effort, Finding& finding) {
     Effort alone = effort;
     alone.jobs = 1;
     Search(trial, alone, finding, (finding.index / effort.shard.count) + 1, true).run();
+    finding.may_hang = !finding.verdict.failed() && interrupted();
     if (finding.verdict.kind == "hang" && !effort.can_hang) {
       finding.verdict = {};
       ++finding.statistics.limits;

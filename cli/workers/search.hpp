@@ -36,6 +36,7 @@ struct Finding {
   std::uint64_t next = 0;     // of this shard's cases, the first that is not counted
   Seconds spent{0};
   bool too_slow = false;  // it was given up, after several cases that outlasted the patience
+  bool may_hang = false;  // there was no time to confirm that a case does
 };
 
 /// Adds to `finding`, from the case after its last. A hang is a failure only if the case hangs again, alone and

@@ -21,7 +21,11 @@ constexpr std::size_t most_bugs = 20;
 constexpr std::uint64_t cases_after_a_bug = 15'000;
 // In candidates of the shrinker.
 constexpr std::size_t cost_of_a_fork = 8;
+constexpr std::size_t cost_of_a_request = 8;
 constexpr std::size_t cost_of_a_command = 100;
+// After --time, shrinking stops at the first, and at the second all else does.
+constexpr Seconds grace_to_shrink{4};
+constexpr Seconds grace{8.5};
 
 Verdict verdict_of(const Child::Ending& ending) {
   if (ending.result) return verdict_from(*ending.result);
@@ -33,7 +37,8 @@ Verdict isolated(const Check& check, Seconds patience) {
 }
 
 /// Puts the counterexample, and those that came with it, among the known bugs. Returns how many were new.
-std::size_t record(Counterexample found, Result& result, KnownBugs& known) {
+std::size_t record(Counterexample found, Result& result, KnownBugs& known,
+                   const std::function<void(Counterexample&)>& on_finding) {
   std::vector<Counterexample> all = std::exchange(found.others, {});
   for (Counterexample& other : all) other.index = found.index;
   all.insert(all.begin(), std::move(found));
@@ -46,6 +51,7 @@ std::size_t record(Counterexample found, Result& result, KnownBugs& known) {
     if (each.repeat || (each.flaky && flaky_before)) {
       ++result.repeats;
     } else {
+      if (on_finding) on_finding(each);
       result.add(std::move(each));
     }
   }
@@ -63,6 +69,9 @@ void annotate(Result& result, const Finding& finding, const Plan& plan) {
   } else if (plan.exhaustive > 0 && !finding.exhausted && !result.counterexample) {
     result.cut_short = true;
     result.note = "--tests or --time ended the search before the last program";
+  } else if (finding.may_hang) {
+    result.cut_short = true;
+    result.note = "a case may hang, and --time left no time to make sure";
   } else if (finding.too_slow) {
     result.cut_short = true;
     result.note = "gave up: several cases exceed the limit of --timeout";
@@ -106,7 +115,8 @@ void Supervisor::prepare(Effort& effort, const Plan& plan) {
   effort.chunk = std::bit_floor(std::clamp<std::uint64_t>(static_cast<std::uint64_t>(cases), 1, effort.chunk));
 }
 
-Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort, const KnownBugs& known) {
+Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort, const KnownBugs& known,
+                        const std::function<void(Counterexample&)>& on_finding) {
   prepare(effort, plan);
   effort.can_hang = can_hang(subject.language);
   Trial trial(subject, plan, against_ ? against_->pipeline(*subject.language) : Trial::Announce());
@@ -115,19 +125,28 @@ Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort,
   const std::uint64_t usual_tests = against_ && !options_.tests ? effort.tests.value_or(0) : 0;
   Finding finding;
   Result found;
+  // A hunt has its time for the search alone, and measures how small the result gets.
+  const std::optional<Seconds> time = options_.hunt ? std::nullopt : effort.time;
+  const Stopwatch whole;
+  std::optional<Deadline> deadline;
+  if (time) deadline.emplace(*time + grace);
   for (search(trial, effort, finding); finding.verdict.failed(); search(trial, effort, finding)) {
     const Stopwatch clock;
     const auto minimise = [&](const Supervision& supervision) {
       return trial.counterexample(finding.index, finding.verdict, supervision);
     };
+    if (time) time_to_shrink_ = *time + grace_to_shrink - whole.elapsed();
     Counterexample shrunk = shrink_by(minimise, finding.verdict);
+    time_to_shrink_.reset();
     shrunk.index = finding.index;
     const bool can_steer = shrunk.program || shrunk.repeat;
-    const bool is_new = record(std::move(shrunk), found, trial.known()) > 0;
+    const bool is_new = record(std::move(shrunk), found, trial.known(), on_finding) > 0;
     if (!is_new) finding.spent += clock.elapsed();
+    if (is_new && time) *effort.time -= clock.elapsed();
     if (is_new && usual_tests > 0) effort.tests = std::min(usual_tests, finding.index + cases_after_a_bug);
     if ((found.counterexample && !keeps_going) || !can_steer || found.further.size() + 1 >= most_bugs) break;
   }
+  deadline.reset();
   Result result = trial.result(finding.statistics, finding.hits, found.counterexample || interrupted());
   result.seconds = finding.spent.count();
   result.counterexample = std::move(found.counterexample);
@@ -168,7 +187,8 @@ Counterexample Supervisor::shrink_together(const Minimise& minimise, Supervision
     supervision.run = doing(Engine::Task::shrinking);
     supervision.confirm = doing(Engine::Task::confirming);
     supervision.can_confirm = [] { return !interrupted(); };
-    supervision.cost = options_.exec.empty() ? 0 : cost_of_a_command;
+    const bool is_quick = options_.exec.empty() && against_->engine().pace() < Seconds(0.05);
+    supervision.cost = is_quick ? cost_of_a_request : cost_of_a_command;
   }
   Counterexample found = minimise(supervision);
   stop_engine();
@@ -197,6 +217,7 @@ Counterexample Supervisor::shrink_by(const Minimise& minimise, const Verdict& fi
   const Stopwatch clock;
   const auto stop = [&]() -> const char* {
     Watchdog::beat();
+    if (time_to_shrink_ && clock.elapsed() > *time_to_shrink_) return "it reached the limit of --time";
     if (interrupted()) return "interrupted";
     return clock.elapsed() > options_.shrink_time ? "it reached the limit of --shrink-time" : nullptr;
   };

@@ -16,7 +16,9 @@ class Supervisor {
   Seconds patience() const;
 
   /// Searches as the options say, and shrinks what it finds. It goes on past the bugs that are `known`.
-  Result test(const Subject& subject, const Plan& plan, Effort effort, const KnownBugs& known = {});
+  /// `on_finding` gets each new bug at once.
+  Result test(const Subject& subject, const Plan& plan, Effort effort, const KnownBugs& known = {},
+              const std::function<void(Counterexample&)>& on_finding = {});
   /// Not the engines of a definition, whose work is bounded: they can only be slow, and that is a limit.
   bool can_hang(const Language* language) const;
 
@@ -36,6 +38,7 @@ class Supervisor {
 
   const Options& options_;
   std::optional<Against> against_;
+  std::optional<Seconds> time_to_shrink_;  // what --time leaves
 };
 
 }  // namespace lockstep::cli

@@ -98,6 +98,8 @@ bool narrows(const Production& production, const Production& terms) {
   };
   return std::ranges::all_of(production.alternatives, [&](const Alternative& own) {
     return std::ranges::any_of(terms.alternatives, [&](const Alternative& general) {
+      if (own.phrase.size() == 1 && own.phrase[0].kind == Token::Kind::number && general.phrase.is("n"))
+        return true;
       return (general.phrase.size() > 1 || general.phrase.text() == own.phrase.text()) &&
              std::ranges::equal(own.phrase.tokens(), general.phrase.tokens(), fits);
     });
@@ -122,10 +124,10 @@ std::string label_by_use(const Production& each, const Production& terms, const 
   const auto is_word = [](const Alternative& own) {
     return own.phrase.size() == 1 && own.phrase[0].kind == Token::Kind::word;
   };
+  const auto is_narrowed = [&](const Production& other) {
+    return other.label == "terms" && narrows(each, other);
+  };
   if (!is_typed && each.letters[0] != "K") {
-    const auto is_narrowed = [&](const Production& other) {
-      return other.label == "terms" && narrows(each, other);
-    };
     if (is_mentioned_as("values") || std::ranges::any_of(all, is_narrowed)) return "subset";
     const auto is_value = [&](const Production& other) {
       return other.label == "values" && refers_to(each, other);
@@ -140,7 +142,8 @@ std::string label_by_use(const Production& each, const Production& terms, const 
     return refers_to(each, each) && !has("contexts") && each.letters[0] == "K" ? "contexts" : "subset";
   if (!has("types") || is_mentioned_as("types")) return "types";
   if (is_mentioned_as("terms")) return std::ranges::all_of(each.alternatives, is_word) ? "names" : "types";
-  return is_mentioned_as("values") || narrows(each, terms) ? "subset" : "types";
+  return is_mentioned_as("values") || narrows(each, terms) || std::ranges::any_of(all, is_narrowed) ? "subset"
+                                                                                                    : "types";
 }
 
 /// Gives the label to the first grammar that has one of those letters, unless some grammar has it.

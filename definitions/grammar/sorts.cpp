@@ -287,8 +287,11 @@ std::size_t spread_binder(Form& form, Form& item, std::size_t binder, const Phra
 }
 
 void complete_untyped_form(const Dialect& dialect, Form& form) {
-  if (dialect.is_typed && form.parts.role != Role::run_time && !form.sorted.is_apart &&
-      !form.sorted.is_target) {
+  if (dialect.is_typed &&
+      std::ranges::any_of(dialect.document.sources, [](const auto& own) { return own->has_gaps; }))
+    form.parts.role = form.parts.role == Role::variable ? Role::variable : Role::run_time;
+  else if (dialect.is_typed && form.parts.role != Role::run_time && !form.sorted.is_apart &&
+           !form.sorted.is_target) {
     form.text.phrase.fail(fmt::format(
         "`{}` has no typing rule: give it one under `typing`, or mark it `run-time`", form.text.phrase.text()));
   }

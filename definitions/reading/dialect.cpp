@@ -198,7 +198,9 @@ std::vector<Line> Dialect::lines(Section section) const {
     std::erase_if(all, [&](const Line& line) {
       if (line.layer >= gone.second || keywords.contains(gone.first) || section == Section::semantics)
         return false;
-      const Phrase whole(line.body(), {gone.first});
+      Lexer::Symbols own = symbols_of(section);
+      own.push_back(gone.first);
+      const Phrase whole(line.body(), own);
       Phrase left = whole.until(section == Section::denotation ? whole.after(0) : whole.find_last("-->"));
       // A premise has words of the format's own, such as the `in` of `in scope`.
       if (section == Section::typing)

@@ -400,6 +400,25 @@ Node semantics_of(const Dialect& dialect, const Line& line, const Phrase& whole)
                    guards};
 }
 
+Printing printing_of(const Phrase& whole) {
+  const std::size_t sign = whole.find_last("=");
+  if (sign == absent && whole.has(0, "reserved")) return {{}, whole.from(1)};
+  if (sign == absent || sign == 0) whole.fail("a line of `print` is written `FORM = \"text\" e \"text\"`");
+  Printing line{whole.until(sign), whole.from(sign + 1)};
+  for (Phrase& text = line.text; text.size() > 1; text = text.until(text.size() - 1)) {
+    const std::string_view word = text[text.size() - 1].text;
+    if (word == "shadows") {
+      line.shadows = true;
+    } else if (line.level.empty() && std::ranges::count(level_names, word) > 0) {
+      line.level = word;
+    } else {
+      break;
+    }
+  }
+  if (line.text.empty()) whole.expected(whole.size(), "a quoted text or a metavariable");
+  return line;
+}
+
 Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
   if (line.section != Section::syntax && !dialect.keywords.contains("...") && !dialect.keywords.contains("…"))
     refuse_dots(body, "");
@@ -424,12 +443,14 @@ Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
     case Section::effect: return reifier_of(dialect, body);
     case Section::store: return denoted_of(dialect, body);
     case Section::equations: return equation_of(line, body);
+    case Section::print: return printing_of(body);
     case Section::claim: return Claims{body.split(",")};
     case Section::agree:
       if (!body.is("up to ticks") && !body.is("tick for tick"))
         body.expected(0, "`up to ticks` or `tick for tick`");
       break;
     case Section::conversion:
+    case Section::send:
     case Section::use: break;
   }
   return Setting{interned(body.text())};
@@ -439,6 +460,11 @@ Node node_of(const Dialect& dialect, const Line& line, const Phrase& body) {
 Phrase tokens_of(const Dialect& dialect, const Line& line) {
   if (line.section == Section::judgment || line.section == Section::declaration)
     return Phrase::glued(line.span);
+  if (line.section == Section::print) {
+    Lexer::Symbols symbols = dialect.symbols;
+    symbols.push_back(Lexer::strings);
+    return Phrase(line.span, symbols);
+  }
   const bool has_terms = line.section == Section::program || has_names(line.section);
   if (has_terms) return dialect.phrase(line.body());
   const bool has_strings =

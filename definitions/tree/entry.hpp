@@ -203,6 +203,15 @@ struct Semantics {
   bool operator==(const Semantics&) const = default;
 };
 
+/// `FORM = "text" e "text"   LEVEL  shadows`, under `print`. Without a form it is `reserved WORD WORD`.
+struct Printing {
+  std::optional<Phrase> form;
+  Phrase text;
+  std::string level{};
+  bool shadows = false;
+  bool operator==(const Printing&) const = default;
+};
+
 /// `program PREMISES has type T, runs as TERM, and denotes FORMULA, and preserves PREMISE`. Each part may be
 /// absent.
 struct Program {
@@ -229,8 +238,9 @@ struct Denoted  { std::vector<std::pair<Phrase, Phrase>> states;  bool operator=
 // clang-format on
 
 /// A line of `judgment` is a `Declaration`.
-using Node = std::variant<Grammar, Sugar, Table, Register, Program, Rule, Case, Reduction, Showing, Clause,
-                          Data, Reifier, Denoted, Equation, Claims, Setting, Declaration, Theorem, Semantics>;
+using Node =
+    std::variant<Grammar, Sugar, Table, Register, Program, Rule, Case, Reduction, Showing, Clause, Data,
+                 Reifier, Denoted, Equation, Claims, Setting, Declaration, Theorem, Semantics, Printing>;
 
 /// In the order of `Level`.
 inline constexpr auto level_names = std::to_array<std::string_view>(

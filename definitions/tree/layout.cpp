@@ -203,6 +203,11 @@ void lay_out(Layout& out, const Theorem& own) {
 void lay_out(Layout& out, const Semantics& own) {
   (out << "for" << own.takes << "" << (own.runs ? "runs as" : "gives") << own.result).guards(own.guards);
 }
+void lay_out(Layout& out, const Printing& own) {
+  (own.form ? out << *own.form << "=" : out << "reserved").add(own.text, Voice::plain);
+  if (!own.level.empty()) out << "" << own.level;
+  if (own.shadows) out << "" << "shadows";
+}
 void lay_out(Layout& out, const Claims& own) { out.list(own.names, ","); }
 void lay_out(Layout& out, const Setting& own) { out << own.words; }
 

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "lockstep/definitions/typesetting/figures.hpp"
 #include "lockstep/support/text.hpp"
@@ -46,9 +47,16 @@ constexpr std::string_view latex_preamble = R"tex(\documentclass{article}
   \sbox{\lsbox}{$#2$}\ifdim\wd\lsbox>\lslefts$#2$\newline\llap{\makebox[2.8em]{$#3$}}%
   \else\makebox[\lslefts][l]{$#2$}\makebox[2.8em]{$#3$}\fi$#4$%
   \ifx\relax#5\relax\else\nobreak\hfil\penalty50\hskip 1.5em\hbox{}\nobreak\hfill{\small$#5$}\fi\par}
-% That is all.
-
-\begin{document}
+% \lsstep{name}{formula}{note}: a row by itself, inside lsrules
+\newcommand{\lsstep}[3]{\setlength{\lsroom}{\linewidth}%
+  \lsfit{$#2$\ifx\relax#3\relax\else\quad{\small$#3$}\fi\quad\lsname{#1}}\hskip 2.5em plus 1fil\relax\ignorespaces}
+% \lsshow{typing/app} sets that rule by itself, and \lscite{typing/app} its name. \lsdefine{key}{name}{body} makes both.
+\newcommand{\lsdefine}[3]{\expandafter\gdef\csname ls name #1\endcsname{\lsname{#2}}\expandafter\gdef\csname ls rule #1\endcsname{#3}}
+\newcommand{\lsget}[2]{\ifcsname ls #1 #2\endcsname\csname ls #1 #2\expandafter\endcsname
+  \else\PackageError{lockstep}{There is no rule `#2'}{}\fi}
+\newcommand{\lscite}[1]{\lsget{name}{#1}}
+\newcommand{\lsuse}[1]{\lsget{rule}{#1}}
+\newcommand{\lsshow}[1]{\begin{lsrules}\lsuse{#1}\end{lsrules}}
 )tex";
 
 // In these tables each character is followed by its command. The first has the relations and the operations.
@@ -180,32 +188,67 @@ std::string latex_formula(const Formula& formula) {
   return made;
 }
 
-std::string latex_clauses(const std::vector<Clause>& clauses) {
+/// The macros of the named rules. A key is the figure's title and the rule's name, in letters that TeX leaves
+/// be.
+class Macros {
+ public:
+  void define(std::string_view figure, std::string_view name, std::string_view body) {
+    std::string stem;
+    for (const char c : figure)
+      stem += c == ' ' ? '-' : static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+    stem += fmt::format("/{}", name);
+    if (stem.starts_with("relation-")) stem.erase(stem.find('-'), stem.find('/') - stem.find('-'));
+    const auto is_awkward = [](unsigned char c) {
+      return c >= 0x80 || (std::isalnum(c) == 0 &&
+                           std::string_view("/-+.").find(static_cast<char>(c)) == std::string_view::npos);
+    };
+    std::ranges::replace_if(stem, is_awkward, '-');
+    const std::size_t twins = ++keys_[stem];
+    const std::string key = twins == 1 ? stem : fmt::format("{}/{}", stem, twins);
+    text += fmt::format("\\lsdefine{{{}}}{{{}}}{{{}}}\n", key, latex_text(name), body);
+  }
+
+  std::string text;
+
+ private:
+  std::map<std::string, std::size_t> keys_;
+};
+
+std::string latex_clauses(const Figure& figure, Macros& macros) {
   std::string measures;
   std::string rows;
-  for (const Clause& clause : clauses) {
-    const std::string head = fmt::format("{{{}}}{{{}}}", latex_text(clause.name), latex_formula(clause.left));
+  for (const Clause& clause : figure.clauses) {
+    const std::string name = latex_text(clause.name);
+    const std::string left = latex_formula(clause.left);
+    const std::string sign = latex_formula(clause.sign);
+    const std::string note = latex_formula(clause.note);
     std::string right;
     for (const Formula& part : clause.right) {
       const bool may_break = clause.right.size() == 1 || part.size() > 6;
       if (!right.empty()) right += "\n    \\;\\mid\\; ";
       right += may_break ? latex_formula(part) : "{" + latex_formula(part) + "}";
     }
-    measures += fmt::format("  \\lsmeasure{}\n", head);
-    rows += fmt::format("  \\lsrow{}{{{}}}{{{}}}{{{}}}\n", head, latex_formula(clause.sign),
-                        right.empty() ? "{}" : right, latex_formula(clause.note));
+    measures += fmt::format("  \\lsmeasure{{{}}}{{{}}}\n", name, left);
+    rows += fmt::format("  \\lsrow{{{}}}{{{}}}{{{}}}{{{}}}{{{}}}\n", name, left, sign,
+                        right.empty() ? "{}" : right, note);
+    if (!name.empty())
+      macros.define(
+          figure.title, clause.name,
+          fmt::format("\\lsstep{{{}}}{{{} \\mathrel{{{}}} {}}}{{{}}}", name, left, sign, right, note));
   }
   return fmt::format("\\begin{{lsrows}}\n{}{}\\end{{lsrows}}\n", measures, rows);
 }
 
-std::string latex_rules(const std::vector<InferenceRule>& rules) {
+std::string latex_rules(const Figure& figure, Macros& macros) {
   std::string made = "\\begin{lsrules}\n";
-  for (const InferenceRule& rule : rules) {
+  for (const InferenceRule& rule : figure.rules) {
     std::string premises;
     for (const Formula& premise : rule.premises)
       premises += fmt::format("{}${}$", premises.empty() ? "" : " \\lsand ", latex_formula(premise));
-    made += fmt::format("  \\lsrule{{{}}}{{{}}}\n    {{{}}}\n", latex_text(rule.name), premises,
-                        latex_formula(rule.conclusion));
+    const std::string body = fmt::format("\\lsrule{{{}}}{{{}}}\n    {{{}}}", latex_text(rule.name), premises,
+                                         latex_formula(rule.conclusion));
+    made += fmt::format("  {}\n", body);
+    if (!rule.name.empty()) macros.define(figure.title, rule.name, body);
   }
   return made + "\\end{lsrules}\n";
 }
@@ -213,17 +256,19 @@ std::string latex_rules(const std::vector<InferenceRule>& rules) {
 }  // namespace
 
 std::string latex_document(const std::string& title, const std::vector<Figure>& figures) {
-  std::string made = fmt::format("{}\\section*{{{}}}\n", latex_preamble, latex_text(title));
+  Macros macros;
+  std::string made = fmt::format("\\section*{{{}}}\n", latex_text(title));
   for (const Figure& figure : figures) {
     made += fmt::format("\n\\subsection*{{{}}}\n", latex_text(figure.title));
     for (const Formula& remark : figure.remarks) {
       made += remark.size() == 1 ? latex_text(remark[0].text) + "\n"
                                  : fmt::format("${}$.\n", latex_formula(remark));
     }
-    if (!figure.clauses.empty()) made += latex_clauses(figure.clauses);
-    if (!figure.rules.empty()) made += latex_rules(figure.rules);
+    if (!figure.clauses.empty()) made += latex_clauses(figure, macros);
+    if (!figure.rules.empty()) made += latex_rules(figure, macros);
   }
-  return made + "\n\\end{document}\n";
+  return fmt::format("{}{}% That is all.\n\n\\begin{{document}}\n{}\n\\end{{document}}\n", latex_preamble,
+                     macros.text, made);
 }
 
 }  // namespace lockstep::definitions::typesetting

@@ -31,6 +31,9 @@ struct Habits {
   }
 };
 
+/// The most nodes of a statement that has only expressions in it.
+inline constexpr int short_statement = 16;
+
 /// How likely each way to make a term is, beside the others that fit its type.
 namespace weight {
 inline constexpr unsigned introduction =
@@ -49,8 +52,9 @@ inline constexpr unsigned observation = 2;  // what is computed reaches the outp
 inline constexpr unsigned sequencing =
     20;  // `M to x. N`: where operands are values, nothing else nests computations
 inline constexpr unsigned statement = 14;  // a short command, and then the rest
-inline constexpr unsigned counting = 8;    // a loop on a variable that is assigned
-inline constexpr unsigned redex = 4;       // the left side of a reduction, so that each one fires
+inline constexpr unsigned sequence_of_statements = 30;
+inline constexpr unsigned counting = 8;  // a loop on a variable that is assigned
+inline constexpr unsigned redex = 4;     // the left side of a reduction, so that each one fires
 }  // namespace weight
 
 namespace chance {
@@ -61,9 +65,14 @@ inline constexpr int keep_partial = 25;       // a partial application is named
 inline constexpr int use_twice = 60;  // then: what it remembers from its first use shows only in the second
 inline constexpr int finish = 80;     // a variable is taken apart straight to the goal's type
 inline constexpr int detour = 6;      // a variable is computed, so that the frame around it is entered
-inline constexpr int self_reference = 30;    // what goes into a thing mentions that thing, which ties knots
-inline constexpr int owed_rule = 25;         // a rule is tried again where its side condition may now hold
-inline constexpr int assigned_name = 90;     // a name that is read has been assigned
+inline constexpr int self_reference = 30;  // what goes into a thing mentions that thing, which ties knots
+inline constexpr int owed_rule = 25;       // a rule is tried again where its side condition may now hold
+inline constexpr int situated_rule = 35;   // a rule is used where it may be, if that is only in some places
+inline constexpr int made_up_place = 2;    // a thing is made just to assign to a part of it
+inline constexpr int shown_result = 60;    // of an expression that is a statement
+inline constexpr int early_declaration =
+    65;                                   // a long statement starts with one, while few variables are in scope
+inline constexpr int assigned_name = 90;  // a name that is read has been assigned
 inline constexpr int declarative_rule = 12;  // a rule for any term, besides subsumption
 inline constexpr int subsumed_use = 25;      // a variable is used at a supertype
 inline constexpr int wrong_use = 15;         // a variable is used as its type allows, and not as its value does

@@ -76,6 +76,12 @@ bool ties_knot(const Repertoire& repertoire, const Repertoire::Way& way) {
   }
 }
 
+/// Whether a variable of the one type stands for a term of the other, or for a place that holds one.
+bool names(const Type& assumed, const Type& bound) {
+  return assumed == bound || (bound.is_variable() && !assumed.is_variable() && assumed.former()->sort != 0 &&
+                              std::ranges::count(assumed.arguments(), bound) > 0);
+}
+
 // Which formers have closed terms.
 void find_formers(Repertoire& all) {
   // A rule that gives only `ref a & ref b` leaves nearly all other intersections without terms.
@@ -142,6 +148,7 @@ void Repertoire::sort(const Way& way) {
   const bool introduces =
       given != nullptr && std::ranges::all_of(rule.premises, [&](const auto& premise) {
         return !premise.type || former_of(premise.type) == nullptr || op.role() == Role::function ||
+               (!premise.assumptions.empty() && given->sort == 0 && former_of(premise.type)->sort != 0) ||
                (op.arity() == 1 && std::ranges::count(premise.assumptions, type_in(premise.type)) > 0);
       });
   const bool is_compound_constant = op.arity() == 0 && is_arrow(type_in(rule.conclusion));
@@ -204,8 +211,45 @@ void Repertoire::find_inhabitants() {
           found.emplace_back(&own, way);
       }
     }
-    for (const auto& [own, way] : found) own->introductions.push_back(way);
+    for (const auto& [own, way] : found) {
+      own->introductions.push_back(way);
+      own->is_of_places =
+          own->former->sort != 0 && !variables.empty() && way.row->sorts == variables[0].row->sorts;
+    }
     again = !found.empty();
+  }
+}
+
+void Repertoire::find_providers() {
+  for (Rules& own : by_former) {
+    if (own.has_closed_terms() || own.former == nullptr || own.former == &types::named) continue;
+    std::ranges::copy_if(ways, std::back_inserter(own.providers), [&](const Way& way) {
+      const Type& given = type_in(way.rule->conclusion);
+      return given.arity() > 0 && given.arguments().back().is(*own.former) &&
+             !of(given.former()).eliminations.empty();
+    });
+  }
+}
+
+// Left to the usual weights, the first statement that has only an expression in it would get all the room.
+void Repertoire::find_statements() {
+  const auto is_sequence = [](const Way& way) {
+    const Row& row = *way.row;
+    return row.op->level() == Level::sequence && row.op->arity() == 2 && row.op->binders() == 0 &&
+           row.is_of(row.operand_sort(0)) && row.is_of(row.operand_sort(1));
+  };
+  if (!signature->has_sorts() || !signature->abilities.loops.empty()) return;
+  for (const Way& way : ways) statements |= is_sequence(way) ? way.row->sorts & sorts::declared : 0;
+  if (literal) statements &= ~literal.row->sorts;
+  for (Rules& own : by_former) {
+    for (Move& move : own.moves) {
+      if ((move.sorts & statements) == 0) continue;
+      const Row& row = *move.way.row;
+      bool nests = false;
+      for (std::size_t i = 0; i < row.op->arity(); ++i) nests = nests || row.is_of(row.operand_sort(i));
+      move.weight = is_sequence(move.way) ? weight::sequence_of_statements : weight::of_one_type;
+      if (!nests) move.most_size = short_statement;
+    }
   }
 }
 
@@ -284,7 +328,8 @@ void Repertoire::find_binders() {
     const auto& premises = way.rule->premises;
     if (!literal && op.payload() == Payload::natural && op.arity() == 0) literal = way;
     if (op.arity() != 2 || op.bound_in(0) > 0 || !premises[0].type || !premises[1].type) continue;
-    if (op.bound_in(1) == 1 && !op.binds_types() && type_in(premises[0].type) == premises[1].assumptions[0])
+    if (op.bound_in(1) == 1 && !op.binds_types() &&
+        names(premises[1].assumptions[0], type_in(premises[0].type)))
       lets.push_back(way);
     if (!application && op.binders() == 0 && is_arrow(type_in(premises[0].type))) application = way;
   }
@@ -344,6 +389,13 @@ void Repertoire::find_types() {
     of_terms.push_back(type.former()->sort);
     if (row.is_of(0)) program_types = type.former()->sort;
   }
+  // A program may be a statement, and have the type of what that returns.
+  if (const std::optional<TypingRule>& rule = signature->program; rule && program_types != 0) {
+    const Type& whole = rule->conclusion;
+    if (!whole.is_variable()) program_types = whole.former()->sort;
+    if (whole.is_variable())
+      program_types = whole.number() < rule->sorts.size() ? rule->sorts[whole.number()] : Sort{0};
+  }
   for (const TypeFormer* former : signature->formers()) {
     if (std::ranges::count(of_terms, former->sort) > 0) by_former.push_back({former});
   }
@@ -368,6 +420,7 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
     if (row.boundary) inner.try_emplace(row.op, *row.boundary->inner, idioms, only);
   }
   find_inhabitants();
+  find_providers();
   find_descents();
   find_bridges();
   is_exact = follows_exactly();
@@ -381,7 +434,13 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
     });
   };
   std::ranges::copy_if(ways, std::back_inserter(awaiting), needs_variable);
+  std::ranges::copy_if(ways, std::back_inserter(situated), [&](const Way& way) {
+    const Type& whole = way.rule->conclusion;
+    return language.judgment != nullptr && language.judgments.empty() && whole.arity() == 2 &&
+           whole[1].arity() > 0 && whole[1].former()->sort != 0;
+  });
   find_binders();
+  find_statements();
   // `fix e`, for just any e, mostly diverges. It is left to the tactics.
   const auto is_bare_fix = [&](const Move& move) {
     return move.way.rule == recursion.rule && move.way.row->op->binders() == 0;

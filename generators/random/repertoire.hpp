@@ -54,6 +54,7 @@ struct Repertoire {
     Way way;
     const Idiom* idiom = nullptr;
     Sorts sorts = sorts::any;  // of what it makes
+    int most_size = INT32_MAX;
   };
   /// All for the types of one former.
   struct Rules {
@@ -63,8 +64,12 @@ struct Repertoire {
     std::vector<Way> constants{};      // that give it once they have been applied
     std::vector<Move> moves{};
     std::vector<Way> eliminations{};
+    std::vector<Way> providers{};  // where nothing else gives it: their terms do, once they are taken apart
+    bool is_of_places = false;     // its terms are variables, or parts of other things, as `e.k` is
 
-    bool has_closed_terms() const { return !leaves.empty() || !introductions.empty() || !constants.empty(); }
+    bool has_closed_terms() const {
+      return !leaves.empty() || !introductions.empty() || !constants.empty() || !providers.empty();
+    }
   };
 
   /// Both must outlive it. Only operators named in `allowed` are used, unless that is empty. It has the
@@ -97,6 +102,7 @@ struct Repertoire {
   std::vector<Way> ways;
   std::vector<Way> variables;
   std::vector<Way> awaiting;  // each needs a term of a type that has no closed ones, and so is no move
+  std::vector<Way> situated;  // each applies only at some index of the judgment, as `yield` does in a generator
   std::vector<Way> compound_constants;  // such as `cons`, which are there to be applied
   std::vector<Way> lets;                // the language's own
   Way function;
@@ -110,7 +116,8 @@ struct Repertoire {
   std::vector<const TypeFormer*> compound;    // the other formers that do
   std::vector<const TypeFormer*> parameters;  // atoms with none, which only a variable can have
   std::vector<std::vector<Way>> descents;     // by sort of terms, the rules whose operands are all of others
-  Sort program_types = 0;                     // the sort of the types of programs
+  Sorts statements = 0;    // the sorts whose terms are put in sequence, unless `Abilities::loops` knows them
+  Sort program_types = 0;  // the sort of the types of programs
   std::size_t features = 0;
   std::uint32_t judgments = 0;  // a bit for each that its rules conclude
   /// How many bridges lead from a goal of the one judgment to a premise of the other; `far` if none do.
@@ -129,7 +136,9 @@ struct Repertoire {
   void add_eliminations(const Way& way);
   void find_types();
   void find_inhabitants();
+  void find_providers();
   void find_descents();
+  void find_statements();
   void find_binders();
   void find_bridges();
   bool follows_exactly() const;

@@ -218,7 +218,7 @@ class Shrinker {
   void wander(std::size_t patience) {
     constexpr std::size_t slack = 4;
     Program current = best_;
-    for (std::size_t idle = 0; idle < patience && !exhausted(); ++idle) {
+    for (std::size_t idle = 0; idle < patience / shrinking_.usual_cost && !exhausted(); ++idle) {
       Term term = edits_.perturb(current, random_);
       if (term && random_.percent(35)) term = edits_.perturb({term, {}, current.input, {}}, random_);
       // An edit that drops an argument leaves a function, which shows nothing until it gets one from outside.

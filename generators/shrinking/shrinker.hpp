@@ -20,7 +20,8 @@ struct Shrinking {
   Evaluate evaluate{};
   std::size_t budget = 60'000;  // in candidates
   std::function<bool()> interrupted = [] { return false; };
-  bool descent_only = false;  // it takes simplifying edits, and tries no other program
+  bool descent_only = false;   // it takes simplifying edits, and tries no other program
+  std::size_t usual_cost = 1;  // of a candidate; where that is high, a walk is short
 };
 
 Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking);

@@ -53,25 +53,26 @@ Bug Bug::of(const Language& language, const Program& program, const Verdict& ver
   if (const std::size_t bits = width_in(bug, language, program); bits >= narrowest) bug.width = bits;
   bug.needs_names = has_unusual_names(term);
   if (bug.kind == "mismatch" && bug.width == 0) bug.step = step_of(term);
+  bug.trigger = Trigger::of(term);
   return bug;
 }
 
 bool Bug::same_as(const Bug& other) const {
   if (kind != other.kind) return false;
   if (has_message(*this) || has_message(other)) return symptom == other.symptom;
-  if (symptom_class(symptom) != symptom_class(other.symptom) || needs_names != other.needs_names) return false;
-  if (std::max(width, other.width) > std::min(width, other.width) + 1) return false;
-  if (operators == other.operators || (is_overflow(*this) && is_overflow(other))) return true;
-  // Two programs for one bug often differ in how they make it visible, such as by `input` or by `output`.
-  if (is_tiny() && other.is_tiny() && root == other.root) return true;
-  return std::max(size, other.size) <= 2 * std::min(size, other.size) &&
-         (std::ranges::includes(operators, other.operators) ||
-          std::ranges::includes(other.operators, operators));
+  if (needs_names != other.needs_names || std::max(width, other.width) > std::min(width, other.width) + 1)
+    return false;
+  const bool is_alike = symptom_class(symptom) == symptom_class(other.symptom);
+  if (is_alike && (operators == other.operators || (is_overflow(*this) && is_overflow(other)))) return true;
+  // A wrong sum is in every program with a sum, and says nothing of those that fail with other numbers.
+  if (!step.empty() || !other.step.empty())
+    return is_alike && is_tiny() && other.is_tiny() && root == other.root;
+  return (is_alike || kind == "mismatch") && (trigger.is_in(other.trigger) || other.trigger.is_in(trigger));
 }
 
 bool Bug::may_show_in(const Term& term, std::size_t bits) const {
-  return bits >= width && term.size() >= size && (!needs_names || has_unusual_names(term)) &&
-         (is_overflow(*this) || std::ranges::includes(trigger_operators(term), operators));
+  return bits >= width && (!needs_names || has_unusual_names(term)) &&
+         (is_overflow(*this) || trigger.is_in(Trigger::of(term)));
 }
 
 const Bug* KnownBugs::find(const Bug& bug) const {

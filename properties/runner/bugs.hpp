@@ -1,12 +1,13 @@
 // Telling bugs apart, so that a search can go on past one and report each once.
 //
 // Nobody can see a bug from outside, so this is a judgement. A crash with a message is known by that message.
-// Any other failure is known by its trigger: what is left of its program after shrinking.
+// Any other failure is known by its trigger: what is left of its program after shrinking and generalising.
 #pragma once
 
 #include <set>
 
 #include "lockstep/properties/language.hpp"
+#include "lockstep/properties/runner/trigger.hpp"
 
 namespace lockstep {
 
@@ -24,12 +25,14 @@ struct Bug {
   /// If its program is one step on small numbers, which gives a wrong answer: the operator and how the numbers
   /// compare, as "sub <". A run that takes such a step may then go wrong in any way, and even hang.
   std::string step{};
+  Trigger trigger{};
 
   /// For a shrunk program. Unless the failure is violent, this runs it.
   static Bug of(const Language& language, const Program& program, const Verdict& verdict);
 
   /// Whether its program is so small that shrinking nearly always gets there.
-  bool is_tiny() const { return size <= 5; }
+  bool is_tiny() const { return size <= tiny; }
+  static constexpr std::size_t tiny = 5;
   bool same_as(const Bug& other) const;
   /// Whether a program whose largest number has that many bits has all that the trigger has.
   bool may_show_in(const Term& term, std::size_t bits) const;

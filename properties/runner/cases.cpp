@@ -40,12 +40,17 @@ bool learns_much(const std::string& subject, const Plan& plan) {
   return plan.outside || subject.ends_with("/progress") || subject.ends_with("/preservation");
 }
 
+Plan for_language(Plan plan, const Language& language) {
+  if (plan.outside) plan.restriction = plan.restriction.for_sending(language);
+  return plan;
+}
+
 }  // namespace
 
 Cases::Cases(const Subject& subject, const Plan& plan)
     : name_(subject.name),
       language_(subject.language),
-      plan_(plan),
+      plan_(for_language(plan, *language_)),
       generator_({&language_->signature, subject.property->domain,
                   plan.restriction.operators(language_->signature), subject.property->usual_type},
                  language_->idioms),
@@ -54,6 +59,8 @@ Cases::Cases(const Subject& subject, const Plan& plan)
       names_(language_->signature),
       learns_(plan.exhaustive == 0 && !own_draw_ && plan.restriction.focus.empty() &&
               subject.property->domain == Domain::well_typed) {
+  if (!plan.is_sized && plan.size == Generator::default_size && generator_.repertoire().statements != 0)
+    plan_.size *= 3;
   if (!plan.restriction.focus.empty() && !own_draw_ && subject.property->domain == Domain::well_typed)
     focus_ = std::make_shared<Focus>(*language_, generator_, plan.restriction.focus);
   constexpr std::size_t most = 100;
@@ -64,14 +71,14 @@ Cases::Cases(const Subject& subject, const Plan& plan)
   small.give_up_after(20 * most);
   while (smallest_.size() <= most && small.next()) {
     if (!smallest_.empty() && smallest_.back().term.size() < small.size()) whole_sizes = smallest_.size();
-    smallest_.push_back(plan.restriction.fitted(small.program()));
+    smallest_.push_back(plan_.restriction.fitted(small.program()));
   }
   if (smallest_.size() > most) smallest_.resize(whole_sizes);
 }
 
 bool Cases::enumerate(Enumerator& enumerator) const {
   while (enumerator.next()) {
-    if (!plan_.restriction.max_number ||
+    if (!plan_.restriction.looks_at_runs() ||
         plan_.restriction.admits(*language_, plan_.restriction.fitted(enumerator.program())))
       return true;
   }

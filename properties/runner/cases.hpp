@@ -21,6 +21,7 @@ struct Plan {
   /// The cases are for someone else's engine. That may be slow, and it sees names and holds numbers in words.
   bool outside = false;
   bool keep_going = false;  // after a failure
+  bool is_sized = false;    // or else programs of statements are larger, as they need to be to do as much
 };
 
 /// The smallest programs come first, as many whole sizes as make at most a hundred, and then random ones. For

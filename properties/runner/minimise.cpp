@@ -4,6 +4,7 @@
 #include "lockstep/generators/random/numbers.hpp"
 #include "lockstep/generators/shrinking/shrinker.hpp"
 #include "lockstep/opsem/machine/machine.hpp"
+#include "lockstep/properties/runner/generalise.hpp"
 #include "lockstep/properties/runner/trial.hpp"
 #include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
@@ -70,7 +71,8 @@ class Minimiser {
     const Verdict again = first.kind == "hang" && !first.presumed ? first : attempt(failing, true);
     trail_.push_back({failing, again.failed() ? again : first});
     if (!again.failed()) return report(supervision_.can_confirm());
-    shrink_in_stages();
+    if (aim_.takes_any && best().verdict.kind == "hang") look_for_cheaper();
+    if (!cause_) shrink_in_stages();
     if (cause_) return Minimiser(subject_, supervision_, aim_).run(cause_->program, cause_->verdict);
     if (!confirm_best()) {
       careful_ = true;
@@ -117,7 +119,8 @@ class Minimiser {
       return true;
     }
     // A wrong answer can send a run astray for ever. A hang with another cause will show without this one.
-    if (aim_.keep_going && best().verdict.kind == "hang" && verdict.kind == "mismatch")
+    if (best().verdict.kind == "hang" &&
+        (aim_.takes_any ? verdict.kind != "hang" : aim_.keep_going && verdict.kind == "mismatch"))
       cause_ = Failing{candidate, verdict};
     if (verdict.symptom.empty() && best().verdict.symptom.empty()) return false;  // nothing tells them apart
     Failing& other =
@@ -126,14 +129,32 @@ class Minimiser {
     return false;
   }
 
+  /// Among small programs, for about as long as ten hangs take.
+  void look_for_cheaper() {
+    constexpr std::size_t budget = 6'000;
+    Random random(best().program.term.size());
+    const Restriction restriction = aim_.restriction.for_sending(language_);
+    if (subject_.property->instances != nullptr || subject_.property->draws) return;
+    for (std::size_t spent = 0; spent < budget && !cause_ && supervision_.stop() == nullptr;) {
+      const Program other = restriction.fitted(generator_(Random(random.word()), random.between(4, 16)));
+      const Verdict verdict = attempt(other, false);
+      spent += cost_of(*subject_.property, verdict, other) + supervision_.cost;
+      if (verdict.failed() && verdict.kind != "hang" && !aim_.known.explains(language_, other, verdict, 0))
+        cause_ = Failing{other, verdict};
+    }
+  }
+
   void shrink_by(Stage stage) {
     Shrinking shrinking;
     shrinking.descent_only = stage != Stage::search;
+    // What is this small is all but surely the smallest.
+    const std::size_t dearness =
+        stage != Stage::search ? 0 : supervision_.cost * (best().program.term.size() <= Bug::tiny ? 4 : 1);
+    shrinking.usual_cost += supervision_.engines_are_safe ? dearness : 0;
     shrinking.judge = [&](const Program& candidate) {
       const Verdict verdict = attempt(candidate, careful_);
-      return Judgement{
-          consider(candidate, verdict, stage),
-          cost_of(*subject_.property, verdict, candidate) + (stage == Stage::search ? supervision_.cost : 0)};
+      return Judgement{consider(candidate, verdict, stage),
+                       cost_of(*subject_.property, verdict, candidate) + dearness};
     };
     shrinking.interrupted = [&] { return supervision_.stop() != nullptr || cause_.has_value(); };
     if (is_safe())
@@ -209,10 +230,35 @@ class Minimiser {
     return trail_.size() == length;
   }
 
+  /// Where there are several bugs to tell apart, or a report for someone else.
+  void add_pattern(Counterexample& found) const {
+    const auto& [program, first] = best();
+    if (found.flaky || found.repeat || subject_.property->instances != nullptr ||
+        (first.symptom.empty() && !aim_.keep_going && !aim_.descent_only))
+      return;
+    std::size_t left = 30'000;
+    const auto fails = [&](const Program& other) -> std::optional<bool> {
+      if (left == 0 || supervision_.stop() != nullptr) return {};
+      const Verdict verdict = attempt(other, false);
+      left -= std::min(left, cost_of(*subject_.property, verdict, other) + supervision_.cost);
+      if (verdict.status == Verdict::Status::held) return false;
+      const bool is_alike =
+          verdict.fails_like(first) || (verdict.kind == "mismatch" && first.kind == "mismatch");
+      return is_alike ? std::optional(true) : std::nullopt;
+    };
+    Generalised made = generalise(generator_, program, fails);
+    found.bug->trigger = std::move(made.trigger);
+    found.pattern = std::move(made.pattern);
+    found.repeat = aim_.known.find(*found.bug) != nullptr;
+  }
+
   Counterexample report(bool flaky) const {
     auto [program, verdict] = best();
-    Counterexample found{
-        .kind = verdict.kind, .description = verdict.explanation, .flaky = flaky, .bug = bug()};
+    Counterexample found{.kind = verdict.kind,
+                         .description = verdict.explanation,
+                         .flaky = flaky,
+                         .bug = bug(),
+                         .ran = verdict.ran};
     if (fell_back_) found.shrink_note = "smaller programs did not fail when they were run again";
     if (const char* reason = supervision_.stop(); reason != nullptr && !flaky) found.shrink_note = reason;
     if (is_safe() && subject_.property->endless_tape) program.input = written_out(language_, program);
@@ -224,6 +270,7 @@ class Minimiser {
     found.original = Counterexample::Source::of(language_, trail_.front().program, unchecked);
     found.program->original_size = found.original->size;
     found.repeat = aim_.known.find(*found.bug) != nullptr;
+    add_pattern(found);
     return found;
   }
 
@@ -251,7 +298,8 @@ Counterexample minimise(const Subject& subject, const Program& failing, const Ve
   further.known.learn(found.bug.value());
   for (std::size_t tried = 0; const auto& [symptom, other] : minimiser.others()) {
     // One bug gives wrong answers of many kinds. A search that goes on will meet any second one by itself.
-    if (aim.descent_only || (other.verdict.kind == "mismatch" && found.kind == "mismatch")) continue;
+    if (aim.descent_only || aim.takes_any || (other.verdict.kind == "mismatch" && found.kind == "mismatch"))
+      continue;
     if (further.known.explains(*subject.language, other.program, other.verdict, UINT64_MAX)) continue;
     if (++tried > most_others || !supervision.can_confirm()) break;
     Counterexample second = Minimiser(subject, supervision, further).run(other.program, other.verdict);

@@ -5,6 +5,7 @@
 
 #include "lockstep/generators/random/numbers.hpp"
 #include "lockstep/opsem/machine/machine.hpp"
+#include "lockstep/properties/theorems/comparison.hpp"
 #include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 
@@ -56,6 +57,14 @@ std::vector<std::string> Restriction::operators(const Signature& signature) cons
   return lacks_some ? left : std::vector<std::string>();
 }
 
+Restriction Restriction::for_sending(const Language& language) const {
+  Restriction made = *this;
+  made.only_values = only_values || language.sends_only_values;
+  if (language.largest_sent && (!max_number || *language.largest_sent < *max_number))
+    made.max_number = language.largest_sent;
+  return made;
+}
+
 Program Restriction::fitted(Program program) const {
   if (!max_number) return program;
   Random random(0);
@@ -69,6 +78,7 @@ bool Restriction::admits(const Language& language, const Program& program) const
     for_each_subterm(program.term, [&](const Term& node) {
       allowed = allowed && (is_list(node.op()) || leaves_in(*this, node.op()));
     });
+  if (allowed && only_values) allowed = run_reference(language, program).outcome.kind == Outcome::Kind::value;
   return allowed && (!max_number || largest_number(language, program) <= *max_number);
 }
 

@@ -10,12 +10,16 @@ struct Restriction {
   std::vector<std::string> without{};  // and those not to use
   std::optional<Nat> max_number{};     // in the program, on its tape and in its run
   std::vector<std::string> focus{};    // rules and forms that generated programs are to use, and to run
+  bool only_values = false;            // programs must end in one
 
+  /// With what the language asks of programs for an outside engine.
+  Restriction for_sending(const Language& language) const;
+  /// Whether `admits` runs the program.
+  bool looks_at_runs() const { return max_number || only_values; }
   /// What is left, for `Population::only`. Throws `std::invalid_argument` if nothing is.
   std::vector<std::string> operators(const Signature& signature) const;
   /// An enumerated program, with a tape that keeps within `max_number`.
   Program fitted(Program program) const;
-  /// With `max_number`, this runs the program.
   bool admits(const Language& language, const Program& program) const;
 };
 

@@ -91,7 +91,9 @@ Counterexample::Source Counterexample::Source::of(const Language& language, cons
           size,
           size,
           unchecked,
-          has_threads ? std::optional(decimals(schedule)) : std::nullopt};
+          has_threads ? std::optional(decimals(schedule)) : std::nullopt,
+          language.target() != nullptr && !language.is_instance(program.term) ? language.target()->text(program)
+                                                                              : ""};
 }
 
 std::vector<Counterexample> Result::counterexamples() const {

@@ -55,6 +55,7 @@ struct Counterexample {
     std::size_t original_size = 0;
     bool unchecked = false;
     std::optional<std::vector<std::string>> schedule{};  // in a language with threads
+    std::string in_target{};                             // its text under `--as`
 
     static Source of(const Language& language, const Program& program, bool unchecked);
   };
@@ -70,7 +71,10 @@ struct Counterexample {
   std::string saved{};               // its case file
   std::optional<Source> original{};  // before shrinking
   std::optional<Bug> bug{};
-  // These two are for the search, and are in no report.
+  std::string pattern{};  // which of its parts may be something else
+  std::string ran{};      // see `Verdict::ran`
+  // These are for the search, and are in no report.
+  bool is_shown = false;                 // it was printed when it was found
   bool repeat = false;                   // of a known bug
   std::vector<Counterexample> others{};  // for different bugs that shrinking came across
 };

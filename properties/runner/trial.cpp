@@ -245,8 +245,8 @@ Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
     });
     if (shown != programs.end()) program = *shown;
   }
-  Counterexample found =
-      minimise(subject_, program, first, supervision, {plan_.restriction, known_, false, plan_.keep_going});
+  Counterexample found = minimise(subject_, program, first, supervision,
+                                  {plan_.restriction, known_, false, plan_.keep_going, !plan_.keep_going});
   found.index = index;
   if (subject_.property->name == "progress" && found.program && !found.repeat && !first.is_violent() &&
       supervision.engines_are_safe)

@@ -50,6 +50,7 @@ struct Aim {
   KnownBugs known{};          // it stops early at one of these, and marks the result as a repeat
   bool descent_only = false;  // enough to tell which bug it is, and no counterexample to show
   bool keep_going = false;    // the search goes on, so a failure that is set aside will be met again
+  bool takes_any = false;     // one failure is wanted, so a hang gives way to any that is cheaper
 };
 
 /// A check's verdict, with an exception as a failure and a limit as a limit.

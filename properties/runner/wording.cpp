@@ -39,6 +39,7 @@ std::string on_one_line(std::string text) {
 std::string describe(const Counterexample& counterexample) {
   std::string text;
   if (const auto& program = counterexample.program) {
+    if (!program->in_target.empty()) text += "\n" + indented(trim(program->in_target), "      ") + "\n";
     const std::string shrunk =
         program->original_size > program->size ? fmt::format(", shrunk from {}", program->original_size) : "";
     text += fmt::format("  program ({}{})\n\n{}\n", plural(program->size, "node"), shrunk,
@@ -54,6 +55,13 @@ std::string describe(const Counterexample& counterexample) {
   }
   if (!counterexample.sides.rows.empty()) text += describe(counterexample.sides) + "\n";
   text += indented(counterexample.description, "  ");
+  if (!counterexample.ran.empty())
+    text += fmt::format("\n  the engine ran\n\n{}\n",
+                        indented(abridged(trim(counterexample.ran), 4'000), "      "));
+  if (!counterexample.pattern.empty()) {
+    const std::string lines = indented(counterexample.pattern, "           ");
+    text += "  pattern: " + lines.substr(lines.find_first_not_of(' '));
+  }
   if (counterexample.flaky)
     text +=
         "  flaky: the failure did not repeat when this case was run again alone;\n  it may depend on chance, "

@@ -1,7 +1,6 @@
 #include "lockstep/properties/search/variation.hpp"
 
 #include "lockstep/generators/random/change.hpp"
-#include "lockstep/generators/shrinking/edits.hpp"
 #include "lockstep/syntax/terms/lists.hpp"
 #include "lockstep/syntax/terms/rewrite.hpp"
 #include "lockstep/syntax/types/inference.hpp"
@@ -39,14 +38,14 @@ Tape rescheduled(const Tape& tape, Random& random) {
   return tape.scheduled(Schedule(std::move(entries)));
 }
 
-Term generated(const Generator& generator, const Site& site, Change::Kind kind, Random& random) {
+Term generated(const Generator& generator, const Site& site, Change::Kind kind, int size, Random& random) {
   const Signature& signature = *generator.population().signature;
   const Term& old = site.term;
   // The hole is known by its identity, and a node may be in the program twice.
   const Term hole = old.operands().empty()
                         ? Term::variable(context_hole, 0)
                         : Term(old.op(), old.operands(), old.binders(), old.number(), old.annotation());
-  Change change{kind, old, {}, {}, 0, random.pick(std::array{1, 2, 3, 3, 4, 5, 6, 8})};
+  Change change{kind, old, {}, {}, 0, size};
   change.type = type_of(signature, site.with(hole),
                         {.affine = false,
                          .hole = hole,
@@ -63,6 +62,12 @@ Term generated(const Generator& generator, const Site& site, Change::Kind kind, 
 }
 
 }  // namespace
+
+Term made_anew(const Generator& generator, const Site& site, int size, Random& random) {
+  if (site.language != generator.population().signature || site.language->row(site.term.op()) == nullptr)
+    return {};
+  return generated(generator, site, Change::Kind::anew, size, random);
+}
 
 Program varied(const Generator& generator, const Program& parent, const Program& other, Random& random) {
   using enum Change::Kind;
@@ -87,10 +92,9 @@ Program varied(const Generator& generator, const Program& parent, const Program&
   } else if (way < 22) {
     made = moved(any_site(way < 16 ? parent : other), site);
   } else {
-    made = generated(
-        generator, site,
-        random.pick(std::array{anew, anew, anew, after, after, after, after, named, named, taken, inside}),
-        random);
+    const Change::Kind kind =
+        random.pick(std::array{anew, anew, anew, after, after, after, after, named, named, taken, inside});
+    made = generated(generator, site, kind, random.pick(std::array{1, 2, 3, 3, 4, 5, 6, 8}), random);
   }
   if (!made || made == site.term) return {};
   Program child{site.with(made), {}, parent.input, parent.budget};

@@ -507,6 +507,9 @@ bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier
   while (first < goals_.size() && goals_[first].done) ++first;
   std::size_t next = next_to_force(first, informed_only);
   if (next == goals_.size()) return !accepts || accepts();
+  // Each choice looks through all that waits. Where that grows without end, the steps alone would take seconds.
+  constexpr std::size_t goals_for_a_step = 64;
+  steps_left_ -= std::min<std::uint64_t>(steps_left_, (goals_.size() - first) / goals_for_a_step);
   const bool generates = guide_ != nullptr;
   if (!generates && goals_[next].condition->kind == ConditionKind::substitution)
     next = earliest_substitution(next);

@@ -95,12 +95,15 @@ std::string section_of(const Call& call, const Report& report, const Result& res
   if (const auto& program = found.program) {
     const std::string shrunk =
         program->original_size > program->size ? ", shrunk from " + grouped(program->original_size) : "";
+    if (!program->in_target.empty()) markup += listing("As " + report.settings.target, program->in_target);
     markup += listing("Program of " + counted(program->size, "node") + shrunk, program->text);
     if (!program->input.empty()) markup += listing("Tape", fmt::to_string(fmt::join(program->input, ", ")));
     if (program->schedule && !program->schedule->empty())
       markup += listing("Schedule", fmt::to_string(fmt::join(*program->schedule, ", ")));
     markup += html::side_by_side(found.sides) + behaviour_of(call, report, result, *program);
   }
+  if (!found.ran.empty()) markup += listing("The engine ran", found.ran);
+  if (!found.pattern.empty()) markup += listing("Pattern", found.pattern);
   if (found.original && found.program && found.original->text != found.program->text)
     markup += listing("Before shrinking", found.original->text);
   return markup + listing("Replay", found.replay) + "</section>\n";

@@ -43,6 +43,61 @@ Term TermBuilder::statement(const Aim& aim) {
   return by_rule(repertoire_->way_of(&model.op()), aim, {parts, 1});
 }
 
+// A use of a variable would make a short one, and leave the rest of the room empty.
+Term TermBuilder::long_statement(const Aim& aim) {
+  if (depth() < 3 && repertoire_->has_let() && random_.percent(chance::early_declaration)) {
+    const auto parts = [&](std::size_t operand, const Aim& part) {
+      if (operand == 1) return make(part.sized(aim.size - 4));
+      const bool is_number = repertoire_->literal && random_.percent(60);
+      if (is_number)
+        unifier_.unify(type_in(part.judgment),
+                       unifier_.rigid(repertoire_->type_in(repertoire_->literal.rule->conclusion)));
+      decide(type_in(part.judgment), aim);
+      return make(part.sized(is_number ? 1 : random_.between(2, aim.size / 3)));
+    };
+    if (Term made = attempt([&] { return let(aim, parts); })) return made;
+  }
+  return by_some_move(aim);
+}
+
+// A variable, or a part of one. None where there is neither.
+Term TermBuilder::place(const Aim& aim) {
+  if (Term made = random_.percent(chance::variable_for_leaf) ? variable_for(aim) : Term()) return made;
+  if (Term made = from_variable(aim)) return made;
+  if (Term made = variable_for(aim)) return made;
+  return random_.percent(chance::made_up_place) || habits_.focus != nullptr ? smallest(aim) : Term();
+}
+
+// An expression as a statement, which often shows its result.
+Term TermBuilder::expression_statement(const Aim& aim) {
+  const std::vector<Way>& ways = repertoire_->descents[aim.sort];
+  const auto plain = std::ranges::find_if(ways, [&](const Way& way) {
+    return way.row->op->arity() == 1 && way.rule->premises[0].type &&
+           repertoire_->type_in(way.rule->conclusion).is_variable() &&
+           repertoire_->type_in(way.rule->premises[0].type).is_variable();
+  });
+  const Way show = repertoire_->way_of(signature().abilities.show);
+  const auto shown = [&](std::size_t /*operand*/, const Aim& part) {
+    return show && random_.percent(chance::shown_result) ? by_rule(show, part.sized(std::max(part.size, 3)))
+                                                         : make(part.sized(std::max(part.size, 3)));
+  };
+  return plain == ways.end() ? Term() : attempt([&] { return by_rule(*plain, aim, shown); });
+}
+
+// c1; c2, where c1 is seldom just a jump, after which nothing is run
+Term TermBuilder::in_sequence(const Way& way, const Aim& aim) {
+  const bool is_short = aim.size < 24 || random_.percent(40);
+  const int size =
+      random_.between(2, std::max(is_short ? std::min(aim.size / 2, short_statement) : aim.size * 2 / 3, 2));
+  const auto parts = [&](std::size_t operand, const Aim& part) {
+    if (operand == 1) return make(part.sized(aim.size - size - 1));
+    Term first =
+        size <= short_statement && random_.percent(80) ? expression_statement(part.sized(size)) : Term();
+    return first ? first : make(part.sized(size));
+  };
+  return by_rule(way, aim, {parts, 1});
+}
+
 // X := k; while 1 <= X do (c; X := X - 1), where c does not assign to X
 Term TermBuilder::counting_loop(const Aim& aim) {
   const Abilities& abilities = signature().abilities;

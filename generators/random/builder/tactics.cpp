@@ -11,7 +11,9 @@ Term TermBuilder::let(const Aim& aim, const Maker& maker) {
   const bool prefers_call = repertoire_->function && call && !call.rule->conditions.empty() &&
                             !repertoire_->lets.empty() && random_.percent(40);
   const std::span<const Way> lets = prefers_call ? std::span<const Way>() : repertoire_->lets;
-  if (lets.size() == 1 && !lets[0].rule->premises[0].restriction) return by_rule(lets[0], aim, {maker, 1});
+  const auto is_restricted = [](const Way& way) { return way.rule->premises[0].restriction.has_value(); };
+  if (!lets.empty() && std::ranges::none_of(lets, is_restricted))
+    return by_rule(lets.size() == 1 ? lets[0] : lets[random_.below(lets.size())], aim, {maker, 1});
   if (!lets.empty()) {
     // Which rule applies may depend on a, so that is made before the rule is chosen.
     const Solver::Mark start = solver_.mark();

@@ -153,6 +153,7 @@ Term TermBuilder::from_what_is_there(const Aim& aim, bool may_copy) {
 
 Term TermBuilder::fresh_term(const Aim& aim) {
   const Node type = type_in(aim.judgment);
+  if (aim.size > short_statement && (repertoire_->statements >> aim.sort & 1U) != 0) return long_statement(aim);
   const Variables::Pending uses = pending(aim);
   if (is_due(uses, aim)) {
     if (Term made = by_pending_use(uses.index, aim)) return made;
@@ -160,12 +161,21 @@ Term TermBuilder::fresh_term(const Aim& aim) {
     if (Variables::Entry& entry = variables_.at(uses.index); !atoms_.empty() && !entry.is_linear)
       entry.must_use = 0;
   }
+  if (Term made = repertoire_->situated.empty() ? Term() : by_situated_rule(aim)) return made;
+  if (repertoire_->of(unifier_.former(type)).is_of_places) return place(aim);
   if (aim.size <= 1) return uses.has_linear ? Term() : smallest(aim);
   if (!repertoire_->of(unifier_.former(type)).has_closed_terms()) {
     if (Term made = smallest(aim); made || habits_.focus == nullptr) return made;
   }
   if (Term made = from_what_is_there(aim, uses.uses == 0)) return made;
   decide(type, aim);
+  return by_some_move(aim);
+}
+
+Term TermBuilder::by_some_move(const Aim& aim) {
+  if (!repertoire_->of(former_of(aim.judgment)).providers.empty() && random_.percent(chance::finish)) {
+    if (Term made = attempt([&] { return by_provider(aim); })) return made;
+  }
   for (int tries = 0; tries < (signature().has_sorts() ? 6 : 3); ++tries) {
     if (Term made = attempt([&] { return by_move(aim); })) return made;
   }
@@ -197,6 +207,25 @@ Term TermBuilder::from_constant(const Aim& aim) {
   return weight_of(constant.feature) > 0 ? attempt([&] { return use_constant(constant, aim); }) : Term();
 }
 
+// By making what gives the aim's type, and taking that apart.
+Term TermBuilder::by_provider(const Aim& aim) {
+  const Way& way = random_.pick(repertoire_->of(former_of(aim.judgment)).providers);
+  const Aim own =
+      aim.part(judgment_of(unifier_.fresh(), aim.judgment), std::max(aim.size - 2, aim.size > -2 ? 4 : 1));
+  Term head = by_rule(way, own);
+  const std::optional<Opened> step =
+      head ? elimination({head, own.judgment}, aim.judgment, aim.sort) : std::nullopt;
+  return step ? complete(*step, aim.sized(2), {}, {head, own.judgment}) : Term();
+}
+
+Term TermBuilder::by_situated_rule(const Aim& aim) {
+  const Way& way = random_.pick(repertoire_->situated);
+  const bool is_there = unifier_.former(unifier_.argument(aim.judgment, 1)) == way.rule->conclusion[1].former();
+  return is_there && aim.size >= 0 && random_.percent(chance::situated_rule)
+             ? attempt([&] { return by_rule(way, aim); })
+             : Term();
+}
+
 Term TermBuilder::by_any(const std::vector<Way>& ways, const Aim& aim) {
   const std::size_t first = ways.size() < 2 || random_.percent(50) ? 0 : random_.below(ways.size());
   for (std::size_t i = 0; i < ways.size() && effort_ > 0; ++i) {
@@ -215,11 +244,15 @@ Term TermBuilder::smallest(const Aim& aim) {
   const Aim least = aim.sized(std::min(aim.size, 1));
   // The only command that is a leaf does nothing.
   const std::vector<Term>& loops = signature().abilities.loops;
-  if (!loops.empty() && aim.size > -2 && !is_of(loops[0][0][0], aim.sort) && is_of(loops[0], aim.sort) &&
-      random_.percent(80)) {
+  const bool is_command = loops.empty() ? (repertoire_->statements >> aim.sort & 1U) != 0
+                                        : !is_of(loops[0][0][0], aim.sort) && is_of(loops[0], aim.sort);
+  if (is_command && aim.size > -2 && random_.percent(80)) {
+    if (Term made = loops.empty() && random_.percent(50) ? expression_statement(least) : Term()) return made;
+    if (Term made = loops.empty() && random_.percent(50) ? by_any(rules.leaves, least) : Term()) return made;
     if (Term made = by_any(repertoire_->descents[aim.sort], least)) return made;
   }
   if (Term made = by_any(rules.leaves, least)) return made;
+  if (Term made = rules.providers.empty() ? Term() : attempt([&] { return by_provider(least); })) return made;
   if (Term made = by_any(rules.introductions, least)) return made;
   if (Term made = prefers_variable ? Term() : variable_for(aim)) return made;
   if (Term made = signature().has_sorts() ? by_any(repertoire_->descents[aim.sort], least) : Term())
@@ -242,7 +275,7 @@ Term TermBuilder::smallest(const Aim& aim) {
 
 Term TermBuilder::by_move(const Aim& aim) {
   const auto weight = [&](const Repertoire::Move& move) {
-    return move.least_size > aim.size || (move.sorts >> aim.sort & 1U) == 0
+    return move.least_size > aim.size || move.most_size < aim.size || (move.sorts >> aim.sort & 1U) == 0
                ? 0U
                : move.weight * weight_of(move.way.feature);
   };
@@ -258,6 +291,9 @@ Term TermBuilder::by_move(const Aim& aim) {
   if (move->way && !loops.empty() && loops[0][1].is(*move->way.row->op) && !habits_.free_recursion)
     return random_.percent(8) ? by_rule(move->way, aim)
                               : Term();  // on just any condition, it seldom goes round and ends
+  if (move->way && (move->sorts & repertoire_->statements) != 0 &&
+      move->way.row->op->level() == Level::sequence)
+    return in_sequence(move->way, aim);
   if (move->way) {
     Term made = by_rule(move->way, aim);
     if (!made && !move->way.rule->conditions.empty()) owed_ = &move->way;

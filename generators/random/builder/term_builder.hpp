@@ -135,6 +135,13 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term by_pending_use(std::uint32_t index, const Aim& aim);
   Term from_variable(const Aim& aim);
   Term from_constant(const Aim& aim);
+  Term by_provider(const Aim& aim);
+  Term place(const Aim& aim);
+  Term long_statement(const Aim& aim);
+  Term by_some_move(const Aim& aim);
+  Term expression_statement(const Aim& aim);
+  Term in_sequence(const Way& way, const Aim& aim);
+  Term by_situated_rule(const Aim& aim);
   Term smallest(const Aim& aim);
   Term by_move(const Aim& aim);
   Term by_any(const std::vector<Way>& ways, const Aim& aim);

@@ -185,7 +185,11 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
   subsume(head);
   const Node type = type_in(head.judgment);
   const bool is_compound = unifier_.arity(type) > 0;
-  const bool has_let = repertoire_->has_let();
+  // Only a statement may be able to name it, and only if it is an expression.
+  const Row* naming = repertoire_->lets.empty() ? nullptr : repertoire_->lets[0].row;
+  const bool has_let =
+      repertoire_->has_let() && (naming == nullptr || !signature().has_sorts() ||
+                                 (naming->is_of(aim.sort) && is_of(head.term, naming->operand_sort(0))));
   const bool must_use_more = pending(aim).uses > 0;
   const auto is_done = [&] {
     return attempt([&] {
@@ -203,6 +207,23 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
   const bool is_opaque =
       !is_open && (signature().is_linear() || (!signature().judgments.empty() &&
                                                !repertoire_->of(unifier_.former(type)).has_closed_terms()));
+  // Any expression makes a statement, and one that is a function or the like is better used first.
+  const bool is_for_later = (repertoire_->statements >> aim.sort & 1U) != 0 && steps < most_steps / 2 &&
+                            (is_compound || !repertoire_->of(unifier_.former(type)).providers.empty()) &&
+                            random_.percent(chance::finish);
+  if (is_for_later) {
+    const Node value = judgment_of(unifier_.fresh(), aim.judgment);
+    const Row& own = *signature().row(head.term.op());
+    const auto taken = [&] {
+      const auto sort = static_cast<TermSort>(std::countr_zero(own.sorts));
+      const std::optional<Opened> step = elimination(head, value, random_.percent(50) ? any_sort : sort);
+      return step && !step->way.row->is_of(aim.sort)
+                 ? complete(*step, {value, random_.between(2, 4), aim.repeats, nothing}, {}, head)
+                 : Term();
+    };
+    if (Term next = attempt(taken))
+      return consume({std::move(next), value}, aim.sized(aim.size - 2), steps + 1);
+  }
   const bool may_finish = !has_let || !is_compound || random_.percent(chance::finish);
   const std::optional<Opened> finishing =
       may_finish && steps < most_steps ? elimination(head, aim.judgment, aim.sort) : std::nullopt;
