@@ -58,7 +58,7 @@ const Flag fuel       {"--fuel", "N", "The most ticks, in place of @fuel (defaul
 const Flag memory     {"--max-memory", "MIB", "The most memory that a run may hold (default 512)",
                        [](Options& o, Value v) { o.memory = parse_count(v, 1, 1U << 24U) * limits::mebibyte; }};
 const Flag seed       {"--seed", "N", "Decides every case (default: a new one; 0 under --shard)", number<&Options::seed>};
-const Flag size       {"--size", "N", "The size that random programs aim at, in nodes (default 30; 90 for statements in sequence)",
+const Flag size       {"--size", "N", "The size that random programs aim at, in nodes (default 30; 60 for statements in sequence)",
                        [](Options& o, Value v) { o.size = static_cast<int>(parse_count(v, 1, 100'000)); o.is_sized = true; }};
 const Flag exhaustive {"--exhaustive", "SIZE", "Every program up to this size, and no random ones", number<&Options::exhaustive, 1, 100>};
 const Flag jobs       {"--jobs", "N", "Worker processes (default: all cores, or the CPU quota)", number<&Options::jobs, 1, 512>};

@@ -33,11 +33,13 @@ Trial::Announce Against::pipeline(const Language& language) {
   if (only_prints_) return {};
   return [this, &language](std::span<const Program> programs) {
     std::vector<Request> requests;
+    const Probe::Hits hits = Probe::hits;  // each is run again when it is checked
     for (const Program& program : programs) {
       const Trace ours = run_reference(language, program);
       if (ours.outcome.finished() && obstacle(language, program, ours.outcome) == nullptr)
         requests.push_back(request_for(language, program, ours.ticks));
     }
+    Probe::hits = hits;
     engine_.announce(requests);
   };
 }
@@ -45,8 +47,9 @@ Trial::Announce Against::pipeline(const Language& language) {
 const char* Against::obstacle(const Language& language, const Program& program, const Outcome& ours) const {
   if ((only_prints_ || language.sends_only_values) && ours.kind != Outcome::Kind::value)
     return "the program does not end in a value";
-  const bool is_too_large = language.largest_sent && largest_number(language, program) > *language.largest_sent;
-  return is_too_large ? "the program has a larger number than `send` allows" : nullptr;
+  return Restriction{.max_number = language.largest_sent}.admits(language, program)
+             ? nullptr
+             : "the program has a larger number than `send` allows";
 }
 
 bool Against::shows(std::string_view event, const Reply& reply) const {

@@ -53,6 +53,7 @@ inline constexpr unsigned sequencing =
     20;  // `M to x. N`: where operands are values, nothing else nests computations
 inline constexpr unsigned statement = 14;  // a short command, and then the rest
 inline constexpr unsigned sequence_of_statements = 30;
+inline constexpr unsigned reading = 8;   // of a place, beside 1 for each other use
 inline constexpr unsigned counting = 8;  // a loop on a variable that is assigned
 inline constexpr unsigned redex = 4;     // the left side of a reduction, so that each one fires
 }  // namespace weight
@@ -71,8 +72,10 @@ inline constexpr int situated_rule = 35;   // a rule is used where it may be, if
 inline constexpr int made_up_place = 2;    // a thing is made just to assign to a part of it
 inline constexpr int shown_result = 60;    // of an expression that is a statement
 inline constexpr int early_declaration =
-    65;                                   // a long statement starts with one, while few variables are in scope
-inline constexpr int assigned_name = 90;  // a name that is read has been assigned
+    65;  // a long statement starts with one, while few variables are in scope
+inline constexpr int late_provider =
+    10;  // where there is no room, a whole function is made and called for its type
+inline constexpr int assigned_name = 90;     // a name that is read has been assigned
 inline constexpr int declarative_rule = 12;  // a rule for any term, besides subsumption
 inline constexpr int subsumed_use = 25;      // a variable is used at a supertype
 inline constexpr int wrong_use = 15;         // a variable is used as its type allows, and not as its value does

@@ -39,6 +39,11 @@ const TypeFormer* former_in(const TypingRule& rule, const Type& type) {
   return type.is_variable() ? former_by_condition(rule, type) : type.former();
 }
 
+Sort sort_in(const TypingRule& rule, const Type& type) {
+  if (!type.is_variable()) return type.former()->sort;
+  return type.number() < rule.sorts.size() ? rule.sorts[type.number()] : Sort{0};
+}
+
 /// Whether a helper lets the variable be of the one former where the rule asks for the other, as `arrow(c) = a
 /// -> b` and `c ~ nat` do for the `?` of gradual typing; or whether the rule asks only that a function takes
 /// it.
@@ -158,6 +163,10 @@ void Repertoire::sort(const Way& way) {
       signature->has_sorts() && op.arity() > 1 && op.binders() > 0 ? weight::sequencing : weight::of_any_type;
   const unsigned other = given == nullptr ? of_any_type : weight::of_one_type;
   for (Rules& own : by_former) {
+    const bool is_of_another_sort = signature->has_sorts() && own.former != nullptr &&
+                                    own.former != &types::named &&
+                                    own.former->sort != sort_in(rule, type_in(rule.conclusion));
+    if (is_of_another_sort) continue;
     const bool concludes = given == own.former || own.former == nullptr;
     if ((concludes || given == nullptr) && op.arity() == 0) own.leaves.push_back(way);
     if (concludes && introduces && op.arity() > 0) own.introductions.push_back(way);
@@ -214,7 +223,7 @@ void Repertoire::find_inhabitants() {
     for (const auto& [own, way] : found) {
       own->introductions.push_back(way);
       own->is_of_places =
-          own->former->sort != 0 && !variables.empty() && way.row->sorts == variables[0].row->sorts;
+          own->former->sort != 0 && !variables.empty() && (way.row->sorts & variables[0].row->sorts) != 0;
     }
     again = !found.empty();
   }
@@ -390,12 +399,8 @@ void Repertoire::find_types() {
     if (row.is_of(0)) program_types = type.former()->sort;
   }
   // A program may be a statement, and have the type of what that returns.
-  if (const std::optional<TypingRule>& rule = signature->program; rule && program_types != 0) {
-    const Type& whole = rule->conclusion;
-    if (!whole.is_variable()) program_types = whole.former()->sort;
-    if (whole.is_variable())
-      program_types = whole.number() < rule->sorts.size() ? rule->sorts[whole.number()] : Sort{0};
-  }
+  if (signature->program && program_types != 0)
+    program_types = sort_in(*signature->program, signature->program->conclusion);
   for (const TypeFormer* former : signature->formers()) {
     if (std::ranges::count(of_terms, former->sort) > 0) by_former.push_back({former});
   }

@@ -38,10 +38,38 @@ std::vector<Nat> simpler_payloads(const Term& term) {
   return simpler;
 }
 
+/// The leaves of the sorts that are no programs.
+std::vector<Term> other_leaves(const Signature& signature) {
+  std::vector<Term> leaves;
+  for (const Row& row : signature.rows()) {
+    const Operator& op = *row.op;
+    if (row.is_of(0) || row.is_apart || op.arity() > 0 || op.annotations() > 0 || op.role() != Role::plain)
+      continue;
+    if (op.payload() == Payload::none) leaves.emplace_back(op);
+    if (op.payload() == Payload::natural || op.payload() == Payload::integer)
+      leaves.insert(leaves.begin(),
+                    {Term::literal(op, 0), Term::literal(op, op.payload() == Payload::natural ? 1 : 2)});
+  }
+  return leaves;
+}
+
+/// The part in each form of one operand that is of another sort than that, as `return e` is; and in one that
+/// shows it, too.
+bool in_other_sorts(const Signature& signature, const Term& part, const Edits::Visit& visit) {
+  const Operator* show = signature.abilities.show;
+  return std::ranges::any_of(signature.rows(), [&](const Row& row) {
+    const Operator& op = *row.op;
+    if (op.arity() != 1 || op.binders() > 0 || op.payload() != Payload::none || op.role() != Role::plain ||
+        op.has_lists() || row.is_of(row.operand_sort(0)) || !signature.is_sorted(part, row.operand_sort(0)))
+      return false;
+    return visit(Term(op, {part})) || (show != nullptr && visit(Term(op, {Term(*show, {part})})));
+  });
+}
+
 /// All closed terms of one node, and then the first few of each type.
 std::vector<Term> smallest_terms(const Signature& signature) {
-  constexpr std::size_t most = 20;
-  std::vector<Term> terms;
+  std::vector<Term> terms = other_leaves(signature);
+  const std::size_t most = 20 + terms.size();
   std::vector<Type> types;
   Enumerator all({&signature}, 3, {0, 1});
   all.give_up_after(5'000);
@@ -256,6 +284,8 @@ bool Edits::replacements(const Program& program, const Site& site, const Visit& 
   if (term.is_closed() && evaluate_ && try_it(evaluate_(term, program.input))) return true;
   const int levels = term.size() < 24 ? 8 : 3;
   if (descendants(term, language, language, 0, levels, try_it) || try_it(inlined(term))) return true;
+  const auto of_any_sort = [&](const Term& part) { return in_other_sorts(language, part, try_it); };
+  if (language.has_sorts() && descendants(term, language, language, 0, 3, of_any_sort)) return true;
   if (narrow_annotation(term, language, try_it)) return true;
   const auto literal = std::ranges::find_if(fillers, is_number);
   return literal != fillers.end() && std::ranges::any_of(numbers_in(program), [&](const Nat& n) {

@@ -67,7 +67,13 @@ bool Bug::same_as(const Bug& other) const {
   // A wrong sum is in every program with a sum, and says nothing of those that fail with other numbers.
   if (!step.empty() || !other.step.empty())
     return is_alike && is_tiny() && other.is_tiny() && root == other.root;
-  return (is_alike || kind == "mismatch") && (trigger.is_in(other.trigger) || other.trigger.is_in(trigger));
+  if (!is_alike && kind != "mismatch") return false;
+  if (trigger.is_in(other.trigger) || other.trigger.is_in(trigger)) return true;
+  // Two programs for one bug often differ in how they put its parts together, and in how they make it visible.
+  return std::max(size, other.size) <= 2 * std::min(size, other.size) && !operators.empty() &&
+         !other.operators.empty() &&
+         (std::ranges::includes(operators, other.operators) ||
+          std::ranges::includes(other.operators, operators));
 }
 
 bool Bug::may_show_in(const Term& term, std::size_t bits) const {

@@ -17,7 +17,7 @@ inline std::string_view symptom_class(std::string_view symptom) { return symptom
 struct Bug {
   std::string kind;  // these two are the verdict's
   std::string symptom;
-  std::set<std::string> operators{};  // other than variables and numbers
+  std::set<std::string> operators{};  // other than variables and numbers; once generalised, those that it needs
   std::string root{};
   std::size_t size = 0;
   std::size_t width = 0;  // the bits of its largest number, unless that is small

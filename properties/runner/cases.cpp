@@ -60,7 +60,7 @@ Cases::Cases(const Subject& subject, const Plan& plan)
       learns_(plan.exhaustive == 0 && !own_draw_ && plan.restriction.focus.empty() &&
               subject.property->domain == Domain::well_typed) {
   if (!plan.is_sized && plan.size == Generator::default_size && generator_.repertoire().statements != 0)
-    plan_.size *= 3;
+    plan_.size *= 2;
   if (!plan.restriction.focus.empty() && !own_draw_ && subject.property->domain == Domain::well_typed)
     focus_ = std::make_shared<Focus>(*language_, generator_, plan.restriction.focus);
   constexpr std::size_t most = 100;

@@ -35,12 +35,14 @@ class Generaliser {
 
   Generalised run() && {
     Part root = needed(0, 0);
+    if (Part lean = without_constants(root); !lean.parts.empty()) root = std::move(lean);
     const Part* core = &root;
     // What is around the core only gets it run, and shows its result.
     while (core->parts.size() == 1 && core->forms.size() > 1 && !core->parts[0].parts.empty())
       core = core->parts.data();
     Generalised made;
     add(*core, made.trigger.nodes, true);
+    made.needed = needed_;
     Term shown = failing_.term;
     for (std::size_t i = free_.size(); i-- > 0;) shown = Site(language_, shown, free_[i]).with(anything());
     if (!free_.empty() || !notes_.empty()) made.pattern = sketch(shown, 1'000) + notes_;
@@ -124,6 +126,22 @@ class Generaliser {
     }
   }
 
+  /// A constant that is needed sets the stage, as 0 does for a test, and another program will do that
+  /// otherwise.
+  Part without_constants(Part part) const {
+    std::erase_if(part.parts, [&](const Part& own) {
+      const Operator& op = site_at(own.position).term.op();
+      return op.arity() == 0 && op.role() == Role::plain;
+    });
+    for (Part& own : part.parts) own = without_constants(std::move(own));
+    return part;
+  }
+
+  /// Either shows when it is run.
+  bool is_effect(const Operator& op) const {
+    return op.role() == Role::input || &op == language_.abilities.show;
+  }
+
   void add(const Part& part, std::vector<Trigger::Node>& nodes, bool is_core) {
     const Site site = site_at(part.position);
     Trigger::Node node{part.forms, part.operand};
@@ -138,8 +156,14 @@ class Generaliser {
     std::set<std::string> others = node.forms;
     others.insert(node.instead.begin(), node.instead.end());
     others.erase(std::string(site.term.op().name()));
+    if (others.empty() && !site.term.is_variable() && !is_effect(site.term.op()))
+      needed_.emplace(site.term.op().name());
     if (!others.empty())
-      notes_ += fmt::format("\nwhere {} may also be {}", site.term.op().name(), fmt::join(others, ", "));
+      notes_ += fmt::format("\nwhere `{}` may also be {}", site.term.op().name(), fmt::join(others, ", "));
+    for (const Row& row : language_.rows()) {
+      if (!is_core && part.parts.empty() && is_effect(site.term.op()) && is_effect(*row.op))
+        node.instead.emplace(row.op->name());
+    }
     const std::size_t own = nodes.size();
     nodes.push_back(std::move(node));
     for (const Part& each : part.parts) add(each, nodes, false);
@@ -151,6 +175,7 @@ class Generaliser {
   const Program& failing_;
   const std::function<std::optional<bool>(const Program&)>& fails_;
   std::vector<std::size_t> free_;  // the positions of what may be anything, in order
+  std::set<std::string> needed_;
   std::string notes_;
 };
 
@@ -159,7 +184,7 @@ class Generaliser {
 Generalised generalise(const Generator& generator, const Program& failing,
                        const std::function<std::optional<bool>(const Program&)>& fails) {
   constexpr std::size_t largest = 100;
-  if (failing.term.size() > largest) return {Trigger::of(failing.term), {}};
+  if (failing.term.size() > largest) return {Trigger::of(failing.term), {}, {}};
   return Generaliser(generator, failing, fails).run();
 }
 

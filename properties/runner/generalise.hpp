@@ -8,6 +8,7 @@ namespace lockstep {
 
 struct Generalised {
   Trigger trigger;
+  std::set<std::string> needed;  // its forms that no other can stand in for, but for variables and effects
   std::string
       pattern;  // for people: the program with `…` for what may be anything. Empty if that adds nothing.
 };

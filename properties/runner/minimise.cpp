@@ -248,6 +248,7 @@ class Minimiser {
     };
     Generalised made = generalise(generator_, program, fails);
     found.bug->trigger = std::move(made.trigger);
+    if (!made.needed.empty()) found.bug->operators = std::move(made.needed);
     found.pattern = std::move(made.pattern);
     found.repeat = aim_.known.find(*found.bug) != nullptr;
   }

@@ -78,8 +78,12 @@ bool Restriction::admits(const Language& language, const Program& program) const
     for_each_subterm(program.term, [&](const Term& node) {
       allowed = allowed && (is_list(node.op()) || leaves_in(*this, node.op()));
     });
-  if (allowed && only_values) allowed = run_reference(language, program).outcome.kind == Outcome::Kind::value;
-  return allowed && (!max_number || largest_number(language, program) <= *max_number);
+  if (!allowed || !looks_at_runs()) return allowed;
+  const Probe::Hits hits = Probe::hits;  // these runs test nothing
+  allowed = (!only_values || run_reference(language, program).outcome.kind == Outcome::Kind::value) &&
+            (!max_number || largest_number(language, program) <= *max_number);
+  Probe::hits = hits;
+  return allowed;
 }
 
 void for_each_redex(const Language& language, const Program& program,

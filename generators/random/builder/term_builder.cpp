@@ -174,6 +174,9 @@ Term TermBuilder::fresh_term(const Aim& aim) {
 
 Term TermBuilder::by_some_move(const Aim& aim) {
   if (!repertoire_->of(former_of(aim.judgment)).providers.empty() && random_.percent(chance::finish)) {
+    if (Term made = random_.percent(chance::variable_for_leaf) ? variable_for(aim) : Term();
+        made || aim.size < 4)
+      return made;
     if (Term made = attempt([&] { return by_provider(aim); })) return made;
   }
   for (int tries = 0; tries < (signature().has_sorts() ? 6 : 3); ++tries) {
@@ -210,8 +213,7 @@ Term TermBuilder::from_constant(const Aim& aim) {
 // By making what gives the aim's type, and taking that apart.
 Term TermBuilder::by_provider(const Aim& aim) {
   const Way& way = random_.pick(repertoire_->of(former_of(aim.judgment)).providers);
-  const Aim own =
-      aim.part(judgment_of(unifier_.fresh(), aim.judgment), std::max(aim.size - 2, aim.size > -2 ? 4 : 1));
+  const Aim own = aim.part(judgment_of(unifier_.fresh(), aim.judgment), std::max(aim.size - 2, 8));
   Term head = by_rule(way, own);
   const std::optional<Opened> step =
       head ? elimination({head, own.judgment}, aim.judgment, aim.sort) : std::nullopt;
@@ -222,7 +224,7 @@ Term TermBuilder::by_situated_rule(const Aim& aim) {
   const Way& way = random_.pick(repertoire_->situated);
   const bool is_there = unifier_.former(unifier_.argument(aim.judgment, 1)) == way.rule->conclusion[1].former();
   return is_there && aim.size >= 0 && random_.percent(chance::situated_rule)
-             ? attempt([&] { return by_rule(way, aim); })
+             ? attempt([&] { return by_rule(way, aim.size < 2 ? aim : aim.sized(std::max(aim.size, 5))); })
              : Term();
 }
 
@@ -252,7 +254,11 @@ Term TermBuilder::smallest(const Aim& aim) {
     if (Term made = by_any(repertoire_->descents[aim.sort], least)) return made;
   }
   if (Term made = by_any(rules.leaves, least)) return made;
-  if (Term made = rules.providers.empty() ? Term() : attempt([&] { return by_provider(least); })) return made;
+  if (!rules.providers.empty()) {
+    if (Term made = variable_for(aim); made || aim.size < 1 || !random_.percent(chance::late_provider))
+      return made;
+    return attempt([&] { return by_provider(least); });
+  }
   if (Term made = by_any(rules.introductions, least)) return made;
   if (Term made = prefers_variable ? Term() : variable_for(aim)) return made;
   if (Term made = signature().has_sorts() ? by_any(repertoire_->descents[aim.sort], least) : Term())

@@ -118,11 +118,14 @@ std::optional<TermBuilder::Opened> TermBuilder::elimination(const Head& head, No
   const auto suits = [&](const Way& way) {
     return !is_vague || std::ranges::count(repertoire_->of(head.was).eliminations, way.rule, &Way::rule) > 0;
   };
+  const bool is_place = repertoire_->of(former_of(head.judgment)).is_of_places;
   const auto weight = [&](const Way& way) -> std::size_t {
     const TypeFormer* given = repertoire_->type_in(way.rule->conclusion).former();
     if (!is_of(head.term, way.row->operand_sort(way.operand)) || (sort != any_sort && !way.row->is_of(sort)))
       return 0;
     if (goal != nullptr && given != nullptr && given != goal) return 0;
+    if (is_place && given == nullptr && way.row->op->arity() == 1)
+      return std::size_t{8} * 3 * lockstep::weight::reading;
     return suits(way) ? 1 + (8 * weight_of(way.feature)) : 0;
   };
   std::size_t total = 0;
