@@ -157,7 +157,7 @@ class SpellingReader {
         const Dots& dots = text.dots(at);
         const auto first = std::ranges::find(offsets, dots.item) - offsets.begin();
         if (dots.pick != 0 || first == std::ssize(offsets))
-          own.fail("dots are written as in `e1 \", \" ... \", \" en`");
+          own.fail("dots stand here once, between the first item and the last");
         Piece list{.kind = Piece::Kind::list,
                    .text = quoted(own, '"' + dots.separator + '"'),
                    .index = schema_.cursor_of(own),

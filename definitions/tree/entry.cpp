@@ -403,7 +403,7 @@ Node semantics_of(const Dialect& dialect, const Line& line, const Phrase& whole)
 Printing printing_of(const Phrase& whole) {
   const std::size_t sign = whole.find_last("=");
   if (sign == absent && whole.has(0, "reserved")) return {{}, whole.from(1)};
-  if (sign == absent || sign == 0) whole.fail("a line of `print` is written `FORM = \"text\" e \"text\"`");
+  if (sign == absent || sign == 0) whole.fail("a line of `print` is a form, `=`, and then quoted texts and metavariables");
   Printing line{whole.until(sign), whole.from(sign + 1)};
   for (Phrase& text = line.text; text.size() > 1; text = text.until(text.size() - 1)) {
     const std::string_view word = text[text.size() - 1].text;

@@ -41,7 +41,7 @@ function reply(text) {
   /** @type {string[]} */
   const lines = [];
   const console = { log: (/** @type {unknown} */ shown) => lines.push(String(shown)) };
-  let ran;
+  let ran = undefined;
   try {
     if (tool in compilers) ran = compilers[tool](text);
   } catch (refusal) {
@@ -55,7 +55,7 @@ function reply(text) {
     if (String(thrown).includes('Cannot find module')) throw thrown;
     return { outcome: 'error', error: String(thrown), ran };
   }
-  return { outcome: 'value', value: lines.pop() ?? 'nothing', events: lines.map(line => ['output', line]), ran };
+  return { outcome: 'value', value: lines.pop() || 'nothing', events: lines.map(line => ['output', line]), ran };
 }
 
 require('readline').createInterface({ input: process.stdin }).on('line', (/** @type {string} */ line) => {

@@ -34,10 +34,10 @@ Stretch stretch_of(std::uint64_t index, bool learns_much) {
   return index < middle ? Stretch{learned, first, middle} : Stretch{random, middle, first + round};
 }
 
-/// A learner's case costs several random ones. That pays where types are at stake, or where the engine costs
-/// more.
-bool learns_much(const std::string& subject, const Plan& plan) {
-  return plan.outside || subject.ends_with("/progress") || subject.ends_with("/preservation");
+/// A learner's case costs several random ones. That pays where types are at stake, or where the engine or a
+/// draw costs more.
+bool learns_much(const std::string& subject, const Plan& plan, bool has_premise) {
+  return plan.outside || has_premise || subject.ends_with("/progress") || subject.ends_with("/preservation");
 }
 
 Plan for_language(Plan plan, const Language& language) {
@@ -57,8 +57,18 @@ Cases::Cases(const Subject& subject, const Plan& plan)
       own_draw_(subject.property->draws ? subject.property->draws(*language_, population()) : nullptr),
       has_instances_(subject.property->instances != nullptr),
       names_(language_->signature),
-      learns_(plan.exhaustive == 0 && !own_draw_ && plan.restriction.focus.empty() &&
+      learns_(plan.exhaustive == 0 && !has_instances_ && plan.restriction.focus.empty() &&
               subject.property->domain == Domain::well_typed) {
+  if (own_draw_) {
+    meets_premise_ = [subject](Program program) {
+      if (subject.property->endless_tape) program.input = program.input.endless();
+      try {
+        return subject.property->check(*subject.language, program).status != Verdict::Status::vacuous;
+      } catch (const std::exception&) {  // which is for the test itself to report
+        return true;
+      }
+    };
+  }
   if (!plan.is_sized && plan.size == Generator::default_size && generator_.repertoire().statements != 0)
     plan_.size *= 2;
   if (!plan.restriction.focus.empty() && !own_draw_ && subject.property->domain == Domain::well_typed)
@@ -159,19 +169,20 @@ Cases::Case Cases::random_case(std::uint64_t index, const KnownBugs& known) cons
 }
 
 Cases::Boundary Cases::boundary_after(std::uint64_t index) const {
-  const Stretch own = stretch_of(index, learns_much(name_, plan_));
+  const Stretch own = stretch_of(index, learns_much(name_, plan_, own_draw_ != nullptr));
   return {learns_ ? own.end : UINT64_MAX, learns_ && own.kind != Stretch::Kind::random};
 }
 
 std::optional<Cases::Case> Cases::linked_case(std::uint64_t index) {
-  const Stretch stretch = stretch_of(index, learns_much(name_, plan_));
+  const Stretch stretch = stretch_of(index, learns_much(name_, plan_, own_draw_ != nullptr));
   if (stretch.kind == Stretch::Kind::random || (stretch.kind == Stretch::Kind::smallest && smallest_.empty()))
     return {};
   const Probe::Hits hits = Probe::hits;  // what is met on the way tests nothing
   if (linked_ <= stretch.first || linked_ > index) {
     linked_ = stretch.first;
-    learner_ = std::make_shared<Learner>(*language_, generator_,
-                                         Random::for_case(plan_.seed, name_, stretch.first), plan_.size);
+    learner_ =
+        std::make_shared<Learner>(*language_, generator_, Random::for_case(plan_.seed, name_, stretch.first),
+                                  plan_.size, Learner::Premise{own_draw_, meets_premise_});
     enumerator_.reset();
   }
   if (stretch.kind == Stretch::Kind::smallest && !enumerator_) {

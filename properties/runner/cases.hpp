@@ -61,7 +61,8 @@ class Cases {
   const Language* language_;
   Plan plan_;
   Generator generator_;
-  Property::Draw own_draw_;  // in its place, if the property has one
+  Property::Draw own_draw_;                            // in its place, if the property has one
+  std::function<bool(const Program&)> meets_premise_;  // likewise
   bool has_instances_;
   Names names_;
   std::shared_ptr<const Focus> focus_;

@@ -15,11 +15,12 @@ constexpr std::uint64_t fuel = 300;
 
 }  // namespace
 
-Learner::Learner(const Language& language, const Generator& generator, Random random, int size)
+Learner::Learner(const Language& language, const Generator& generator, Random random, int size, Premise premise)
     : language_(&language),
       generator_(&generator),
       random_(random),
       size_(size),
+      premise_(std::move(premise)),
       has_leads_(has_typed_states(language) &&
                  std::ranges::count(language.properties, "preservation", &Property::name) > 0) {}
 
@@ -46,7 +47,9 @@ const Program& Learner::pick() {
 Program Learner::candidate() {
   follows_lead_ = false;
   if (places_.empty() || random_.percent(places_.size() < first_fresh ? 50 : fresh_percent)) {
-    Program fresh = (*generator_)(Random(random_.word()), random_.between(size_ / 5, size_ / 2) + 1);
+    const int size = random_.between(size_ / 5, size_ / 2) + 1;
+    const Random own(random_.word());
+    Program fresh = premise_.draw ? premise_.draw(own, size) : (*generator_)(own, size);
     fresh.budget = case_budget(fuel);
     return fresh;
   }
@@ -89,6 +92,7 @@ std::optional<Survey> Learner::next() {
     std::optional<Survey> survey = Survey::of(*language_, std::move(made));
     // Some that do not end are tested, since that may be the fault.
     if (!survey || (!survey->ends && !random_.percent(10))) continue;
+    if (premise_.is_met && !premise_.is_met(survey->program)) continue;
     if (survey->ends && survey->weight <= most) keep(*survey);
     return survey;
   }

@@ -1,6 +1,7 @@
 // A search that learns: it keeps the programs that had a new sight, and makes the next ones from those.
 //
-// It knows nothing of the property or of a fault. Its programs depend only on the language and the seed.
+// It knows nothing of a fault, and of the property at most its premise. Its programs depend only on the
+// language and the seed.
 #pragma once
 
 #include <unordered_map>
@@ -12,8 +13,14 @@ namespace lockstep {
 
 class Learner {
  public:
+  /// For a property that is about only some programs, as an equation is.
+  struct Premise {
+    Property::Draw draw;
+    std::function<bool(const Program&)> is_met;
+  };
+
   /// Both must outlive it. No program is much larger than that `size`.
-  Learner(const Language& language, const Generator& generator, Random random, int size);
+  Learner(const Language& language, const Generator& generator, Random random, int size, Premise premise = {});
 
   /// Nothing if a few attempts give none.
   std::optional<Survey> next();
@@ -40,6 +47,7 @@ class Learner {
   const Generator* generator_;
   Random random_;
   int size_;
+  Premise premise_;
   bool has_leads_;  // whether its states have types
   bool follows_lead_ = false;
   std::array<std::vector<Kept>, shelves> kept_;

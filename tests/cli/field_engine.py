@@ -13,6 +13,8 @@ def evaluate(term, env, tape, events, depth=0):
         return evaluate(sub, env, tape, events, depth)
     if "deep" in WORDS and depth > 64:
         sys.exit("panic: frame stack overflow")
+    while "loop" in WORDS and term[0] == "if" and term[1][0] == "input":
+        pass
     match term:
         case ["var", x]:
             if "names" in WORDS and ("'" in x or x in ("class", "new", "this", "def", "lambda", "return", "for", "int")):
@@ -22,7 +24,17 @@ def evaluate(term, env, tape, events, depth=0):
             return int(n)
         case ["rec", f, x, body]:
             def function(v, below):
-                return evaluate(body, env | {f: function, x: v}, tape, events, below + 1)
+                frame = env | {f: function, x: v}
+                if "tail" not in WORDS:
+                    return evaluate(body, frame, tape, events, below + 1)
+                # A call of itself in tail position goes round with the same frame, which a closure may have kept.
+                while True:
+                    rest = body
+                    while rest[0] == "if":
+                        rest = rest[2 if evaluate(rest[1], frame, tape, events) else 3]
+                    if rest[:2] != ["app", ["var", f]] or f == x:
+                        return evaluate(rest, frame, tape, events)
+                    frame[x] = evaluate(rest[2], frame, tape, events)
             return function
         case ["app", f, a]:
             v = go(a)
@@ -39,7 +51,7 @@ def evaluate(term, env, tape, events, depth=0):
             return 0
         case ["mul", _, ["nat", "0"]] if "times" in WORDS:
             return 0
-    n, m = go(term[2]), go(term[1])
+    n, m = (go(term[1]), go(term[2]))[::-1] if "order" in WORDS else (go(term[2]), go(term[1]))
     result = m + n if term[0] == "add" else m * n if term[0] == "mul" else abs(m - n) if "minus" in WORDS else max(m - n, 0)
     if "fixnum" in WORDS and term[0] == "add" and result == 2**47:
         return 0

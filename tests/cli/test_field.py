@@ -3,6 +3,7 @@ import json
 import re
 import shlex
 import sys
+import time
 import xml.etree.ElementTree as xml
 
 from harness import HERE, Case, main, timeless
@@ -146,6 +147,33 @@ class SeveralBugs(Field):
         self.assertEqual(timeless({"properties": [result]}), timeless({"properties": [again]}))
         replayed = self.json(*shlex.split(result["counterexamples"][2]["replay"])[1:], status=1)["properties"][0]
         self.assertEqual(replayed["counterexamples"], result["counterexamples"])
+
+    def test_one_bug_in_several_operators_is_one_report_with_its_pattern(self):
+        result = self.check("order", "--keep-going", "--tests", 1500, status=1)
+        self.assertEqual(len(result["counterexamples"]), 1)
+        self.assertRegex(result["counterexample"]["pattern"], r"where `(add|sub|mul)` may also be")
+        self.assertEqual(len(self.check("order minus times", "--keep-going", "--tests", 1500, status=1)["counterexamples"]), 3)
+
+    def test_without_keep_going_there_is_one_report_and_it_is_no_hang(self):
+        result = self.check("loop minus zero", "--timeout", "300ms", "--size", 200, status=1)
+        self.assertNotIn("counterexamples", result)
+        self.assertNotEqual(result["counterexample"].get("kind"), "hang")
+        self.assertLessEqual(result["counterexample"]["size"], 3)
+
+    def test_time_bounds_hangs_and_a_finding_is_printed_when_it_is_made(self):
+        start = time.monotonic()
+        process = self.start("check", "iolang", "--seed", 1, *engine("minus"), "--keep-going", "--time", "1h")
+        self.assertIn("      0 - 1\n", process.stdout)
+        process.kill()
+        # This would wait for an hour, for one case.
+        result = self.check("loop", "--timeout", "1h", "--time", "1s", status=3)
+        self.assertEqual(result["status"], "inconclusive")
+        self.assertLess(time.monotonic() - start, 300)
+
+    def test_a_smallest_program_costs_few_requests(self):
+        command = f"tee -a requests | {engine('times')[1]}"
+        self.lockstep("shrink", self.write("a.iolang", "(output 0 + 0) * 0"), "--against", command, status=1)
+        self.assertLess(len((self.folder / "requests").read_text().splitlines()), 600)
 
     def test_crashes_are_told_apart_by_their_messages(self):
         result = self.check("zero deep", "--keep-going", "--tests", 1500, "--shrink-time", "3s", status=1)

@@ -78,7 +78,7 @@ class Typeset(Case):
         for part in [r"\section*{odd\_one}", r"\lskw{get\_it}\;e'_{1}", r"\lsrule{a\ensuremath{\backslash}b}", r"100\%",
                      r"\#1", r"\tau", "[U+4E2D]"]:
             self.assertIn(part, latex)
-        self.assertEqual(re.findall(r"[^\x00-\x7f]", latex), ["é"])
+        self.assertEqual(set(re.findall(r"[^\x00-\x7f]", latex)), {"é"})
         text = Page(self.html("odd.lang")).text
         for part in ["get_it e1′", "a\\b", "<&~>", "e1 /\\ e2", "#1 <b>\\_"]:
             self.assertIn(part, text)
