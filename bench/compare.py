@@ -228,6 +228,6 @@ if __name__ == "__main__":
     parts = {"": [throughput, theorems_and_definitions, generation, evaluation, jobs], "scale": [scale], "depth": [depth],
              "redex": [redex], "relations": [relations], "generation": [generation], "holes": [holes]}
     if " ".join(sys.argv[1:]) not in parts:
-        sys.exit("usage: bench/run [scale | depth | redex | relations]")
+        sys.exit(f"usage: bench/run [{' | '.join(filter(None, parts))}]")
     for part in parts[" ".join(sys.argv[1:])]:
         part()
