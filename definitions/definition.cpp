@@ -120,7 +120,7 @@ void add_engines(const std::shared_ptr<Relations>& relations, Language& language
       dialect.entries(Section::theorems).empty() && dialect.entries(Section::semantics).empty())
 
     dialect.document.place.fail(
-        "the language has nothing to run: give it `reduction` rules, a `denotation`, or both");
+        "the language has nothing to run: give it `reduction` rules, a `denotation`, or both; or a `relation`");
 }
 
 void add_claims(const std::shared_ptr<Relations>& relations, Language& language) {

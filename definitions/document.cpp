@@ -398,7 +398,12 @@ std::string Line::name() const {
   return has_names(section) && word.find('(') == std::string_view::npos ? std::string(word) : "";
 }
 
-Span Line::body() const { return name().empty() || bar.source ? span : first_word(span).second; }
+Span Line::body() const {
+  const std::string own = name();
+  if (section == Section::helpers && (own.starts_with('[') || own.starts_with('{')) && own.ends_with(','))
+    span.fail("a function is written `name(…) = …`, and a rule starts with its name");
+  return own.empty() || bar.source ? span : first_word(span).second;
+}
 
 std::string Line::key() const {
   if (section == Section::judgment)

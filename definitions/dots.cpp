@@ -103,6 +103,11 @@ class Indexer {
             (is_last_index(one->cursor) && other->cursor == '1' && !may_differ));
   }
 
+  /// Whether they are the first and the last index, by themselves: `π 1 e1, ..., π n en`.
+  bool counts(const Token& left, const Token& right) const {
+    return !is_grammar_ && left.text == "1" && (right.text == "n" || right.text == "m");
+  }
+
   /// The length of the longest phrase that ends before `left` and starts at `right`, but for its indices.
   std::size_t longest_item(std::size_t left, std::size_t right, bool may_differ) const {
     const auto is_item = [&](std::size_t length) {
@@ -112,7 +117,9 @@ class Indexer {
         const Token& own = tokens_[left - length + i];
         const bool is_varying = vary(own, tokens_[right + i], may_differ);
         depth += nesting_of(own);
-        if (depth < 0 || is_plain_dots(own) || (!is_varying && own.text != tokens_[right + i].text))
+        if (depth < 0 || is_plain_dots(own) ||
+            (!is_varying && own.text != tokens_[right + i].text &&
+             (may_differ || !counts(own, tokens_[right + i]))))
           return false;
         varies = varies || is_varying;
       }
@@ -194,6 +201,10 @@ class Indexer {
               Phrase::unquoted({Token::Kind::symbol, separator}).value_or(separator), is_outer ? 'y' : 'x', 0};
     for (std::size_t i = 0; i < length; ++i) {
       if (!is_split) indexing_.twins[left[i].offset] = right[i];
+      if (counts(left[i], right[i])) {
+        left[i].kind = Token::Kind::word;
+        respell(left[i], fmt::format("#{}{}", dots.cursor, right[i].text));
+      }
       if (!vary(left[i], right[i], is_split)) continue;
       const Member one = *with_index(left[i]);
       const Member other = *with_index(right[i]);
@@ -285,6 +296,10 @@ std::string as_written(std::string_view text, char last, bool is_right) {
     text.remove_prefix(word.size());
     const auto* own =
         std::ranges::find_if(subscripts, [&](const auto& each) { return word.ends_with(each.second); });
+    if (word.size() == 3 && word[0] == '#') {
+      made += is_right ? last : '1';
+      continue;
+    }
     if (own == subscripts.end()) {
       made += word.substr(word.starts_with('#') ? 1 : 0);
       continue;
@@ -347,6 +362,7 @@ class Unroller {
 
   std::string word(std::size_t at) const {
     const std::string_view text = phrase_[at].text;
+    if (text.starts_with('#') && text.size() == 3) return std::to_string(positions_.at(text[1]));
     if (text.starts_with('#') && lengths_.contains(text.back()))
       return std::to_string(lengths_.at(text.back()));
     const std::optional<Member> own = indexing_.member(text);

@@ -17,21 +17,29 @@ bool is_among(std::string_view brackets, const Token& token) {
   return token.text.size() == 1 && brackets.find(token.text[0]) != std::string_view::npos;
 }
 
-bool opens(const Token& token) { return token.is_bracket ? token.text == "<" : is_among(openers, token); }
-bool closes(const Token& token) { return token.is_bracket ? token.text == ">" : is_among(closers, token); }
+bool opens(const Token& token) {
+  return token.is_bracket ? token.text == "<" || token.text == "⟨" : is_among(openers, token);
+}
+bool closes(const Token& token) {
+  return token.is_bracket ? token.text == ">" || token.text == "⟩" : is_among(closers, token);
+}
 
-void pair_angles(std::vector<Token>& tokens) {
+/// `⟨…⟩` are brackets where they pair up, and so are `<…>` if the language `has_angles` and they touch what is
+/// inside.
+void pair_angles(std::vector<Token>& tokens, bool has_angles) {
   std::vector<Token*> open;
+  const auto is_in = [&](std::string_view opener) { return !open.empty() && open.back()->text == opener; };
   for (std::size_t i = 0; i < tokens.size(); ++i) {
     Token& token = tokens[i];
-    const auto is_in_angles = [&] { return !open.empty() && open.back()->text == "<"; };
-    if (opens(token) || (token.text == "<" && i + 1 < tokens.size() && tokens[i + 1].offset == token.end)) {
+    if (opens(token) || token.text == "⟨" ||
+        (has_angles && token.text == "<" && i + 1 < tokens.size() && tokens[i + 1].offset == token.end)) {
       open.push_back(&token);
-    } else if (token.text == ">" && is_in_angles() && tokens[i - 1].end == token.offset) {
+    } else if ((token.text == "⟩" && is_in("⟨")) ||
+               (token.text == ">" && is_in("<") && tokens[i - 1].end == token.offset)) {
       token.is_bracket = open.back()->is_bracket = true;
       open.pop_back();
     } else if (closes(token) || token.text == "and" || token.text == "==>" || token.text == "-->") {
-      while (is_in_angles()) open.pop_back();
+      while (is_in("<") || is_in("⟨")) open.pop_back();
       if (closes(token)) open.pop_back();
     }
   }
@@ -145,7 +153,8 @@ Phrase::Phrase(const Span& span, const Lexer::Symbols& more, bool is_respelled) 
     }
   });
   require_matching_brackets(span, tokens_);
-  if (std::ranges::count(more, angles) > 0) pair_angles(tokens_);
+  const bool has_angles = std::ranges::count(more, angles) > 0;
+  if (has_angles || std::ranges::count(more, "⟨") > 0) pair_angles(tokens_, has_angles);
   *this = from(0);
 }
 

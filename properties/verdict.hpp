@@ -42,7 +42,8 @@ struct Verdict {
   /// Of a theorem that has premises: whether they were met. That is `trivial` if their derivation has one rule,
   /// or gives back just what it was given.
   enum class Premises : std::uint8_t { none, trivial, met } premises = Premises::none;
-  std::string ran{};  // what an outside engine says that it really ran
+  std::string ran{};          // what an outside engine says that it really ran
+  bool is_outlasted = false;  // the first engine ended, and a further semantics did not
 
   static Verdict holds_if(bool condition, std::string otherwise) {
     return condition ? Verdict() : failure(std::move(otherwise));

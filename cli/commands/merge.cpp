@@ -87,6 +87,7 @@ void add(Result& whole, const Result& part) {
   for (const auto& [probe, hits] : part.coverage) whole.coverage[probe] += hits;
   std::erase_if(whole.absent,
                 [&](const std::string& form) { return std::ranges::count(part.absent, form) == 0; });
+  if (whole.unending.empty()) whole.unending = part.unending;
   whole.repeats += part.repeats;
   std::vector<Counterexample> all = whole.counterexamples();
   std::ranges::copy(part.counterexamples(), std::back_inserter(all));

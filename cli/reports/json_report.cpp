@@ -159,6 +159,7 @@ Json json_of(const Result& result) {
   if (result.cut_short) json["cut_short"] = true;
   if (!result.note.empty()) json["note"] = result.note;
   if (!result.absent.empty()) json["absent"] = result.absent;
+  if (!result.unending.empty()) json["unending"] = result.unending;
   if (!result.caveat().empty()) json["caveat"] = result.caveat();
   json["statement"] = result.statement;
   json["statistics"] = counts;
@@ -182,6 +183,7 @@ Result result_of(const ParsedJson& json) {
   for (const auto& [name, count] : Statistics::counts())
     result.statistics.*count = counts.value(name, std::uint64_t{0});
   result.absent = json.value("absent", std::vector<std::string>());
+  result.unending = json.value("unending", "");
   result.statistics.sizes = counts.at("sizes");
   result.statistics.ticks = counts.at("ticks");
   if (json.contains("counterexample")) {

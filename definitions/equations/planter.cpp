@@ -268,11 +268,16 @@ const Repertoire& Planter::repertoire_of(Bed& bed) const {
   return made;
 }
 
-std::optional<Program> Planter::operator()(Random& random, int size) const {
+std::optional<Program> Planter::operator()(Random& random, int size, bool insists) const {
   Bed& bed = beds_[random.below(beds_.size())];
   const Repertoire& repertoire = repertoire_of(bed);
   Habits habits(random, repertoire);
   habits.wide = false;
+  const auto is_marker = [&](const Repertoire::Way& way) { return way.row->op == bed.marker->row().op; };
+  if (insists && bed.marker) {
+    const auto way = std::ranges::find_if(repertoire.ways, is_marker);
+    if (way != repertoire.ways.end()) habits.focus = &*way;
+  }
   Program program;
   try {
     program.term = TermBuilder(repertoire, habits, random, unifier_)

@@ -16,7 +16,8 @@ class Planter {
   Planter(const Equation& equation, const Language& language, const Population& population);
 
   /// A program of the population, which is likely to have an instance. Nothing if this attempt has failed.
-  std::optional<Program> operator()(Random& random, int size) const;
+  /// If it `insists`, the program starts with one, where that fits.
+  std::optional<Program> operator()(Random& random, int size, bool insists) const;
 
  private:
   /// The language with one marker. With more, there would be little else in its programs.

@@ -144,15 +144,19 @@ Property::Draw draw_instances(const std::shared_ptr<const Finder>& finder, const
   const auto plain = std::make_shared<const Generator>(population, language.idioms);
   return [finder, planter, plain, &language](Random random, int size) {
     constexpr int most_attempts = 200;
-    constexpr int most_unending = 8;
+    constexpr int by_chance = 2;  // so many attempts leave it open whether an instance is made, and where
+    constexpr int most_unending = 16;
     // Every schedule is tried, and their number is exponential in the size.
     const int nodes = language.signature.abilities.spawns ? (size + 1) / 2 : (2 * size / 3) + 1;
     int unending = 0;  // the sought side may never end
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
-      const std::optional<Program> program = (*planter)(random, nodes);
+      const std::optional<Program> program =
+          (*planter)(random, nodes, attempt >= by_chance && attempt % 4 != 0);
       if (!program) continue;
       Program endless = *program;
       endless.input = endless.input.endless();
+      // Once one has not ended, less time is spent on each.
+      if (unending > 0) endless.budget.fuel /= 4;
       const auto is_good = [&](const Occurrence& occurrence) { return is_run(language, endless, occurrence); };
       if (finder->any_of(language.signature, endless, is_good) &&
           (is_observable(language, endless) || ++unending == most_unending))

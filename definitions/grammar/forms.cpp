@@ -250,7 +250,8 @@ void add_keywords(Dialect& dialect, const Form& form) {
     if (piece.kind != Operator::Piece::Kind::literal) continue;
     dialect.keywords.insert(piece.text);
     dialect.symbols.push_back(interned(piece.text));
-    if (piece.text == "<" && (form.parts.is_label || form.parts.item || !form.items.empty()))
+    const bool is_closed = form.parts.notation.front().text == "<" && form.parts.notation.back().text == ">";
+    if (piece.text == "<" && (is_closed || form.parts.is_label || form.parts.item || !form.items.empty()))
       dialect.symbols.push_back(Phrase::angles);
   }
   for (const Form& item : form.items) add_keywords(dialect, item);

@@ -30,9 +30,13 @@ std::shared_ptr<const Opened> Evaluator::opened(const Term& form) {
   return known;
 }
 
+bool Instance::is_in(std::size_t subset, const Term& term) const {
+  return evaluator_ != nullptr ? language_->is_strictly_in(subset, term) : language_->is_in(subset, term);
+}
+
 bool Instance::is_context(const Unknown& context, const Term& term) const {
   return term.is(hole().op()) || std::ranges::any_of(context.frames, [&](const patterns::Frame& frame) {
-           const auto is_value = [&](std::size_t operand) { return language_->is_in(0, term[operand]); };
+           const auto is_value = [&](std::size_t operand) { return is_in(0, term[operand]); };
            const auto has_hole = [](const Term& operand) { return mentions(operand, hole()); };
            return term.is(*frame.op) && std::ranges::all_of(frame.values, is_value) &&
                   std::ranges::count_if(term.operands(), has_hole) == 1 &&
@@ -54,7 +58,7 @@ bool Instance::admits(std::size_t unknown, const Term& term) const {
   const Unknown& own = unknowns_->terms[unknown];
   if (own.is(Metavariable::Kind::variable)) return term.op().role() == Role::variable;
   if (own.is(Metavariable::Kind::context) && evaluator_ != nullptr) return is_context(own, term);
-  if (own.sorts == sorts::any) return own.subset() == Shape::any || language_->is_in(own.subset(), term);
+  if (own.sorts == sorts::any) return own.subset() == Shape::any || is_in(own.subset(), term);
   const Row* row = language_->row(term.op());
   if (row == nullptr && is_atom(term) && language_->with_role(Role::variable) != nullptr)
     row = language_->row(*language_->with_role(Role::variable));
@@ -195,7 +199,7 @@ bool Instance::match_plugged(const Pattern& pattern, const Term& term, Branches&
   for (;;) {
     Vector<std::size_t> holes;
     for (const patterns::Frame& frame : unknowns_->terms[pattern.unknown()].frames) {
-      const auto is_value = [&](std::size_t operand) { return language_->is_in(0, (*inside)[operand]); };
+      const auto is_value = [&](std::size_t operand) { return is_in(0, (*inside)[operand]); };
       if (inside->is(*frame.op) && &language_->inside(*frame.op) == language_ &&
           std::ranges::all_of(frame.values, is_value))
         holes.push_back(frame.hole);

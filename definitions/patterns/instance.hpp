@@ -105,6 +105,8 @@ class Instance {
   Term build_form(const Pattern::Form& form, const Pattern& pattern);
   /// That a metavariable stands for, or that is `computed`.
   Term number(std::size_t unknown);
+  /// In an equation a variable counts as a value. A relation goes by the grammar.
+  bool is_in(std::size_t subset, const Term& term) const;
   bool is_context(const Unknown& context, const Term& term) const;
   Term build_computed(const Pattern& pattern);
   Type build(const Type& pattern);

@@ -130,7 +130,7 @@ Dialect::Dialect(const Document& text)
 }
 
 std::optional<Metavariable> Dialect::metavariable(std::string_view word) const {
-  if (word.size() == 2 && word[0] == '#') return Metavariable{Metavariable::Kind::natural};  // an index
+  if (word.size() > 1 && word[0] == '#') return Metavariable{Metavariable::Kind::natural};  // an index
   if (word.empty() || !is_name_start(first_character(word).code)) return {};
   const std::string_view stem = stem_of(word);
   if (const auto declared = metavariables.find(stem); declared != metavariables.end()) return declared->second;

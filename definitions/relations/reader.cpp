@@ -176,7 +176,10 @@ void GoalReader::need(std::size_t unknown, const Span& place) {
     place.fail(
         fmt::format("nothing determines `{}`: it is in no input of the conclusion, and in no output of an "
                     "earlier premise{}",
-                    own.name, suggestion(own.name, others)));
+                    own.name,
+                    own.is(Letter::variable) && others.empty()
+                        ? "; a binder of the result is fresh only there, so give it to a function there"
+                        : suggestion(own.name, others)));
   }
   drawn.terms.insert(unknown);
   known_.terms.insert(unknown);
@@ -332,8 +335,10 @@ Goal GoalReader::equal(const tree::Equality& equality) {
     });
     return blanks;
   };
+  // In `e = f x`, it is `x` that is missed if it is not known.
+  const bool is_named = use_ != Use::theorem && first.is_metavariable() && !second.parts.empty();
   if (!blanks_of(first).empty() || (blanks_of(second).empty() && !is_known(first) && !first.is_computed() &&
-                                    (is_known(second) || second.is_computed())))
+                                    (is_known(second) || second.is_computed() || is_named)))
     std::swap(first, second);
   if (is_concluding) {
     require(first);

@@ -6,6 +6,7 @@
 
 #include "lockstep/definitions/patterns/maps.hpp"
 #include "lockstep/support/deep.hpp"
+#include "lockstep/syntax/terms/rewrite.hpp"
 
 namespace lockstep::definitions {
 namespace {
@@ -236,12 +237,20 @@ Answers Search::solve_here(const Relation& relation, Vector<Term>& inputs, std::
 Term Search::call(const Pattern::Call& call, std::span<const Term> arguments) {
   if (call.function == nullptr)
     return cells != nullptr ? (*cells)(call.state, arguments.empty() ? Nat() : arguments[0].number()) : Term();
+  const auto is_same = [](const Term& one, const Term& other) {
+    return one.identity() == other.identity() || (one.operands().empty() && !is_atom(one) && one == other);
+  };
+  if (call.function == last_call_.function && cells == nullptr &&
+      std::ranges::equal(arguments, last_call_.arguments, is_same))
+    return last_call_.result;
   const std::size_t sampled = std::exchange(width, SIZE_MAX);
   const Answers answers = solve(*call.function, {arguments.begin(), arguments.end()}, {}, {});
   width = sampled;
   // A case with no result says only that it holds.
   if (answers.empty()) return {};
-  return answers[0].outputs.empty() ? Term::literal(abbreviated, 0) : answers[0].outputs[0];
+  last_call_.function = call.function;
+  last_call_.arguments.assign(arguments.begin(), arguments.end());
+  return last_call_.result = answers[0].outputs.empty() ? Term::literal(abbreviated, 0) : answers[0].outputs[0];
 }
 
 void Search::blame(const std::function<std::string()>& reason) {
@@ -282,6 +291,22 @@ std::vector<Derived> Search::derivation(std::span<const std::uint32_t> proofs, s
 
 std::string text_of(const Relation& relation, std::span<const Term> inputs, std::span<const Term> outputs,
                     bool is_closure) {
+  // The large part of a state that a step leaves as it is, such as the code, would crowd out the rest.
+  if (inputs.size() == 1 && outputs.size() == 1 && outputs[0] && inputs[0].is(outputs[0].op()) &&
+      inputs[0].op().arity() > 1 && inputs[0].op().binders() == 0 && !inputs[0].op().has_lists()) {
+    static const Operator elided{"elided", "…", Level::atom, "", Role::run_time};
+    constexpr std::size_t large = 10;
+    const auto without_the_same = [&](const Term& state) {
+      return map_operands(state, [&](const Term& part, std::size_t i) {
+        const bool is_same = inputs[0][i].identity() == outputs[0][i].identity();
+        return is_same && part.size() > large ? Term(elided, {}, {}) : part;
+      });
+    };
+    const std::array step{without_the_same(inputs[0]), without_the_same(outputs[0])};
+    if (relation.notation != nullptr && shown(inputs[0]).size() > 100)
+      return relation.notation->text(std::array{shown(step[0], 100)}, std::array{shown(step[1], 100)},
+                                     is_closure);
+  }
   const auto texts = [](std::span<const Term> terms) {
     std::vector<std::string> all;
     for (const Term& term : terms) all.push_back(term ? shown(term, 100) : "_");

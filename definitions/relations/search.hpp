@@ -118,6 +118,11 @@ class Search final : public Evaluator {
   Tape tape_;
   Vector<Happening> happenings_;
   Vector<Proof> proofs_;
+  struct {
+    const Relation* function = nullptr;
+    Vector<Term> arguments;
+    Term result;
+  } last_call_;  // the rules of an abstract machine may all begin with one, to fetch an instruction
 };
 
 /// The judgment in its notation, with its metavariables where no outputs are given.

@@ -13,7 +13,7 @@ namespace {
 bool holds(const Search& search, const Goal& goal, Instance& instance, std::span<const Term> inputs) {
   if (const auto* test = goal.as<Goal::Test>()) return instance.compute(test->number).value_or(0) != 0;
   if (const auto* subset = goal.as<Goal::Subset>())
-    return search.dialect.signature->is_in(subset->index, inputs[0]);
+    return search.dialect.signature->is_strictly_in(subset->index, inputs[0]);
   const auto is_it = [&](const MapSort& sort) {
     return inputs[1].is(*sort.update) || inputs[1].is(*sort.empty);
   };

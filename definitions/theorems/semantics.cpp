@@ -217,6 +217,8 @@ std::vector<Property> read_semantics(const std::shared_ptr<Relations>& system, L
          },
          own->is_search()});
     Property& property = all.emplace_back(agreement_with(name));
+    if (language.semantics.size() == 1 && !language.has_machine() && !language.has_tree())
+      property.statement = fmt::format("All results of the {} semantics for one program are the same.", name);
     property.usual_type = own->usual_type();
     property.uses_tree = !language.has_machine();
     property.probes = own->probes();

@@ -209,6 +209,7 @@ Node rule_of(const Dialect& dialect, Section section, const Phrase& whole) {
       arrow == absent && whole.find(":", whole.find("when")) == absent ? whole.find("when") : absent;
   const Phrase head = whole.between(arrow + 1, when);
   const Phrase premises = arrow != absent ? whole.until(arrow) : whole.from(when == absent ? absent : when + 1);
+  if (head.has(0, "=")) head.expected(0, "a conclusion");
   Premise conclusion = conclusion_of(dialect, section, head);
   // A relation on types may stand under `typing` too, and has no typings among its premises.
   if (conclusion.as<Typing>() == nullptr) section = Section::helpers;
@@ -403,7 +404,8 @@ Node semantics_of(const Dialect& dialect, const Line& line, const Phrase& whole)
 Printing printing_of(const Phrase& whole) {
   const std::size_t sign = whole.find_last("=");
   if (sign == absent && whole.has(0, "reserved")) return {{}, whole.from(1)};
-  if (sign == absent || sign == 0) whole.fail("a line of `print` is a form, `=`, and then quoted texts and metavariables");
+  if (sign == absent || sign == 0)
+    whole.fail("a line of `print` is a form, `=`, and then quoted texts and metavariables");
   Printing line{whole.until(sign), whole.from(sign + 1)};
   for (Phrase& text = line.text; text.size() > 1; text = text.until(text.size() - 1)) {
     const std::string_view word = text[text.size() - 1].text;

@@ -263,7 +263,7 @@ void add_relations(const Dialect& dialect, std::vector<Figure>& figures) {
   for (std::size_t i = 0; i < declarations.size(); ++i) {
     Figure& figure =
         figures.emplace_back(Figure{declarations.size() == 1 ? "Relation" : fmt::format("Relation {}", i + 1)});
-    figure.remarks.push_back(formula_of(dialect, Layout(declarations[i])));
+    figure.remarks.push_back(formula_of(dialect, declarations[i].as<tree::Declaration>()->notation));
     for (std::size_t k = 0; k < entries.size(); ++k) {
       if (GoalReader(*system, GoalReader::Use::rule).conclusion(entries[k]).relation == &system->all[i])
         figure.rules.push_back(all.rules[k]);

@@ -441,8 +441,10 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
   std::ranges::copy_if(ways, std::back_inserter(awaiting), needs_variable);
   std::ranges::copy_if(ways, std::back_inserter(situated), [&](const Way& way) {
     const Type& whole = way.rule->conclusion;
-    return language.judgment != nullptr && language.judgments.empty() && whole.arity() == 2 &&
-           whole[1].arity() > 0 && whole[1].former()->sort != 0;
+    if (language.judgment == nullptr || !language.judgments.empty() || whole.arity() != 2) return false;
+    const auto is_flag = [](const Type& part) { return !part.is_variable() && part.former()->sort != 0; };
+    return way.row->op->arity() > 0 ? whole[1].arity() > 0 && is_flag(whole[1])
+                                    : is_flag(whole[0]) && std::ranges::any_of(whole[0].arguments(), is_flag);
   });
   find_binders();
   find_statements();

@@ -102,7 +102,8 @@ struct Repertoire {
   std::vector<Way> ways;
   std::vector<Way> variables;
   std::vector<Way> awaiting;  // each needs a term of a type that has no closed ones, and so is no move
-  std::vector<Way> situated;  // each applies only at some index of the judgment, as `yield` does in a generator
+  std::vector<Way>
+      situated;  // each applies only in some places, as `yield` does in a generator, and `break` in a loop
   std::vector<Way> compound_constants;  // such as `cons`, which are there to be applied
   std::vector<Way> lets;                // the language's own
   Way function;

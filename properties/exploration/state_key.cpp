@@ -19,8 +19,8 @@ void mix(Digest& digest, std::uint64_t word) {
 }
 
 void mix(Digest& digest, const Digest& part) {
+  digest[1] ^= part[1];
   mix(digest, part[0]);
-  mix(digest, part[1]);
 }
 
 class Hasher {

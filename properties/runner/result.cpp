@@ -36,7 +36,8 @@ const std::vector<std::pair<const char*, std::uint64_t Statistics::*>>& Statisti
       {"parameters_used", &Statistics::parameters_used},
       {"dropped", &Statistics::dropped},
       {"premises_met", &Statistics::premises_met},
-      {"premises_met_trivially", &Statistics::premises_met_trivially}};
+      {"premises_met_trivially", &Statistics::premises_met_trivially},
+      {"outlasted", &Statistics::outlasted}};
   return all;
 }
 
@@ -55,6 +56,7 @@ void Statistics::record(const Verdict& verdict, std::size_t size) {
   }
   count(premises_met, verdict.premises != Verdict::Premises::none);
   count(premises_met_trivially, verdict.premises == Verdict::Premises::trivial);
+  count(outlasted, verdict.is_outlasted);
   total_size += size;
   total_ticks += verdict.ticks;
   tally(sizes, size);
@@ -117,8 +119,11 @@ std::string Result::caveat() const {
   if (const std::uint64_t met = statistics.premises_met; met > 0 && !counterexample)
     parts.push_back(fmt::format("{:.0f}% met the premises, {:.0f}% not trivially", 100 * statistics.mean(met),
                                 100 * statistics.mean(met - statistics.premises_met_trivially)));
+  if (statistics.outlasted > 0 && !counterexample)
+    parts.push_back(fmt::format("it did not end on {} where the first engine did{}",
+                                plural(statistics.outlasted, "program"),
+                                unending.empty() ? "" : ", such as `" + unending + "`"));
   if (statistics.dropped > 0)
-
     parts.push_back(plural(statistics.dropped, "more program") + " met the type checker's limit");
   return fmt::to_string(fmt::join(parts, "; "));
 }
@@ -129,8 +134,8 @@ Result::Status Result::status() const {
   const std::uint64_t excused = exhaustive ? statistics.vacuous : 0;
   const bool meaningful =
       statistics.tests > excused && 2 * (statistics.inconclusive() - excused) <= statistics.tests - excused;
-  return meaningful && !cut_short && absent.empty() && 10 * statistics.dropped <= statistics.tests
-
+  return meaningful && !cut_short && absent.empty() && 10 * statistics.dropped <= statistics.tests &&
+                 20 * statistics.outlasted <= statistics.tests
              ? Status::passed
              : Status::inconclusive;
 }

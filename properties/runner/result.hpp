@@ -29,6 +29,7 @@ struct Statistics {
   Histogram ticks{};
   std::uint64_t premises_met = 0;  // of a theorem; see `Verdict::premises`
   std::uint64_t premises_met_trivially = 0;
+  std::uint64_t outlasted = 0;  // see `Verdict::is_outlasted`
 
   /// Every count above, with its name in reports.
   static const std::vector<std::pair<const char*, std::uint64_t Statistics::*>>& counts();
@@ -104,6 +105,7 @@ struct Result {
   };
   std::vector<Known> known{};
   std::vector<std::string> absent{};  // the forms that no case had, and for which no program could be found
+  std::string unending{};             // a small program of those that `statistics.outlasted` counts
 
   /// The first and the further ones.
   std::vector<Counterexample> counterexamples() const;

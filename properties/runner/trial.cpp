@@ -4,6 +4,7 @@
 
 #include "lockstep/properties/search/blame.hpp"
 #include "lockstep/support/deep.hpp"
+#include "lockstep/syntax/notation/printer.hpp"
 #include "lockstep/syntax/notation/source.hpp"
 
 namespace lockstep {
@@ -254,6 +255,20 @@ Counterexample Trial::counterexample(std::uint64_t index, const Verdict& first,
   return found;
 }
 
+// The smallest of the first cases on which a further semantics does not end.
+std::string Trial::unending(std::uint64_t tests) const {
+  constexpr std::uint64_t most_cases = 500;
+  Cases cases(subject_, plan_);
+  std::vector<Program> programs;
+  for (std::uint64_t i = 0; i < std::min(tests, most_cases); ++i) {
+    if (const auto own = cases.at(i); own && !own->wasted) programs.push_back(own->program);
+  }
+  std::ranges::stable_sort(programs, {}, [](const Program& own) { return own.term.size(); });
+  const auto found =
+      std::ranges::find_if(programs, [&](const Program& own) { return judge(subject_, own).is_outlasted; });
+  return found == programs.end() ? "" : sketch(found->term);
+}
+
 Result Trial::result(const Statistics& statistics, const Probe::Hits& hits, bool has_failed) const {
   Result result{subject_.name, subject_.statement, statistics.tests, statistics};
   if (subject_.language == nullptr) return result;
@@ -261,6 +276,7 @@ Result Trial::result(const Statistics& statistics, const Probe::Hits& hits, bool
   const std::vector<std::string>& only = cases_->population().only;
   for (const Probe& probe : probes_of(*subject_.language, *subject_.property, only))
     result.coverage[probe.name()] = hits[probe.index()];
+  if (!has_failed && statistics.outlasted > 0) result.unending = unending(statistics.tests);
   if (has_failed || subject_.property->draws || subject_.property->domain != Domain::well_typed) return result;
   std::vector<const Row*> unseen = subject_.language->signature.all_rows();
   std::erase_if(unseen, [&](const Row* row) {

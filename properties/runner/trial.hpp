@@ -84,6 +84,7 @@ class Trial {
   KnownBugs& known() { return known_; }
 
  private:
+  std::string unending(std::uint64_t tests) const;
   std::vector<Program> on_each_tape(const Cases::Case& next) const;
   Verdict test(Cases::Case& next) const;
   std::vector<Cases::Case> announce(const Batch& batch);

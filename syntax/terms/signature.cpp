@@ -197,18 +197,21 @@ bool has_annotations(const Term& term, std::span<const Type> patterns) {
   return true;
 }
 
-bool Signature::has_shape(const Shape& shape, const Term& term) const {
-  if (shape.op == nullptr) return shape.subset == Shape::any || deep([&] { return is_in(shape.subset, term); });
+bool Signature::has_shape(const Shape& shape, const Term& term, bool variables_are_values) const {
+  if (shape.op == nullptr)
+    return shape.subset == Shape::any || deep([&] { return is_in(shape.subset, term, variables_are_values); });
   if (shape.op->role() == Role::variable) return term.op().role() == Role::variable;
   return term.is(*shape.op) && (!shape.number || *shape.number == term.number()) &&
          has_annotations(term, shape.annotations) &&
-         std::ranges::equal(shape.operands, term.operands(),
-                            [&](const Shape& part, const Term& operand) { return has_shape(part, operand); });
+         std::ranges::equal(shape.operands, term.operands(), [&](const Shape& part, const Term& operand) {
+           return has_shape(part, operand, variables_are_values);
+         });
 }
 
-bool Signature::is_in(std::size_t subset, const Term& term) const {
-  return (subset == 0 && term.op().role() == Role::variable) ||
-         std::ranges::any_of(subsets[subset], [&](const Shape& shape) { return has_shape(shape, term); });
+bool Signature::is_in(std::size_t subset, const Term& term, bool variables_are_values) const {
+  return (variables_are_values && subset == 0 && term.op().role() == Role::variable) ||
+         std::ranges::any_of(subsets[subset],
+                             [&](const Shape& shape) { return has_shape(shape, term, variables_are_values); });
 }
 
 bool Signature::is_sorted(const Term& term, TermSort sort) const {

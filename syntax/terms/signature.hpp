@@ -155,7 +155,9 @@ class Signature {
            (!program || program->is_plain());
   }
   /// Whether the term is of one of the `subsets`. A variable counts as a value.
-  bool is_in(std::size_t subset, const Term& term) const;
+  bool is_in(std::size_t subset, const Term& term) const { return is_in(subset, term, true); }
+  /// The same by the grammar alone, as relations ask it.
+  bool is_strictly_in(std::size_t subset, const Term& term) const { return is_in(subset, term, false); }
 
   bool has_sorts() const { return sort_names.size() > 1 + label_sorts; }
   /// Internal: whether a form or a type has a list.
@@ -221,7 +223,8 @@ class Signature {
   std::uint32_t judgments_under(std::size_t root) const;
 
  private:
-  bool has_shape(const Shape& shape, const Term& term) const;
+  bool is_in(std::size_t subset, const Term& term, bool variables_are_values) const;
+  bool has_shape(const Shape& shape, const Term& term, bool variables_are_values) const;
   bool has_sorted_parts(const Row& own, const Term& term) const;
 
   std::string name_;

@@ -153,6 +153,16 @@ class Queries(Relations):
             term = f"if {term} then true else false"
         self.assertEqual(self.results(ARITH, f"{term} => v", "--fuel", 50), [{"v": "false"}])
 
+    def test_a_variable_is_a_value_only_if_the_grammar_says_so(self):
+        text = "e ::= x | n | λx. e | (e, e)\nv ::= n | λx. e | (v, v)\nrelation  e => v  gives v\n  value  v => v\n"
+        self.assertEqual(self.results(self.child(text, None), "(0, y) => v", status=1), [])
+        self.assertEqual(self.results(self.child(text.replace("v ::=", "v ::= x |"), None), "(0, y) => v"), [{"v": "(0, y)"}])
+
+    def test_angles_are_brackets_and_an_index_may_stand_alone_in_dots(self):
+        path = self.child("e ::= n | ⟨e, e⟩ | <e, e> | π n e | [e1, ..., en]\nhelpers\n  f(⟨e1, e2⟩) = e1\n  f(<e1, e2>) = e2\n"
+                          "  f([e1, ..., en]) = [π 1 f(e1), ..., π n f(en)]\nrelation  e => e'  gives e'\n  r  e => f(e)\n", None)
+        self.assertEqual(self.results(path, "[⟨5, 6⟩, <7, 8>] => e"), [{"e": "[π 1 5, π 2 8]"}])
+
     def test_maps(self):
         self.assertEqual(self.results(IMP, "<Y := 1; X := Y + Z; Y := 3, {}> => M"), [{"M": "{}[X := 1][Y := 3]"}])
         self.assertEqual(self.results(IMP, "{}[X := 0] = {} and X in {}[X := 0] and Y not in {}[X := 0]"), [{}])
@@ -281,6 +291,16 @@ class Semantics(Relations):
         self.lockstep("check", path, *FEW)
         self.assertEqual(self.result(f"{path}/agreement-flipped", "--fault", "lossy", status=1)["counterexample"]["source"],
                          "1 + 0")
+
+    def test_one_that_does_not_end_where_the_machine_does_has_not_passed(self):
+        path = self.child("relation  e => n  gives n\n  spin  e + 0 => n ==> e => n\nsemantics spin  for e  gives n  when e => n")
+        found = self.json("check", f"{path}/agreement-spin", "--seed", 1, "--tests", 30, status=3)["properties"][0]
+        self.assertRegex(found["caveat"], r"did not end on \d+ programs where the first engine did, such as `0`")
+
+    def test_a_trace_leaves_out_the_code_that_a_step_keeps(self):
+        trace = self.lockstep("run", "-", "--lang", OTHERS / "vm.lang", "--trace", "--engine", "vm",
+                              stdin="X := 2; while 1 <= X do (print X; X := X - 1)").stdout
+        self.assertIn("⟨…, 1, ε, {}⟩ ~> ⟨…, 2, 2 :: ε, {}⟩", trace)
 
 
 if __name__ == "__main__":

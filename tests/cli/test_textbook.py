@@ -1,4 +1,6 @@
 """Languages as textbooks write them, which differ in kind from the shipped ones."""
+import statistics
+
 from harness import ROOT, Case, main
 
 ARITH = """language arith
@@ -116,13 +118,11 @@ class Textbook(Case):
                 self.assertGreater(progress["coverage"]["rule nonzero"], 1.5 * progress["coverage"]["rule zero"])
                 self.assertGreater(progress["mean_ticks"], 15)
                 self.assertLess(progress["inconclusive"], 100)
-                # A few long loops make most of the count, so the ratio needs more cases than the means do.
-                # Only the first 2,048 of a run are all random.
+                # One long run can make most of a count, so this takes the median. Only the first 2,048 cases are all random.
                 runs = [self.json("check", self.write("loops.lang", text + "claim progress\n"), "--seed", seed, "--tests", 2_000)
-                        for seed in range(1, 6)]
-                nonzero, zero = (sum(run["properties"][0]["coverage"][rule] for run in runs)
-                                 for rule in ("rule nonzero", "rule zero"))
-                self.assertGreater(nonzero, 3 * zero)
+                        for seed in range(1, 12)]
+                counts = [run["properties"][0]["coverage"] for run in runs]
+                self.assertGreater(statistics.median(own["rule nonzero"] / own["rule zero"] for own in counts), 3)
 
     def test_a_value_may_depend_on_its_type(self):
         self.check(CASTS)

@@ -221,9 +221,19 @@ Term TermBuilder::by_provider(const Aim& aim) {
 }
 
 Term TermBuilder::by_situated_rule(const Aim& aim) {
-  const Way& way = random_.pick(repertoire_->situated);
-  const bool is_there = unifier_.former(unifier_.argument(aim.judgment, 1)) == way.rule->conclusion[1].former();
-  return is_there && aim.size >= 0 && random_.percent(chance::situated_rule)
+  const auto is_there = [&](const Way& way) {
+    const std::size_t part = way.row->op->arity() > 0 ? 1 : 0;
+    return unifier_.former(unifier_.argument(aim.judgment, part)) == way.rule->conclusion[part].former() &&
+           (part == 1 || aim.size <= 3);
+  };
+  const Way* chosen = nullptr;
+  std::size_t seen = 0;
+  for (const Way& way : repertoire_->situated) {
+    if (is_there(way) && random_.below(++seen) == 0) chosen = &way;
+  }
+  if (chosen == nullptr) return {};
+  const Way& way = *chosen;
+  return aim.size >= 0 && random_.percent(chance::situated_rule)
              ? attempt([&] { return by_rule(way, aim.size < 2 ? aim : aim.sized(std::max(aim.size, 5))); })
              : Term();
 }
