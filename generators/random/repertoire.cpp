@@ -159,8 +159,9 @@ void Repertoire::sort(const Way& way) {
   const bool is_compound_constant = op.arity() == 0 && is_arrow(type_in(rule.conclusion));
   if (is_compound_constant) compound_constants.push_back(way);
 
-  const unsigned of_any_type =
-      signature->has_sorts() && op.arity() > 1 && op.binders() > 0 ? weight::sequencing : weight::of_any_type;
+  unsigned of_any_type = weight::of_any_type;
+  if (signature->has_sorts() && op.arity() > 1 && op.has_lists()) of_any_type = weight::call;
+  if (signature->has_sorts() && op.arity() > 1 && op.binders() > 0) of_any_type = weight::sequencing;
   const unsigned other = given == nullptr ? of_any_type : weight::of_one_type;
   for (Rules& own : by_former) {
     const bool is_of_another_sort = signature->has_sorts() && own.former != nullptr &&

@@ -57,6 +57,7 @@ Term TermBuilder::long_statement(const Aim& aim) {
     };
     if (Term made = attempt([&] { return let(aim, parts); })) return made;
   }
+  if (Term made = random_.percent(chance::long_expression) ? expression_statement(aim) : Term()) return made;
   return by_some_move(aim);
 }
 

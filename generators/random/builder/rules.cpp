@@ -86,6 +86,11 @@ std::size_t TermBuilder::plan_operands(const Opened& opened, std::span<Part> par
     const bool roomy = row.op->bound_in(i) > 0 || row.op->list(i) != nullptr ||
                        (former != nullptr && former->form == TypeFormer::Form::arrow);
     parts[i] = {judgment, static_cast<int>(1 + (dice % 6)) * (roomy ? 3 : 1)};
+    // A function of a list of parameters needs more room than its arguments do.
+    if (row.op->has_lists() && row.op->list(i) == nullptr && former != nullptr &&
+        std::ranges::any_of(repertoire_->of(former).introductions,
+                            [](const Way& way) { return way.row->op->spread().has_value(); }))
+      parts[i].share = 8 * static_cast<int>(1 + (dice % 6));
     const Operator* item = row.op->list(i);
     if (item != nullptr
             ? item->arity() == 1
@@ -126,8 +131,10 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
     if (operands[i]) continue;
     const int size = std::min(
         aim.size - 1, i == last && !in_order ? left : (aim.size - 1) * parts[i].share / std::max(total, 1));
-    const Aim own{parts[i].judgment, size, aim.repeats, i == last ? aim.must_use_from : nothing,
-                  opened.way.row->operand_sort(i)};
+    // A list of binders takes no room, but the room of its scope decides how long it may be.
+    const bool is_of_binders = parts[i].share == 0 && opened.way.row->op->list(i) != nullptr;
+    const Aim own{parts[i].judgment, is_of_binders ? aim.size / 3 : size, aim.repeats,
+                  i == last ? aim.must_use_from : nothing, opened.way.row->operand_sort(i)};
     if (repertoire_->counts_uses && opened.way.rule->premises[i].is_likewise) {
       operands[i] = likewise(branch, own,
                              [&](const Aim& same) { return plain_operand(opened, i, same, maker, binders); });
