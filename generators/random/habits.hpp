@@ -68,11 +68,14 @@ inline constexpr int keep_partial = 25;       // a partial application is named
 inline constexpr int use_twice = 60;  // then: what it remembers from its first use shows only in the second
 inline constexpr int finish = 80;     // a variable is taken apart straight to the goal's type
 inline constexpr int detour = 6;      // a variable is computed, so that the frame around it is entered
-inline constexpr int self_reference = 30;   // what goes into a thing mentions that thing, which ties knots
-inline constexpr int owed_rule = 25;        // a rule is tried again where its side condition may now hold
-inline constexpr int situated_rule = 35;    // a rule is used where it may be, if that is only in some places
-inline constexpr int made_up_place = 2;     // a thing is made just to assign to a part of it
-inline constexpr int shown_result = 60;     // of an expression that is a statement
+inline constexpr int self_reference = 30;  // what goes into a thing mentions that thing, which ties knots
+inline constexpr int owed_rule = 25;       // a rule is tried again where its side condition may now hold
+inline constexpr int situated_rule = 35;   // a rule is used where it may be, if that is only in some places
+inline constexpr int delimited_use =
+    25;  // a function or the like is used under a rule that changes the indices
+inline constexpr int loop_on_input = 12;  // the tape decides when a loop ends, so its parameter may be anything
+inline constexpr int made_up_place = 2;   // a thing is made just to assign to a part of it
+inline constexpr int shown_result = 60;   // of an expression that is a statement
 inline constexpr int long_expression = 15;  // a long statement is one expression, which has room for functions
 inline constexpr int early_declaration =
     65;  // a long statement starts with one, while few variables are in scope

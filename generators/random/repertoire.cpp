@@ -447,6 +447,14 @@ Repertoire::Repertoire(const Signature& language, const std::vector<Idiom>& idio
     return way.row->op->arity() > 0 ? whole[1].arity() > 0 && is_flag(whole[1])
                                     : is_flag(whole[0]) && std::ranges::any_of(whole[0].arguments(), is_flag);
   });
+  std::ranges::copy_if(ways, std::back_inserter(delimiters), [&](const Way& way) {
+    const TypingRule& rule = *way.rule;
+    if (language.judgment == nullptr || !language.judgments.empty() || rule.premises.empty()) return false;
+    const TypingRule::Premise& first = rule.premises[0];
+    return first.type && first.assumptions.empty() && first.type != rule.conclusion &&
+           !way.row->op->has_lists() && type_in(first.type).is_variable() &&
+           type_in(first.type) == type_in(rule.conclusion);
+  });
   find_binders();
   find_statements();
   // `fix e`, for just any e, mostly diverges. It is left to the tactics.

@@ -117,6 +117,7 @@ struct Repertoire {
   std::vector<const TypeFormer*> compound;    // the other formers that do
   std::vector<const TypeFormer*> parameters;  // atoms with none, which only a variable can have
   std::vector<std::vector<Way>> descents;     // by sort of terms, the rules whose operands are all of others
+  std::vector<Way> delimiters;  // each gives its first operand other indices and keeps its type, as `try` does
   Sorts statements = 0;    // the sorts whose terms are put in sequence, unless `Abilities::loops` knows them
   Sort program_types = 0;  // the sort of the types of programs
   std::size_t features = 0;

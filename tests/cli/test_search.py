@@ -46,21 +46,12 @@ class Learning(Case):
             self.lockstep("check", language, "--seed", 1, "--tests", 7_000, "--against", shlex.join([LOCKSTEP, "serve", *define]))
 
     def test_bugs_of_outside_engines_that_need_several_things_at_once(self):
-        swap = self.write("swap/threads.lang", (ROOT / "languages/threads.lang").read_text().split("\nfault ")[0] + """
-e += swap(e, e, e)
-K += swap(e, e, K) | swap(e, K, v) | swap(K, v, v)
-typing     swap  e1 : ref nat and e2 : nat and e3 : nat ==> swap(e1, e2, e3) : nat
-reduction  swap  swap(l, m, n) --> 1   1 tick, H(l) := n
-denotation [[swap(e1, e2, e3)]] = Err unused
-""")
-        relay = [sys.executable, str(HERE / "relay_engine.py")]
-        for language, engine in (("exc", [*relay, "handler", LOCKSTEP, "serve"]),
-                                 ("threads", [*relay, "cas", LOCKSTEP, "serve", "--define", str(swap)]),
-                                 ("iolang", [sys.executable, str(HERE / "field_engine.py"), "tail"])):
+        for language, engine, bug in (("exc", "effects", "handler"), ("threads", "effects", "cas"), ("iolang", "field", "tail")):
             with self.subTest(language):
-                report = self.json("check", language, "--seed", 1, "--tests", 20_000, "--shrink-time", "1s",
-                                   "--against", shlex.join(engine), status=1)
-                self.assertNotIn("kind", report["properties"][0]["counterexample"])
+                words = ["check", language, "--seed", 1, "--shrink-time", "1s", "--against"]
+                correct = shlex.join([sys.executable, str(HERE / f"{engine}_engine.py")])
+                self.lockstep(*words, correct, "--tests", 1_000)
+                self.lockstep(*words, f"{correct} {bug}", "--tests", 20_000, status=1)
 
     def test_a_pass_names_the_typing_rule_that_was_hardly_needed(self):
         report = self.json("check", "fsub/progress", "--seed", 1, "--tests", 1_000)

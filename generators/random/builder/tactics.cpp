@@ -203,8 +203,38 @@ Term TermBuilder::counted_loop(const Aim& aim, unsigned rounds) {
   return by_rule(repertoire_->application, aim, {parts, 0});
 }
 
-// That, perhaps with an accumulator; or a countdown that is named and called often.
+// (rec f x = if input then f a else b) c, where a and b use x
+Term TermBuilder::loop_on_input(const Aim& aim) {
+  const Abilities& abilities = signature().abilities;
+  const Way input = repertoire_->way_of(signature().with_role(Role::input));
+  const auto again = [&](std::size_t operand, const Aim& part) {
+    return operand == 0 ? variable(1, part.judgment).term : make(part.sized(std::max(aim.size / 3, 4)));
+  };
+  const auto branches = [&](std::size_t operand, const Aim& part) {
+    if (operand == 0)
+      return condition(part, [&](std::size_t /*operand*/, const Aim& n) { return by_rule(input, n); });
+    variables_.at(0).ask_for_uses(1);
+    const Aim own{part.judgment, aim.size / 3, 4 * aim.repeats, depth() - 1, part.sort};
+    if (operand == abilities.on_zero) return make(own);
+    variables_.at(1).may_use = 1;
+    return by_rule(repertoire_->application, own, {again, 1});
+  };
+  const auto body = [&](std::size_t /*operand*/, const Aim& part) {
+    variables_.at(1).must_use = variables_.at(1).may_use = 0;
+    return by_rule(repertoire_->way_of(abilities.test), part, branches);
+  };
+  const auto call = [&](std::size_t operand, const Aim& part) {
+    if (operand == 0) return recursive_function(part, body);
+    if (random_.percent(60)) unifier_.unify(type_in(part.judgment), any_type(100, 1));
+    return make(part.sized(3));
+  };
+  return input ? by_rule(repertoire_->application, aim, {call, 0}) : Term();
+}
+
+// A countdown, perhaps with an accumulator, or named and called often; or a loop on the input.
 Term TermBuilder::loop(const Aim& aim) {
+  if (Term made = random_.percent(chance::loop_on_input) ? attempt([&] { return loop_on_input(aim); }) : Term())
+    return made;
   if (random_.percent(20)) {
     Node result = Unifier::none;
     return let(aim, [&](std::size_t operand, const Aim& part) {

@@ -221,6 +221,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Head use_of(std::uint32_t index, Node wanted);
   Term variable_for(const Aim& aim);
   Term use(std::uint32_t index, const Aim& aim);
+  Term plain_use(std::uint32_t index, const Aim& aim);
   Term use_constant(const Way& constant, const Aim& aim);
   Term consume(Head head, const Aim& aim, int steps, std::uint32_t origin = nothing);
   void subsume(Head& head);
@@ -234,6 +235,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term bind(const Aim& aim, int bound_size, int must_use, const Bound& bound);
   Term chain(const Aim& aim, int count);
   Term loop(const Aim& aim);
+  Term loop_on_input(const Aim& aim);
   Term counted_loop(const Aim& aim, unsigned rounds);
   Term condition(const Aim& aim, const Maker& number);
   Term recursive_function(const Aim& aim, const Maker& body);

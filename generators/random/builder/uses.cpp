@@ -62,7 +62,19 @@ Term TermBuilder::variable_for(const Aim& aim) {
   return {};
 }
 
+// To take a variable apart may need what the indices here forbid, such as an effect.
 Term TermBuilder::use(std::uint32_t index, const Aim& aim) {
+  if (repertoire_->delimiters.empty() || unifier_.arity(variables_.at(index).type) == 0 || aim.size < 2 ||
+      !random_.percent(chance::delimited_use))
+    return plain_use(index, aim);
+  const auto parts = [&](std::size_t operand, const Aim& part) {
+    return operand == 0 ? plain_use(index, part.sized(aim.size - 2)) : make(part.sized(std::min(part.size, 3)));
+  };
+  Term made = attempt([&] { return by_rule(random_.pick(repertoire_->delimiters), aim, {parts, 0}); });
+  return made ? made : plain_use(index, aim);
+}
+
+Term TermBuilder::plain_use(std::uint32_t index, const Aim& aim) {
   const Node own = variables_.at(index).type;
   const bool is_last_use = pending(aim).uses <= 1;
   if (aim.size < 3 && is_last_use && repertoire_->variables[0].row->is_of(aim.sort) &&
