@@ -69,14 +69,16 @@ class Recovery {
         rough_words(entry.text()), [&](std::string_view word) { return lost_.contains(stem_of(word)); });
     // What is checked of the grammar once the rules are read, such as that each form has a clause.
     if (is_of_syntax && last_section_.source) return blank(std::exchange(last_section_, {}));
-    if (found_.empty() ||
-        (!mentions_lost && !(is_of_syntax && has_lost_rules_) && kind != "claim" && kind != "fault"))
+    const bool needs_types = has_lost_typing_ && (kind == "sugar" || kind == "equations" || kind == "theorems");
+    if (found_.empty() || (!mentions_lost && !needs_types && !(is_of_syntax && has_lost_rules_) &&
+                           kind != "claim" && kind != "fault"))
       found_.try_emplace({mistake.file, mistake.offset}, mistake.what());
     if (kind == "language" ||
         (is_in_head && kind != "claim" && kind != "agree" && kind != "send" && kind != "fault"))
       return false;
     if (kind == "syntax") return !has_lost_rules_ && blank_alternative(entry, mistake.offset);
     has_lost_rules_ = true;
+    has_lost_typing_ = has_lost_typing_ || kind == "typing";
     if (!is_in_head) last_section_ = section;
     // Its name may be that of a function, a constructor or a part of the state; or it may be a notation.
     const std::vector<std::string_view> words = rough_words(entry.text());
@@ -134,6 +136,7 @@ class Recovery {
   std::set<std::string, std::less<>> lost_;  // the words that blanked lines gave a meaning
   Span last_section_;                        // that a line was blanked in
   bool has_lost_rules_ = false;
+  bool has_lost_typing_ = false;
   std::map<std::pair<std::string, std::size_t>, std::string> found_;
 };
 

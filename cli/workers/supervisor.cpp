@@ -146,6 +146,8 @@ Result Supervisor::test(const Subject& subject, const Plan& plan, Effort effort,
     if (is_new && usual_tests > 0) effort.tests = std::min(usual_tests, finding.index + cases_after_a_bug);
     if ((found.counterexample && !keeps_going) || !can_steer || found.further.size() + 1 >= most_bugs) break;
   }
+  // With no failure to shrink, only a case that does not end can have used up the grace.
+  if (deadline && interrupted() && !found.counterexample) finding.may_hang = true;
   deadline.reset();
   Result result = trial.result(finding.statistics, finding.hits, found.counterexample || interrupted());
   result.seconds = finding.spent.count();

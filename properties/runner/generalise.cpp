@@ -149,7 +149,11 @@ class Generaliser {
     const bool is_small =
         !is_core && std::ranges::all_of(part.parts, [](const Part& own) { return own.parts.empty(); });
     for (const Term& rival : is_small ? rivals(site) : std::vector<Term>()) {
-      if (!node.forms.contains(std::string(rival.op().name())) && !is_numeral(rival) &&
+      // An effect counts wherever it is in the operand, so what merely has one in it says nothing.
+      bool hides_effect = false;
+      for_each_subterm(rival, [&](const Term& inner) { hides_effect = hides_effect || is_effect(inner.op()); });
+      hides_effect = hides_effect && !is_effect(rival.op());
+      if (!node.forms.contains(std::string(rival.op().name())) && !is_numeral(rival) && !hides_effect &&
           fails_with(site, rival).value_or(false))
         node.instead.emplace(rival.op().name());
     }

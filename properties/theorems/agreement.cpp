@@ -94,7 +94,8 @@ Verdict compared(const First& first, const Semantics& semantics, const Trace& ow
     return verdict;
   if (own.outcome.kind == Outcome::Kind::limit ||
       (semantics.is_search && own.outcome.kind == Outcome::Kind::timeout))
-    return {.status = Verdict::Status::limit, .is_outlasted = first.trace.outcome.finished()};
+    return {.status = Verdict::Status::limit,
+            .is_outlasted = first.trace.outcome.finished() && own.outcome.kind == Outcome::Kind::timeout};
   const bool has_no_events = is_underived || (first.is_search() && first.trace.outcome.is(errors::runtime));
   if (has_no_events ? first.trace.outcome == own.outcome : agree(first.trace, own, Strictness::events))
     return verdict;

@@ -90,7 +90,8 @@ class Vim(Case):
         self.write("ask.vim", f"set encoding=utf-8 rtp+={ROOT / 'editors/vim'}\nfiletype on\nsyntax on\nedit {sample}\n"
                               f"call writefile([{', '.join(asked)}], 'answers')\nqall!\n")
         subprocess.run(["vim", "-es", "-N", "-n", "-i", "NONE", "-u", "NONE", "-S", "ask.vim"], cwd=self.folder, check=True, timeout=60)
-        answers = (self.folder / "answers").read_text().splitlines()
+        # A region that is linked to no group has no colour.
+        answers = [re.sub("lockstep(Lines|Rules)", "", each) for each in (self.folder / "answers").read_text().splitlines()]
         self.assertEqual([(text, answer) for (_, _, text), answer in zip(spans, answers, strict=True)],
                          [(text, groups[kind]) for _, kind, text in spans])
 

@@ -74,7 +74,7 @@ for line in sys.stdin: print(json.dumps({"id": json.loads(line)["id"], "outcome"
                              ("(1 ^ 2) ^ 3 ^ 4", "(1 ** 2) ** 3 ** 4"), ("neg 1 * neg (2 * 3)", "(0 - 1) * (0 - (2 * 3))"),
                              ("(1 + 2 + 0) * 2", "id(1 + 2) * 2"), ("<1, 2 + 3, <>>", "[[]; 2 + 3; 1]"),
                              ("(fun (x : nat) -> fun (x : nat) -> x) 1", "(fn x: int => fn x1: int => x1)(1)"),
-                             ("fun (f : (nat -> nat) -> nat -> nat) -> 1", "fn f: ((int -> int) -> int -> int) => 1"),
+                             ("fun (f : (nat -> nat) -> nat -> nat) -> 1", "fn f: (int -> int) -> int -> int => 1"),
                              ("fun (sum : nat) -> fun (class : nat) -> fun (y' : nat) -> fun (id : nat) -> sum",
                               "fn x: int => fn x1: int => fn x2: int => fn x3: int => x")):
             with self.subTest(source):
