@@ -1,6 +1,7 @@
 """The benchmark behind bench/run. Each figure is a median, and both sides of a ratio run in turn."""
 import json
 import re
+import resource
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,7 @@ HASKELL = [str(ROOT / "bench/peers/run"), "haskell"]
 REDEX = [str(ROOT / "bench/peers/run"), "redex"]
 SHIPPED = sorted((ROOT / "languages").glob("*.lang"))
 Figures = dict[str, float]
+CASES = 300_000
 
 
 def measure(command: list[str], *words: object) -> Figures:
@@ -33,19 +35,38 @@ def row(work: str, peer: str, ours: str, ratio: float, target: float) -> None:
     print(f"{work:36}{peer:>16}{ours:>16}{ratio:>9.2f}x{target:>7g}x  {'met' if ratio >= target else 'MISSED'}", flush=True)
 
 
+def whole_check(seed: int) -> Figures:
+    """The real command, with the CPU time of all its processes. A short run inside one process would leave out its workers,
+    and most of the learner's cases."""
+    def spent() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    start = spent()
+    words = ["check", "iolang/agreement", "--tests", str(CASES), "--jobs", "1", "--seed", str(seed), "--json"]
+    run = json.loads(subprocess.check_output([LOCKSTEP, *words]))["properties"][0]
+    return {"programs_per_s": CASES / (spent() - start), "mean_size": run["mean_size"], "mean_ticks": run["mean_ticks"],
+            "terminating": 1 - run["inconclusive"] / CASES}
+
+
 def throughput() -> None:
     runs: dict[str, list[Figures]] = {"lockstep": [], "QuickCheck": [], "Redex": []}
+    apart = []
     for seed in (1, 2, 3):
-        for name, command, seconds in (("lockstep", OURS, 4), ("QuickCheck", HASKELL, 4), ("Redex", REDEX, 10)):
-            run = measure(command, "throughput", seconds, seed)
+        for name, command in (("lockstep", None), ("QuickCheck", HASKELL), ("Redex", REDEX)):
+            run = measure(command, "throughput", 10, seed) if command else whole_check(seed)
             runs[name].append({**run, "ticks_per_s": run["programs_per_s"] * run["mean_ticks"]})
+        apart.append(measure(OURS, "apart", CASES, seed))
     for name, own in runs.items():
         print(f"{name}: programs of {middle(own, 'mean_size'):.1f} nodes and {middle(own, 'mean_ticks'):.1f} ticks, "
               f"of which {middle(own, 'terminating'):.1%} end")
     print(f"\n{'work':36}{'peer':>16}{'lockstep':>16}{'ratio':>10}{'target':>8}")
-    for peer, what, target in (("QuickCheck", "programs", 14), ("QuickCheck", "ticks", 10), ("Redex", "programs", 600)):
+    for peer, what, target in (("QuickCheck", "programs", 15), ("QuickCheck", "ticks", 15), ("Redex", "programs", 600)):
         theirs, ours = middle(runs[peer], what + "_per_s"), middle(runs["lockstep"], what + "_per_s")
         row(f"agreement, {what}/s, {peer}", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, target)
+    for part in ("plain", "learner"):
+        for what in ("programs", "ticks"):
+            theirs, ours = middle(runs["QuickCheck"], what + "_per_s"), middle(apart, f"{part} {what}")
+            row(f"{part}, {middle(apart, part + ' size'):.1f} nodes, {what}/s", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, 15)
 
 
 def evaluation() -> None:

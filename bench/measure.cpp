@@ -2,6 +2,7 @@
 // the work alone, as they do:
 //
 //   lockstep-measure throughput SECONDS SEED [PROPERTY [FILE.lang]]
+//   lockstep-measure apart CASES SEED
 //   lockstep-measure eval fib|loop|sum[-N] machine|tree
 //   lockstep-measure load FILE.lang
 //   lockstep-measure generate FILE.lang SEED
@@ -39,6 +40,32 @@ void throughput(double seconds, std::uint64_t seed, const std::string& name, con
              "\n",
              !tally.failed, static_cast<double>(cases.tests) / (cpu_seconds() - start),
              cases.mean(cases.total_size), cases.mean(cases.total_ticks), 1 - cases.mean(cases.timeouts));
+}
+
+/// The random cases of one run of `iolang/agreement`, and the learner's.
+void time_apart(std::uint64_t cases, std::uint64_t seed) {
+  const Language language = iolang::language();
+  const Property& property = *std::ranges::find(language.properties, "agreement", &Property::name);
+  Trial trial(Subject::of(language, property), {.seed = seed});
+  std::map<std::string, std::pair<Tally, double>> parts;
+  for (std::uint64_t first = 0; first < cases;) {
+    const auto [end, is_linked] = trial.boundary_after(first);
+    const bool is_enumerated = is_linked && !parts.contains("enumerated");
+    auto& [tally, seconds] =
+        parts[is_enumerated ? "enumerated" : std::array{"plain", "learner"}[is_linked ? 1 : 0]];
+    const double start = cpu_seconds();
+    trial.run({first, std::min(end, cases) - first}, tally, [] { return false; });
+    seconds += cpu_seconds() - start;
+    first = end;
+  }
+  std::string fields;
+  for (const auto& [name, part] : parts) {
+    const Statistics& own = part.first.statistics;
+    fields += fmt::format(R"({0}"{1} programs": {2}, "{1} ticks": {3}, "{1} size": {4})",
+                          fields.empty() ? "" : ", ", name, static_cast<double>(own.tests) / part.second,
+                          static_cast<double>(own.total_ticks) / part.second, own.mean(own.total_size));
+  }
+  fmt::print("{{{}}}\n", fields);
 }
 
 void time_generation(const Language& language, std::uint64_t seed) {
@@ -134,6 +161,8 @@ int main(int argc, char** argv) try {
   if (mode == "throughput") {
     throughput(std::stod(words.at(1)), std::stoull(words.at(2)), words.size() > 3 ? words[3] : "agreement",
                words.size() > 4 ? load(words[4]) : iolang::language());
+  } else if (mode == "apart") {
+    time_apart(std::stoull(words.at(1)), std::stoull(words.at(2)));
   } else if (mode == "load") {
     time_loading(words.at(1));
   } else if (mode == "generate") {

@@ -18,8 +18,10 @@ void add_whole(const Term& term, std::size_t operand, std::vector<Trigger::Node>
   nodes[own].size = nodes.size() - own;
 }
 
-bool share_a_form(const std::set<std::string>& some, const std::set<std::string>& others) {
-  return std::ranges::any_of(some, [&](const std::string& form) { return others.contains(form); });
+/// Most of them, since which forms do as well is found by a few trials.
+bool has_most_of(const std::set<std::string>& some, const std::set<std::string>& others) {
+  return 2 * std::ranges::count_if(others, [&](const std::string& form) { return some.contains(form); }) >=
+         std::ssize(others);
 }
 
 std::vector<std::size_t> children_of(const std::vector<Trigger::Node>& nodes, std::size_t parent) {
@@ -52,8 +54,8 @@ bool Trigger::is_in(const Trigger& other) const {
         });
       };
       fits[i][j] = std::ranges::any_of(places, [&](std::size_t place) { return fits[i][place]; }) ||
-                   share_a_form(nodes[i].instead, other.nodes[j].forms) ||
-                   (share_a_form(nodes[i].forms, other.nodes[j].forms) &&
+                   has_most_of(nodes[i].instead, other.nodes[j].forms) ||
+                   (has_most_of(nodes[i].forms, other.nodes[j].forms) &&
                     std::ranges::all_of(children_of(nodes, i), is_placed));
     }
   }
