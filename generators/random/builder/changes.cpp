@@ -54,8 +54,11 @@ Term TermBuilder::changed(const Change& change) {
   std::map<std::uint32_t, Node> open;
   // Whether a variable is polymorphic is for the checker to say.
   for (const Type& type : change.scope) {
-    Scheme scheme{loosened(type, 0, open)};
-    if (random_.percent(70)) unifier_.collect_variables(scheme.type, scheme.generic);
+    // Nothing else may have the variables of a scheme, or they could come to be bound.
+    const bool is_generic = random_.percent(70);
+    std::map<std::uint32_t, Node> generic;
+    Scheme scheme{loosened(type, 0, is_generic ? generic : open)};
+    if (is_generic) unifier_.collect_variables(scheme.type, scheme.generic);
     push_variable({.scheme = scheme, .type = scheme.type}, 0, true);
     variables_.at(0).must_use = 0;
   }

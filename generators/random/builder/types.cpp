@@ -249,12 +249,7 @@ TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int or
   for (std::size_t i = 0; i < former.arity(); ++i) {
     const int other = random_.percent(20) ? random_.between(std::min(order - 1, 1), std::min(order, 2)) : 0;
     const int first = random_.percent(90) ? order - 1 : 0;
-    // At `(a -o b) -o b`, a function can pass on what its parameter gives, which then crosses once more.
-    const std::size_t parts = i > 0 ? unifier_.arity(arguments[0]) : 0;
-    const bool passes_on = parts > 0 && result == Unifier::none && random_.percent(order == 2 ? 60 : 15);
-    arguments.push_back(
-        passes_on ? unifier_.argument(arguments[0], parts - 1)
-                  : convertible_type(boundary, i == 0 ? first : other, i == 0 ? Unifier::none : result));
+    arguments.push_back(convertible_type(boundary, i == 0 ? first : other, i == 0 ? Unifier::none : result));
   }
   return unifier_.make(former, arguments);
 }
@@ -286,6 +281,7 @@ void TermBuilder::ground(Node type, const Boundary* boundary) {
     atoms_ = atoms;
     grounding_ = was_grounding;
     former = unifier_.former(type);
+    if (former == nullptr) throw DeadEnd();  // what was made up is of another sort
   }
   for (std::size_t i = former->binds() ? 1 : 0; i < unifier_.arity(type); ++i) {
     const bool is_body = former->binds() && i + 1 == unifier_.arity(type);
