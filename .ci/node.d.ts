@@ -2,3 +2,4 @@
 declare const require: { (name: any): any; resolve(name: string): string };
 declare const process: { argv: string[]; stdin: unknown };
 declare const __dirname: string;
+declare module '*';

@@ -66,7 +66,8 @@ def throughput() -> None:
     for part in ("plain", "learner"):
         for what in ("programs", "ticks"):
             theirs, ours = middle(runs["QuickCheck"], what + "_per_s"), middle(apart, f"{part} {what}")
-            row(f"{part}, {middle(apart, part + ' size'):.1f} nodes, {what}/s", f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, 15)
+            title = f"{part}, {middle(apart, part + ' size'):.1f} nodes, {what}/s"
+            row(title, f"{theirs:,.0f}", f"{ours:,.0f}", ours / theirs, 15)
 
 
 def evaluation() -> None:

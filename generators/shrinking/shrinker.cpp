@@ -99,6 +99,7 @@ class Shrinker {
   Program run() && {
     make_plain(unusual_names());
     descend();
+    if (shrinking_.tries_each_form && generator_.repertoire().statements != 0) search_around_each_form();
     if (!shrinking_.descent_only) {
       const bool searched = search_smaller();
       if (measure_.nodes > certainly_minimal) wander(shrinking_.budget / (searched ? 15 : 2));
@@ -212,6 +213,33 @@ class Shrinker {
       return true;
     }
     return measure_.nodes <= largest + 1;
+  }
+
+  /// With statements, no edit leads from one way of binding and showing a value to another, and there are too
+  /// many small programs to try. So this draws some around each form, from the program's own forms and the
+  /// plainest others.
+  void search_around_each_form() {
+    const Repertoire& all = generator_.repertoire();
+    const std::set<std::string> own = operators_of(best_.term);
+    std::set<std::string> only = vocabulary_of(*population_.signature, best_.term);
+    for (const Repertoire::Way& way : {all.has_let() && !all.lets.empty() ? all.lets[0] : Repertoire::Way(),
+                                       all.literal, all.way_of(population_.signature->abilities.show)}) {
+      if (way) only.emplace(way.row->op->name());
+    }
+    for (const auto& ways : all.descents) {
+      if (!ways.empty()) only.emplace(ways[0].row->op->name());
+    }
+    const Generator small({population_.signature, population_.domain, {only.begin(), only.end()}}, {});
+    const std::size_t stop = spent_ + (shrinking_.budget / 6);
+    constexpr int rounds = 100;
+    for (int round = 0; round < rounds && spent_ < stop && !exhausted(); ++round) {
+      for (const Repertoire::Way& way : small.repertoire().ways) {
+        if (way.row->op->arity() == 0 || !own.contains(std::string(way.row->op->name()))) continue;
+        const std::optional<Program> other =
+            small.draw_with(way, Random(random_.word()), random_.between(4, 10));
+        if (other && attempt(other->term, other->input)) descend();
+      }
+    }
   }
 
   /// Gives up after `patience` steps that lead to nothing smaller.

@@ -20,8 +20,9 @@ struct Shrinking {
   Evaluate evaluate{};
   std::size_t budget = 60'000;  // in candidates
   std::function<bool()> interrupted = [] { return false; };
-  bool descent_only = false;   // it takes simplifying edits, and tries no other program
-  std::size_t usual_cost = 1;  // of a candidate; where that is high, a walk is short
+  bool descent_only = false;     // it takes simplifying edits, and tries no other program
+  std::size_t usual_cost = 1;    // of a candidate; where that is high, a walk is short
+  bool tries_each_form = false;  // in a language of statements: small new programs around each form too
 };
 
 Program shrink(const Generator& generator, Program failing, const Shrinking& shrinking);

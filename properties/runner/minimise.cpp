@@ -147,6 +147,7 @@ class Minimiser {
   void shrink_by(Stage stage) {
     Shrinking shrinking;
     shrinking.descent_only = stage != Stage::search;
+    shrinking.tries_each_form = stage == Stage::unmask;
     // What is this small is all but surely the smallest.
     const std::size_t dearness =
         stage != Stage::search ? 0 : supervision_.cost * (best().program.term.size() <= Bug::tiny ? 4 : 1);

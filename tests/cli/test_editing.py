@@ -29,7 +29,8 @@ class Mistakes(Case):
 
     def test_those_of_a_parent_too(self):
         self.write("base.lang", "language base extends iolang\nreduction\n  add  n1 + n2 --> n3\n")
-        said = self.refusal("list", self.write("mine.lang", "language mine extends base\nreduction\n  mul  n1 * n2 --> n4\n").name)
+        self.write("mine.lang", "language mine extends base\nreduction\n  mul  n1 * n2 --> n4\n")
+        said = self.refusal("list", "mine.lang")
         self.assertEqual(re.findall(r"^(\S+): error", said, re.M), ["base.lang:3:20", "mine.lang:3:20"])
 
 
@@ -65,7 +66,8 @@ class Completions(Case):
         self.write("lockstep.bash", self.lockstep("completions").stdout)
         script = 'source lockstep.bash; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))\n' \
                  '_lockstep "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}"'
-        return subprocess.check_output(["bash", "-c", script, "bash", LOCKSTEP, *line.split(" ")], cwd=self.folder, text=True).split()
+        words = ["bash", "-c", script, "bash", LOCKSTEP, *line.split(" ")]
+        return subprocess.check_output(words, cwd=self.folder, text=True).split()
 
     def test_commands_flags_languages_properties_and_faults(self):
         self.write("mine.lang", "language other extends iolang\n")
@@ -89,7 +91,8 @@ class Vim(Case):
                  for row, _, text in spans]
         self.write("ask.vim", f"set encoding=utf-8 rtp+={ROOT / 'editors/vim'}\nfiletype on\nsyntax on\nedit {sample}\n"
                               f"call writefile([{', '.join(asked)}], 'answers')\nqall!\n")
-        subprocess.run(["vim", "-es", "-N", "-n", "-i", "NONE", "-u", "NONE", "-S", "ask.vim"], cwd=self.folder, check=True, timeout=60)
+        subprocess.run(["vim", "-es", "-N", "-n", "-i", "NONE", "-u", "NONE", "-S", "ask.vim"],
+                       cwd=self.folder, check=True, timeout=60)
         # A region that is linked to no group has no colour.
         answers = [re.sub("lockstep(Lines|Rules)", "", each) for each in (self.folder / "answers").read_text().splitlines()]
         self.assertEqual([(text, answer) for (_, _, text), answer in zip(spans, answers, strict=True)],
