@@ -152,8 +152,12 @@ TermBuilder::Node TermBuilder::type_variable() {
       signature().conversion != nullptr ? signature().conversion->application : nullptr;
   for (Node kind = unifier_.bound_of_atom(type);
        application != nullptr && kind != Unifier::none && unifier_.arity(kind) == 2;
-       kind = unifier_.argument(kind, 1))
+       kind = unifier_.argument(kind, 1)) {
+    // The argument may apply a type variable in turn, and so on without end.
+    effort_ -= 5;
+    if (effort_ < -300) throw DeadEnd();
     type = unifier_.make(*application, std::array{type, any_type(habits_.compound_types, 1)});
+  }
   return type;
 }
 
