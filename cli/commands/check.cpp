@@ -213,7 +213,8 @@ class CheckRun {
 
   /// At once, where the end of the run is far off.
   void show_early(const Subject& subject, Counterexample& found) const {
-    if (!options_.keep_going && !((options_.time || options_.watch) && &subject != &subjects_.back())) return;
+    const bool others_wait = (options_.time || options_.watch) && &subject != &subjects_.back();
+    if (!options_.keep_going && !others_wait) return;
     found.is_shown = !options_.json;
     const std::string text = failure_text(plan_.seed, subject.name, found);
     options_.json ? tell(text) : say(text);

@@ -291,6 +291,14 @@ Term Instance::build_plain(const Pattern::Form& form, const Pattern& pattern) {
   return {*form.op, operands, {}, form.number};
 }
 
+void Instance::add_binders(const Pattern::Form& form, Vector<Term>& atoms, Vector<Name>& names) {
+  for (const auto& [name, unknown] : std::span(form.binders).first(form.op->first_spread())) {
+    atoms.push_back(unknown == Unknowns::none ? Term() : atom(unknown));
+    names.push_back(atoms.back() ? atoms.back().binders()[0] : name);
+    if (form.op->binds_type(names.size() - 1)) names.back() = build(unknowns_->type_named(name)).name();
+  }
+}
+
 Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
   Term payload = form.payload == Unknowns::none ? Term() : number(form.payload);
   const bool is_leaf = pattern.parts.empty() && form.types.empty();
@@ -300,11 +308,7 @@ Term Instance::build_form(const Pattern::Form& form, const Pattern& pattern) {
     return build_plain(form, pattern);
   Vector<Term> atoms;
   Vector<Name> names;
-  for (const auto& [name, unknown] : std::span(form.binders).first(form.op->first_spread())) {
-    atoms.push_back(unknown == Unknowns::none ? Term() : atom(unknown));
-    names.push_back(atoms.back() ? atoms.back().binders()[0] : name);
-    if (form.op->binds_type(names.size() - 1)) names.back() = build(unknowns_->type_named(name)).name();
-  }
+  add_binders(form, atoms, names);
   Vector<Term> operands;
   operands.reserve(pattern.parts.size());
   for (const Pattern& part : pattern.parts) {

@@ -102,6 +102,7 @@ class Instance {
   bool match_plugged(const Pattern& pattern, const Term& term, Branches& branches);
   bool match_substitution(const Pattern& pattern, const Term& term, Branches& branches);
   Term build_plain(const Pattern::Form& form, const Pattern& pattern);
+  void add_binders(const Pattern::Form& form, Vector<Term>& atoms, Vector<Name>& names);
   Term build_form(const Pattern::Form& form, const Pattern& pattern);
   /// That a metavariable stands for, or that is `computed`.
   Term number(std::size_t unknown);

@@ -233,9 +233,9 @@ Term Instance::build_list(const Pattern& list, Vector<Term>& spread) {
     const Term position = form.pick == Unknowns::none ? Term() : terms[unknowns_->cursors[form.pick].position];
     if (!loop.length() || (form.pick != Unknowns::none && !position) || !loop.begin(*this, *loop.length()))
       return false;
+    const std::size_t picked = position ? position.number().low_word() - 1 : SIZE_MAX;
     for (std::size_t i = 0; i < *loop.length(); ++i) {
-      const bool is_built = loop.enter(*this, i) &&
-                            add(item_at(first, i, position ? position.number().low_word() - 1 : SIZE_MAX));
+      const bool is_built = loop.enter(*this, i) && add(item_at(first, i, picked));
       loop.leave(*this, i);
       if (!is_built) return false;
     }
@@ -309,13 +309,14 @@ Term twin_of(const Type& type, Sort sort) {
 
 // A list of labels may have a gap until the index of its `lj` is settled.
 bool Instance::join_twins(bool are_settled) {
-  for (const auto& [term, type] : unknowns_->twins) {
+  return std::ranges::all_of(unknowns_->twins, [&](const auto& twin) {
+    const auto& [term, type] = twin;
     const Sort sort = unknowns_->type_sorts[type];
-    if (sort == list_sort && terms[term] && !are_settled) continue;
-    if (terms[term] && !lockstep::match(Type::variable(type), twin_of(terms[term], sort), types)) return false;
-    if (!terms[term] && types[type]) set(term, twin_of(types[type], sort));
-  }
-  return true;
+    if (sort == list_sort && terms[term] && !are_settled) return true;
+    if (terms[term]) return lockstep::match(Type::variable(type), twin_of(terms[term], sort), types);
+    if (types[type]) set(term, twin_of(types[type], sort));
+    return true;
+  });
 }
 
 bool Instance::settle_lists(Branches& branches) {

@@ -104,6 +104,12 @@ void find_formers(Repertoire& all) {
   }
 }
 
+unsigned weight_at_any_type(const Signature& language, const Operator& op) {
+  if (!language.has_sorts() || op.arity() < 2) return weight::of_any_type;
+  if (op.binders() > 0) return weight::sequencing;
+  return op.has_lists() ? weight::call : weight::of_any_type;
+}
+
 }  // namespace
 
 bool is_passage(const TypingRule& bridge) {
@@ -159,25 +165,23 @@ void Repertoire::sort(const Way& way) {
   const bool is_compound_constant = op.arity() == 0 && is_arrow(type_in(rule.conclusion));
   if (is_compound_constant) compound_constants.push_back(way);
 
-  unsigned of_any_type = weight::of_any_type;
-  if (signature->has_sorts() && op.arity() > 1 && op.has_lists()) of_any_type = weight::call;
-  if (signature->has_sorts() && op.arity() > 1 && op.binders() > 0) of_any_type = weight::sequencing;
-  const unsigned other = given == nullptr ? of_any_type : weight::of_one_type;
+  const unsigned other = given == nullptr ? weight_at_any_type(*signature, op) : weight::of_one_type;
+  const auto is_of_another_sort = [&](const TypeFormer* former) {
+    return signature->has_sorts() && former != nullptr && former != &types::named &&
+           former->sort != sort_in(rule, type_in(rule.conclusion));
+  };
   for (Rules& own : by_former) {
-    const bool is_of_another_sort = signature->has_sorts() && own.former != nullptr &&
-                                    own.former != &types::named &&
-                                    own.former->sort != sort_in(rule, type_in(rule.conclusion));
-    if (is_of_another_sort) continue;
+    if (is_of_another_sort(own.former)) continue;
     const bool concludes = given == own.former || own.former == nullptr;
-    if ((concludes || given == nullptr) && op.arity() == 0) own.leaves.push_back(way);
+    const bool applies = concludes || given == nullptr;
+    if (applies && op.arity() == 0) own.leaves.push_back(way);
     if (concludes && introduces && op.arity() > 0) own.introductions.push_back(way);
     if (is_compound_constant && own.former != nullptr && result_of(type_in(rule.conclusion)).is(*own.former))
       own.constants.push_back(way);
-    if (op.arity() > 0 && (concludes || given == nullptr)) {
-      const bool writes_out = introduces && own.former != nullptr && own.former->arity() > 0;
-      own.moves.push_back({Tactic::rule, writes_out ? weight::introduction : other,
-                           static_cast<int>(op.arity()), way, nullptr, way.row->sorts});
-    }
+    if (op.arity() == 0 || !applies) continue;
+    const bool writes_out = introduces && own.former != nullptr && own.former->arity() > 0;
+    own.moves.push_back({Tactic::rule, writes_out ? weight::introduction : other, static_cast<int>(op.arity()),
+                         way, nullptr, way.row->sorts});
   }
   if (!way.row->boundary) add_eliminations(way);
 }

@@ -77,6 +77,11 @@ class Glance {
   bool is_sure_ = true;
 };
 
+/// The ways other than the first, from `start` on, and then the first.
+std::size_t first_way_last(std::size_t turn, std::size_t start, std::size_t count) {
+  return turn + 1 < count ? 1 + ((start + turn) % (count - 1)) : 0;
+}
+
 }  // namespace
 
 bool Solver::post(const Condition& condition, Unifier::Instance instance, const void* rule, const void* place) {
@@ -502,6 +507,12 @@ bool Solver::ventures_on(const Goal& goal, std::size_t ways) const {
                                                      : goal.depth <= deepest_choice && guide_->ventures();
 }
 
+// The goal that a checker takes up in the place of that one.
+std::size_t Solver::preferred(std::size_t index) {
+  if (goals_[index].condition->kind == ConditionKind::substitution) index = earliest_substitution(index);
+  return is_transitive(*goals_[index].condition) ? best_known(index) : index;
+}
+
 bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet) {
   if (!propagate(first, quiet)) return false;
   while (first < goals_.size() && goals_[first].done) ++first;
@@ -511,9 +522,7 @@ bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier
   constexpr std::size_t goals_for_a_step = 64;
   steps_left_ -= std::min<std::uint64_t>(steps_left_, (goals_.size() - first) / goals_for_a_step);
   const bool generates = guide_ != nullptr;
-  if (!generates && goals_[next].condition->kind == ConditionKind::substitution)
-    next = earliest_substitution(next);
-  if (!generates && is_transitive(*goals_[next].condition)) next = best_known(next);
+  if (!generates) next = preferred(next);
 
   // A relation may have no end of solutions, and a later condition fail for them all. A generator need not find
   // out.
@@ -531,11 +540,10 @@ bool Solver::search(std::size_t first, bool informed_only, std::optional<Unifier
   const std::uint32_t cost = generates ? cost_of_a_failure : 0;
   const std::size_t start = ventures ? guide_->below(count - 1) : 0;
   for (std::size_t i = 0; i < count; ++i) {
-    const std::size_t other = i + 1 < count ? 1 + ((start + i) % (count - 1)) : 0;
     const Mark before = mark();
     goals_[next].done = true;
     trail_.push_back(static_cast<std::uint32_t>(next));
-    const std::size_t way = ventures ? other : i;
+    const std::size_t way = ventures ? first_way_last(i, start, count) : i;
     const bool is_due = !is_call || (ventures && i == 0) ||
                         !is_transitive(*goal.condition->helper, goal.condition->helper->cases[way]);
     const bool fits = is_due && force(goal, way) && (!is_final || propagate(0, before.types));

@@ -143,6 +143,7 @@ class Solver {
   bool is_informed(const Goal& goal);
   std::size_t next_to_force(std::size_t first, bool informed_only);
   std::size_t best_known(std::size_t index);
+  std::size_t preferred(std::size_t index);
   bool search(std::size_t first, bool informed_only, std::optional<Unifier::Mark> quiet = {});
   bool ventures_on(const Goal& goal, std::size_t ways) const;
 

@@ -98,6 +98,15 @@ Term TermBuilder::item(const Opened& opened, std::size_t index, std::span<const 
                                       : Term();
 }
 
+// Of `length` functions, which are bound outside `inner` other variables, the one at `from` may call one side.
+void TermBuilder::allow_calls(std::size_t inner, std::size_t length, std::size_t from, bool calls_earlier) {
+  for (std::size_t k = 0; k < length; ++k) {
+    Variables::Entry& callee = variables_.at(static_cast<std::uint32_t>(inner + length - 1 - k));
+    callee.may_use = k != from && (k < from) == calls_earlier && callee.type != Unifier::none ? INT32_MAX : 0;
+    callee.must_use = callee.may_use > 0 && random_.below(length) == 0 ? 1 : 0;
+  }
+}
+
 Term TermBuilder::list(const Opened& opened, std::size_t index, const Aim& aim, const Maker& maker) {
   const TypingRule::Premise& premise = opened.way.rule->premises[index];
   const auto& [rule, lists, shared] = *premise.items;
@@ -118,13 +127,6 @@ Term TermBuilder::list(const Opened& opened, std::size_t index, const Aim& aim, 
   const bool is_ordered = premise.spread && !habits_.free_recursion;
   const bool calls_earlier = is_ordered && random_.percent(50);
   const std::size_t inner = is_ordered ? premise.assumptions.size() - 1 - *premise.spread : 0;
-  const auto allow_calls = [&](std::size_t from) {
-    for (std::size_t k = 0; k < length; ++k) {
-      Variables::Entry& callee = variables_.at(static_cast<std::uint32_t>(inner + length - 1 - k));
-      callee.may_use = k != from && (k < from) == calls_earlier && callee.type != Unifier::none ? INT32_MAX : 0;
-      callee.must_use = callee.may_use > 0 && random_.below(length) == 0 ? 1 : 0;
-    }
-  };
   const std::uint32_t first_callee =
       is_ordered ? depth() - static_cast<std::uint32_t>(inner + length) : nothing;
   const int size = aim.size < 1 ? aim.size : 1 + std::max(aim.size / std::max(static_cast<int>(length), 1), 1);
@@ -132,7 +134,7 @@ Term TermBuilder::list(const Opened& opened, std::size_t index, const Aim& aim, 
   for (std::size_t i = 0; i < length; ++i) {
     Vector<Node> own;
     for (const Vector<Node>& family : elements) own.push_back(family[i]);
-    if (is_ordered) allow_calls(i);
+    if (is_ordered) allow_calls(inner, length, i, calls_earlier);
     const std::uint32_t duty = i == heir ? aim.must_use_from : nothing;
     const Aim part{aim.judgment, size, aim.repeats, std::min(duty, first_callee)};
     if (!items.emplace_back(item(opened, index, own, part, maker))) return {};

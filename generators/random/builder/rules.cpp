@@ -101,6 +101,15 @@ std::size_t TermBuilder::plan_operands(const Opened& opened, std::span<Part> par
   return largest;
 }
 
+bool TermBuilder::has_hopeless_part(const Opened& opened, std::span<const Part> parts,
+                                    std::span<const Term> operands) {
+  const Operator& op = *opened.way.row->op;
+  for (std::size_t i = 0; i < op.arity(); ++i) {
+    if (!operands[i] && op.bound_in(i) == 0 && is_hopeless(type_in(parts[i].judgment))) return true;
+  }
+  return false;
+}
+
 // Those that are missing. The largest is made last, and takes over the pending uses.
 bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Maker& maker, std::span<Part> parts,
                                 std::span<Term> operands, std::span<Name> binders) {
@@ -116,10 +125,7 @@ bool TermBuilder::make_operands(const Opened& opened, const Aim& aim, const Make
     return false;
 
   // Better to find that out before the others are made.
-  for (std::size_t i = 0; i < arity && !atoms_.empty() && !signature().subsumption; ++i) {
-    if (!operands[i] && opened.way.row->op->bound_in(i) == 0 && is_hopeless(type_in(parts[i].judgment)))
-      return false;
-  }
+  if (!atoms_.empty() && !signature().subsumption && has_hopeless_part(opened, parts, operands)) return false;
 
   // A later premise may depend on an earlier one, unless the rule is plain.
   const bool in_order =

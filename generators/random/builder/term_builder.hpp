@@ -162,6 +162,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term complete(const Opened& opened, const Aim& aim, const Maker& maker,
                 const Head& given = {{}, Unifier::none, nullptr});
   std::size_t plan_operands(const Opened& opened, std::span<Part> parts, std::span<const Term> operands);
+  bool has_hopeless_part(const Opened& opened, std::span<const Part> parts, std::span<const Term> operands);
   bool make_operands(const Opened& opened, const Aim& aim, const Maker& maker, std::span<Part> parts,
                      std::span<Term> operands, std::span<Name> binders);
   Term assemble(const Opened& opened, std::span<const Term> operands, std::span<const Name> binders);
@@ -209,6 +210,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   bool close(std::span<const Node> lists, std::size_t least, int size, std::span<Vector<Node>> elements);
   void choose_labels(std::span<const Node> labels);
   bool assume_each(const Opened& opened, std::size_t index, const Aim& aim);
+  void allow_calls(std::size_t inner, std::size_t length, std::size_t from, bool calls_earlier);
   Term list(const Opened& opened, std::size_t index, const Aim& aim, const Maker& maker);
   Term item(const Opened& opened, std::size_t index, std::span<const Node> elements, const Aim& aim,
             const Maker& maker);
@@ -223,6 +225,8 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term use(std::uint32_t index, const Aim& aim);
   Term plain_use(std::uint32_t index, const Aim& aim);
   Term use_constant(const Way& constant, const Aim& aim);
+  Head taken_in_place(const Head& head, const Aim& aim);
+  bool ties_knot(Node type, std::uint32_t origin);
   Term consume(Head head, const Aim& aim, int steps, std::uint32_t origin = nothing);
   void subsume(Head& head);
   std::optional<Opened> elimination(const Head& head, Node wanted, TermSort sort);
@@ -288,6 +292,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   int any_order() { return random_.pick(std::array{0, 1, 1, 2, 2, 3, 3}); }
   /// Makes up whatever is open in the type.
   void ground(Node type, const Boundary* boundary = nullptr);
+  void make_up(Node variable, const Boundary* boundary);
   Type read(Node type) const { return Unifier::Reader(unifier_, atoms_, signature().type_variable)(type); }
   Aim aim_of(const Goal& goal);
   Term by_idiom(const Idiom& idiom, const Aim& aim);

@@ -258,35 +258,36 @@ TermBuilder::Node TermBuilder::convertible_type(const Boundary& boundary, int or
   return unifier_.make(former, arguments);
 }
 
+void TermBuilder::make_up(Node variable, const Boundary* boundary) {
+  if (--effort_ < -1'000) throw DeadEnd();
+  const Sort sort = unifier_.sort_of_variable(variable);
+  const bool is_any = signature().conversion == nullptr || random_.percent(40);  // few kinds are high
+  Vector<const TypeFormer*> of_sort;
+  std::ranges::copy_if(signature().formers(), std::back_inserter(of_sort), [&](const TypeFormer* each) {
+    return each->sort == sort && (each->arity() == 0 || is_any);
+  });
+  const bool was_grounding = std::exchange(grounding_, true);
+  // Only the type variables that are older than this type are in scope wherever it is.
+  const Vector<Node> atoms = atoms_;
+  std::erase_if(atoms_, [&](Node atom) { return unifier_.find(atom) > unifier_.find(variable); });
+  if (boundary != nullptr) {
+    unifier_.unify(variable, convertible_type(*boundary, any_order()));
+  } else {
+    unifier_.unify(variable, sort == 0 || of_sort.empty()
+                                 ? any_type(habits_.compound_types, 2, Position::parameter)
+                                 : type_of_former(*random_.pick(of_sort), 0, 0));
+  }
+  atoms_ = atoms;
+  grounding_ = was_grounding;
+}
+
 void TermBuilder::ground(Node type, const Boundary* boundary) {
   if (unifier_.is_ground(type)) return;  // which also gives up on a type that is too large
   if (unifier_.former(type) == nullptr && unifier_.sort_of_variable(type) == label_sort)
     choose_labels(std::span(&type, 1));
+  if (unifier_.former(type) == nullptr) make_up(type, boundary);
   const TypeFormer* former = unifier_.former(type);
-  if (former == nullptr) {
-    if (--effort_ < -1'000) throw DeadEnd();
-    const Sort sort = unifier_.sort_of_variable(type);
-    const bool is_any = signature().conversion == nullptr || random_.percent(40);  // few kinds are high
-    Vector<const TypeFormer*> of_sort;
-    std::ranges::copy_if(signature().formers(), std::back_inserter(of_sort), [&](const TypeFormer* each) {
-      return each->sort == sort && (each->arity() == 0 || is_any);
-    });
-    const bool was_grounding = std::exchange(grounding_, true);
-    // Only the type variables that are older than this type are in scope wherever it is.
-    const Vector<Node> atoms = atoms_;
-    std::erase_if(atoms_, [&](Node atom) { return unifier_.find(atom) > unifier_.find(type); });
-    if (boundary != nullptr) {
-      unifier_.unify(type, convertible_type(*boundary, any_order()));
-    } else {
-      unifier_.unify(type, sort == 0 || of_sort.empty()
-                               ? any_type(habits_.compound_types, 2, Position::parameter)
-                               : type_of_former(*random_.pick(of_sort), 0, 0));
-    }
-    atoms_ = atoms;
-    grounding_ = was_grounding;
-    former = unifier_.former(type);
-    if (former == nullptr) throw DeadEnd();  // what was made up is of another sort
-  }
+  if (former == nullptr) throw DeadEnd();  // what was made up is of another sort
   for (std::size_t i = former->binds() ? 1 : 0; i < unifier_.arity(type); ++i) {
     const bool is_body = former->binds() && i + 1 == unifier_.arity(type);
     if (is_body) atoms_.push_back(unifier_.argument(type, 0));

@@ -7,6 +7,20 @@ namespace {
 
 constexpr TermSort any_sort = UINT8_MAX;
 
+/// Only a statement may be able to name the term, and only if it is an expression.
+bool can_name(const Repertoire& repertoire, TermSort whole, const Term& term) {
+  if (repertoire.lets.empty() || !repertoire.signature->has_sorts()) return repertoire.has_let();
+  const Row& naming = *repertoire.lets[0].row;
+  const Row* own = repertoire.signature->row(term.op());
+  return naming.is_of(whole) && (own == nullptr || own->is_of(naming.operand_sort(0)));
+}
+
+/// It cannot be dropped, or else it is worth nothing but what is made of it.
+bool must_be_taken_apart(const Repertoire& repertoire, const TypeFormer& former) {
+  const Signature& language = *repertoire.signature;
+  return language.is_linear() || (!language.judgments.empty() && !repertoire.of(&former).has_closed_terms());
+}
+
 }  // namespace
 
 // By the rule of variables. `wanted` is the judgment that it must have, or none for any.
@@ -188,6 +202,34 @@ void TermBuilder::subsume(Head& head) {
   }
 }
 
+// Any expression makes a statement, and one that is a function or the like is better used first.
+TermBuilder::Head TermBuilder::taken_in_place(const Head& head, const Aim& aim) {
+  const Node type = type_in(head.judgment);
+  if ((repertoire_->statements >> aim.sort & 1U) == 0 ||
+      (unifier_.arity(type) == 0 && repertoire_->of(unifier_.former(type)).providers.empty()) ||
+      !random_.percent(chance::finish))
+    return {};
+  const Node value = judgment_of(unifier_.fresh(), aim.judgment);
+  const auto taken = [&] {
+    const auto sort = static_cast<TermSort>(std::countr_zero(signature().row(head.term.op())->sorts));
+    const std::optional<Opened> step = elimination(head, value, random_.percent(50) ? any_sort : sort);
+    return step && !step->way.row->is_of(aim.sort)
+               ? complete(*step, {value, random_.between(2, 4), aim.repeats, nothing}, {}, head)
+               : Term();
+  };
+  return {attempt(taken), value};
+}
+
+// Now and then, what goes into a cell or the like is to mention the variable at `origin` that holds it.
+bool TermBuilder::ties_knot(Node type, std::uint32_t origin) {
+  if (origin == nothing || unifier_.arity(type) == 0 || signature().is_affine() ||
+      unifier_.former(type)->form == TypeFormer::Form::arrow || !random_.percent(chance::self_reference))
+    return false;
+  int& uses = variables_.at(depth() - 1 - origin).must_use;
+  uses = std::max(uses, 0) + 1;
+  return true;
+}
+
 // Makes a term for the aim out of the head, which has been taken apart `steps` times. `origin` is the depth of
 // the variable that it came from. In order, it may:
 //   1. be done, if the head fits the aim and nothing else is asked;
@@ -200,11 +242,7 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
   subsume(head);
   const Node type = type_in(head.judgment);
   const bool is_compound = unifier_.arity(type) > 0;
-  // Only a statement may be able to name it, and only if it is an expression.
-  const Row* naming = repertoire_->lets.empty() ? nullptr : repertoire_->lets[0].row;
-  const bool has_let =
-      repertoire_->has_let() && (naming == nullptr || !signature().has_sorts() ||
-                                 (naming->is_of(aim.sort) && is_of(head.term, naming->operand_sort(0))));
+  const bool has_let = can_name(*repertoire_, aim.sort, head.term);
   const bool must_use_more = pending(aim).uses > 0;
   const auto is_done = [&] {
     return attempt([&] {
@@ -218,27 +256,9 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
   if (steps > 0 && has_let && aim.size > 1 && is_compound && random_.percent(chance::keep_partial))
     return keep(std::move(head), aim, random_.percent(chance::use_twice) ? 2 : -1);
 
-  // It cannot be dropped, or else it is worth nothing but what is made of it.
-  const bool is_opaque =
-      !is_open && (signature().is_linear() || (!signature().judgments.empty() &&
-                                               !repertoire_->of(unifier_.former(type)).has_closed_terms()));
-  // Any expression makes a statement, and one that is a function or the like is better used first.
-  const bool is_for_later = (repertoire_->statements >> aim.sort & 1U) != 0 && steps < most_steps / 2 &&
-                            (is_compound || !repertoire_->of(unifier_.former(type)).providers.empty()) &&
-                            random_.percent(chance::finish);
-  if (is_for_later) {
-    const Node value = judgment_of(unifier_.fresh(), aim.judgment);
-    const Row& own = *signature().row(head.term.op());
-    const auto taken = [&] {
-      const auto sort = static_cast<TermSort>(std::countr_zero(own.sorts));
-      const std::optional<Opened> step = elimination(head, value, random_.percent(50) ? any_sort : sort);
-      return step && !step->way.row->is_of(aim.sort)
-                 ? complete(*step, {value, random_.between(2, 4), aim.repeats, nothing}, {}, head)
-                 : Term();
-    };
-    if (Term next = attempt(taken))
-      return consume({std::move(next), value}, aim.sized(aim.size - 2), steps + 1);
-  }
+  const bool is_opaque = !is_open && must_be_taken_apart(*repertoire_, *unifier_.former(type));
+  if (Head next = steps < most_steps / 2 ? taken_in_place(head, aim) : Head(); next.term)
+    return consume(std::move(next), aim.sized(aim.size - 2), steps + 1);
   const bool may_finish = !has_let || !is_compound || random_.percent(chance::finish);
   const std::optional<Opened> finishing =
       may_finish && steps < most_steps ? elimination(head, aim.judgment, aim.sort) : std::nullopt;
@@ -253,17 +273,12 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
   }
 
   const bool has_other_operands = step->way.rule->premises.size() > 1;
-  const bool ties_knot = has_other_operands && origin != nothing && steps == 0 && is_compound &&
-                         !signature().is_affine() && unifier_.former(type)->form != TypeFormer::Form::arrow &&
-                         random_.percent(chance::self_reference);
-  if (ties_knot)
-    variables_.at(depth() - 1 - origin).must_use =
-        std::max(variables_.at(depth() - 1 - origin).must_use, 0) + 1;
-  if (finishing && has_other_operands && !ties_knot && !(must_use_more && is_compound && random_.percent(50)))
+  const bool is_knot = has_other_operands && steps == 0 && ties_knot(type, origin);
+  if (finishing && has_other_operands && !is_knot && !(must_use_more && is_compound && random_.percent(50)))
     return complete(*step, aim, {}, head);
 
   const int size = has_other_operands ? random_.between(std::min(aim.size, 2), aim.size / 2) : 1;
-  Term next = complete(*step, {result, size, aim.repeats, ties_knot ? origin : nothing}, {}, head);
+  Term next = complete(*step, {result, size, aim.repeats, is_knot ? origin : nothing}, {}, head);
   if (!next) return {};
   return consume({std::move(next), result}, aim.sized(aim.size - std::max(size, 1)), steps + 1);
 }
