@@ -70,7 +70,7 @@ inline constexpr int finish = 80;     // a variable is taken apart straight to t
 inline constexpr int detour = 6;      // a variable is computed, so that the frame around it is entered
 inline constexpr int self_reference = 30;  // what goes into a thing mentions that thing, which ties knots
 inline constexpr int owed_rule = 25;       // a rule is tried again where its side condition may now hold
-inline constexpr int situated_rule = 35;   // a rule is used where it may be, if that is only in some places
+inline constexpr int situated_rule = 45;   // a rule is used where it may be, if that is only in some places
 inline constexpr int delimited_use =
     25;  // a function or the like is used under a rule that changes the indices
 inline constexpr int loop_on_input = 12;  // the tape decides when a loop ends, so its parameter may be anything

@@ -220,7 +220,12 @@ Term TermBuilder::loop_on_input(const Aim& aim) {
     return by_rule(repertoire_->application, own, {again, 1});
   };
   const auto body = [&](std::size_t /*operand*/, const Aim& part) {
-    variables_.at(1).must_use = variables_.at(1).may_use = 0;
+    // The function may have been left without a name, as one that is not to be called.
+    const Scheme f = variables_.at(1).scheme;
+    const Scheme x = variables_.at(0).scheme;
+    for (int i = 0; i < 2; ++i) variables_.pop(random_);
+    variables_.push({.scheme = f, .type = f.type, .may_use = 0}, true, random_);
+    variables_.push({.scheme = x, .type = x.type}, false, random_);
     return by_rule(repertoire_->way_of(abilities.test), part, branches);
   };
   const auto call = [&](std::size_t operand, const Aim& part) {

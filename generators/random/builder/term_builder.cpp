@@ -233,9 +233,10 @@ Term TermBuilder::by_situated_rule(const Aim& aim) {
   }
   if (chosen == nullptr) return {};
   const Way& way = *chosen;
-  return aim.size >= 0 && random_.percent(chance::situated_rule)
-             ? attempt([&] { return by_rule(way, aim.size < 2 ? aim : aim.sized(std::max(aim.size, 5))); })
-             : Term();
+  return aim.size >= 0 && random_.percent(chance::situated_rule) ? attempt([&] {
+    return by_rule(way, aim.size < 1 || way.row->op->arity() == 0 ? aim : aim.sized(std::max(aim.size, 6)));
+  })
+                                                                 : Term();
 }
 
 Term TermBuilder::by_any(const std::vector<Way>& ways, const Aim& aim) {
