@@ -128,7 +128,7 @@ Json json_of(const Result& result) {
   Json counts = Json::object();
   for (const auto& [name, count] : Statistics::counts()) {
     const bool is_optional = count == &Statistics::dropped || count == &Statistics::premises_met ||
-                             count == &Statistics::premises_met_trivially;
+                             count == &Statistics::premises_met_trivially || count == &Statistics::outlasted;
     if (!is_optional || statistics.*count > 0) counts[name] = statistics.*count;
   }
 
