@@ -225,7 +225,7 @@ class TermBuilder final : public Builder, Solver::Guide {
   Term use(std::uint32_t index, const Aim& aim);
   Term plain_use(std::uint32_t index, const Aim& aim);
   Term use_constant(const Way& constant, const Aim& aim);
-  Head taken_in_place(const Head& head, const Aim& aim);
+  Head taken_in_place(const Head& head, const Aim& aim, int steps);
   bool ties_knot(Node type, std::uint32_t origin);
   Term consume(Head head, const Aim& aim, int steps, std::uint32_t origin = nothing);
   void subsume(Head& head);

@@ -16,9 +16,10 @@ bool can_name(const Repertoire& repertoire, TermSort whole, const Term& term) {
 }
 
 /// It cannot be dropped, or else it is worth nothing but what is made of it.
-bool must_be_taken_apart(const Repertoire& repertoire, const TypeFormer& former) {
+bool must_be_taken_apart(const Repertoire& repertoire, const TypeFormer* former) {
   const Signature& language = *repertoire.signature;
-  return language.is_linear() || (!language.judgments.empty() && !repertoire.of(&former).has_closed_terms());
+  if (former == nullptr) return false;
+  return language.is_linear() || (!language.judgments.empty() && !repertoire.of(former).has_closed_terms());
 }
 
 }  // namespace
@@ -203,9 +204,10 @@ void TermBuilder::subsume(Head& head) {
 }
 
 // Any expression makes a statement, and one that is a function or the like is better used first.
-TermBuilder::Head TermBuilder::taken_in_place(const Head& head, const Aim& aim) {
+TermBuilder::Head TermBuilder::taken_in_place(const Head& head, const Aim& aim, int steps) {
+  constexpr int most_steps = 4;
   const Node type = type_in(head.judgment);
-  if ((repertoire_->statements >> aim.sort & 1U) == 0 ||
+  if ((repertoire_->statements >> aim.sort & 1U) == 0 || steps >= most_steps ||
       (unifier_.arity(type) == 0 && repertoire_->of(unifier_.former(type)).providers.empty()) ||
       !random_.percent(chance::finish))
     return {};
@@ -256,8 +258,8 @@ Term TermBuilder::consume(Head head, const Aim& aim, int steps, std::uint32_t or
   if (steps > 0 && has_let && aim.size > 1 && is_compound && random_.percent(chance::keep_partial))
     return keep(std::move(head), aim, random_.percent(chance::use_twice) ? 2 : -1);
 
-  const bool is_opaque = !is_open && must_be_taken_apart(*repertoire_, *unifier_.former(type));
-  if (Head next = steps < most_steps / 2 ? taken_in_place(head, aim) : Head(); next.term)
+  const bool is_opaque = must_be_taken_apart(*repertoire_, unifier_.former(type));
+  if (Head next = taken_in_place(head, aim, steps); next.term)
     return consume(std::move(next), aim.sized(aim.size - 2), steps + 1);
   const bool may_finish = !has_let || !is_compound || random_.percent(chance::finish);
   const std::optional<Opened> finishing =
