@@ -33,7 +33,8 @@ class Lists(Case):
 
     def forms(self, language, name, count=3000):
         lines = self.lockstep("generate", language + ".lang", "--seed", 1, "--tests", count, "--json").stdout.split("\n")[:-1]
-        return [each for line in lines for each in parts(json.loads(line)["term"]) if each[:1] == [name]]
+        # `["int"]` is an item of a list of types.
+        return [each for line in lines for each in parts(json.loads(line)["term"]) if each[:1] == [name] and each[1:]]
 
     def shrunk(self, selector, fault):
         report = self.json("check", selector, "--fault", fault, "--seed", 1, status=1)
