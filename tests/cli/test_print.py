@@ -13,7 +13,8 @@ NODE = ["--as", "js", "--against", shlex.join(["node", str(JS / "engine.js"), "n
 PYTHON = '''language py extends iolang
 send  only values
 print py
-  program e              =  "tape = iter([" tape "])\\ndef out(n):\\n    print(n)\\n    return 0\\n"
+  program e              =  "import sys\\nsys.setrecursionlimit(10**5)\\n"
+                            "tape = iter([" tape "])\\ndef out(n):\\n    print(n)\\n    return 0\\n"
                             "def fix(f):\\n    return lambda x: f(fix(f))(x)\\n"
                             "v = " e "\\nprint(\\"<fun>\\" if callable(v) else v)\\n"
   rec _ x = e            =  "lambda " x ": " e   binding shadows

@@ -83,7 +83,7 @@ class Calls(Case):
 
     def test_every_command_has_examples(self):
         commands = re.findall(r"^  ([a-z]+)  ", self.lockstep("--help").stdout, re.M)
-        self.assertEqual(len(commands), 16)
+        self.assertEqual(len(commands), 17)
         for command in commands:
             self.assertIn(f"Examples:\n  lockstep {command}", self.lockstep(command, "--help").stdout)
 
