@@ -139,7 +139,8 @@ Program Cases::disguised(Program program, Random& random) const {
   random = Random(random.word());
   // Numbers at word boundaries and unusual names matter mostly to an outside engine. Ours know variables by
   // their indices, and each of these passes costs as much as a run, so for ours they are rare.
-  if (random.below(plan_.outside ? 2 : 64) == 0)
+  // With other numbers, a program might no longer run the rule that is in focus.
+  if (random.below(plan_.outside ? 2 : 64) == 0 && !focus_)
     program = at_boundaries(std::move(program), random, plan_.restriction.max_number);
   if (random.below(plan_.outside ? 4 : 256) == 0) program.term = names_(program.term, random);
   if (const auto& most = plan_.restriction.max_number) return capped(std::move(program), random, *most);
