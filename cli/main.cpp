@@ -111,7 +111,10 @@ const Command* read_arguments(int argc, char** argv, const std::string& name, Op
   app.allow_extras()->require_subcommand(0, 1);
   for (const Command& command : all_commands()) declare(app, command, options);
   const CLI::App* man = app.add_subcommand("man", "Print the man page")->group("");
-  const CLI::App* for_bash = app.add_subcommand("completions", "Print completions for bash")->group("Commands");
+  const CLI::App* for_bash =
+      app.add_subcommand("completions", "Print completions for bash")
+          ->group("Commands")
+          ->footer(fmt::format("Examples:\n  {0} completions > {0}.bash\n  source <({0} completions)", name));
   app.footer(fmt::format(
       "Examples:\n  {0} check\n  {0} check iolang --fault mul-is-add\n  {0} run --help\n\nExit status: {1}.",
       name, exit_statuses));

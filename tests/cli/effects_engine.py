@@ -102,10 +102,12 @@ class Run:
         choices = itertools.chain(schedule, itertools.count(len(schedule)))
         try:
             main = Thread(self, request["term"], {})
-            while main.value is None:
+            for _ in range(600):  # a tick takes as long as the stack is deep
+                if main.value is not None:
+                    break
                 self.threads = [thread for thread in self.threads if thread.value is None]
                 self.threads[next(choices) % len(self.threads) if len(self.threads) > 1 else 0].go_on()
-            self.reply = {"outcome": "value", "value": show(main.value)}
+            self.reply = {"outcome": "limit"} if main.value is None else {"outcome": "value", "value": show(main.value)}
         except (IndexError, Raised):
             self.reply = {"outcome": "error", "error": "runtime"}
 

@@ -51,7 +51,8 @@ class Learning(Case):
                 words = ["check", language, "--seed", 1, "--shrink-time", "1s", "--against"]
                 correct = shlex.join([sys.executable, str(HERE / f"{engine}_engine.py")])
                 self.lockstep(*words, correct, "--tests", 1_000)
-                self.lockstep(*words, f"{correct} {bug}", "--tests", 20_000, status=1)
+                report = self.json(*words, f"{correct} {bug}", "--tests", 20_000, status=1)
+                self.assertIn(report["properties"][0]["counterexample"].get("kind"), (None, "hang") if bug == "tail" else [None])
 
     def test_a_pass_names_the_typing_rule_that_was_hardly_needed(self):
         report = self.json("check", "fsub/progress", "--seed", 1, "--tests", 1_000)
